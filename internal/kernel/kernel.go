@@ -1,0 +1,139 @@
+// Package kernel holds the inner loops that have a vector form. Each function
+// lets the vector code, where there is any, do what it can, and finishes with the
+// portable code, which defines the result.
+package kernel
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// Slack is how far past the stated length a kernel may read or write the slices
+// that its comment says need it.
+const Slack = 64
+
+var foldedBase = func() (table [256]byte) {
+	for c := range table {
+		table[c] = 'N'
+	}
+	for i, c := range []byte("ACGTU") {
+		table[c], table[c|0x20] = "ACGTT"[i], "ACGTT"[i]
+	}
+	return table
+}()
+
+// FoldBases rewrites data to upper-case A, C, G and T, with U as T and N for all else.
+func FoldBases(data []byte) {
+	data = data[foldBasesVector(data):]
+	for i, c := range data {
+		data[i] = foldedBase[c]
+	}
+}
+
+// CopyBases copies the letters ACGTUN of either case, drops line feeds, and stops at
+// any other byte. dst must be as long as src.
+func CopyBases(dst, src []byte) (written, read int) {
+	written, read = copyBasesVector(dst[:len(src)], src)
+	for ; read < len(src); read++ {
+		switch c := src[read]; {
+		case foldedBase[c] != 'N' || c|0x20 == 'n':
+			dst[written] = c
+			written++
+		case c != '\n':
+			return written, read
+		}
+	}
+	return written, read
+}
+
+// PackBases stores ACGT as 0 to 3, four to a byte, the first in the top bits.
+// dst needs Slack.
+func PackBases(dst, bases []byte) {
+	done := packBasesVector(dst[:len(bases)/4+Slack], bases)
+	for i := done; i < len(bases); i += 4 {
+		var four [4]byte
+		copy(four[:], bases[i:])
+		w := binary.LittleEndian.Uint32(four[:])
+		dst[i/4] = byte((w>>1 ^ w>>2) & 0x03030303 * 0x40100401 >> 24)
+	}
+}
+
+// ReverseComplement returns the reverse complement of the 32 packed bases in w.
+func ReverseComplement(w uint64) uint64 {
+	w = bits.ReverseBytes64(^w)
+	w = w>>4&0x0f0f0f0f0f0f0f0f | w&0x0f0f0f0f0f0f0f0f<<4
+	return w>>2&0x3333333333333333 | w&0x3333333333333333<<2
+}
+
+// The salt keeps poly-A, the commonest m-mer, from being the least.
+const (
+	merSalt       = 0x5bd1e995
+	merMultiplier = 0x9e3779b1
+)
+
+// MerHashes sets dst[i] to a hash, the same on both strands, of the m packed bases
+// from base i, for m up to 12. Both slices need Slack.
+func MerHashes(dst []uint32, packed []byte, m int) {
+	_, _ = dst[:len(dst)+Slack], packed[len(dst)/4+Slack-1]
+	for i := merHashesVector(dst, packed, m); i < len(dst); i++ {
+		w := binary.BigEndian.Uint64(packed[i/4:]) << (i % 4 * 2)
+		canonical := min(w>>(64-2*m), ReverseComplement(w)&(1<<(2*m)-1))
+		dst[i] = (uint32(canonical) ^ merSalt) * merMultiplier
+	}
+}
+
+// SlidingMin replaces each value by the least of the width values from there on,
+// and returns those whose window is whole. values needs Slack.
+func SlidingMin(values []uint32, width int) []uint32 {
+	_ = values[:len(values)+Slack]
+	for covered := 1; covered < width; {
+		step := min(covered, width-covered)
+		ahead := values[step:]
+		values = values[:len(ahead)]
+		for i := minPairsVector(values, ahead); i < len(ahead); i++ {
+			values[i] = min(values[i], ahead[i])
+		}
+		covered += step
+	}
+	return values
+}
+
+// RunEnds sets bit i of dst where values[i] is last or differs from the next, and
+// returns the words used. values needs Slack.
+func RunEnds(dst []uint64, values []uint32) []uint64 {
+	_ = values[:len(values)+Slack]
+	dst = dst[:(len(values)+63)/64]
+	last := len(values) - 1
+	if !runEndsVector(dst, values) {
+		clear(dst)
+		for i := range last {
+			dst[i/64] |= (uint64(values[i]^values[i+1]) + 1<<32 - 1) >> 32 << (i % 64)
+		}
+	}
+	lastBit := uint64(1) << (last % 64)
+	dst[last/64] = dst[last/64]&(lastBit-1) | lastBit
+	return dst
+}
+
+// A Sieve passes the positions that have four given bytes at four given offsets.
+type Sieve struct {
+	Offsets [4]uint32
+	Bytes   [4]byte
+}
+
+// Mark sets bit i of dst, which has a bit for each of the first count positions
+// of data, where the sieve passes position i. Every byte it tests must be in data.
+func (s *Sieve) Mark(dst []uint64, data []byte, count int) {
+	dst = dst[:(count+63)/64]
+	var at [4][]byte
+	for i, offset := range s.Offsets {
+		at[i] = data[offset:][:count]
+	}
+	done := sieveVector(dst[:count/64], data, s)
+	clear(dst[done:])
+	for i := done * 64; i < count; i++ {
+		if at[0][i] == s.Bytes[0] && at[1][i] == s.Bytes[1] && at[2][i] == s.Bytes[2] && at[3][i] == s.Bytes[3] {
+			dst[i/64] |= 1 << (i % 64)
+		}
+	}
+}

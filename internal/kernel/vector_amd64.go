@@ -1,0 +1,85 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var useAVX2 = cpu.X86.HasAVX2
+
+// Unless it says otherwise, each function returns how many items it did.
+
+func foldBasesVector(data []byte) int {
+	if !useAVX2 || len(data) < 32 {
+		return 0
+	}
+	foldBasesAVX2(data)
+	return len(data)
+}
+
+func copyBasesVector(dst, src []byte) (written, read int) {
+	if !useAVX2 {
+		return 0, 0
+	}
+	return copyBasesAVX2(dst, src)
+}
+
+func packBasesVector(dst, bases []byte) int {
+	if !useAVX2 || len(bases) < 32 {
+		return 0
+	}
+	packBasesAVX2(dst, bases)
+	return len(bases) &^ 31
+}
+
+func merHashesVector(dst []uint32, packed []byte, m int) int {
+	if !useAVX2 {
+		return 0
+	}
+	merHashesAVX2(dst, packed, m)
+	return len(dst)
+}
+
+func minPairsVector(values, ahead []uint32) int {
+	if !useAVX2 {
+		return 0
+	}
+	minPairsAVX2(values, ahead)
+	return len(values)
+}
+
+// runEndsVector reports whether it filled dst.
+func runEndsVector(dst []uint64, values []uint32) bool {
+	if useAVX2 {
+		runEndsAVX2(dst, values)
+	}
+	return useAVX2
+}
+
+func sieveVector(dst []uint64, data []byte, sieve *Sieve) int {
+	if !useAVX2 || len(dst) == 0 {
+		return 0
+	}
+	sieveAVX2(dst, data, sieve)
+	return len(dst)
+}
+
+//go:noescape
+func foldBasesAVX2(data []byte)
+
+//go:noescape
+func copyBasesAVX2(dst, src []byte) (written, read int)
+
+//go:noescape
+func packBasesAVX2(dst, bases []byte)
+
+//go:noescape
+func merHashesAVX2(dst []uint32, packed []byte, m int)
+
+//go:noescape
+func minPairsAVX2(values, ahead []uint32)
+
+//go:noescape
+func runEndsAVX2(dst []uint64, values []uint32)
+
+//go:noescape
+func sieveAVX2(dst []uint64, data []byte, sieve *Sieve)

@@ -1,0 +1,85 @@
+package memory
+
+import "unsafe"
+
+// mapThreshold is the size from which an array is worth its own mapping.
+const mapThreshold = 128 << 10
+
+// An Array is a growable slice whose capacity is charged to a Budget.
+// T must hold no pointers, since the garbage collector may not see the items.
+// Slices of Items die with the next Grow or Free.
+type Array[T any] struct {
+	Items  []T
+	budget *Budget
+	mapped []byte // the mapping behind Items, or nil when they are on the heap
+}
+
+// NewArray returns an empty array.
+func NewArray[T any](budget *Budget) Array[T] { return Array[T]{budget: budget} }
+
+// Grow makes room for n more items.
+func (a *Array[T]) Grow(n int) error {
+	if cap(a.Items)-len(a.Items) >= n {
+		return nil
+	}
+	return a.reallocate(len(a.Items) + n)
+}
+
+// Resize sets the length to n. Items that were never written are zero.
+func (a *Array[T]) Resize(n int) error {
+	if err := a.Grow(n - len(a.Items)); err != nil {
+		return err
+	}
+	a.Items = a.Items[:n]
+	return nil
+}
+
+// Append adds items at the end.
+func (a *Array[T]) Append(items ...T) error {
+	if err := a.Grow(len(items)); err != nil {
+		return err
+	}
+	a.Items = append(a.Items, items...)
+	return nil
+}
+
+// Bytes returns the memory that the array holds.
+func (a *Array[T]) Bytes() int { return cap(a.Items) * a.itemSize() }
+
+// Free empties the array and returns its memory. The array can be used again.
+func (a *Array[T]) Free() {
+	if cap(a.Items) == 0 {
+		return
+	}
+	a.budget.Release(a.Bytes())
+	if a.mapped != nil {
+		unmap(a.mapped)
+	}
+	a.Items, a.mapped = nil, nil
+}
+
+func (a *Array[T]) itemSize() int { return int(unsafe.Sizeof(*new(T))) }
+
+func (a *Array[T]) reallocate(needed int) error {
+	size, old := a.itemSize(), cap(a.Items)
+	// Slack amortizes growth, but never takes the last of the budget.
+	capacity := max(needed, old+min(old/4+64, a.budget.Available()/size/4))
+	if err := a.budget.Reserve((capacity - old) * size); err != nil {
+		return err
+	}
+	if !canMap || capacity*size < mapThreshold {
+		a.Items = append(make([]T, 0, capacity), a.Items...)
+		return nil
+	}
+	mapped, err := remap(a.mapped, capacity*size)
+	if err != nil {
+		a.budget.Release((capacity - old) * size)
+		return err
+	}
+	items := unsafe.Slice((*T)(unsafe.Pointer(&mapped[0])), capacity)[:len(a.Items)]
+	if a.mapped == nil {
+		copy(items, a.Items)
+	}
+	a.Items, a.mapped = items, mapped
+	return nil
+}

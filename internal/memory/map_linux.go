@@ -1,0 +1,33 @@
+//go:build !race && !purego
+
+package memory
+
+import (
+	"fmt"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	canMap   = true
+	hugePage = 2 << 20
+)
+
+// remap returns a mapping of at least size bytes that starts with the contents of old.
+func remap(old []byte, size int) (mapped []byte, err error) {
+	if size >= 4*hugePage {
+		size = (size + hugePage - 1) &^ (hugePage - 1) // the kernel aligns only whole multiples
+	}
+	if old == nil {
+		mapped, err = unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	} else {
+		mapped, err = unix.Mremap(old, size, unix.MREMAP_MAYMOVE)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("allocating %s: %w", Format(int64(size)), err)
+	}
+	_ = unix.Madvise(mapped, unix.MADV_HUGEPAGE) // only a hint: small pages work too
+	return mapped, nil
+}
+
+func unmap(mapped []byte) { _ = unix.Munmap(mapped) }

@@ -1,0 +1,103 @@
+// Package parallel spreads work over a fixed number of goroutines.
+package parallel
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// For runs do for the tasks 0 to count-1, started in that order, and returns the
+// first error. No two calls with the same worker, which is below threads, overlap.
+func For(ctx context.Context, threads, count int, do func(worker, task int) error) error {
+	var next atomic.Int64
+	work := func(ctx context.Context, worker int) error {
+		for task := int(next.Add(1) - 1); task < count; task = int(next.Add(1) - 1) {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := do(worker, task); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if threads = min(threads, count); threads <= 1 {
+		return work(ctx, 0)
+	}
+	group, groupCtx := errgroup.WithContext(ctx)
+	for worker := range threads {
+		group.Go(func() error { return work(groupCtx, worker) })
+	}
+	return group.Wait()
+}
+
+// A Pipeline passes reusable jobs through a serial, a parallel and a serial stage.
+type Pipeline[Job any] struct {
+	Threads int
+	// Fill loads the next job, and reports false when there is none.
+	Fill func(job *Job) (bool, error)
+	// Work runs on up to Threads jobs at once.
+	Work func(worker int, job *Job) error
+	// Finish, if set, receives the jobs in the order they were filled, on the
+	// goroutine that called Run.
+	Finish func(job *Job) error
+}
+
+// Depth returns how many jobs a Pipeline with that many threads keeps.
+func Depth(threads int) int { return 2*threads + 1 }
+
+// Run returns the error of the earliest job that failed, after all stages have stopped.
+func (p Pipeline[Job]) Run(ctx context.Context) error {
+	type slot struct {
+		job  Job
+		done chan error
+	}
+	depth := Depth(p.Threads)
+	idle, filled, ordered := make(chan *slot, depth), make(chan *slot, depth), make(chan *slot, depth)
+	for range depth {
+		idle <- &slot{done: make(chan error, 1)}
+	}
+	var stages sync.WaitGroup
+	defer stages.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+
+	var fillErr error
+	stages.Go(func() {
+		defer close(ordered)
+		defer close(filled)
+		for fillErr = ctx.Err(); fillErr == nil; fillErr = ctx.Err() {
+			select {
+			case s := <-idle:
+				var more bool
+				if more, fillErr = p.Fill(&s.job); !more || fillErr != nil {
+					return
+				}
+				filled <- s
+				ordered <- s
+			case <-ctx.Done():
+			}
+		}
+	})
+	for worker := range p.Threads {
+		stages.Go(func() {
+			for s := range filled {
+				s.done <- p.Work(worker, &s.job)
+			}
+		})
+	}
+	for s := range ordered {
+		err := <-s.done
+		if err == nil && p.Finish != nil {
+			err = p.Finish(&s.job)
+		}
+		if err != nil {
+			return err
+		}
+		idle <- s
+	}
+	return fillErr
+}
