@@ -43,6 +43,9 @@ func (a *Array[T]) Append(items ...T) error {
 	return nil
 }
 
+// Size returns the bytes that the items take.
+func (a *Array[T]) Size() int { return len(a.Items) * a.itemSize() }
+
 // Bytes returns the memory that the array holds.
 func (a *Array[T]) Bytes() int { return cap(a.Items) * a.itemSize() }
 

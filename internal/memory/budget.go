@@ -45,3 +45,8 @@ func (b *Budget) Release(n int) { b.used.Add(-int64(n)) }
 
 // Available returns the bytes not yet reserved.
 func (b *Budget) Available() int { return int(b.limit - b.used.Load()) }
+
+// Refuse returns the error for work that cannot go on without n more bytes.
+func (b *Budget) Refuse(n int) error {
+	return &LimitError{Need: max(b.used.Load()+int64(n), b.limit+b.limit/4), Limit: b.limit}
+}

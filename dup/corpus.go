@@ -1,0 +1,177 @@
+package dup
+
+import (
+	"cmp"
+	"context"
+	"iter"
+
+	"github.com/reprise/reprise/dup/internal/search"
+	"github.com/reprise/reprise/dup/internal/stream"
+)
+
+// A Corpus is a Source held in memory, at one to four bytes a symbol on each strand.
+// It answers one query at a time.
+type Corpus struct {
+	text *search.Text
+	unit Unit
+}
+
+// Load reads source to its end. The caller must close the Corpus.
+func Load(ctx context.Context, source Source, options Options) (*Corpus, error) {
+	env, err := options.env(source.Unit)
+	if err != nil {
+		return nil, err
+	}
+	text, err := search.Load(ctx, env, source.stream(), int(source.SizeHint), options.BothStrands)
+	if err != nil {
+		return nil, err
+	}
+	return &Corpus{text, source.Unit}, nil
+}
+
+// Close releases the memory, which the garbage collector does not. Results stay valid.
+func (c *Corpus) Close() { c.text.Free() }
+
+// Symbols returns the length of all records together, barriers included.
+func (c *Corpus) Symbols() int64 { return int64(c.text.Symbols()) }
+
+// A Repeat is a fragment and all its occurrences.
+type Repeat struct {
+	// Text is the fragment as it reads at its first occurrence.
+	Text []byte
+	// Length is its number of symbols.
+	Length int
+	// Covered is the number of symbols under its occurrences.
+	Covered int64
+	// Period is set by the ranked view if most occurrences stand back to back: it is
+	// then the length of the block that repeats.
+	Period int
+	// Occurrences are in input order.
+	Occurrences []Occurrence
+}
+
+func newRepeat(found search.Repeat) Repeat {
+	repeat := Repeat{Text: found.Text, Length: found.Length, Covered: int64(found.Covered), Period: found.Period}
+	if len(found.Occurrences) > 0 {
+		repeat.Occurrences = make([]Occurrence, len(found.Occurrences))
+	}
+	for i, occurrence := range found.Occurrences {
+		repeat.Occurrences[i] = Occurrence(occurrence)
+	}
+	return repeat
+}
+
+// LongestOptions say how often, and where, a fragment must occur.
+type LongestOptions struct {
+	// MinCount is the least number of occurrences, never below two.
+	MinCount int
+	// MinFiles and MinRecords are how many files and records must hold it.
+	MinFiles, MinRecords int
+	// NoOverlap takes occurrences greedily from the left.
+	NoOverlap bool
+}
+
+// Longest returns the longest fragment that qualifies, the earliest of several, or
+// the zero Repeat.
+func (c *Corpus) Longest(ctx context.Context, options LongestOptions) (Repeat, error) {
+	if min(options.MinCount, options.MinFiles, options.MinRecords) < 0 {
+		return Repeat{}, errNegative
+	}
+	found, err := c.text.Longest(ctx, search.Rule{
+		MinCount: max(options.MinCount, options.MinFiles, options.MinRecords, 2),
+		MinFiles: options.MinFiles, MinRecords: options.MinRecords, NoOverlap: options.NoOverlap,
+	})
+	return newRepeat(found), err
+}
+
+// A RepeatFilter says which fragments count as repeats.
+type RepeatFilter struct {
+	// MinLength defaults to [DefaultMinLength].
+	MinLength int
+	// MinCount is the least number of occurrences, never below two.
+	MinCount int
+	// MinFiles is how many files must hold one.
+	MinFiles int
+}
+
+// DefaultMinLength returns the length from which a repeat in that unit is seldom chance.
+func DefaultMinLength(unit Unit) int {
+	switch unit {
+	case DNA:
+		return 100
+	case Words:
+		return 8
+	case Lines:
+		return 2
+	default:
+		return 40
+	}
+}
+
+func (c *Corpus) rule(filter RepeatFilter) (rule search.Rule, minLength int, err error) {
+	if min(filter.MinLength, filter.MinCount, filter.MinFiles) < 0 {
+		return rule, 0, errNegative
+	}
+	rule = search.Rule{MinCount: max(filter.MinCount, filter.MinFiles, 2), MinFiles: filter.MinFiles}
+	return rule, cmp.Or(filter.MinLength, DefaultMinLength(c.unit)), nil
+}
+
+// A RepeatOrder is the measure by which repeats are listed, greatest first.
+type RepeatOrder uint8
+
+// The orders of repeats. Ties go to what covers more, is longer, and occurs first.
+const (
+	MostCovered  = RepeatOrder(search.ByCovered)
+	LongestFirst = RepeatOrder(search.ByLength)
+	MostFrequent = RepeatOrder(search.ByCount)
+)
+
+// RepeatOptions choose and order repeats.
+type RepeatOptions struct {
+	RepeatFilter
+	// All lists every maximal repeat: one that no extension to the left or right
+	// leaves all its occurrences. Otherwise the list is a ranked selection in which
+	// each row covers mostly what no better row does, and a block that is repeated
+	// back to back is one row.
+	All bool
+	// Top limits the rows. The default is 20, or no limit with All.
+	Top   int
+	Order RepeatOrder
+}
+
+// Repeats yields repeated fragments of any length. Which ones the ranked view picks
+// is heuristic; their lengths and occurrences are exact.
+func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[Repeat, error] {
+	return results(func(emit func(Repeat) error) error {
+		rule, minLength, err := c.rule(options.RepeatFilter)
+		if err != nil || options.Top < 0 {
+			return cmp.Or(err, errNegative)
+		}
+		visit := func(found search.Repeat) error { return emit(newRepeat(found)) }
+		if options.All {
+			return c.text.Maximal(ctx, rule, minLength, options.Top, search.Order(options.Order), visit)
+		}
+		return c.text.Ranked(ctx, rule, minLength, cmp.Or(options.Top, 20), search.Order(options.Order), visit)
+	})
+}
+
+// A Region is an interval that repeats cover.
+type Region struct {
+	Occurrence
+	// Length is its number of symbols.
+	Length int64
+}
+
+// Regions yields, in input order, the intervals under all fragments of
+// filter.MinLength that pass the filter. Those that overlap or touch are merged.
+func (c *Corpus) Regions(ctx context.Context, filter RepeatFilter) iter.Seq2[Region, error] {
+	return results(func(emit func(Region) error) error {
+		rule, minLength, err := c.rule(filter)
+		if err != nil {
+			return err
+		}
+		return c.text.Regions(ctx, rule, minLength, func(at stream.Occurrence, length int) error {
+			return emit(Region{Occurrence(at), int64(length)})
+		})
+	})
+}

@@ -1,0 +1,32 @@
+// Package dup finds what repeats in DNA, logs and text.
+//
+// Input is a [Source]: records of symbols, where a symbol is a byte, character,
+// word, line, base or residue. No fragment spans two records or a barrier.
+//
+//   - [Load] reads a Source into a [Corpus], which answers [Corpus.Longest],
+//     [Corpus.Repeats] and [Corpus.Regions].
+//   - [CountGrams] streams a Source into a [GramTable], spilling to disk if it must.
+//     Tables can be saved, and summed with [MergeGrams].
+//   - [Count] and [Locate] stream a Source past any number of patterns.
+//
+// Every answer is exact, and the same at any thread count or memory limit: a hash
+// only proposes, and comparing symbols decides. The zero value of each options
+// struct works. The package needs a 64-bit platform.
+package dup
+
+import (
+	"context"
+)
+
+// Longest returns the longest byte string that occurs at least twice in data,
+// overlaps allowed; the earliest if there are several, and nil if there is none.
+// It takes close to linear time, and fails only if memory runs out.
+func Longest(data []byte) ([]byte, error) {
+	corpus, err := Load(context.Background(), Records(Bytes, data), Options{})
+	if err != nil {
+		return nil, err
+	}
+	defer corpus.Close()
+	repeat, err := corpus.Longest(context.Background(), LongestOptions{})
+	return repeat.Text, err
+}

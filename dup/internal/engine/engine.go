@@ -1,0 +1,86 @@
+// Package engine holds what every query runs with: threads, memory, hashes and
+// the thresholds that follow from them. Tests lower the thresholds and weaken the
+// hashes so that tiny inputs take every path.
+package engine
+
+import (
+	"fmt"
+
+	"github.com/reprise/reprise/hashing"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+const (
+	// MinMemory is the least limit that leaves one worker its buffers.
+	MinMemory = 4 << 20
+	// PrefilterBytes is the longest string on which xxhash beats an indexed fingerprint.
+	PrefilterBytes = 320
+)
+
+// Env is the environment of one query.
+type Env struct {
+	Threads   int
+	Budget    *memory.Budget
+	TempDir   string
+	Prefilter bool
+	Hasher    *hashing.Hasher
+	// HashMask selects the bits of every hash that take part in comparisons.
+	HashMask uint64
+
+	BatchBytes int   // symbols handed to a worker at once
+	StageBytes int   // a worker's partition records that are ordered together
+	BinBytes   int   // a worker's partitions in memory before they spill
+	TableBytes int   // a worker's counting table before it splits its work
+	SortBytes  int   // a worker's unsorted rows before they spill
+	ProbeItems int   // windows hashed by one task of a probe
+	Windows    []int // minimizer windows to try, sparsest first
+
+	OnProgress func(phase string, done, total int64)
+	OnTrace    func(message string)
+}
+
+// New divides limit bytes among up to threads workers.
+func New(threads int, limit int64) (*Env, error) {
+	if limit < MinMemory {
+		return nil, &memory.LimitError{Need: MinMemory, Limit: limit}
+	}
+	threads = min(threads, int(limit/MinMemory))
+	share := int(limit) / threads
+	return &Env{
+		Threads:    threads,
+		Budget:     memory.NewBudget(limit),
+		Prefilter:  true,
+		Hasher:     hashing.New(),
+		HashMask:   ^uint64(0),
+		BatchBytes: min(share/128, 256<<10),
+		StageBytes: min(share/64, 2<<20),
+		BinBytes:   share * 4 / 10,
+		TableBytes: share * 15 / 100,
+		SortBytes:  share * 15 / 100,
+		ProbeItems: min(share/512, 64<<10),
+		Windows:    []int{256, 32, 8},
+	}, nil
+}
+
+// ScreenKey returns the prefilter hash of data as a table key.
+func (e *Env) ScreenKey(data []byte) uint64 { return hashing.Prefilter(data) & e.HashMask }
+
+// Key returns a fingerprint as a table key.
+func (e *Env) Key(f hashing.Fingerprint) uint64 { return f.Uint64() & e.HashMask }
+
+// Screens reports whether strings of that many bytes are keyed by the prefilter.
+func (e *Env) Screens(bytes int) bool { return e.Prefilter && bytes <= PrefilterBytes }
+
+// Progress reports how far a phase is. A total of zero means unknown.
+func (e *Env) Progress(phase string, done, total int) {
+	if e.OnProgress != nil {
+		e.OnProgress(phase, int64(done), int64(total))
+	}
+}
+
+// Tracef reports a step of the work.
+func (e *Env) Tracef(format string, args ...any) {
+	if e.OnTrace != nil {
+		e.OnTrace(fmt.Sprintf(format, args...))
+	}
+}

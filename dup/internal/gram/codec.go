@@ -1,0 +1,112 @@
+package gram
+
+import (
+	"encoding/binary"
+	"errors"
+	"math/bits"
+)
+
+var errMalformed = errors.New("the table is damaged: its contents are malformed")
+
+// A decoder reads varints and sized byte strings. After a fault it returns zeros.
+type decoder struct {
+	data   []byte
+	failed bool
+}
+
+func (d *decoder) number() uint64 {
+	value, size := binary.Uvarint(d.data)
+	if size <= 0 {
+		d.data, d.failed = nil, true
+		return 0
+	}
+	d.data = d.data[size:]
+	return value
+}
+
+func (d *decoder) upTo(limit int) int {
+	if value := d.number(); value <= uint64(limit) {
+		return int(value)
+	}
+	d.data, d.failed = nil, true
+	return 0
+}
+
+func (d *decoder) bytes() []byte {
+	size := d.number()
+	if size > uint64(len(d.data)) {
+		d.data, d.failed = nil, true
+		return nil
+	}
+	value := d.data[:size]
+	d.data = d.data[size:]
+	return value
+}
+
+func appendNumbers(data []byte, values ...uint64) []byte {
+	for _, value := range values {
+		data = binary.AppendUvarint(data, value)
+	}
+	return data
+}
+
+// A bitWriter appends bits, filling each byte from its lowest.
+type bitWriter struct {
+	data    []byte
+	pending uint64
+	used    uint
+}
+
+// write appends a value below 2^width, for a width up to 64.
+func (w *bitWriter) write(value uint64, width uint) {
+	w.pending |= value << (w.used & 63)
+	if w.used += width; w.used >= 64 {
+		w.data = binary.LittleEndian.AppendUint64(w.data, w.pending)
+		w.used -= 64
+		w.pending = value >> (width - w.used)
+	}
+}
+
+// unary appends n zeros and a one.
+func (w *bitWriter) unary(n uint64) {
+	for ; n >= 64; n -= 64 {
+		w.write(0, 64)
+	}
+	w.write(1<<n, uint(n)+1)
+}
+
+func (w *bitWriter) finish() []byte {
+	return binary.LittleEndian.AppendUint64(w.data, w.pending)[:len(w.data)+int(w.used+7)/8]
+}
+
+// A bitReader undoes a bitWriter. Its data needs nine bytes of spare capacity, and
+// what it returns once overrun is meaningless.
+type bitReader struct {
+	data     []byte
+	position uint
+}
+
+func (r *bitReader) overrun() bool { return r.position > 8*uint(len(r.data)) }
+
+func (r *bitReader) peek() uint64 {
+	bytes, shift := r.data[min(r.position/8, uint(len(r.data))):][:9], r.position%8
+	return binary.LittleEndian.Uint64(bytes)>>shift | uint64(bytes[8])<<1<<(63-shift)
+}
+
+func (r *bitReader) read(width uint) uint64 {
+	value := r.peek() & (1<<width - 1)
+	r.position += width
+	return value
+}
+
+func (r *bitReader) unary() (n uint64) {
+	for !r.overrun() {
+		if word := r.peek(); word != 0 {
+			zeros := uint(bits.TrailingZeros64(word))
+			r.position += zeros + 1
+			return n + uint64(zeros)
+		}
+		n, r.position = n+64, r.position+64
+	}
+	return n
+}

@@ -1,0 +1,127 @@
+package gram
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/hashing"
+	"github.com/reprise/reprise/internal/kernel"
+)
+
+// This file and kernel.MerHashes decide which bin a gram belongs to. Saved tables
+// are divided by it, so it must never change; docs/table-format.md spells it out.
+
+// merLength returns the length of the m-mers among which a gram's minimizer is chosen.
+func merLength(s Settings) int {
+	switch s.Unit {
+	case stream.DNA:
+		return min(s.K/2, 11)
+	case stream.Words, stream.Lines:
+		return min((s.K+1)/2, 4)
+	default:
+		return min(s.K, max(s.K/2, 3), 12)
+	}
+}
+
+// binOf spreads minimizers, which are small numbers, over the bins.
+func binOf(minimizer uint32) int { return int((minimizer ^ minimizer>>13) * 0x85ebca6b >> 20) }
+
+// A tile is a part of the input small enough to be cut into pieces within the cache.
+type tile struct {
+	Settings
+	m      int
+	data   []byte
+	starts []int  // of each symbol and the end, unless symbols are bytes
+	packed []byte // the bases, if they are DNA
+
+	values []uint64
+	hashes []uint32
+	ends   []uint64
+}
+
+// tileGrams is the usual number of grams in a tile.
+const tileGrams = 4096
+
+// load takes as much of data as fits and returns the number of grams in it.
+func (t *tile) load(data []byte) (grams int) {
+	symbols := max(tileGrams, t.K) + t.K - 1
+	if t.Unit.OneByte() {
+		t.data = data[:min(symbols, len(data))]
+		return len(t.data) - t.K + 1
+	}
+	t.starts = append(t.starts[:0], 0)
+	end := 0
+	for end < len(data) && len(t.starts) <= symbols {
+		end += t.Unit.First(data[end:])
+		t.starts = append(t.starts, end)
+	}
+	t.data = data[:end]
+	return len(t.starts) - t.K
+}
+
+// offset returns where a symbol starts in the tile's data.
+func (t *tile) offset(symbol int) int {
+	if t.Unit.OneByte() {
+		return symbol
+	}
+	return t.starts[symbol]
+}
+
+// A piece is the grams of a tile from first up to end, which all belong to one bin.
+type piece struct{ bin, first, end int }
+
+func (t *tile) pieces(grams int) iter.Seq[piece] {
+	return func(yield func(piece) bool) {
+		minimizers := t.minimizers(grams)
+		first := 0
+		for word, ends := range kernel.RunEnds(t.ends, minimizers) {
+			for ; ends != 0; ends &= ends - 1 {
+				last := word*64 + bits.TrailingZeros64(ends)
+				if !yield(piece{binOf(minimizers[last]), first, last + 1}) {
+					return
+				}
+				first = last + 1
+			}
+		}
+	}
+}
+
+func (t *tile) minimizers(grams int) []uint32 {
+	width := t.K - t.m + 1
+	t.hashes = resized(t.hashes, grams+width-1)
+	t.ends = resized(t.ends, grams/64+1)
+	if t.Unit == stream.DNA {
+		t.packed = resized(t.packed, len(t.data)/4+1)
+		kernel.PackBases(t.packed, t.data)
+		kernel.MerHashes(t.hashes, t.packed, t.m)
+	} else {
+		t.hashTextMers()
+	}
+	return kernel.SlidingMin(t.hashes, width)
+}
+
+func (t *tile) hashTextMers() {
+	const base = 0x9e3779b97f4a7c15
+	t.values = resized(t.values, len(t.hashes)+t.m-1)
+	for i := range t.values {
+		if symbol := t.data[t.offset(i):t.offset(i+1)]; len(symbol) == 1 {
+			t.values[i] = uint64(symbol[0]) + 1
+		} else {
+			t.values[i] = hashing.Prefilter(symbol)
+		}
+	}
+	sum, leaving := uint64(0), uint64(base)
+	for _, value := range t.values[:t.m-1] {
+		sum, leaving = (sum+value)*base, leaving*base
+	}
+	for i := range t.hashes {
+		sum = (sum + t.values[i+t.m-1]) * base
+		t.hashes[i] = uint32(sum >> 32)
+		sum -= t.values[i] * leaving
+	}
+}
+
+// resized returns a slice of length n with the slack that kernels need.
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n+kernel.Slack)[:n] }

@@ -1,0 +1,130 @@
+package gram
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/internal/kernel"
+)
+
+// A packed piece is one byte, (grams-1)<<2 | the bases to skip in the next byte,
+// and then the bytes of the tile that hold its bases.
+const (
+	wordBases     = 32
+	maxPieceGrams = 64
+	maxPieceBytes = 1 + (3+maxPieceGrams+2*wordBases+3)/4
+)
+
+func packedBytes(skip, grams, k int) int { return (skip + grams + k + 2) / 4 }
+
+func filePacked(bins *spill.Bins, t *tile, grams int) error {
+	if err := bins.Reserve(grams, grams*(1+packedBytes(3, 1, t.K))+maxPieceBytes); err != nil {
+		return err
+	}
+	for p := range t.pieces(grams) {
+		for first := p.first; first < p.end; first += maxPieceGrams {
+			count, record := min(p.end-first, maxPieceGrams), bins.Next()
+			record[0] = byte((count-1)<<2 | first&3)
+			bases := [maxPieceBytes - 1]byte(t.packed[first>>2:][:maxPieceBytes-1])
+			*(*[maxPieceBytes - 1]byte)(record[1:]) = bases
+			bins.Commit(p.bin, 1+packedBytes(first&3, count, t.K))
+		}
+	}
+	return nil
+}
+
+// A kmerBatch is packed grams on their way into a counter. A gram's first 32 bases
+// are its head and any others its tail, both aligned to the top of the word, so
+// that numeric order is ACGT order.
+type kmerBatch struct {
+	size   int
+	heads  [batchKmers + maxPieceGrams]uint64
+	tails  [batchKmers + maxPieceGrams]uint64
+	counts [batchKmers + maxPieceGrams]uint64
+}
+
+const batchKmers = 512
+
+// basesAt returns the 32 bases from a base on. It reads nine bytes.
+func basesAt(packed []byte, base int) uint64 {
+	bytes, shift := packed[base>>2:][:9], uint(base&3*2)
+	return binary.BigEndian.Uint64(bytes)<<shift | uint64(bytes[8])<<shift>>8
+}
+
+// topBases returns the mask of the first n bases of a word.
+func topBases(n int) uint64 { return ^(^uint64(0) >> (2 * n)) }
+
+// expand fills the batch from the first pieces of records and returns the rest.
+func (b *kmerBatch) expand(records []byte, s Settings) []byte {
+	for b.size = 0; b.size < batchKmers && len(records) > 0; {
+		skip, grams := int(records[0]&3), int(records[0]>>2)+1
+		if s.K <= wordBases {
+			expandShort(b.heads[b.size:b.size+grams], records[1:], skip, s.K, s.BothStrands)
+		} else {
+			expandLong(b.heads[b.size:b.size+grams], b.tails[b.size:], records[1:], skip, s.K, s.BothStrands)
+		}
+		b.size += grams
+		records = records[1+packedBytes(skip, grams, s.K):]
+	}
+	return records
+}
+
+func expandShort(heads []uint64, packed []byte, skip, k int, bothStrands bool) {
+	mask, spare := topBases(k), uint(64-2*k)&63
+	var forwardOnly uint64
+	if !bothStrands {
+		forwardOnly = ^uint64(0)
+	}
+	for ; len(heads) > 0; skip += wordBases {
+		forward, coming := basesAt(packed, skip)&mask, basesAt(packed, skip+k)
+		reverse := kernel.ReverseComplement(forward) << spare
+		part := heads[:min(len(heads), wordBases)]
+		for i := range part {
+			part[i] = min(forward, reverse|forwardOnly)
+			forward = forward<<2 | coming>>62<<spare
+			reverse = (reverse>>2 | ^coming&(3<<62)) & mask
+			coming <<= 2
+		}
+		heads = heads[len(part):]
+	}
+}
+
+func expandLong(heads, tails []uint64, packed []byte, skip, k int, bothStrands bool) {
+	mask, spare := topBases(k-wordBases), uint(128-2*k)&63
+	head, tail := basesAt(packed, skip), basesAt(packed, skip+wordBases)&mask
+	reverseHead := kernel.ReverseComplement(basesAt(packed, skip+k-wordBases))
+	reverseTail := kernel.ReverseComplement(head) << spare
+	var coming uint64
+	tails = tails[:len(heads)]
+	for i := range heads {
+		if i%wordBases == 0 {
+			coming = basesAt(packed, skip+k+i)
+		}
+		_, borrow := bits.Sub64(reverseTail, tail, 0)
+		_, borrow = bits.Sub64(reverseHead, head, borrow)
+		if !bothStrands {
+			borrow = 0
+		}
+		heads[i], tails[i] = head^(head^reverseHead)&-borrow, tail^(tail^reverseTail)&-borrow
+		head, tail = head<<2|tail>>62, tail<<2|coming>>62<<spare
+		reverseHead, reverseTail = reverseHead>>2|^coming&(3<<62), (reverseTail>>2|reverseHead<<62)&mask
+		coming <<= 2
+	}
+}
+
+var fourBases = func() (table [256][4]byte) {
+	for packed := range table {
+		for i := range 4 {
+			table[packed][i] = "ACGT"[packed>>(6-2*i)&3]
+		}
+	}
+	return table
+}()
+
+// unpack writes four letters to dst for each packed byte.
+func unpack(dst, packed []byte) {
+	for i, four := range packed {
+		*(*[4]byte)(dst[4*i:]) = fourBases[four]
+	}
+}

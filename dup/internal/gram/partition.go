@@ -1,0 +1,120 @@
+package gram
+
+import (
+	"context"
+
+	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/parallel"
+)
+
+// tileCost is the memory that a tile needs for each symbol of K.
+const tileCost = 48
+
+// Partition is the first phase: it reads a source into bins.
+func Partition(ctx context.Context, env *engine.Env, source stream.Source, settings Settings, detail Detail) (*Table, error) {
+	t := &Table{env: env, Settings: settings, Detail: detail, MinCount: 1}
+	workers := make([]partitioner, env.Threads)
+	for i := range workers {
+		t.bins = append(t.bins, spill.NewBins(env))
+		workers[i] = partitioner{table: t, bins: t.bins[i], tile: tile{Settings: settings, m: merLength(settings)}}
+		if !t.packed() {
+			workers[i].front = newFrontCounter(t)
+			defer workers[i].front.free()
+		}
+	}
+	err := stream.Scan[struct{}]{
+		Overlap: t.K - 1,
+		Work:    func(worker int, batch *stream.Batch, _ *struct{}) error { return workers[worker].addBatch(batch) },
+	}.Run(ctx, env, source)
+	if err == nil {
+		err = parallel.For(ctx, env.Threads, len(workers), func(_, i int) error { return workers[i].finish() })
+	}
+	if err != nil {
+		t.Close()
+		return nil, err
+	}
+	var spilled int64
+	for i := range workers {
+		t.Skipped += workers[i].skipped
+		spilled += t.bins[i].Spilled()
+		env.Budget.Release(workers[i].reserved)
+	}
+	env.Tracef("partitioned; spilled %s", memory.Format(spilled))
+	return t, nil
+}
+
+// A partitioner files one worker's pieces.
+type partitioner struct {
+	table    *Table
+	bins     *spill.Bins
+	tile     tile
+	front    *frontCounter // nil for packed grams
+	skipped  uint64
+	reserved int // for the tile
+}
+
+func (p *partitioner) addBatch(batch *stream.Batch) error {
+	t := p.table
+	_, hasBarriers := t.Unit.Barrier()
+	for _, span := range batch.Spans {
+		data := batch.Data[span.From:span.To]
+		if len(data) < t.K {
+			continue
+		}
+		if p.reserved == 0 {
+			if err := t.env.Budget.Reserve(t.K * tileCost); err != nil {
+				return err
+			}
+			p.reserved = t.K * tileCost
+		}
+		missing := len(data) - t.K + 1
+		for from, to := range t.Unit.Stretches(data) {
+			for {
+				grams := p.tile.load(data[from:to])
+				if grams <= 0 {
+					break
+				}
+				if err := p.addTile(grams, span, from); err != nil {
+					return err
+				}
+				from, missing = from+p.tile.offset(grams), missing-grams
+			}
+		}
+		if hasBarriers {
+			p.skipped += uint64(missing)
+		}
+	}
+	return nil
+}
+
+// addTile files the loaded tile, which starts at from in the span.
+func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
+	if p.front == nil {
+		return filePacked(p.bins, &p.tile, grams)
+	}
+	text := textPiece{weight: 1, record: span.Record, group: int64(span.File)}
+	if p.table.By == ByRecord {
+		text.group = span.Record
+	}
+	for piece := range p.tile.pieces(grams) {
+		start := p.tile.offset(piece.first)
+		text.data = p.tile.data[start:p.tile.offset(piece.end-1+p.table.K)]
+		text.start = span.Offset + int64(from+start)
+		if err := p.front.file(p.bins, piece.bin, &text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *partitioner) finish() error {
+	if p.front != nil {
+		if err := p.front.flush(p.bins); err != nil {
+			return err
+		}
+	}
+	return p.bins.Seal()
+}

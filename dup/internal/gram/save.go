@@ -1,0 +1,160 @@
+package gram
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"sync"
+
+	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/hashing"
+)
+
+// Save writes the grams that occur minCount times or more. The bytes depend on the
+// grams alone, never on threads or memory.
+func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label string) error {
+	if t.inputs != nil {
+		label = t.inputLabel
+	}
+	if _, err := out.Write(appendHeader(nil)); err != nil {
+		return err
+	}
+	file := &tableWriter{out: out, directory: directory{
+		Settings: t.Settings, label: label, minCount: max(minCount, t.MinCount), skipped: t.Skipped,
+		shard: t.share, lineage: t.lineage, dropped: map[int][]Frequency{},
+	}}
+	file.turnChanged.L = &file.lock
+	file.advance()
+	writers := make([]blockWriter, t.env.Threads)
+	defer context.AfterFunc(ctx, func() { file.fail(ctx.Err()) })()
+	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
+		w := &writers[worker]
+		w.file, w.bin, w.dropped = file, bin, histogram{}
+		t.addDropped(&w.dropped, bin)
+		err := s.solve(ctx, bin, keyRange{}, func() error { return s.writeBlocks(w) })
+		if err == nil {
+			err = w.endSection()
+		}
+		return file.fail(err)
+	})
+	if err != nil {
+		return cmp.Or(file.fail(nil), err)
+	}
+	if t.inputs == nil {
+		file.lineage = hashing.Prefilter(file.encode())
+	}
+	_, err = out.Write(file.encode())
+	return err
+}
+
+// A tableWriter lets the workers write their sections in order.
+type tableWriter struct {
+	directory
+	out         io.Writer
+	lock        sync.Mutex
+	turnChanged sync.Cond
+	turn        int // the bin whose worker may write
+	err         error
+}
+
+// advance moves the turn on to a bin of the table's share.
+func (f *tableWriter) advance() {
+	for f.turn < spill.BinCount && !f.shard.holds(f.turn) {
+		f.turn++
+	}
+	f.turnChanged.Broadcast()
+}
+
+// fail wakes the waiting workers if err is not nil, and returns the first error.
+func (f *tableWriter) fail(err error) error {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	if f.err == nil && err != nil {
+		f.err = err
+		f.turnChanged.Broadcast()
+	}
+	return f.err
+}
+
+// inTurn runs write once all earlier sections are written.
+func (f *tableWriter) inTurn(bin int, write func() error) error {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	for f.turn != bin && f.err == nil {
+		f.turnChanged.Wait()
+	}
+	if f.err != nil {
+		return f.err
+	}
+	return write()
+}
+
+// A blockWriter encodes one worker's section.
+type blockWriter struct {
+	file    *tableWriter
+	bin     int
+	dropped histogram
+
+	packed   []packedRow // of the open block
+	previous []byte      // the last text gram of the open block
+	data     []byte      // finished blocks, and the open one if it is text
+	finished int         // where the open block starts
+	entries  []blockEntry
+}
+
+// backlogBytes is how much a worker encodes ahead before it waits for its turn.
+const backlogBytes = 256 << 10
+
+// keeps reports whether a gram is saved, and tallies it if not.
+func (w *blockWriter) keeps(count uint64) bool {
+	if count < w.file.minCount {
+		w.dropped.add(count, 1)
+		return false
+	}
+	return true
+}
+
+func (w *blockWriter) addText(gram []byte, count uint64) error {
+	w.data = appendTextRow(w.data, w.previous, gram, count)
+	if w.previous = append(w.previous[:0], gram...); len(w.data)-w.finished >= textBlockBytes {
+		return w.endBlock()
+	}
+	return nil
+}
+
+func (w *blockWriter) endBlock() error {
+	if len(w.packed) > 0 {
+		w.data = appendPackedBlock(w.data, w.packed, w.file.K)
+	}
+	if block := w.data[w.finished:]; len(block) > 0 {
+		w.entries = append(w.entries, blockEntry{size: uint32(len(block)), checksum: checksum(block), bin: uint16(w.bin)})
+	}
+	w.packed, w.previous, w.finished = w.packed[:0], w.previous[:0], len(w.data)
+	if len(w.data) < backlogBytes {
+		return nil
+	}
+	return w.file.inTurn(w.bin, w.flush)
+}
+
+func (w *blockWriter) endSection() error {
+	if err := w.endBlock(); err != nil {
+		return err
+	}
+	return w.file.inTurn(w.bin, func() error {
+		if dropped := w.dropped.frequencies(); dropped != nil {
+			w.file.dropped[w.bin] = dropped
+		}
+		w.file.turn++
+		w.file.advance()
+		return w.flush()
+	})
+}
+
+func (w *blockWriter) flush() (err error) {
+	if len(w.data) > 0 {
+		_, err = w.file.out.Write(w.data)
+	}
+	w.file.blocks = append(w.file.blocks, w.entries...)
+	w.data, w.entries, w.finished = w.data[:0], w.entries[:0], 0
+	return err
+}

@@ -1,0 +1,244 @@
+// Package gram counts the fragments of one length in a stream of any size.
+//
+// Counting has two phases. The first cuts the input into pieces, runs of grams that
+// share a minimizer, and files each in the bin which that minimizer decides. Equal
+// grams thus meet in one bin, and the pieces take little more room than the input.
+// The second counts one bin at a time in a table that fits the processor's cache.
+// A saved table has one section for each bin, so merging is the second phase alone.
+package gram
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/parallel"
+)
+
+// MaxK is the greatest gram length.
+const MaxK = 1 << 24
+
+// Settings give counts their meaning.
+type Settings struct {
+	K           int
+	Unit        stream.Unit
+	BothStrands bool
+}
+
+// A Grouping says what has counts of its own. The values match dup.Grouping.
+type Grouping uint8
+
+// The groupings.
+const (
+	Together Grouping = iota
+	ByFile
+	ByRecord
+)
+
+// Places says which occurrences are kept. The values match dup.Places.
+type Places uint8
+
+// The choices of places.
+const (
+	NoPlaces Places = iota
+	FirstPlace
+	AllPlaces
+)
+
+// Detail is what is tracked besides a gram's total.
+type Detail struct {
+	By       Grouping
+	Places   Places
+	MinFiles int // zero, or at least two
+}
+
+// A Table is grams waiting in bins to be counted.
+type Table struct {
+	env *engine.Env
+	Settings
+	Detail
+	// Skipped is the number of windows that lay over a barrier.
+	Skipped uint64
+	// MinCount is the least count that a saved table kept, or one.
+	MinCount uint64
+
+	bins       []*spill.Bins // of each worker, if the table was counted
+	inputs     []*savedTable // if it was merged
+	inputLabel string
+	share      Shard
+	lineage    uint64 // see directory.lineage
+}
+
+// packed reports whether the grams are held as numbers, which is about five times
+// faster than as bytes.
+func (t *Table) packed() bool {
+	return t.Unit == stream.DNA && t.K <= 2*wordBases && t.Detail == Detail{}
+}
+
+// Close releases memory and disk.
+func (t *Table) Close() {
+	for _, bins := range t.bins {
+		bins.Close()
+	}
+}
+
+// errFull is a counter's report that it has reached its share of memory.
+var errFull = errors.New("counting table is full")
+
+// A counter is the hash table in which one worker counts one bin.
+type counter interface {
+	// reset empties the table, which from now on ignores grams outside keys.
+	reset(keys keyRange) error
+	addPieces(records []byte) error
+	addBlock(block []byte) error
+	// median returns a key that leaves some of the table's grams on either side.
+	median() *key
+	counts(visit func(count uint64))
+	writeRows(rows *rowWriter) error
+	// writeBlocks passes the grams to the encoder in ascending order.
+	writeBlocks(blocks *blockWriter) error
+	free()
+}
+
+// A key orders grams: packed ones by head and tail, others by text and then group.
+type key struct {
+	head, tail uint64
+	text       []byte
+	group      int64
+}
+
+// A keyRange is from low up to high. Nil is no bound.
+type keyRange struct{ low, high *key }
+
+// A solver counts bins on one worker.
+type solver struct {
+	*Table
+	counter
+	buffer memory.Array[byte]
+}
+
+// eachBin runs do on the bins of the table's share, started in ascending order.
+func (t *Table) eachBin(ctx context.Context, do func(worker int, s *solver, bin int) error) error {
+	solvers := make([]solver, t.env.Threads)
+	for i := range solvers {
+		solvers[i] = solver{Table: t, buffer: memory.NewArray[byte](t.env.Budget)}
+		if t.packed() {
+			solvers[i].counter = newPackedCounter(t)
+		} else {
+			solvers[i].counter = newTextCounter(t)
+		}
+		defer solvers[i].buffer.Free()
+		defer solvers[i].free()
+	}
+	return parallel.For(ctx, len(solvers), spill.BinCount, func(worker, bin int) error {
+		t.env.Progress("counting", bin, spill.BinCount)
+		if !t.share.holds(bin) {
+			return nil
+		}
+		return do(worker, &solvers[worker], bin)
+	})
+}
+
+// solve counts the grams of a bin that lie in keys and calls counted. If they do
+// not fit, it does so for the lower half of them and then the upper.
+func (s *solver) solve(ctx context.Context, bin int, keys keyRange, counted func() error) error {
+	if err := s.reset(keys); err != nil {
+		return err
+	}
+	err := s.readPieces(ctx, bin, s.addPieces)
+	for i := 0; i < len(s.inputs) && err == nil; i++ {
+		err = s.inputs[i].readBlocks(ctx, bin, &s.buffer, s.addBlock)
+	}
+	if err == nil {
+		return counted()
+	}
+	if !errors.Is(err, errFull) {
+		return err
+	}
+	middle := s.median()
+	if err := s.solve(ctx, bin, keyRange{keys.low, middle}, counted); err != nil {
+		return err
+	}
+	return s.solve(ctx, bin, keyRange{middle, keys.high}, counted)
+}
+
+func (s *solver) readPieces(ctx context.Context, bin int, visit func(records []byte) error) error {
+	for _, bins := range s.bins {
+		err := bins.Read(bin, &s.buffer, func(records []byte) error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return visit(records)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A Frequency is how many distinct grams have one count.
+type Frequency struct{ Count, Grams uint64 }
+
+// A histogram tallies counts; nearly all are small.
+type histogram struct {
+	small [256]uint64
+	large map[uint64]uint64
+}
+
+func (h *histogram) add(count, grams uint64) {
+	if count < uint64(len(h.small)) {
+		h.small[count] += grams
+		return
+	}
+	if h.large == nil {
+		h.large = map[uint64]uint64{}
+	}
+	h.large[count] += grams
+}
+
+func (h *histogram) addAll(frequencies []Frequency) {
+	for _, f := range frequencies {
+		h.add(f.Count, f.Grams)
+	}
+}
+
+func (h *histogram) frequencies() (all []Frequency) {
+	for count, grams := range h.small {
+		if grams > 0 {
+			all = append(all, Frequency{uint64(count), grams})
+		}
+	}
+	for _, count := range slices.Sorted(maps.Keys(h.large)) {
+		all = append(all, Frequency{count, h.large[count]})
+	}
+	return all
+}
+
+// Spectrum returns the frequencies of all counts, ascending.
+func (t *Table) Spectrum(ctx context.Context) ([]Frequency, error) {
+	tallies := make([]histogram, t.env.Threads)
+	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
+		t.addDropped(&tallies[worker], bin)
+		return s.solve(ctx, bin, keyRange{}, func() error {
+			s.counts(func(count uint64) { tallies[worker].add(count, 1) })
+			return nil
+		})
+	})
+	for i := 1; i < len(tallies); i++ {
+		tallies[0].addAll(tallies[i].frequencies())
+	}
+	return tallies[0].frequencies(), err
+}
+
+// addDropped tallies the grams of a bin that were too rare for the saved tables to keep.
+func (t *Table) addDropped(tally *histogram, bin int) {
+	for _, input := range t.inputs {
+		tally.addAll(input.dropped[bin])
+	}
+}

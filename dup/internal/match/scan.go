@@ -1,0 +1,163 @@
+package match
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/hashing"
+)
+
+// A hit is a position in a batch and what starts there: a literal, which stands for
+// its shorter ones too, or one conditional use that has been checked.
+type hit struct {
+	start int
+	id    int32
+	isUse bool
+}
+
+// scan passes the hits of each span to visit, in input order.
+func (m *Matcher) scan(ctx context.Context, source stream.Source, visit func(span stream.Span, batch []byte, hits []hit) error) error {
+	scanners := make([]scanner, m.env.Threads)
+	for i := range scanners {
+		scanners[i] = scanner{Matcher: m, index: m.env.Hasher.NewIndex(nil, 1)}
+	}
+	return stream.Scan[[]hit]{
+		Overlap: m.overlap,
+		Work: func(worker int, batch *stream.Batch, hits *[]hit) error {
+			*hits = scanners[worker].appendHits((*hits)[:0], batch)
+			return nil
+		},
+		Finish: func(batch *stream.Batch, all *[]hit) error {
+			hits := *all
+			for _, span := range batch.Spans {
+				count := 0
+				for count < len(hits) && hits[count].start < span.To {
+					count++
+				}
+				if err := visit(span, batch.Data, hits[:count]); err != nil {
+					return err
+				}
+				hits = hits[count:]
+			}
+			return nil
+		},
+	}.Run(ctx, m.env, source)
+}
+
+// A scanner searches one batch at a time.
+type scanner struct {
+	*Matcher
+	batch   *stream.Batch
+	marks   []uint64
+	index   *hashing.Index
+	indexed bool
+	echoes  [256]echo
+}
+
+func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
+	s.batch, s.indexed = batch, false
+	clear(s.echoes[:])
+	spans, sorted := batch.Spans, true
+	for word, marks := range s.screen.mark(&s.marks, batch.Data) {
+		for ; marks != 0; marks &= marks - 1 {
+			at := word*64 + bits.TrailingZeros64(marks)
+			for spans[0].To <= at {
+				spans = spans[1:]
+			}
+			span := &spans[0]
+			if !s.unit.OneByte() && !s.unit.StartsAt(batch.Data[span.From:span.To], at-span.From) {
+				continue
+			}
+			id := s.longestAt(at, span.To)
+			if id != none && at < batch.Own {
+				hits = append(hits, hit{start: at, id: id})
+			}
+			for ; id != none && s.literals.nodes[id].conditional; id = s.literals.nodes[id].shorter {
+				hits, sorted = s.appendConditional(hits, id, at, span), false
+			}
+		}
+	}
+	if !sorted {
+		slices.SortFunc(hits, func(a, b hit) int { return cmp.Compare(a.start, b.start) })
+	}
+	return hits
+}
+
+func (s *scanner) longestAt(at, end int) int32 {
+	table, data := &s.literals, s.batch.Data
+	return table.longest(table.lengthsOf(s.screen.prefix.of(data[at:at+prefixBytes])), end-at, func(length int) int32 {
+		return *table.find(s.hash(at, at+length), func(id int32) bool {
+			text := table.nodes[id].text
+			return len(text) == length && s.check(2*id, at, length, func(window []byte) bool { return bytes.Equal(window, text) })
+		}) - 1
+	})
+}
+
+// hash agrees with literalTable.hash, in O(1).
+func (s *scanner) hash(start, end int) uint64 {
+	if s.env.Screens(end - start) {
+		return s.env.ScreenKey(s.batch.Data[start:end])
+	}
+	if !s.indexed {
+		s.index.Reset(s.batch.Data, 1)
+		s.indexed = true
+	}
+	return s.env.Key(s.index.Sum(start, end))
+}
+
+func (s *scanner) appendConditional(hits []hit, literal int32, at int, span *stream.Span) []hit {
+	for id := s.literals.nodes[literal].uses; id != none; id = s.uses[id].next {
+		u := &s.uses[id]
+		pattern, start := s.patterns[u.pattern], at-int(u.offset)
+		if !u.conditional || start < span.From || start >= s.batch.Own || start+len(pattern) > span.To {
+			continue
+		}
+		var matches bool
+		if s.unit == stream.Chars {
+			matches = s.unit.StartsAt(s.batch.Data[span.From:span.To], start+len(pattern)-span.From)
+		} else {
+			matches = s.check(2*id+1, start, len(pattern), func(bases []byte) bool {
+				// A place that matches on both strands counts once, as forward.
+				return matchesCodes(pattern, bases, u.reverse) && (!u.reverse || !matchesCodes(pattern, bases, false))
+			})
+		}
+		if matches {
+			hits = append(hits, hit{start, id, true})
+		}
+	}
+	return hits
+}
+
+// An echo is the last verdict on a long window. In a run or tandem repeat the next
+// window is the same text again, which its last few bytes suffice to show.
+type echo struct {
+	key     int32 // of the test, plus one
+	at      int
+	shift   int // from the window before, if that was the same
+	verdict bool
+}
+
+const directBytes = 64
+
+// check returns test's verdict on a window; key names the test.
+func (s *scanner) check(key int32, at, length int, test func(window []byte) bool) bool {
+	data := s.batch.Data
+	if length <= directBytes {
+		return test(data[at : at+length])
+	}
+	e := &s.echoes[uint8(key)]
+	shift, known := at-e.at, 0
+	if shift == e.shift {
+		known = length - shift
+	}
+	if e.key == key+1 && shift > 0 && shift < length && bytes.Equal(data[at+known:at+length], data[e.at+known:e.at+length]) {
+		e.at, e.shift = at, shift
+	} else {
+		*e = echo{key: key + 1, at: at, verdict: test(data[at : at+length])}
+	}
+	return e.verdict
+}

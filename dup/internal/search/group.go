@@ -1,0 +1,130 @@
+package search
+
+import (
+	"iter"
+	"math/bits"
+
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// An item is a position and the key of its window.
+type item struct {
+	key      uint64
+	position int
+}
+
+// A grouper is the hash set of a probe: it sorts items into classes of equal key.
+// It belongs to one worker.
+type grouper struct {
+	slots   memory.Array[uint32] // class+1, by open addressing
+	classes memory.Array[class]
+	members memory.Array[int]
+}
+
+type class struct {
+	key  uint64
+	size int
+	next int // where its next member goes
+}
+
+// maxFirstSlots keeps a huge part, which is mostly one class, from getting a huge table.
+const maxFirstSlots = 1 << 16
+
+func newGrouper(budget *memory.Budget) grouper {
+	return grouper{memory.NewArray[uint32](budget), memory.NewArray[class](budget), memory.NewArray[int](budget)}
+}
+
+// group sorts the items of all lists. It overwrites their keys.
+func (g *grouper) group(lists ...[]item) error {
+	total := 0
+	for _, list := range lists {
+		total += len(list)
+	}
+	g.classes.Items = g.classes.Items[:0]
+	if err := g.rehash(min(4<<bits.Len(uint(total)), maxFirstSlots)); err != nil {
+		return err
+	}
+	for _, list := range lists {
+		for len(list) > 0 {
+			room := len(g.slots.Items)/2 - len(g.classes.Items)
+			if room < min(len(list), len(g.slots.Items)/8) {
+				if err := g.rehash(2 * len(g.slots.Items)); err != nil {
+					return err
+				}
+				continue
+			}
+			room = min(room, len(list))
+			g.classify(list[:room])
+			list = list[room:]
+		}
+	}
+	if err := g.members.Resize(total); err != nil {
+		return err
+	}
+	classes, members, next := g.classes.Items, g.members.Items, 0
+	for i := range classes {
+		classes[i].next = next
+		next += classes[i].size
+	}
+	for _, list := range lists {
+		for _, it := range list {
+			c := &classes[it.key]
+			members[c.next] = it.position
+			c.next++
+		}
+	}
+	return nil
+}
+
+// classify replaces each key by the number of its class.
+func (g *grouper) classify(items []item) {
+	slots, classes := g.slots.Items, g.classes.Items
+	for i := range items {
+		key := items[i].key
+		slot := findSlot(slots, classes, key)
+		if *slot == 0 {
+			classes = append(classes, class{key: key})
+			*slot = uint32(len(classes))
+		}
+		classes[*slot-1].size++
+		items[i].key = uint64(*slot - 1)
+	}
+	g.classes.Items = classes
+}
+
+func findSlot(slots []uint32, classes []class, key uint64) *uint32 {
+	for i := key >> 8; ; i++ {
+		if slot := &slots[i&uint64(len(slots)-1)]; *slot == 0 || classes[*slot-1].key == key {
+			return slot
+		}
+	}
+}
+
+func (g *grouper) rehash(size int) error {
+	if err := g.slots.Resize(size); err != nil {
+		return err
+	}
+	clear(g.slots.Items)
+	for i, c := range g.classes.Items {
+		*findSlot(g.slots.Items, g.classes.Items, c.key) = uint32(i + 1)
+	}
+	return g.classes.Grow(size/2 - len(g.classes.Items))
+}
+
+// atLeast yields the classes of that size or more, as spans of members. Members
+// keep the order of their items.
+func (g *grouper) atLeast(size int) iter.Seq[span] {
+	return func(yield func(span) bool) {
+		for _, c := range g.classes.Items {
+			if c.size >= size && !yield(span{c.next - c.size, c.next}) {
+				return
+			}
+		}
+	}
+}
+
+func (g *grouper) free() {
+	g.slots.Free()
+	g.classes.Free()
+	g.members.Free()
+}

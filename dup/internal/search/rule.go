@@ -1,0 +1,84 @@
+package search
+
+// A Rule says which fragments count as repeated. Adding occurrences never makes a
+// fragment fail it, which is why a hash collision can only let too much through.
+type Rule struct {
+	MinCount   int // at least 2
+	MinFiles   int
+	MinRecords int
+	NoOverlap  bool
+}
+
+// A judge applies a rule to classes of positions. It belongs to one worker.
+type judge struct {
+	*Text
+	Rule
+	scratch []site
+}
+
+// sites returns the occurrences that the rule counts. The next call overwrites them.
+func (j *judge) sites(class []int, length int) []site {
+	j.scratch = j.appendSites(j.scratch[:0], class, length)
+	if !j.NoOverlap {
+		return j.scratch
+	}
+	kept, end := j.scratch[:0], 0
+	for _, s := range j.scratch {
+		if s.start() >= end {
+			kept, end = append(kept, s), s.start()+length
+		}
+	}
+	return kept
+}
+
+// accepts reports whether the fragment of that length at the ascending positions qualifies.
+func (j *judge) accepts(class []int, length int) bool {
+	if len(class) < j.MinCount {
+		return false
+	}
+	mayBePalindrome := j.bothStrands() && length%2 == 0
+	if !mayBePalindrome && j.MinFiles < 2 && j.MinRecords < 2 {
+		if !j.NoOverlap {
+			return true
+		}
+		if !j.bothStrands() && j.MinCount == 2 {
+			return class[len(class)-1]-class[0] >= length
+		}
+	}
+	sites := j.sites(class, length)
+	if len(sites) < j.MinCount {
+		return false
+	}
+	files, records, file, end := 0, 0, -1, 0
+	for _, s := range sites {
+		if files >= j.MinFiles && records >= j.MinRecords {
+			break
+		}
+		if s.start() < end {
+			continue
+		}
+		index := j.recordAt(s.start())
+		if records++; j.records.Items[index].file != file {
+			files, file = files+1, j.records.Items[index].file
+		}
+		if end = j.forward; index+1 < len(j.records.Items) {
+			end = j.records.Items[index+1].start
+		}
+	}
+	return files >= j.MinFiles && records >= j.MinRecords
+}
+
+// mayExtend reports whether a fragment that starts with this one could qualify.
+func (j *judge) mayExtend(class []int, length int) bool {
+	return j.accepts(class, max(1, j.monotone(length)))
+}
+
+// monotone rounds a length down to one at which success implies success at all
+// shorter such lengths. On both strands those are the odd ones: only a fragment of
+// even length can be its own reverse complement, which halves its count.
+func (t *Text) monotone(length int) int {
+	if t.bothStrands() && length%2 == 0 {
+		return length - 1
+	}
+	return length
+}

@@ -1,0 +1,228 @@
+// Package spill holds records in memory up to a limit and on disk beyond it:
+// divided into bins, or sorted.
+package spill
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"math"
+
+	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/tempfile"
+)
+
+const (
+	// BinCount is how many bins there are. A human chromosome's share of one fits
+	// the processor's cache.
+	BinCount = 4096
+	// Padding is the spare capacity after a reserved record and after data that is read back.
+	Padding = 32
+
+	fileBuffer = 64 << 10
+	linkBytes  = 12
+)
+
+// Bins collects one worker's records by bin. They are staged in arrival order,
+// sorted by bin into a run when the stage is full, and the runs are written out
+// bin by bin when memory is full. Memory does not grow with what is on disk,
+// since each extent there links to the bin's previous one.
+type Bins struct {
+	env     *engine.Env
+	stage   memory.Array[byte]
+	staged  memory.Array[stagedRecord]
+	ordered memory.Array[stagedRecord]
+
+	held      memory.Array[byte]
+	runStarts []int                // in held
+	binEnds   memory.Array[uint32] // BinCount for each run, from its start
+
+	file   *tempfile.File
+	latest []extent // of each bin, once anything has spilled
+}
+
+type stagedRecord struct {
+	offset, size uint32
+	bin          uint16
+}
+
+type extent struct {
+	offset int64
+	size   uint32 // with the link that ends it
+}
+
+// NewBins returns empty bins.
+func NewBins(env *engine.Env) *Bins {
+	return &Bins{
+		env:     env,
+		stage:   memory.NewArray[byte](env.Budget),
+		staged:  memory.NewArray[stagedRecord](env.Budget),
+		ordered: memory.NewArray[stagedRecord](env.Budget),
+		held:    memory.NewArray[byte](env.Budget),
+		binEnds: memory.NewArray[uint32](env.Budget),
+		file:    tempfile.New(env.TempDir),
+	}
+}
+
+// Reserve makes room for that many records of that many bytes in all.
+func (b *Bins) Reserve(records, bytes int) error {
+	if bytes > math.MaxInt32 {
+		return errors.New("a gram is longer than 2 GiB")
+	}
+	if len(b.stage.Items)+b.staged.Size() >= b.env.StageBytes {
+		if err := b.sortStage(); err != nil {
+			return err
+		}
+	}
+	if err := b.staged.Grow(records); err != nil {
+		return err
+	}
+	return b.stage.Grow(bytes + Padding)
+}
+
+// Next returns the reserved space, where the next record is to be written.
+func (b *Bins) Next() []byte { return b.stage.Items[len(b.stage.Items):cap(b.stage.Items)] }
+
+// Commit adds the first size bytes of Next to a bin.
+func (b *Bins) Commit(bin, size int) {
+	offset := len(b.stage.Items)
+	b.stage.Items = b.stage.Items[:offset+size]
+	b.staged.Items = append(b.staged.Items, stagedRecord{uint32(offset), uint32(size), uint16(bin)})
+}
+
+// Seal ends the adding. After it, Read may be called concurrently.
+func (b *Bins) Seal() error {
+	err := b.sortStage()
+	b.freeStage()
+	return err
+}
+
+// Spilled returns the bytes written to disk.
+func (b *Bins) Spilled() int64 { return b.file.Size() }
+
+// Read passes all records of a bin to visit, several at a time and in no set
+// order. It reads from disk into buffer.
+func (b *Bins) Read(bin int, buffer *memory.Array[byte], visit func(records []byte) error) error {
+	for run := range b.runStarts {
+		if records := b.inRun(run, bin); len(records) > 0 {
+			if err := visit(records); err != nil {
+				return err
+			}
+		}
+	}
+	if b.latest == nil {
+		return nil
+	}
+	for at := b.latest[bin]; at.size > 0; {
+		if err := buffer.Resize(int(at.size) + Padding); err != nil {
+			return err
+		}
+		data := buffer.Items[:at.size]
+		if _, err := b.file.ReadAt(data, at.offset); err != nil {
+			return err
+		}
+		records, link := data[:at.size-linkBytes], data[at.size-linkBytes:]
+		at = extent{int64(binary.LittleEndian.Uint64(link)), binary.LittleEndian.Uint32(link[8:])}
+		if err := visit(records); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Close releases memory and disk.
+func (b *Bins) Close() {
+	b.freeStage()
+	b.held.Free()
+	b.binEnds.Free()
+	b.file.Close()
+	b.runStarts, b.latest = nil, nil
+}
+
+func (b *Bins) freeStage() {
+	b.stage.Free()
+	b.staged.Free()
+	b.ordered.Free()
+}
+
+func (b *Bins) inRun(run, bin int) []byte {
+	ends, start := b.binEnds.Items[run*BinCount:], uint32(0)
+	if bin > 0 {
+		start = ends[bin-1]
+	}
+	return b.held.Items[b.runStarts[run]:][start:ends[bin]]
+}
+
+func (b *Bins) sortStage() error {
+	if len(b.staged.Items) == 0 {
+		return nil
+	}
+	if len(b.runStarts) > 0 && len(b.held.Items)+len(b.stage.Items)+b.binEnds.Size() > b.env.BinBytes {
+		if err := b.spill(); err != nil {
+			return err
+		}
+	}
+	start := len(b.held.Items)
+	if err := cmp.Or(
+		b.ordered.Resize(len(b.staged.Items)),
+		b.held.Grow(len(b.stage.Items)+Padding),
+		b.binEnds.Resize(len(b.binEnds.Items)+BinCount),
+	); err != nil {
+		return err
+	}
+	var next [BinCount]uint32
+	ends := (*[BinCount]uint32)(b.binEnds.Items[len(b.runStarts)*BinCount:])
+	clear(ends[:])
+	for _, r := range b.staged.Items {
+		next[r.bin%BinCount]++
+		ends[r.bin%BinCount] += r.size
+	}
+	var records, bytes uint32
+	for bin := range BinCount {
+		next[bin], records = records, records+next[bin]
+		bytes += ends[bin]
+		ends[bin] = bytes
+	}
+	ordered := b.ordered.Items
+	for _, r := range b.staged.Items {
+		ordered[next[r.bin%BinCount]] = r
+		next[r.bin%BinCount]++
+	}
+	src, dst, at := b.stage.Items[:cap(b.stage.Items)], b.held.Items[start:cap(b.held.Items)], uint32(0)
+	for _, r := range ordered {
+		if r.size <= Padding { // a copy of fixed size needs no call
+			record := [Padding]byte(src[r.offset:])
+			*(*[Padding]byte)(dst[at:]) = record
+		} else {
+			copy(dst[at:], src[r.offset:r.offset+r.size])
+		}
+		at += r.size
+	}
+	b.held.Items, b.runStarts = b.held.Items[:start+int(at)], append(b.runStarts, start)
+	b.stage.Items, b.staged.Items = b.stage.Items[:0], b.staged.Items[:0]
+	return nil
+}
+
+func (b *Bins) spill() error {
+	if b.latest == nil {
+		b.latest = make([]extent, BinCount)
+	}
+	out, offset := bufio.NewWriterSize(b.file, fileBuffer), b.file.Size()
+	for bin := range BinCount {
+		size := 0
+		for run := range b.runStarts {
+			n, _ := out.Write(b.inRun(run, bin)) // Flush reports the error
+			if size += n; size == 0 || size < b.env.StageBytes && run < len(b.runStarts)-1 {
+				continue
+			}
+			link := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(b.latest[bin].offset))
+			_, _ = out.Write(binary.LittleEndian.AppendUint32(link, b.latest[bin].size))
+			b.latest[bin] = extent{offset, uint32(size + linkBytes)}
+			offset, size = offset+int64(size+linkBytes), 0
+		}
+	}
+	b.held.Items, b.binEnds.Items, b.runStarts = b.held.Items[:0], b.binEnds.Items[:0], b.runStarts[:0]
+	return out.Flush()
+}

@@ -1,0 +1,126 @@
+package spill
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"io"
+	"slices"
+)
+
+const (
+	runBuffer = 32 << 10
+	// lookahead is how many scattered records are gathered at once, so their cache misses overlap.
+	lookahead = 64
+)
+
+// A cursor reads sorted records. next returns nil at the end; a record lasts until the next call.
+type cursor interface {
+	next() ([]byte, error)
+}
+
+type memoryCursor struct {
+	sorter  *Sorter
+	fetched int
+	ahead   [lookahead][]byte
+	pending [][]byte
+}
+
+func (c *memoryCursor) next() ([]byte, error) {
+	if len(c.pending) == 0 {
+		items := c.sorter.index.Items[c.fetched:]
+		c.pending = c.ahead[:min(len(items), lookahead)]
+		if c.fetched += len(c.pending); len(items) == 0 {
+			return nil, nil
+		}
+		for i := range c.pending {
+			c.pending[i] = c.sorter.record(items[i].Ref)
+		}
+	}
+	record := c.pending[0]
+	c.pending = c.pending[1:]
+	return record, nil
+}
+
+type fileCursor struct {
+	in     *bufio.Reader
+	record []byte
+}
+
+func (c *fileCursor) next() ([]byte, error) {
+	size, err := binary.ReadUvarint(c.in)
+	if errors.Is(err, io.EOF) {
+		return nil, nil
+	}
+	if err == nil {
+		c.record = slices.Grow(c.record[:0], int(size))[:size]
+		_, err = io.ReadFull(c.in, c.record)
+	}
+	return c.record, err
+}
+
+func (s *Sorter) readers(runs []run) (cursors []cursor) {
+	for _, r := range runs {
+		cursors = append(cursors, &fileCursor{in: bufio.NewReaderSize(io.NewSectionReader(s.file, r.offset, r.size), runBuffer)})
+	}
+	return cursors
+}
+
+// Merge passes the records of sealed sorters to visit, in order.
+func Merge(ctx context.Context, sorters []*Sorter, visit func(record []byte) error) error {
+	var cursors []cursor
+	for _, s := range sorters {
+		cursors = append(append(cursors, &memoryCursor{sorter: s}), s.readers(s.runs)...)
+	}
+	return merge(ctx, cursors, visit)
+}
+
+type head struct {
+	record []byte
+	cursor cursor
+}
+
+func merge(ctx context.Context, cursors []cursor, visit func([]byte) error) error {
+	var heap []head
+	for _, c := range cursors {
+		record, err := c.next()
+		if err != nil {
+			return err
+		}
+		if record != nil {
+			heap = append(heap, head{record, c})
+		}
+	}
+	slices.SortFunc(heap, func(a, b head) int { return bytes.Compare(a.record, b.record) })
+	for count := 0; len(heap) > 0; count++ {
+		err := visit(heap[0].record)
+		if err == nil && count%4096 == 0 {
+			err = ctx.Err()
+		}
+		if err == nil {
+			heap[0].record, err = heap[0].cursor.next()
+		}
+		if err != nil {
+			return err
+		}
+		if heap[0].record == nil {
+			heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
+		}
+		siftDown(heap)
+	}
+	return nil
+}
+
+func siftDown(heap []head) {
+	for parent, child := 0, 1; child < len(heap); parent, child = child, 2*child+1 {
+		if child+1 < len(heap) && bytes.Compare(heap[child+1].record, heap[child].record) < 0 {
+			child++
+		}
+		if bytes.Compare(heap[parent].record, heap[child].record) <= 0 {
+			return
+		}
+		heap[parent], heap[child] = heap[child], heap[parent]
+	}
+}

@@ -1,0 +1,71 @@
+package spill
+
+import "math/bits"
+
+// A Keyed is a sort key and a reference to what it stands for.
+type Keyed struct {
+	Key uint64
+	Ref int
+}
+
+const (
+	insertionItems = 24
+	maxRadixBits   = 11
+)
+
+// SortKeyed orders items by key, using scratch, which must be as long.
+func SortKeyed(items, scratch []Keyed) {
+	if len(items) > insertionItems && !distribute(items, scratch[:len(items)]) {
+		return
+	}
+	// Every item is now within insertionItems of its place.
+	for i := 1; i < len(items); i++ {
+		it, j := items[i], i
+		for ; j > 0 && items[j-1].Key > it.Key; j-- {
+			items[j] = items[j-1]
+		}
+		items[j] = it
+	}
+}
+
+// distribute orders items by the highest bits in which they differ, and then each
+// large bucket in the same way. It reports false if all keys are equal.
+func distribute(items, scratch []Keyed) bool {
+	var differing uint64
+	for _, it := range items {
+		differing |= it.Key ^ items[0].Key
+	}
+	if differing == 0 {
+		return false
+	}
+	width := min(bits.Len(uint(len(items))), maxRadixBits, bits.Len64(differing))
+	shift, mask := uint(bits.Len64(differing)-width)&63, uint64(1)<<width-1
+	var small [1 << 7]int
+	next := small[:]
+	if 1<<width > len(small) {
+		var large [1 << maxRadixBits]int
+		next = large[:]
+	}
+	next = next[:mask+1]
+	for _, it := range items {
+		next[it.Key>>shift&mask]++
+	}
+	start := 0
+	for bucket, size := range next {
+		next[bucket], start = start, start+size
+	}
+	for _, it := range items {
+		slot := &next[it.Key>>shift&mask]
+		scratch[*slot] = it
+		*slot++
+	}
+	copy(items, scratch)
+	start = 0
+	for _, end := range next {
+		if end-start > insertionItems {
+			distribute(items[start:end], scratch[start:end])
+		}
+		start = end
+	}
+	return true
+}

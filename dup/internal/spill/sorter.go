@@ -1,0 +1,193 @@
+package spill
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/tempfile"
+)
+
+const (
+	keyBytes  = 8
+	sizeBytes = 4
+	// keyedCost is a record's place in the index and in its scratch copy.
+	keyedCost = 32
+	// minBacklog is how many records may gather beyond those to keep before they are trimmed.
+	minBacklog = 4096
+)
+
+// A Sorter orders one worker's records by their bytes. No record may be a proper
+// prefix of another, or reach 4 GiB.
+type Sorter struct {
+	env     *engine.Env
+	keep    int
+	cutoff  []byte             // the last record kept by a trim
+	records memory.Array[byte] // each after its size
+	index   memory.Array[Keyed]
+	scratch memory.Array[Keyed]
+	file    *tempfile.File
+	runs    []run
+}
+
+type run struct{ offset, size int64 }
+
+// NewSorter returns an empty Sorter. If keep is positive, only that many of the
+// first records are wanted, and later ones may be dropped.
+func NewSorter(env *engine.Env, keep int) *Sorter {
+	return &Sorter{
+		env:     env,
+		keep:    keep,
+		records: memory.NewArray[byte](env.Budget),
+		index:   memory.NewArray[Keyed](env.Budget),
+		scratch: memory.NewArray[Keyed](env.Budget),
+		file:    tempfile.New(env.TempDir),
+	}
+}
+
+// Add copies a record.
+func (s *Sorter) Add(record []byte) error {
+	if s.cutoff != nil && bytes.Compare(record, s.cutoff) > 0 {
+		return nil
+	}
+	if len(s.records.Items)+keyedCost*len(s.index.Items) > s.env.SortBytes {
+		if err := s.spill(); err != nil {
+			return err
+		}
+	}
+	if err := s.records.Grow(sizeBytes + len(record) + keyBytes); err != nil {
+		return err
+	}
+	offset := len(s.records.Items)
+	s.records.Items = append(binary.LittleEndian.AppendUint32(s.records.Items, uint32(len(record))), record...)
+	if err := s.index.Append(Keyed{s.key(offset, 0), offset}); err != nil {
+		return err
+	}
+	if s.keep > 0 && (len(s.index.Items)-minBacklog)/2 > s.keep {
+		return s.sort()
+	}
+	return nil
+}
+
+// Seal ends the adding, and leaves few enough sorted runs to merge at once.
+func (s *Sorter) Seal(ctx context.Context) error {
+	defer s.scratch.Free()
+	if len(s.runs) == 0 {
+		return s.sort()
+	}
+	if err := s.spill(); err != nil {
+		return err
+	}
+	s.freeMemory()
+	for fanIn := max(2, s.env.SortBytes/runBuffer); len(s.runs) > fanIn; {
+		merged := s.runs[:min(fanIn, len(s.runs)-fanIn+1)]
+		s.runs = s.runs[len(merged):]
+		if err := s.writeRun(ctx, s.readers(merged)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Spilled returns the bytes written to disk.
+func (s *Sorter) Spilled() int64 { return s.file.Size() }
+
+// Close releases memory and disk.
+func (s *Sorter) Close() {
+	s.freeMemory()
+	s.file.Close()
+}
+
+func (s *Sorter) freeMemory() {
+	s.records.Free()
+	s.index.Free()
+	s.scratch.Free()
+}
+
+func (s *Sorter) record(offset int) []byte {
+	data := s.records.Items[offset:]
+	return data[sizeBytes:][:binary.LittleEndian.Uint32(data)]
+}
+
+// key returns the bytes of a record from depth on, padded with zeros.
+func (s *Sorter) key(offset, depth int) uint64 {
+	record := s.record(offset)
+	rest := record[min(depth, len(record)):]
+	key := binary.BigEndian.Uint64(rest[:keyBytes])
+	if len(rest) < keyBytes {
+		key &^= ^uint64(0) >> (8 * len(rest))
+	}
+	return key
+}
+
+func (s *Sorter) sort() error {
+	if err := s.scratch.Resize(len(s.index.Items)); err != nil {
+		return err
+	}
+	s.sortFrom(s.index.Items, 0)
+	if s.keep > 0 && len(s.index.Items) >= s.keep {
+		s.index.Items = s.index.Items[:s.keep]
+		s.cutoff = slices.Clone(s.record(s.index.Items[s.keep-1].Ref))
+	}
+	return nil
+}
+
+// sortFrom orders records that are equal before depth, and leaves their keys as they were.
+func (s *Sorter) sortFrom(items []Keyed, depth int) {
+	SortKeyed(items, s.scratch.Items)
+	for start, end := 0, 1; start < len(items); end++ {
+		key := items[start].Key
+		if end < len(items) && items[end].Key == key {
+			continue
+		}
+		if ties := items[start:end]; len(ties) > 1 {
+			s.breakTies(ties, depth+keyBytes)
+			for i := range ties {
+				ties[i].Key = key
+			}
+		}
+		start = end
+	}
+}
+
+func (s *Sorter) breakTies(ties []Keyed, depth int) {
+	for ; depth < len(s.record(ties[0].Ref)); depth += keyBytes {
+		var differing uint64
+		for i := range ties {
+			ties[i].Key = s.key(ties[i].Ref, depth)
+			differing |= ties[i].Key ^ ties[0].Key
+		}
+		if differing != 0 {
+			s.sortFrom(ties, depth)
+			return
+		}
+	}
+}
+
+func (s *Sorter) spill() error {
+	err := s.sort()
+	if err == nil {
+		err = s.writeRun(context.Background(), []cursor{&memoryCursor{sorter: s}})
+	}
+	s.records.Items, s.index.Items = s.records.Items[:0], s.index.Items[:0]
+	return err
+}
+
+func (s *Sorter) writeRun(ctx context.Context, cursors []cursor) error {
+	out, offset := bufio.NewWriterSize(s.file, fileBuffer), s.file.Size()
+	err := merge(ctx, cursors, func(record []byte) error {
+		_, _ = out.Write(binary.AppendUvarint(out.AvailableBuffer(), uint64(len(record))))
+		_, err := out.Write(record) // errors are sticky
+		return err
+	})
+	if err := cmp.Or(err, out.Flush()); err != nil {
+		return err
+	}
+	s.runs = append(s.runs, run{offset, s.file.Size() - offset})
+	return nil
+}

@@ -1,0 +1,191 @@
+// Package stream says how bytes divide into symbols, and cuts a stream of records
+// into batches that workers can handle alone.
+package stream
+
+import (
+	"bytes"
+	"encoding/binary"
+	"iter"
+	"math/bits"
+	"unicode/utf8"
+
+	"github.com/reprise/reprise/internal/kernel"
+)
+
+// A Unit is a way to divide bytes into symbols. The values match dup.Unit and are
+// stored in saved tables.
+type Unit uint8
+
+// The units.
+const (
+	Bytes Unit = iota
+	Chars
+	Words
+	Lines
+	DNA
+	Protein
+)
+
+func (u Unit) String() string {
+	return [...]string{"byte", "char", "word", "line", "DNA", "protein"}[u]
+}
+
+// Separator returns the byte that ends each word or line.
+func (u Unit) Separator() (separator byte, ok bool) {
+	switch u {
+	case Words:
+		return ' ', true
+	case Lines:
+		return '\n', true
+	default:
+		return 0, false
+	}
+}
+
+// Barrier returns the byte that, after Fold, stands for all that matches nothing.
+func (u Unit) Barrier() (barrier byte, ok bool) {
+	switch u {
+	case DNA:
+		return 'N', true
+	case Protein:
+		return 'X', true
+	default:
+		return 0, false
+	}
+}
+
+// OneByte reports whether every symbol is a single byte.
+func (u Unit) OneByte() bool { return u == Bytes || u == DNA || u == Protein }
+
+// Fold rewrites sequence letters to upper case and barriers to one byte.
+func (u Unit) Fold(data []byte) {
+	switch u {
+	case DNA:
+		kernel.FoldBases(data)
+	case Protein:
+		for i, c := range data {
+			if c &^= 0x20; c < 'A' || c > 'Z' {
+				c = 'X'
+			}
+			data[i] = c
+		}
+	default:
+	}
+}
+
+// First returns the size of the first symbol of data, separator included.
+func (u Unit) First(data []byte) int {
+	if separator, ok := u.Separator(); ok {
+		return bytes.IndexByte(data, separator) + 1
+	}
+	if u == Chars && data[0] >= utf8.RuneSelf {
+		_, size := utf8.DecodeRune(data)
+		return size
+	}
+	return 1
+}
+
+// Count returns the number of symbols in data.
+func (u Unit) Count(data []byte) int {
+	if separator, ok := u.Separator(); ok {
+		return bytes.Count(data, []byte{separator})
+	}
+	if u == Chars {
+		return utf8.RuneCount(data)
+	}
+	return len(data)
+}
+
+// StartsAt reports whether a symbol of data starts at i, which may be len(data).
+func (u Unit) StartsAt(data []byte, i int) bool {
+	if i == 0 || i == len(data) {
+		return true
+	}
+	if separator, ok := u.Separator(); ok {
+		return data[i-1] == separator
+	}
+	if u != Chars || utf8.RuneStart(data[i]) {
+		return true
+	}
+	for start := i - 1; start >= max(0, i-3); start-- {
+		if utf8.RuneStart(data[start]) {
+			return start+u.First(data[start:]) <= i
+		}
+	}
+	return true
+}
+
+// Trim removes the separator that ends a fragment.
+func (u Unit) Trim(fragment []byte) []byte {
+	if _, ok := u.Separator(); ok {
+		return fragment[:len(fragment)-1]
+	}
+	return fragment
+}
+
+// Stretches yields the bounds of the parts of folded data that hold no barrier.
+func (u Unit) Stretches(data []byte) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		barrier, hasBarrier := u.Barrier()
+		for from := 0; from < len(data); {
+			to := len(data)
+			if hasBarrier {
+				if data[from] == barrier {
+					from++
+					continue
+				}
+				if i := bytes.IndexByte(data[from:], barrier); i >= 0 {
+					to = from + i
+				}
+			}
+			if !yield(from, to) {
+				return
+			}
+			from = to
+		}
+	}
+}
+
+// whole returns how much of data is symbols that more bytes cannot change.
+func (u Unit) whole(data []byte) int {
+	if separator, ok := u.Separator(); ok {
+		return bytes.LastIndexByte(data, separator) + 1
+	}
+	for start := len(data) - 1; u == Chars && start >= max(0, len(data)-3); start-- {
+		if !utf8.FullRune(data[start:]) {
+			return start
+		}
+	}
+	return len(data)
+}
+
+// tail returns where the last n symbols of data start.
+func (u Unit) tail(data []byte, n int) int {
+	if u.OneByte() {
+		return max(0, len(data)-n)
+	}
+	for ; n > 0 && len(data) > 0; n-- {
+		if u == Chars {
+			_, size := utf8.DecodeLastRune(data)
+			data = data[:len(data)-size]
+		} else {
+			data = data[:u.whole(data[:len(data)-1])]
+		}
+	}
+	return len(data)
+}
+
+// ReverseComplement writes the other strand of folded bases to dst, which must not
+// overlap them. What it writes for a barrier is no base.
+func ReverseComplement(dst, bases []byte) {
+	// Bit 1 tells C and G, which differ by 0x04, from A and T, which differ by 0x15.
+	const ones = 0x0101010101010101
+	complement := func(w uint64) uint64 { return w ^ 0x15*ones ^ (w>>1&ones)*0x11 }
+	for ; len(bases) >= 8; dst, bases = dst[8:], bases[:len(bases)-8] {
+		w := binary.LittleEndian.Uint64(bases[len(bases)-8:])
+		binary.LittleEndian.PutUint64(dst, bits.ReverseBytes64(complement(w)))
+	}
+	for i, c := range bases {
+		dst[len(bases)-1-i] = byte(complement(uint64(c)))
+	}
+}

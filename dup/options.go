@@ -1,0 +1,88 @@
+package dup
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"iter"
+	"runtime"
+
+	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// Options are what all queries share. Only BothStrands changes an answer.
+type Options struct {
+	// BothStrands makes a DNA fragment and its reverse complement the same thing.
+	// A place that is its own reverse complement counts once.
+	BothStrands bool
+	// Threads limits the workers. The default is GOMAXPROCS.
+	Threads int
+	// Memory limits the working memory in bytes. The default is three quarters of
+	// what the machine or cgroup allows. See [MemoryNeeded].
+	Memory int64
+	// TempDir is where counting spills. The default is [os.TempDir].
+	TempDir string
+	// NoPrefilter keys every window by its double-modulus fingerprint, instead of
+	// screening short ones by xxhash.
+	NoPrefilter bool
+	// Progress, if set, is told how far a phase is; total is zero if unknown.
+	// It may be called from several goroutines at once.
+	Progress func(phase string, done, total int64)
+	// Trace, if set, is told each step of the work, in words that may change.
+	Trace func(message string)
+
+	tune func(*engine.Env) // for tests
+}
+
+// MemoryNeeded reports whether err refuses work that would exceed [Options.Memory],
+// and how many bytes that work needs at the least.
+func MemoryNeeded(err error) (bytes int64, refused bool) {
+	if limit, ok := errors.AsType[*memory.LimitError](err); ok {
+		return limit.Need, true
+	}
+	return 0, false
+}
+
+func (o Options) env(unit Unit) (*engine.Env, error) {
+	switch {
+	case unit > Protein:
+		return nil, fmt.Errorf("dup: unknown unit %d", unit)
+	case o.BothStrands && unit != DNA:
+		return nil, errors.New("dup: only DNA has two strands")
+	case o.Threads < 0 || o.Memory < 0:
+		return nil, errNegative
+	case o.Memory == 0:
+		o.Memory = memory.DefaultLimit()
+	}
+	env, err := engine.New(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), o.Memory)
+	if err != nil {
+		return nil, err
+	}
+	env.TempDir, env.Prefilter, env.OnProgress, env.OnTrace = o.TempDir, !o.NoPrefilter, o.Progress, o.Trace
+	if o.tune != nil {
+		o.tune(env)
+	}
+	return env, nil
+}
+
+var (
+	errNegative = errors.New("dup: an option is negative")
+	errClosed   = errors.New("dup: used after Close")
+	errStopped  = errors.New("dup: the loop ended")
+)
+
+// results turns a query that emits values into an iterator. An error ends it.
+func results[T any](query func(emit func(T) error) error) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		err := query(func(value T) error {
+			if !yield(value, nil) {
+				return errStopped
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStopped) {
+			yield(*new(T), err)
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package dup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/reprise/reprise/dup/internal/gram"
+)
+
+// MaxShards is the greatest number of shares into which a table divides.
+const MaxShards = gram.MaxShards
+
+// SaveOptions say what a saved table holds.
+type SaveOptions struct {
+	// MinCount drops rarer grams, though not from the spectrum. Such a table can
+	// only be merged with other shards of itself. The default keeps all.
+	MinCount uint64
+	// Label describes how the caller prepared the records, such as by masking.
+	// Tables with different labels are not merged. A merged table keeps its inputs' label.
+	Label string
+}
+
+// Save writes the table in a compact form that every later release reads. The bytes
+// depend only on the grams, their counts and the options.
+func (t *GramTable) Save(ctx context.Context, w io.Writer, options SaveOptions) error {
+	if err := t.checkMinCount(options.MinCount); err != nil {
+		return err
+	}
+	if t.table.Detail != (gram.Detail{}) {
+		return errors.New("dup: a table with groups, places or MinFiles cannot be saved")
+	}
+	return t.table.Save(ctx, w, options.MinCount, options.Label)
+}
+
+// A SavedTable is what [GramTable.Save] wrote.
+type SavedTable struct {
+	// Name stands in errors.
+	Name string
+	// Data must stay readable until the merged table is closed.
+	Data io.ReaderAt
+	Size int64
+}
+
+// MergeOptions select a share of the grams. BothStrands is taken from the tables.
+type MergeOptions struct {
+	Options
+	// Shard, from one, is which of Shards disjoint shares is read. The default is all grams.
+	Shard, Shards int
+}
+
+// MergeGrams returns the sum of saved tables. It refuses tables that were counted
+// differently or are damaged, a missing or repeated shard, and sums that dropped
+// grams would make too low. Damage within a block is found when a query reads it.
+// The caller must close the table.
+func MergeGrams(tables []SavedTable, options MergeOptions) (*GramTable, error) {
+	share := gram.Shard{Index: options.Shard, Count: options.Shards}
+	if len(tables) == 0 {
+		return nil, errors.New("dup: no tables to merge")
+	}
+	if !share.Valid() {
+		return nil, fmt.Errorf("dup: shard %d/%d is not I/N with 1 <= I <= N <= %d", share.Index, share.Count, MaxShards)
+	}
+	env, err := options.env(DNA)
+	if err != nil {
+		return nil, err
+	}
+	saved := make([]gram.Saved, len(tables))
+	for i, table := range tables {
+		saved[i] = gram.Saved(table)
+	}
+	table, err := gram.Merge(env, saved, share)
+	if err != nil {
+		return nil, err
+	}
+	return &GramTable{table}, nil
+}
