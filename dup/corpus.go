@@ -6,7 +6,6 @@ import (
 	"iter"
 
 	"github.com/reprise/reprise/dup/internal/search"
-	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 // A Corpus is a Source held in memory, at one to four bytes a symbol on each strand.
@@ -158,8 +157,9 @@ func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[R
 // A Region is an interval that repeats cover.
 type Region struct {
 	Occurrence
+	Text []byte
 	// Length is its number of symbols.
-	Length int64
+	Length int
 }
 
 // Regions yields, in input order, the intervals under all fragments of
@@ -170,8 +170,8 @@ func (c *Corpus) Regions(ctx context.Context, filter RepeatFilter) iter.Seq2[Reg
 		if err != nil {
 			return err
 		}
-		return c.text.Regions(ctx, rule, minLength, func(at stream.Occurrence, length int) error {
-			return emit(Region{Occurrence(at), int64(length)})
+		return c.text.Regions(ctx, rule, minLength, func(found search.Repeat) error {
+			return emit(Region{Occurrence(found.Occurrences[0]), found.Text, found.Length})
 		})
 	})
 }

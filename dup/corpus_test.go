@@ -152,7 +152,12 @@ func TestRegionsEqualBruteForce(t *testing.T) {
 			if i == 0 || w.Record != repeated[i-1].Record || w.index > repeated[i-1].index+filter.MinLength {
 				want, first = append(want, Region{Occurrence: Occurrence{Record: w.Record, Start: w.Start}}), w.index
 			}
-			want[len(want)-1].End, want[len(want)-1].Length = w.End, int64(w.index+filter.MinLength-first)
+			want[len(want)-1].End, want[len(want)-1].Length = w.End, w.index+filter.MinLength-first
+			var texts []string
+			for _, symbol := range s.symbols(s.records[w.Record])[first : w.index+filter.MinLength] {
+				texts = append(texts, symbol.text)
+			}
+			want[len(want)-1].Text = []byte(strings.Join(texts, s.separator()))
 		}
 		corpus := load(t, s.source(random), s.strained(t, random))
 		require.Equal(t, want, collect(t, corpus.Regions(t.Context(), filter), nil), "%+v", filter)
@@ -179,7 +184,7 @@ func TestLongRepeatsInInputOfManyTasks(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, want, repeat.Occurrences)
 	require.Equal(t, []Repeat{repeat}, collect(t, corpus.Repeats(t.Context(), RepeatOptions{All: true}), nil))
-	require.Equal(t, []Region{{want[0], length}, {want[1], length}}, collect(t, corpus.Regions(t.Context(), RepeatFilter{MinLength: 300}), nil))
+	require.Equal(t, []Region{{want[0], repeat.Text, length}, {want[1], repeat.Text, length}}, collect(t, corpus.Regions(t.Context(), RepeatFilter{MinLength: 300}), nil))
 }
 
 func TestTightMemoryTakesPassesOrRefuses(t *testing.T) {

@@ -37,7 +37,10 @@ type GramOptions struct {
 
 // A GramTable holds the fragments of one length with their counts, in memory up to
 // [Options.Memory] and on disk beyond. Each query reads it afresh, one at a time.
-type GramTable struct{ table *gram.Table }
+type GramTable struct {
+	table *gram.Table
+	unit  Unit
+}
 
 // CountGrams reads source to its end and counts its fragments of k symbols, in time
 // linear in the input. The caller must close the table.
@@ -62,8 +65,11 @@ func CountGrams(ctx context.Context, source Source, k int, options GramOptions) 
 	if err != nil {
 		return nil, err
 	}
-	return &GramTable{table}, nil
+	return &GramTable{table, source.Unit}, nil
 }
+
+// Unit returns the unit of the grams.
+func (t *GramTable) Unit() Unit { return t.unit }
 
 // Close releases the table's memory and temporary files.
 func (t *GramTable) Close() {

@@ -74,5 +74,5 @@ func MergeGrams(tables []SavedTable, options MergeOptions) (*GramTable, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &GramTable{table}, nil
+	return &GramTable{table, Unit(table.Unit)}, nil
 }

@@ -70,7 +70,7 @@ func (a *Array[T]) reallocate(needed int) error {
 	if err := a.budget.Reserve((capacity - old) * size); err != nil {
 		return err
 	}
-	if !canMap || capacity*size < mapThreshold {
+	if !OffHeap || capacity*size < mapThreshold {
 		a.Items = append(make([]T, 0, capacity), a.Items...)
 		return nil
 	}

@@ -8,10 +8,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const (
-	canMap   = true
-	hugePage = 2 << 20
-)
+// OffHeap reports whether large arrays are outside the garbage-collected heap.
+const OffHeap = true
+
+const hugePage = 2 << 20
 
 // remap returns a mapping of at least size bytes that starts with the contents of old.
 func remap(old []byte, size int) (mapped []byte, err error) {

@@ -4,8 +4,8 @@ package memory
 
 import "errors"
 
-// Arrays stay on the heap, where the race detector can also watch them.
-const canMap = false
+// OffHeap is false: arrays stay on the heap, where the race detector can also watch them.
+const OffHeap = false
 
 func remap([]byte, int) ([]byte, error) { return nil, errors.ErrUnsupported }
 

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"slices"
 	"unicode/utf8"
 
@@ -37,12 +38,39 @@ func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint i
 	if err == nil {
 		err = t.data.Grow(gramBytes) // sampling loads a whole word at every position
 	}
+	if err == nil {
+		err = t.reserveIndex()
+	}
 	if err != nil {
+		if limit, ok := errors.AsType[*memory.LimitError](err); ok {
+			limit.Need = max(limit.Need, t.usualNeed(sizeHint, bothStrands))
+		}
 		t.Free()
 		return nil, err
 	}
 	env.Tracef("loaded %d symbols in %d records, %d bytes each", t.forward, len(t.records.Items), 1<<t.shift)
 	return t, nil
+}
+
+// reserveIndex claims the index's memory, and refuses now a text that leaves none for a search.
+func (t *Text) reserveIndex() error {
+	if err := t.env.Budget.Reserve(len(t.data.Items)/4 + t.size/2); err != nil {
+		return err
+	}
+	t.env.Budget.Release(t.size / 2) // four sets of positions
+	return nil
+}
+
+// usualNeed estimates the memory of a whole search, from what is known when loading stops.
+func (t *Text) usualNeed(sizeHint int, bothStrands bool) int64 {
+	symbols := t.forward
+	if _, separated := t.unit.Separator(); !separated {
+		symbols = max(symbols, sizeHint)
+	}
+	if bothStrands {
+		symbols *= 2
+	}
+	return int64(symbols<<t.shift)*3/2 + int64(symbols) + engine.MinMemory
 }
 
 func (t *Text) addBatch(batch *stream.Batch) error {

@@ -45,11 +45,8 @@ func (s *searcher) run(ctx context.Context, p probe) error {
 	if total == 0 {
 		return nil
 	}
-	keys, err := s.newKeyMaker(p)
-	if err != nil {
-		return err
-	}
-	passes := 1
+	var err error
+	keys, passes := s.newKeyMaker(p), 1
 	if room := max(s.env.Budget.Available()+s.items.Bytes(), 0) / 2 / itemBytes; total > room {
 		if passes = total/(room+1)*5/4 + 2; passes > maxPasses {
 			return s.env.Budget.Refuse(total * itemBytes * 3 / maxPasses)
@@ -165,12 +162,15 @@ type keyMaker struct {
 	roller *hashing.Roller // nil if the keys come from the prefilter
 }
 
-func (t *Text) newKeyMaker(p probe) (keyMaker, error) {
+func (t *Text) newKeyMaker(p probe) keyMaker {
 	bytes := p.length << t.shift
 	if p.screen && t.env.Screens(bytes) {
-		return keyMaker{t, p, nil}, nil
+		return keyMaker{t, p, nil}
 	}
-	return keyMaker{t, p, t.env.Hasher.NewRoller(bytes)}, t.buildIndex()
+	if t.index == nil {
+		t.index = t.env.Hasher.NewIndex(t.window(0, t.size), t.env.Threads)
+	}
+	return keyMaker{t, p, t.env.Hasher.NewRoller(bytes)}
 }
 
 func (k *keyMaker) appendItems(items []item, blocks span) []item {

@@ -1,14 +1,10 @@
 package search
 
-import (
-	"context"
-
-	"github.com/reprise/reprise/dup/internal/stream"
-)
+import "context"
 
 // Regions passes to emit, in order, the merged intervals under the qualifying
-// fragments of that length, each with its number of symbols.
-func (t *Text) Regions(ctx context.Context, rule Rule, length int, emit func(stream.Occurrence, int) error) error {
+// fragments of that length, each as a fragment with one occurrence.
+func (t *Text) Regions(ctx context.Context, rule Rule, length int, emit func(Repeat) error) error {
 	if length > t.longestSegment() {
 		return nil
 	}
@@ -32,12 +28,7 @@ func (t *Text) Regions(ctx context.Context, rule Rule, length int, emit func(str
 		if open.start == open.end {
 			return nil
 		}
-		record, start := t.locate(open.start)
-		size := t.byteOffset(open.end) - t.byteOffset(open.start)
-		if _, separated := t.unit.Separator(); separated {
-			size--
-		}
-		return emit(stream.Occurrence{Record: record, Start: start, End: start + int64(size)}, open.end-open.start)
+		return emit(t.repeat([]site{t.siteOf(open.start, 0)}, open.end-open.start))
 	}
 	for position := range starts.within(starts.blocks()) {
 		if position >= t.forward { // the other strand mirrors this one

@@ -62,16 +62,8 @@ func covered(sites []site, length int) (total int) {
 
 // repeat spells out a fragment as it reads at its first site.
 func (t *Text) repeat(sites []site, length int) Repeat {
-	r := Repeat{Length: length, Covered: covered(sites, length)}
 	first := sites[0]
-	if t.lexicon == nil {
-		r.Text = slices.Clone(t.window(first.start(), length))
-	} else {
-		for i := range length {
-			r.Text = append(r.Text, t.lexicon.spelling(t.symbol(first.start()+i))...)
-		}
-		r.Text = t.unit.Trim(r.Text)
-	}
+	r := Repeat{Text: t.spell(first.start(), length), Length: length, Covered: covered(sites, length)}
 	r.Occurrences = make([]stream.Occurrence, len(sites))
 	for i, s := range sites {
 		record, start := t.locate(s.start())
@@ -80,6 +72,17 @@ func (t *Text) repeat(sites []site, length int) Repeat {
 		}
 	}
 	return r
+}
+
+// spell returns a copy of the input's bytes for a forward window.
+func (t *Text) spell(start, length int) (text []byte) {
+	if t.lexicon == nil {
+		return slices.Clone(t.window(start, length))
+	}
+	for i := range length {
+		text = append(text, t.lexicon.spelling(t.symbol(start+i))...)
+	}
+	return t.unit.Trim(text)
 }
 
 // locate returns the record of a forward position and its byte offset there.

@@ -97,18 +97,6 @@ func (t *Text) recordAt(position int) int {
 	return sort.Search(len(records), func(i int) bool { return records[i].start > position }) - 1
 }
 
-func (t *Text) buildIndex() error {
-	if t.index != nil {
-		return nil
-	}
-	data := t.window(0, t.size)
-	if err := t.env.Budget.Reserve(len(data) / 4); err != nil {
-		return err
-	}
-	t.index = t.env.Hasher.NewIndex(data, t.env.Threads)
-	return nil
-}
-
 // commonLength returns how many symbols all positions share, given that they share known.
 func (t *Text) commonLength(positions []int, known int) int {
 	first := positions[0]

@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/reprise/reprise/cli/internal/usage"
+)
+
+func completionCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "completion",
+		Usage:     "a completion script for bash, zsh or fish",
+		UsageText: "reprise completion bash|zsh|fish",
+		Description: "Put the line for your shell in its start-up file." + examples(`
+source <(reprise completion bash)
+source <(reprise completion zsh)
+reprise completion fish | source`),
+		Action: func(c *cli.Context) error {
+			script := map[string]func([]*cli.Command) string{"bash": bashCompletion, "zsh": zshCompletion, "fish": fishCompletion}[c.Args().First()]
+			if script == nil || c.NArg() > 1 {
+				return usage.Errorf("name one shell: bash, zsh or fish")
+			}
+			_, err := io.WriteString(standardOutput{}, script(documentedCommands(c.App)))
+			return err
+		},
+	}
+}
+
+// documentedCommands leaves out the library's own help command.
+func documentedCommands(app *cli.App) (commands []*cli.Command) {
+	for _, command := range app.Commands {
+		if command.UsageText != "" {
+			commands = append(commands, command)
+		}
+	}
+	return commands
+}
+
+// choices returns the words that a flag takes, or "" if it takes others too.
+func choices(flag cli.Flag) string {
+	if generic, ok := flag.(*cli.GenericFlag); ok {
+		if c, ok := generic.Value.(*choice); ok {
+			return strings.Join(c.words, " ")
+		}
+	}
+	return ""
+}
+
+func dashedNames(flag cli.Flag) (all []string) {
+	for _, name := range flag.Names() {
+		all = append(all, dashed(name))
+	}
+	return all
+}
+
+// flagHelp returns a flag's help with nothing in it that a shell's quoting would trip on.
+func flagHelp(flag cli.Flag) string {
+	help, _, _ := strings.Cut(flag.(cli.DocGenerationFlag).GetUsage(), " (default")
+	return strings.NewReplacer("`", "", "'", "").Replace(help)
+}
+
+func bashCompletion(commands []*cli.Command) string {
+	var names, cases []string
+	for _, command := range commands {
+		names = append(names, command.Names()...)
+		var flags, values []string
+		for _, flag := range command.Flags {
+			if flags = append(flags, dashedNames(flag)...); choices(flag) != "" {
+				values = append(values, fmt.Sprintf("        %s) words='%s' ;;\n", strings.Join(dashedNames(flag), "|"), choices(flag)))
+			}
+		}
+		cases = append(cases, fmt.Sprintf("    %s)\n      [[ $word == -* ]] && words='%s --help'\n      case $3 in\n%s      esac ;;\n",
+			strings.Join(command.Names(), "|"), strings.Join(flags, " "), strings.Join(values, "")))
+	}
+	return fmt.Sprintf(`_reprise() {
+  local word=${COMP_WORDS[COMP_CWORD]} words=
+  case ${COMP_WORDS[1]} in
+%s  esac
+  ((COMP_CWORD == 1)) && words='%s'
+  COMPREPLY=($(compgen -W "$words" -- "$word"))
+}
+complete -o default -F _reprise reprise
+`, strings.Join(cases, ""), strings.Join(names, " "))
+}
+
+func zshCompletion(commands []*cli.Command) string {
+	var names, cases []string
+	for _, command := range commands {
+		for _, name := range command.Names() {
+			names = append(names, fmt.Sprintf("'%s:%s'", name, command.Usage))
+		}
+		specs := []string{"'*:file:_files'"}
+		for _, flag := range command.Flags {
+			value := ""
+			if choices(flag) != "" {
+				value = ":value:(" + choices(flag) + ")"
+			} else if takesValue(flag) {
+				value = ":value:_files"
+			}
+			for _, name := range dashedNames(flag) {
+				specs = append(specs, fmt.Sprintf("'*%s[%s]%s'", name, flagHelp(flag), value))
+			}
+		}
+		cases = append(cases, fmt.Sprintf("    %s) _arguments \\\n      %s ;;\n", strings.Join(command.Names(), "|"), strings.Join(specs, " \\\n      ")))
+	}
+	return fmt.Sprintf(`#compdef reprise
+_reprise() {
+  local -a subcommands=(%s)
+  if ((CURRENT == 2)); then
+    _describe command subcommands
+    return
+  fi
+  shift words
+  ((CURRENT--))
+  case $words[1] in
+%s  esac
+}
+if [[ $funcstack[1] == _reprise ]]; then _reprise "$@"; else compdef _reprise reprise; fi
+`, strings.Join(names, " "), strings.Join(cases, ""))
+}
+
+func fishCompletion(commands []*cli.Command) string {
+	var lines []string
+	for _, command := range commands {
+		all := strings.Join(command.Names(), " ")
+		lines = append(lines, fmt.Sprintf("complete -c reprise -n __fish_use_subcommand -f -a '%s' -d '%s'\n", all, command.Usage))
+		for _, flag := range command.Flags {
+			line := fmt.Sprintf("complete -c reprise -n '__fish_seen_subcommand_from %s'", all)
+			for _, name := range flag.Names() {
+				line += map[bool]string{true: " -s ", false: " -l "}[len(name) == 1] + name
+			}
+			if choices(flag) != "" {
+				line += " -x -a '" + choices(flag) + "'"
+			} else if takesValue(flag) {
+				line += " -r"
+			}
+			lines = append(lines, fmt.Sprintf("%s -d '%s'\n", line, flagHelp(flag)))
+		}
+	}
+	return strings.Join(lines, "")
+}

@@ -1,0 +1,202 @@
+package input
+
+import (
+	"bytes"
+	"fmt"
+	"iter"
+)
+
+const (
+	// maxHeaderBytes is how far a sequence is looked for after a very long header.
+	maxHeaderBytes = 4 << 20
+	// maxTitleLines is how many lines above a header make a file ambiguous rather than text.
+	maxTitleLines = 10
+	// enoughResidues is how many letters it takes to be sure of what they are.
+	enoughResidues = 30
+)
+
+// residues counts what the lines of a would-be sequence hold.
+type residues struct {
+	bases      int // ACGTUN
+	codes      int // other ambiguity codes
+	aminoAcids int // letters that only protein has
+	lower      int
+	strange    int // bytes that no sequence holds
+	lines      int
+	words      int // groups of letters, less the blocks of ten that sequences are printed in
+}
+
+func (r *residues) add(line []byte) {
+	r.lines++
+	word := 0
+	for _, c := range line {
+		kind := letterKinds[c]
+		switch kind {
+		case base:
+			r.bases++
+		case code:
+			r.codes++
+		case aminoAcid:
+			r.aminoAcids++
+		case illegal:
+			r.strange++
+		default:
+		}
+		if kind != blank {
+			word++
+		} else if word > 0 {
+			r.words, word = r.words+min(word%10, 1), 0
+		}
+		if c >= 'a' && c <= 'z' {
+			r.lower++
+		}
+	}
+	r.words += min(word%10, 1)
+}
+
+func (r *residues) letters() int { return r.bases + r.codes + r.aminoAcids }
+
+// surelyDNA allows a few wrong bytes, so that they are reported as damage.
+func (r *residues) surelyDNA() bool {
+	all := r.letters() + r.strange
+	return r.bases > 0 && (r.bases == all || r.bases*10 >= all*9 && all >= enoughResidues)
+}
+
+func (r *residues) alphabet() Alphabet {
+	// Ambiguity codes alone could be a short peptide, so bases must be a fair share.
+	if r.surelyDNA() || r.aminoAcids == 0 && r.bases*3 >= r.letters() {
+		return DNA
+	}
+	return Protein
+}
+
+// unsure reports whether either alphabet would do.
+func (r *residues) unsure() bool { return r.aminoAcids == 0 && r.letters() < enoughResidues }
+
+// sequenceLike tells sequences from prose under a line that starts like a header.
+func (r *residues) sequenceLike(header []byte) bool {
+	if r.surelyDNA() {
+		return true
+	}
+	quoted := bytes.HasPrefix(header[1:], []byte(" "))
+	switch mostlyUpper := r.lower*10 <= r.letters(); {
+	case r.words > r.lines && r.letters() < 20*r.words:
+		return false
+	case r.letters() >= enoughResidues*r.lines:
+		return r.strange*50 <= r.letters()
+	case mostlyUpper:
+		return r.strange*5 <= r.bases && (r.strange == 0 || r.letters() == r.bases) || r.strange*50 <= r.letters()
+	default:
+		return r.strange == 0 && (r.alphabet() == DNA && r.bases > r.codes || r.lower == r.letters() && !quoted && header[0] == '>')
+	}
+}
+
+// contentLines yields the lines of head that are neither blank nor comments, trimmed,
+// with their offsets.
+func contentLines(head []byte) iter.Seq2[int, []byte] {
+	return func(yield func(int, []byte) bool) {
+		for offset := 0; offset < len(head); {
+			size := bytes.IndexAny(head[offset:], "\r\n") + 1
+			if size == 0 {
+				size = len(head) - offset
+			}
+			line := bytes.TrimSpace(bytes.TrimPrefix(head[offset:offset+size], []byte(utf8Mark)))
+			if len(line) > 0 && line[0] != ';' && line[0] != '#' && !yield(offset, line) {
+				return
+			}
+			offset += size
+		}
+	}
+}
+
+// sniff judges a head whose first content line is a header.
+func sniff(head []byte) (format Format, r residues) {
+	var first []byte
+	spacedHeaders, plusLines := false, 0
+	qualityLeft, readStart := 0, 0
+	for line := range bytes.FieldsFuncSeq(head, func(c rune) bool { return c == '\n' || c == '\r' }) {
+		if line = bytes.TrimSpace(bytes.TrimPrefix(line, []byte(utf8Mark))); len(line) == 0 {
+			continue
+		}
+		if first == nil {
+			first = line
+		}
+		switch isFASTQ := first[0] == '@'; {
+		case qualityLeft > 0:
+			qualityLeft -= len(line)
+		case line[0] == ';' || line[0] == '#':
+		case line[0] == first[0]:
+			spacedHeaders, readStart = spacedHeaders || bytes.ContainsAny(line, " \t"), r.letters()
+		case isFASTQ && line[0] == '+':
+			plusLines, qualityLeft = plusLines+1, r.letters()-readStart
+		case isFASTQ && plusLines > 0 && r.letters() > readStart && (r.letters() >= 1000 || !isSequenceLine(line)):
+			return verdict(FASTQ, r.sequenceLike(first)), r // what may be damage is the parser's to report
+		default:
+			r.add(line)
+		}
+	}
+	switch {
+	case first[0] == '>' && r.lines == 0:
+		return verdict(FASTA, !spacedHeaders && len(first) > 1), r
+	case first[0] == '>':
+		return verdict(FASTA, r.sequenceLike(first)), r
+	case plusLines > 0:
+		return verdict(FASTQ, r.lines == 0 || r.sequenceLike(first) || r.strange == 0 && r.words <= r.lines), r
+	default: // cut short, or one long read
+		return verdict(FASTQ, r.surelyDNA()), r
+	}
+}
+
+func isSequenceLine(line []byte) bool {
+	var r residues
+	r.add(line)
+	return r.strange == 0
+}
+
+func verdict(format Format, holds bool) Format {
+	if holds {
+		return format
+	}
+	return Text
+}
+
+// detect sets the stream's format, and counts its first residues.
+func (s *stream) detect(declared Format) error {
+	head := s.peek(headBytes)
+	if len(head) == headBytes && bytes.IndexAny(bytes.TrimLeft(head, "\r\n"), "\r\n") < 0 && (head[0] == '>' || head[0] == '@') {
+		head = s.peek(maxHeaderBytes)
+	}
+	s.format, s.onlyCR = Text, bytes.IndexByte(head[:max(len(head)-1, 0)], '\r') >= 0 && !bytes.Contains(head, []byte("\r\n"))
+	if len(head) == 0 || declared != Text && declared != Auto && len(head) < headBytes && len(bytes.TrimSpace(head)) == 0 {
+		s.format = empty
+		return nil
+	}
+	mark, titles := map[Format]byte{FASTA: '>', FASTQ: '@'}[declared], 0
+	for offset, line := range contentLines(head) {
+		if declared == Text || declared == Auto && titles > maxTitleLines {
+			break
+		}
+		if line[0] == mark || declared == Auto && (line[0] == '>' || line[0] == '@') {
+			format, found := sniff(head[offset:])
+			switch {
+			case declared != Auto:
+				s.format, s.residues, s.titles = declared, found, titles
+				return nil
+			case format != Text && titles == 0:
+				s.format, s.residues = format, found
+				return nil
+			case format != Text && (found.surelyDNA() && found.bases > 3 || found.letters() >= enoughResidues && found.lower == 0):
+				return fmt.Errorf("line %d starts what looks like %s, but text stands above it; give --input %[2]s to skip that text, or --input text to read all as text",
+					bytes.Count(head[:offset], []byte("\n"))+1, format)
+			}
+		}
+		titles++
+	}
+	if mark != 0 {
+		return fmt.Errorf("not %s: no header line starting with %q near its start", declared, mark)
+	}
+	for _, line := range contentLines(head[:min(len(head), 4096)]) {
+		s.residues.add(line)
+	}
+	return nil
+}

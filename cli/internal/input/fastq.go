@@ -1,0 +1,117 @@
+package input
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+)
+
+// A fastqRead is what is known of the present read after its sequence. Quality lines
+// may start with @ or +, so only their length tells where they end.
+type fastqRead struct {
+	plusLine    []byte
+	inQuality   bool
+	quality     int64 // characters so far
+	qualityLine int64 // where they start
+}
+
+func fastqLineStart(p *sequenceParser, data []byte) (int, error) {
+	if used, skipped := p.skipNonContent(data[0]); skipped {
+		return used, nil
+	}
+	switch first := data[0]; {
+	case !p.inRecord && first == '@':
+		p.read.quality = 0
+		return p.startHeader()
+	case !p.inRecord:
+		return 0, fmt.Errorf("a read must start with '@', not %q; is the quality of read %q, from line %d, the wrong length?", data[:1], p.name(), p.read.qualityLine)
+	case first == '+':
+		p.read = fastqRead{plusLine: p.read.plusLine[:0], inQuality: true, qualityLine: p.line + 1}
+		p.state = plusLine
+		return 1, nil
+	case first == '@':
+		return 0, fmt.Errorf("read %q has no '+' line and no quality", p.name())
+	default:
+		p.state = residueLines
+		return 0, nil
+	}
+}
+
+func plusLine(p *sequenceParser, data []byte) (int, error) {
+	used, ended := keepLine(&p.read.plusLine, data)
+	if !ended {
+		return used, nil
+	}
+	// Tools that rename or trim reads often leave the rest of this line behind, so only names are compared.
+	if repeated := firstWord(p.read.plusLine); len(repeated) > 0 && !bytes.Equal(repeated, p.name()) {
+		return 0, fmt.Errorf("the '+' line names %q, but the read is %q", repeated, p.name())
+	}
+	p.endQualityLine()
+	return used, nil
+}
+
+func (p *sequenceParser) endQualityLine() {
+	if p.endLine(); p.read.quality < p.length {
+		p.state = qualityLine
+	} else {
+		p.inRecord, p.read.inQuality = false, false
+	}
+}
+
+func qualityLine(p *sequenceParser, data []byte) (int, error) {
+	used := qualityPrefix(data)
+	if p.read.quality += int64(used); p.read.quality > p.length {
+		return 0, p.wrongQualityLength()
+	}
+	if used < len(data) {
+		p.state = qualityLineEnd
+	}
+	return used, nil
+}
+
+func qualityLineEnd(p *sequenceParser, data []byte) (int, error) {
+	switch data[0] {
+	case '\n':
+		p.endQualityLine()
+	case ' ', '\t', '\r', '\x1a':
+	default:
+		return 0, fmt.Errorf("the quality of read %q holds white space or a control character", p.name())
+	}
+	return 1, nil
+}
+
+// qualityPrefix returns how many leading bytes are from '!' to '~'.
+func qualityPrefix(data []byte) (n int) {
+	const ones = 0x0101010101010101
+	for ; n+8 <= len(data); n += 8 {
+		if w := binary.LittleEndian.Uint64(data[n:]); (w|(w+ones)|(w-'!'*ones))&(0x80*ones) != 0 {
+			break
+		}
+	}
+	for n < len(data) && data[n] >= '!' && data[n] <= '~' {
+		n++
+	}
+	return n
+}
+
+// wrongQualityLength blames the line where the quality starts, since a short one
+// is only noticed when it has swallowed the next header.
+func (p *sequenceParser) wrongQualityLength() error {
+	p.line = p.read.qualityLine
+	return fmt.Errorf("the quality of read %q is not as long as its sequence of %d", p.name(), p.length)
+}
+
+func fastqEnd(p *sequenceParser) error {
+	switch {
+	case p.inHeader:
+		return errors.New("the file is truncated within a header")
+	case p.inRecord && (!p.read.inQuality || p.read.quality < p.length):
+		if p.read.inQuality {
+			p.line = min(p.line, p.read.qualityLine)
+		}
+		return fmt.Errorf("the file is truncated, or the quality is too short: read %q has %d letters but a quality of %d", p.name(), p.length, p.read.quality)
+	default:
+		return nil
+	}
+}

@@ -1,0 +1,59 @@
+package input
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+)
+
+// A foreignKind is a kind of file that would give nonsense if searched as prose.
+type foreignKind struct {
+	offset int
+	magics string // alternatives, parted by |
+	// also, if set, must follow somewhere, to tell the kind from prose that starts alike.
+	also, name, advice string
+}
+
+const (
+	unpack     = "unpack it first"
+	exportText = "export its text first"
+	toFASTA    = "convert it to FASTA first"
+)
+
+var foreignKinds = []foreignKind{
+	{0, "BAM\x01", "", "a BAM file", "convert it with samtools fastq"},
+	{0, "CRAM\x02|CRAM\x03", "", "a CRAM file", "convert it with samtools fastq"},
+	{0, "@HD\tVN:|@SQ\tSN:|@RG\tID:|@PG\tID:", "", "a SAM file", "convert it with samtools fastq"},
+	{0, "##fileformat=VCF|BCF\x02", "", "a VCF or BCF file", "it holds variants, not sequences"},
+	{0, "##gff-version", "", "a GFF file", "it holds annotations, not sequences"},
+	{0, "LOCUS  ", "", "a GenBank file", toFASTA},
+	{0, "LOCUS ", "\nORIGIN", "a GenBank file", toFASTA},
+	{0, "ID   ", "\nAC   ", "an EMBL or UniProt file", toFASTA},
+	{0, "ID   ", "\nSQ   ", "an EMBL or UniProt file", toFASTA},
+	{0, "CLUSTAL |# STOCKHOLM ", "", "an alignment", toFASTA},
+	{0, "H\tVN:Z:", "", "a GFA file", toFASTA},
+	{0, "\x43\x27\x41\x1a|\x1a\x41\x27\x43", "", "a 2bit file", toFASTA},
+	{0, "NCBI.sra", "\x00", "an SRA archive", "convert it with fasterq-dump"},
+	{0, "\x89kgrams\n", "", "a saved k-gram table", "read it with reprise merge"},
+	{0, "PK\x03\x04|PK\x05\x06", "", "a zip archive or office document", unpack},
+	{257, "ustar\x00|ustar  \x00", "", "a tar archive", unpack},
+	{0, "7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "", "a 7z or RAR archive", unpack},
+	{0, "\x04\x22\x4d\x18|\x1f\x9d|LZIP\x01", "", "compressed with lz4, compress or lzip", unpack},
+	{0, "%PDF-", "", "a PDF document", exportText},
+	{0, "\xd0\xcf\x11\xe0|{\\rtf1", "", "an office document", exportText},
+	{0, "\x89PNG|\xff\xd8\xff|GIF87a|GIF89a", "\x00", "an image", "leave it out"},
+	{0, "\x7fELF|\xcf\xfa\xed\xfe|MZ\x90\x00", "", "a program", "leave it out"},
+	{0, "\x89HDF|SQLite format 3\x00|PAR1\x15|LPKSHHRH|ElfFile\x00", "", "a binary database or journal", exportText},
+}
+
+func refuseForeign(head []byte) error {
+	for _, kind := range foreignKinds {
+		start := bytes.TrimLeft(head[min(kind.offset, len(head)):], "\r\n")
+		for magic := range strings.SplitSeq(kind.magics, "|") {
+			if bytes.HasPrefix(start, []byte(magic)) && bytes.Contains(head, []byte(kind.also)) {
+				return fmt.Errorf("this is %s; %s, or search it as it is with --input text", kind.name, kind.advice)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,254 @@
+package input
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/internal/kernel"
+)
+
+// A letterKind is what a byte means in a sequence.
+type letterKind uint8
+
+const (
+	illegal letterKind = iota
+	blank
+	base
+	code
+	gap
+	aminoAcid
+)
+
+var letterKinds = func() (kinds [256]letterKind) {
+	// The last blanks are the bytes of a no-break space and a byte-order mark, and DOS's end of file.
+	for kind, members := range map[letterKind]string{
+		blank: " \t\r\v\f0123456789\xc2\xa0" + utf8Mark + "\x1a", gap: "-.~*?",
+		base: "ACGTUNacgtun", code: "RYSWKMBDHVXryswkmbdhvx", aminoAcid: "EFIJLOPQZefijlopqz",
+	} {
+		for _, c := range []byte(members) {
+			kinds[c] = kind
+		}
+	}
+	return kinds
+}()
+
+// A state consumes the start of data, which is not empty, or moves to another state.
+type state func(p *sequenceParser, data []byte) (used int, err error)
+
+// A grammar is one format of sequence file.
+type grammar struct {
+	// lineStart sees the first byte of a line outside a header.
+	lineStart state
+	// end checks that the file may end here.
+	end func(p *sequenceParser) error
+}
+
+// A sequenceParser takes a file in any pieces, so no line has to fit in memory.
+type sequenceParser struct {
+	in   *Input
+	emit func(dup.Piece) error
+
+	grammar
+	state      state
+	stream     *stream
+	line       int64
+	titlesLeft int
+
+	piece    dup.Piece // the residues not yet emitted
+	inRecord bool
+	inHeader bool
+	header   []byte // the start of the record's header line
+	length   int64  // of the record so far
+	read     fastqRead
+}
+
+// maxHeaderKept bounds a header in memory. Only its first word is ever shown.
+const maxHeaderKept = 64 << 10
+
+func newSequenceParser(in *Input, emit func(dup.Piece) error) *sequenceParser {
+	return &sequenceParser{in: in, emit: emit}
+}
+
+func grammarOf(format Format) grammar {
+	switch format {
+	case FASTA:
+		return grammar{fastaLineStart, fastaEnd}
+	case FASTQ:
+		return grammar{fastqLineStart, fastqEnd}
+	default:
+		return grammar{bareLineStart, fastaEnd}
+	}
+}
+
+func (p *sequenceParser) consume(b *block) error {
+	if b.first {
+		p.begin(b)
+	}
+	data := b.raw
+	if p.stream.onlyCR {
+		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
+	}
+	if cap(p.piece.Data) < len(data) {
+		p.piece.Data = make([]byte, 0, len(data))
+	}
+	for len(data) > 0 {
+		used, err := p.state(p, data)
+		if err != nil {
+			return p.at(err)
+		}
+		data = data[used:]
+	}
+	if b.err != nil {
+		return p.at(b.err)
+	}
+	if b.last {
+		if err := p.end(p); err != nil {
+			return p.at(err)
+		}
+	}
+	return p.flush()
+}
+
+func (p *sequenceParser) begin(b *block) {
+	s := b.stream
+	p.grammar, p.stream, p.piece.File = grammarOf(s.format), s, b.file
+	p.state, p.line, p.titlesLeft, p.inRecord, p.inHeader, p.read = p.lineStart, 1, s.titles, false, false, fastqRead{}
+	if s.titles > 0 {
+		p.in.Warn(fmt.Sprintf("%s: skipping %d line(s) of text above the first header", s.Name, s.titles))
+	}
+}
+
+func (p *sequenceParser) at(err error) error { return fmt.Errorf("line %d: %w", p.line, err) }
+
+func (p *sequenceParser) name() []byte { return firstWord(p.header) }
+
+func firstWord(line []byte) []byte {
+	if len(line) == 0 {
+		return nil
+	}
+	name := bytes.TrimLeft(line, " \t")
+	if end := bytes.IndexAny(name, " \t\r\v\f\x01"); end >= 0 {
+		return name[:end]
+	}
+	return name
+}
+
+func (p *sequenceParser) startRecord() error {
+	if err := p.flush(); err != nil {
+		return err
+	}
+	p.piece.NewRecord, p.inRecord, p.length = true, true, 0
+	return p.in.origins.addSequence(p.name)
+}
+
+func (p *sequenceParser) flush() error {
+	if len(p.piece.Data) == 0 && !p.piece.NewRecord {
+		return nil
+	}
+	err := p.emit(p.piece)
+	p.piece.Data, p.piece.NewRecord = p.piece.Data[:0], false
+	return err
+}
+
+func (p *sequenceParser) endLine() { p.line, p.state = p.line+1, p.lineStart }
+
+// skipNonContent passes blank lines, indentation, comments and titles at a line's start.
+func (p *sequenceParser) skipNonContent(first byte) (used int, skipped bool) {
+	switch {
+	case first == '\n':
+		p.line++
+		return 1, true
+	case letterKinds[first] == blank && (first < '0' || first > '9'):
+		return 1, true
+	case first == ';' || first == '#':
+		p.state = restOfLine
+	case p.titlesLeft > 0:
+		p.state, p.titlesLeft = restOfLine, p.titlesLeft-1
+	default:
+		return 0, false
+	}
+	return 0, true
+}
+
+func restOfLine(p *sequenceParser, data []byte) (int, error) {
+	end := bytes.IndexByte(data, '\n')
+	if end < 0 {
+		return len(data), nil
+	}
+	p.endLine()
+	return end + 1, nil
+}
+
+// keepLine appends to kept what data holds of the present line, up to maxHeaderKept.
+func keepLine(kept *[]byte, data []byte) (used int, ended bool) {
+	line, _, ended := bytes.Cut(data, []byte("\n"))
+	*kept = append(*kept, line[:min(len(line), maxHeaderKept-len(*kept))]...)
+	if ended {
+		return len(line) + 1, true
+	}
+	return len(line), false
+}
+
+func (p *sequenceParser) startHeader() (int, error) {
+	p.header, p.state, p.inHeader = p.header[:0], headerLine, true
+	return 1, nil
+}
+
+func headerLine(p *sequenceParser, data []byte) (int, error) {
+	used, ended := keepLine(&p.header, data)
+	if !ended {
+		return used, nil
+	}
+	p.endLine()
+	p.inHeader = false
+	return used, p.startRecord()
+}
+
+// residueLines reads on from within a sequence line, through as many as it can.
+func residueLines(p *sequenceParser, data []byte) (int, error) {
+	out, used, isDNA := p.piece.Data, 0, p.in.Alphabet == DNA
+	defer func(before int) { p.length, p.piece.Data = p.length+int64(len(out)-before), out }(len(out))
+	if isDNA && !p.in.PerLine {
+		var written int
+		written, used = kernel.CopyBases(out[len(out):cap(out)], data)
+		out, p.line = out[:len(out)+written], p.line+int64(used-written)
+		if used > 0 && data[used-1] == '\n' {
+			p.state = p.lineStart
+			return used, nil
+		}
+	}
+	for ; used < len(data); used++ {
+		switch c, kind := data[used], letterKinds[data[used]]; {
+		case c == '\n':
+			p.endLine()
+			p.inRecord = p.inRecord && !p.in.PerLine
+			return used + 1, nil
+		case kind == aminoAcid && isDNA:
+			return 0, fmt.Errorf("%q is not a DNA letter; if this is protein, give --alphabet protein", c)
+		case kind == illegal && (c == '>' || c == '@'):
+			return 0, fmt.Errorf("%q within a sequence; were files joined without a line end between them?", c)
+		case kind == illegal:
+			return 0, fmt.Errorf("%q cannot be part of a sequence; if this is text, give --input text", data[used:used+1])
+		case kind != blank:
+			out = append(out, c)
+		}
+	}
+	return used, nil
+}
+
+// bareLineStart reads a text file as one sequence, or one for each line.
+func bareLineStart(p *sequenceParser, data []byte) (int, error) {
+	if used, skipped := p.skipNonContent(data[0]); skipped {
+		return used, nil
+	}
+	if p.state = residueLines; p.inRecord {
+		return 0, nil
+	}
+	p.header = append(p.header[:0], bytes.Join(bytes.Fields([]byte(p.stream.Name)), []byte("_"))...)
+	if p.in.PerLine {
+		p.header = strconv.AppendInt(append(p.header, ':'), p.line, 10)
+	}
+	return 0, p.startRecord()
+}

@@ -1,0 +1,80 @@
+package mask
+
+import (
+	"bytes"
+	"net/netip"
+	"slices"
+	"strings"
+)
+
+var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":", match: matchAddress}
+
+// matchAddress matches an IPv4 or IPv6 address or a domain name, with any port.
+func matchAddress(text []byte, start, wordEnd int) int {
+	end := failed
+	switch byteAt(text, wordEnd) {
+	case ':':
+		return ipv6(text, start).end(text, start)
+	case '.', '-':
+		end = max(ipv4(text, cursor(start)), domainName(text, start))
+	}
+	return end.one(text, ":").digits(text, 1, 5).or(end).end(text, start)
+}
+
+func ipv4(text []byte, c cursor) cursor {
+	c = c.digits(text, 1, 3)
+	for range 3 {
+		c = c.one(text, ".").digits(text, 1, 3)
+	}
+	if c.one(text, ".").digits(text, 1, 9) != failed { // a version or object identifier
+		return failed
+	}
+	return c
+}
+
+func ipv6(text []byte, start int) cursor {
+	const longest = 45
+	end := start
+	for end-start < longest && (is(text, end, hexit) || byteAt(text, end) == ':' || byteAt(text, end) == '.') {
+		end++
+	}
+	candidate := text[start:end]
+	if !bytes.Contains(candidate, []byte("::")) && bytes.Count(candidate, []byte(":")) < 7 || !bytes.ContainsAny(candidate, digits) {
+		return failed // without a digit it is more likely a C++ name
+	}
+	// What follows may be punctuation or a port.
+	for _, address := range [][]byte{candidate, candidate[:len(candidate)-1], candidate[:bytes.LastIndexByte(candidate, ':')]} {
+		if _, err := netip.ParseAddr(string(address)); err == nil {
+			return cursor(start + len(address))
+		}
+	}
+	return failed
+}
+
+// domainName matches three or more labels whose last is a top-level domain. Class
+// and file names have that form too, so the test is strict.
+func domainName(text []byte, start int) cursor {
+	const longest = 253
+	if before := byteAt(text, start-1); before == '.' || before == '-' || before == '_' {
+		return failed
+	}
+	end, dots, last := skip(text, start, alphanumeric), 0, start
+	for separator := byteAt(text, end); (separator == '.' || separator == '-') && is(text, end+1, alphanumeric); separator = byteAt(text, end) {
+		if separator == '.' {
+			dots, last = dots+1, end+1
+		}
+		if end = skip(text, end+1, alphanumeric); end-start > longest {
+			return failed
+		}
+	}
+	if next := byteAt(text, end); dots < 2 || end-last > len("internal") || next == '(' || next == '_' ||
+		!slices.ContainsFunc(topLevelDomains, func(name string) bool { return name == string(text[last:end]) }) {
+		return failed
+	}
+	return cursor(end)
+}
+
+// topLevelDomains are the generic and the larger national ones, less those that are
+// common endings of file and member names (id, in, io, info, md, pl, py, sh).
+var topLevelDomains = strings.Fields(`com net org edu gov mil biz arpa local internal
+	ar at au be br ca ch cl cn co cz de dk es eu fi fr gr hk hu ie il ir it jp kr mx my nl no nz pt ro ru se sg th tr tw ua uk us vn za`)

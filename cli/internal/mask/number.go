@@ -1,0 +1,26 @@
+package mask
+
+// numberStart takes in a minus sign, and the padding of a right-aligned number,
+// but nothing before floor.
+func numberStart(text []byte, floor, start int) int {
+	if start > floor && text[start-1] == '-' && !is(text, start-2, alphanumeric) && byteAt(text, start-2) != '-' {
+		start--
+	}
+	for start-2 >= floor && text[start-1] == ' ' && text[start-2] == ' ' {
+		start--
+	}
+	return start
+}
+
+// numberEnd takes in fractions, the further parts of a version, and an exponent.
+func numberEnd(text []byte, start int) int {
+	end := skip(text, start, digit)
+	whole := end
+	for byteAt(text, end) == '.' && is(text, end+1, digit) {
+		end = skip(text, end+1, digit)
+	}
+	if exponent := cursor(end).one(text, "eE"); exponent != failed && end > whole {
+		return max(end, exponent.one(text, "+-").or(exponent).digits(text, 1, 3).end(text, end))
+	}
+	return end
+}

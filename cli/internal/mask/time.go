@@ -1,0 +1,132 @@
+package mask
+
+import (
+	"slices"
+	"strings"
+)
+
+var (
+	timeRule  = rule{name: "time", placeholder: "<time>", starts: digits + "ADFJMNOSTW", match: matchTime}
+	epochRule = rule{name: "time", placeholder: "<time>", starts: "1", match: matchEpoch, numeric: true}
+)
+
+// matchTime matches a date, a time of day, or both, in numbers or with English names.
+func matchTime(text []byte, start, wordEnd int) int {
+	c := cursor(start)
+	if !is(text, start, digit) {
+		if wordEnd-start > len("September") {
+			return start
+		}
+		if day := c.name(text, weekdays); day != failed {
+			c = day.one(text, ",").or(day).one(text, " ")
+		}
+	} else if end := clock(text, c); end != failed {
+		return end.end(text, start)
+	}
+	day := date(text, c)
+	if day == failed {
+		return start
+	}
+	gap := day.one(text, ",").or(day).one(text, " T:_-@")
+	moment := clock(text, gap.one(text, " ").or(gap))
+	if moment == failed {
+		moment = zone(text, fraction(text, day.one(text, "T").digits(text, 6, 6)))
+	}
+	if is(text, start, letter) && is(text, int(c), letter) { // as date(1) writes it, the year comes last
+		moment = moment.one(text, " ").year(text).or(moment)
+	}
+	return max(moment.end(text, start), day.end(text, start))
+}
+
+func date(text []byte, c cursor) cursor {
+	if month := c.name(text, months); month != failed { // Dec 19, Jul  4, Dec 19, 2016
+		gap := month.one(text, " ")
+		day := gap.one(text, " ").or(gap).digits(text, 1, 2)
+		return day.one(text, ",").or(day).one(text, " ").year(text).or(day)
+	}
+	first := c.digits(text, 1, 8)
+	switch separator := byteAt(text, int(first)); {
+	case first == failed:
+		return failed
+	case first-c == 8 && separator == 'T': // 20161219T
+		return first
+	case first-c > 4 || first-c == 3:
+		return failed
+	case first.one(text, "-/ ").name(text, months) != failed: // 19/Dec/2016
+		return first.one(text, "-/ ").name(text, months).one(text, "-/ ").digits(text, 2, 4)
+	case separator == ' ' || first.one(text, "-/.") == failed:
+		return failed
+	default:
+		second := (first + 1).digits(text, 1, 2)
+		third := second.one(text, string(separator)).digits(text, 1, 4)
+		if third != failed && (c.year(text) != failed || (second+1).year(text) != failed) && third.one(text, ".").digits(text, 1, 3) == failed {
+			return third // 2016-12-19, 19.12.2016
+		}
+		if short := third.or(second); clock(text, short.one(text, " ")) != failed {
+			return short // 17/06/09 and 03-17, which only a clock tells from other numbers
+		}
+		return failed
+	}
+}
+
+// clock matches 16:31, 16:31:47,999 and 4:31:47 PM, with any zone.
+func clock(text []byte, c cursor) cursor {
+	minutes := c.digits(text, 1, 2).one(text, ":").digits(text, 2, 2)
+	if minutes == failed {
+		return failed
+	}
+	end := fraction(text, minutes.one(text, ":").digits(text, 2, 2)).or(minutes)
+	if end.one(text, ":").run(text, hexit, 2, 2).one(text, ":") != failed { // a hardware address
+		return failed
+	}
+	return zone(text, end.one(text, " ").name(text, halfDays).or(end))
+}
+
+func fraction(text []byte, c cursor) cursor {
+	return c.one(text, ".").digits(text, 1, 9).or(c.one(text, ",:").digits(text, 3, 3)).or(c)
+}
+
+func zone(text []byte, c cursor) cursor {
+	gap := c.one(text, " ").or(c)
+	sign := gap.one(text, "+-")
+	offset := sign.digits(text, 4, 4).or(sign.digits(text, 2, 2).one(text, ":").digits(text, 2, 2))
+	if offset.one(text, ":") != failed { // the next clock of a range
+		return c
+	}
+	return c.one(text, "Z").or(offset).or(gap.name(text, zones)).or(c)
+}
+
+// matchEpoch matches seconds to nanoseconds since 1970, from 2001 to 2033.
+func matchEpoch(text []byte, start, wordEnd int) int {
+	if size := wordEnd - start; size < 10 || size > 19 || size%3 != 1 || skip(text, start, digit) != wordEnd {
+		return start
+	}
+	return numberEnd(text, start)
+}
+
+func (c cursor) year(text []byte) cursor {
+	if c.one(text, "1").one(text, "9") == failed && c.one(text, "2").one(text, "0") == failed {
+		return failed
+	}
+	return c.digits(text, 4, 4)
+}
+
+// name passes one whole word from a list.
+func (c cursor) name(text []byte, names []string) cursor {
+	if first := byteAt(text, int(c)); first < 'A' || first > 'Z' {
+		return failed
+	}
+	end := c.run(text, letter, 2, len("September"))
+	if end == failed || !slices.ContainsFunc(names, func(name string) bool { return name[0] == text[c] && name == string(text[c:end]) }) {
+		return failed
+	}
+	return end
+}
+
+var (
+	months = strings.Fields(`Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec
+		January February March April June July August Sept September October November December`)
+	weekdays = strings.Fields("Mon Tue Wed Thu Fri Sat Sun Monday Tuesday Wednesday Thursday Friday Saturday Sunday")
+	halfDays = strings.Fields("AM PM")
+	zones    = strings.Fields("UTC GMT BST CET CEST EET EEST MSK IST JST KST AEST AEDT EST EDT CST CDT MST MDT PST PDT")
+)

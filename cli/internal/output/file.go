@@ -1,0 +1,104 @@
+package output
+
+import (
+	"bufio"
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+)
+
+// A File appears under its name whole or not at all: it is written beside that
+// name and renamed. A device or pipe is written directly.
+type File struct {
+	name, target string
+	temporary    string // empty if the file is written directly
+	file         *os.File
+	buffer       *bufio.Writer
+	compressor   io.WriteCloser
+}
+
+// Create starts a file, compressed if its name ends in .gz or .zst.
+func Create(name string) (*File, error) {
+	f := &File{name: name, target: name}
+	if err := f.open(); err != nil {
+		return nil, f.describe(err)
+	}
+	f.buffer = bufio.NewWriterSize(f.file, bufferBytes)
+	switch strings.ToLower(filepath.Ext(name)) {
+	case ".gz":
+		f.compressor = gzip.NewWriter(f.buffer)
+	case ".zst":
+		// These options are valid, so there is no error.
+		f.compressor, _ = zstd.NewWriter(f.buffer, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(256<<10), zstd.WithZeroFrames(true))
+	}
+	return f, nil
+}
+
+func (f *File) open() error {
+	old, err := os.Stat(f.name)
+	if err == nil && (!old.Mode().IsRegular() || strings.HasPrefix(f.name, "/dev/std") || strings.HasPrefix(f.name, "/dev/fd/")) {
+		f.file, err = os.OpenFile(f.name, os.O_WRONLY|os.O_APPEND, 0)
+		return err
+	}
+	if linked, err := filepath.EvalSymlinks(f.name); err == nil {
+		f.target = linked
+	}
+	f.temporary = filepath.Join(filepath.Dir(f.target), ".reprise-"+rand.Text()+".partial")
+	if f.file, err = os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && old != nil {
+		_ = f.file.Chmod(old.Mode().Perm()) // not every file system has modes
+	}
+	return err
+}
+
+func (f *File) Write(data []byte) (n int, err error) {
+	if f.compressor != nil {
+		n, err = f.compressor.Write(data)
+	} else {
+		n, err = f.buffer.Write(data)
+	}
+	return n, f.describe(err)
+}
+
+// Commit gives the file its name. If durable is set, not even a crash of the machine
+// can leave that name on less than the whole file.
+func (f *File) Commit(durable bool) error {
+	var err error
+	if f.compressor != nil {
+		err = f.compressor.Close()
+	}
+	if err = cmp.Or(err, f.buffer.Flush()); err == nil && durable && f.temporary != "" {
+		err = f.file.Sync()
+	}
+	if err = cmp.Or(err, f.file.Close()); err == nil && f.temporary != "" {
+		err = os.Rename(f.temporary, f.target)
+	}
+	return f.describe(err)
+}
+
+// Discard removes the file unless it was committed. It may be called at any time,
+// from any goroutine.
+func (f *File) Discard() {
+	_ = f.file.Close() // after Commit both calls fail, harmlessly
+	if f.temporary != "" {
+		_ = os.Remove(f.temporary)
+	}
+}
+
+func (f *File) describe(err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", f.name, err)
+}

@@ -1,0 +1,96 @@
+package output
+
+import (
+	"cmp"
+
+	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/dup"
+)
+
+// onePlace is the part of a Printer for rows that are a single place.
+type onePlace struct{ *Writer }
+
+func (onePlace) Places() uint64                   { return 1 }
+func (p onePlace) WantsExample() bool             { return p.Masked }
+func (onePlace) Place(*Row, uint64, *input.Place) {}
+func (onePlace) End(*Row)                         {}
+
+// shown returns a row's text as the file has it, if it was masked.
+func (p onePlace) shown(row *Row) []byte {
+	if p.Masked {
+		return row.First.Original
+	}
+	return row.Text
+}
+
+type matchPrinter struct{ onePlace }
+
+// Matches returns the printer for the occurrences of patterns.
+func (w *Writer) Matches() Printer {
+	if w.IsSequence() {
+		w.tsvHeader("seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched")
+	} else {
+		w.tsvHeader(w.placeColumns() + "\tpattern")
+	}
+	return matchPrinter{onePlace{w}}
+}
+
+// patternLabel returns a pattern's name, or the pattern if it has none.
+func patternLabel(pattern *input.Pattern) string { return cmp.Or(pattern.Name, string(pattern.Text)) }
+
+func (p matchPrinter) Begin(row *Row) {
+	place := row.First
+	switch p.Format {
+	case Text:
+		p.painted(green, func() { p.textPlace(place) }).raw("\t").raw(Shorten(p.shown(row), shownWidth))
+		if row.Pattern.Name != "" {
+			p.raw("\t").name(row.Pattern.Name)
+		}
+		p.raw("\n")
+	case JSON:
+		p.raw("{").jsonPlace(place).raw(",").jsonPattern(row.Pattern).jsonExample(row).raw("}\n")
+	case TSV:
+		if !p.IsSequence() {
+			p.tsvPlace(place).raw("\t").fragment(row.Pattern.Text).tsvEnd(row)
+			return
+		}
+		p.name(place.Record).raw("\t").name(patternLabel(row.Pattern)).raw("\t").name(string(row.Pattern.Text)).raw("\t")
+		p.raw(strand(place)).raw("\t").int(place.Start + 1).raw("\t").int(place.End).raw("\t").fragment(row.Text).raw("\n")
+	case BED:
+		p.bedPlace(place, func() { p.name(patternLabel(row.Pattern)) })
+	case FASTA:
+		p.raw(">").textPlace(place).raw(" ").name(patternLabel(row.Pattern)).raw("\n").fragment(row.Text).raw("\n")
+	}
+}
+
+func (w *Writer) jsonPattern(pattern *input.Pattern) *Writer {
+	if w.jsonText("pattern", pattern.Text); pattern.Name != "" {
+		w.raw(",").jsonName("name", pattern.Name)
+	}
+	return w
+}
+
+// CountHeader starts a table of counts.
+func (w *Writer) CountHeader(by dup.Grouping) {
+	if w.Format == TSV {
+		w.raw(groupColumns(by)).raw("pattern\tcount\n")
+	}
+}
+
+// Counts writes how often each pattern occurs in one group.
+func (w *Writer) Counts(patterns []input.Pattern, counts []uint64, by dup.Grouping, group *input.Place) error {
+	for i := range patterns {
+		switch {
+		case w.Format == JSON:
+			w.raw("{").jsonPattern(&patterns[i]).raw(`,"count":`).uint(counts[i]).jsonGroup(by, group).raw("}\n")
+		case w.Format == Text && len(patterns) == 1:
+			w.groupCells(by, group).uint(counts[i]).raw("\n")
+		default:
+			w.groupCells(by, group).name(string(patterns[i].Text)).raw("\t").uint(counts[i]).raw("\n")
+		}
+		if err := w.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

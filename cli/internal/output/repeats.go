@@ -1,0 +1,176 @@
+package output
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/dup"
+)
+
+// How much of a fragment the text format shows.
+const (
+	shownLines        = 40
+	shownExampleLines = 4
+	shownWidth        = 240
+	shownSequence     = 90
+	previewWidth      = 96
+)
+
+type repeatPrinter struct {
+	*Writer
+	symbols int64
+}
+
+// Repeats returns the printer for the longest duplicate, or, given the number of
+// symbols in the input, for repeats with their share of it.
+func (w *Writer) Repeats(symbols int64) Printer {
+	w.tsvHeader("repeat\tlength\tcount\tcovered\t" + w.placeColumns() + "\ttext")
+	return repeatPrinter{w, symbols}
+}
+
+func (p repeatPrinter) Places() uint64 {
+	if p.Format == FASTA {
+		return 1
+	}
+	return max(p.allPlaces(), 1)
+}
+
+func (p repeatPrinter) WantsExample() bool { return p.Masked }
+
+func (p repeatPrinter) Begin(row *Row) {
+	switch p.Format {
+	case Text:
+		p.beginText(row)
+	case JSON:
+		p.raw(`{"length":`).int(int64(row.Length)).raw(`,"count":`).uint(row.Count).raw(",").jsonText("text", row.Text).jsonExample(row)
+		if p.symbols > 0 {
+			p.raw(`,"covered":`).int(row.Covered)
+		}
+		if row.Period > 0 {
+			p.raw(`,"period":`).int(int64(row.Period))
+		}
+		p.raw(`,"occurrences":[`)
+	case FASTA:
+		p.raw(">repeat").int(row.Number).raw(" length=").int(int64(row.Length)).raw(" count=").uint(row.Count)
+		p.raw(" first=").textPlace(row.First).raw("\n").fragment(row.Text).raw("\n")
+	default:
+	}
+}
+
+// Headline describes a repeat in words. Its share is left out if symbols is zero.
+func Headline(row *Row, unit dup.Unit, symbols int64) string {
+	text := fmt.Sprintf("%s, %s times", Quantity(int64(row.Length), unit), humanize.Comma(int64(row.Count)))
+	if symbols > 0 {
+		text += ", " + Share(row.Covered, symbols) + " of the input"
+	}
+	if row.Period > 0 && row.Period < row.Length {
+		text += fmt.Sprintf(" (%s copies of %s, back to back)", humanize.Comma(row.Covered/int64(row.Period)), Quantity(int64(row.Period), unit))
+	} else if row.Period > 0 {
+		text += " (mostly back to back)"
+	}
+	return text
+}
+
+func (p repeatPrinter) beginText(row *Row) {
+	if row.Number > 1 {
+		p.raw("\n")
+	}
+	p.painted(bold, func() {
+		if p.symbols > 0 {
+			p.raw("#").int(row.Number).raw("  ")
+		}
+		p.raw(Headline(row, p.Unit, p.symbols))
+	}).raw("\n")
+	width := shownWidth
+	if p.IsSequence() {
+		width = shownSequence
+	}
+	for _, line := range Excerpt(row.Text, shownLines, width) {
+		p.raw("    ").raw(line).raw("\n")
+	}
+	if p.Masked && !bytes.Equal(row.First.Original, row.Text) {
+		p.raw("  for example\n")
+		for _, line := range Excerpt(row.First.Original, shownExampleLines, width) {
+			p.raw("    ").painted(faint, func() { p.raw(line) }).raw("\n")
+		}
+	}
+}
+
+func (p repeatPrinter) Place(row *Row, index uint64, place *input.Place) {
+	switch p.Format {
+	case Text:
+		if index < p.allPlaces() {
+			p.raw("  at ").painted(green, func() { p.textPlace(place) }).raw("\n")
+		}
+	case JSON:
+		p.jsonListedPlace(index, place)
+	case TSV:
+		p.int(row.Number).raw("\t").int(int64(row.Length)).raw("\t").uint(row.Count).raw("\t").int(row.Covered).raw("\t")
+		p.tsvPlace(place).raw("\t").fragment(row.Text).tsvEnd(row)
+	case BED:
+		p.bedPlace(place, func() { p.raw("repeat").int(row.Number) })
+	default:
+	}
+}
+
+func (p repeatPrinter) End(row *Row) {
+	if p.Format == JSON {
+		p.raw("]}\n")
+	} else if p.Format == Text && row.Count > p.allPlaces() {
+		p.raw("  and ").raw(humanize.Comma(int64(row.Count - p.allPlaces()))).raw(" more\n")
+	}
+}
+
+// Overview writes a line for each of several ranked repeats, so that the first
+// screen of the text format shows what dominates the input.
+func (w *Writer) Overview(repeats []dup.Repeat, symbols int64) {
+	if w.Format != Text || len(repeats) < 2 {
+		return
+	}
+	const columns = "%3s  %6s  %9s  %9s  %s"
+	w.painted(bold, func() { w.raw(fmt.Sprintf(columns, "#", "share", "count", "length", "of "+Quantity(symbols, w.Unit))) }).raw("\n")
+	previews := Previews(repeats, w.Unit, previewWidth)
+	for i, r := range repeats {
+		w.raw(fmt.Sprintf(columns+"\n", fmt.Sprint(i+1), Share(r.Covered, symbols),
+			humanize.Comma(int64(len(r.Occurrences))), humanize.Comma(int64(r.Length)), previews[i]))
+	}
+	w.raw("\n")
+}
+
+// Previews returns one escaped line to stand for each repeat. Of a block of lines it
+// takes the first that names an exception, or else that no better row shows.
+func Previews(repeats []dup.Repeat, unit dup.Unit, width int) []string {
+	previews, shown := make([]string, len(repeats)), map[string]bool{}
+	for i, r := range repeats {
+		chosen, best := r.Text, -1
+		for line := range bytes.SplitSeq(r.Text, []byte("\n")) {
+			merit := 0
+			if !shown[string(line)] {
+				if merit = 1; namesFailure(line) {
+					merit = 2
+				}
+			}
+			if unit == dup.Lines && merit > best {
+				chosen, best = line, merit
+			}
+		}
+		shown[string(chosen)] = true
+		previews[i] = Shorten(bytes.Join(bytes.Fields(chosen), []byte(" ")), width)
+	}
+	return previews
+}
+
+func namesFailure(line []byte) bool {
+	return bytes.Contains(line, []byte("Exception:")) || bytes.Contains(line, []byte("Error:")) || bytes.HasPrefix(line, []byte("panic:"))
+}
+
+// RepeatRow returns the row of a repeat.
+func RepeatRow(r dup.Repeat) *Row {
+	return &Row{Text: r.Text, Length: r.Length, Count: uint64(len(r.Occurrences)), Covered: r.Covered, Period: r.Period}
+}
+
+// AddRepeat adds a repeat with all its occurrences.
+func (l *Listing) AddRepeat(r dup.Repeat) error { return l.Add(RepeatRow(r), r.Occurrences...) }

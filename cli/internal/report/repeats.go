@@ -1,0 +1,127 @@
+package report
+
+import (
+	"iter"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+)
+
+const (
+	stripBins    = 240
+	previewBytes = 200
+)
+
+func collect[T any](results iter.Seq2[T, error]) (all []T, err error) {
+	for result, err := range results {
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, result)
+	}
+	return all, nil
+}
+
+func plural(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return humanize.Comma(int64(n)) + " " + noun
+}
+
+// excerpt fits a fragment into maxTextBytes, before escapes.
+func excerpt(text []byte) string {
+	lines := min(strings.Count(string(text[:min(len(text), 1<<16)]), "\n")+1, maxLines)
+	width := max(maxTextBytes/lines, maxLineBytes)
+	shown := strings.Join(output.Excerpt(text, max(lines, 4), width), "\n")
+	if len(shown) > 2*maxTextBytes {
+		shown = strings.ToValidUTF8(shown[:2*maxTextBytes], "") + " …"
+	}
+	return shown
+}
+
+// addRepeats adds repeats to the page and returns their numbers there.
+func (b *builder) addRepeats(found ...dup.Repeat) (numbers []int) {
+	previews := output.Previews(found, b.in.SymbolUnit(), previewBytes)
+	for i, r := range found {
+		row := repeat{
+			Headline: output.Headline(output.RepeatRow(r), b.in.SymbolUnit(), b.symbols), Preview: previews[i], Text: excerpt(r.Text),
+			Length: r.Length, Count: len(r.Occurrences), Share: output.Share(r.Covered, b.symbols), Covered: r.Covered,
+		}
+		for i, at := range r.Occurrences[:min(len(r.Occurrences), maxPlaces)] {
+			row.Places = append(row.Places, place{Offset: b.layout.offset(at), Reverse: at.Reverse})
+			b.requests = append(b.requests, input.Request{Occurrence: at, WantsOriginal: i == 0 && b.in.Masked()})
+		}
+		numbers, b.Repeats = append(numbers, len(b.Repeats)), append(b.Repeats, row)
+	}
+	return numbers
+}
+
+// addLongest adds the longest repeat as a fact, and returns its length.
+func (b *builder) addLongest(corpus *dup.Corpus, label string, longerThan int) (int, error) {
+	longest, err := corpus.Longest(b.ctx, dup.LongestOptions{MinCount: b.Filter.MinCount, MinFiles: b.Filter.MinFiles})
+	if err == nil && longest.Length > longerThan {
+		number := b.addRepeats(longest)[0]
+		b.Facts = append(b.Facts, fact{output.Quantity(int64(longest.Length), b.in.SymbolUnit()), label, &number})
+	}
+	return longest.Length, err
+}
+
+// addRanked adds the ranked fragments and the share of the input that repeats.
+// It passes each repeated region to visit.
+func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
+	var covered int64
+	for region, err := range corpus.Regions(b.ctx, b.Filter) {
+		if err != nil {
+			return err
+		}
+		covered += int64(region.Length)
+		visit(region)
+	}
+	minLength := output.Quantity(int64(b.Filter.MinLength), b.in.SymbolUnit())
+	b.addFact(output.Share(covered, b.symbols), "lies in repeats of "+minLength+" or more")
+
+	ranked, err := collect(corpus.Repeats(b.ctx, dup.RepeatOptions{RepeatFilter: b.Filter, Top: b.Top}))
+	b.Ranked = b.addRepeats(ranked...)
+	for i, number := range b.Ranked {
+		strip := newBins(b.layout.size, (b.layout.size+stripBins-1)/stripBins)
+		for _, at := range ranked[i].Occurrences {
+			strip.cover(b.layout.offset(at), at.End-at.Start)
+		}
+		b.Repeats[number].Strip = strip.percentages()
+	}
+	b.leaveOut("Fragments shorter than %s, those that rank below the first %d, and variants of a better row.", minLength, b.Top)
+	b.leaveOut("The middle of long fragments, and each one's places after the first %d. Counts, shares and strips are complete.", maxPlaces)
+	return err
+}
+
+// addPlaces names the places of all repeats, with one look at the input.
+func (b *builder) addPlaces() error {
+	places, err := b.in.Places(b.ctx, b.requests)
+	if err != nil {
+		return err
+	}
+	b.Style.BothStrands = b.Strands
+	for i := range b.Repeats {
+		row := &b.Repeats[i]
+		if original := places[0].Original; original != nil {
+			row.Example = excerpt(original)
+		}
+		for j := range row.Places {
+			row.Places[j].Label, places = shortLabel(b.Style.Describe(&places[0])), places[1:]
+		}
+	}
+	return nil
+}
+
+// shortLabel keeps the end of an escaped place, which holds its numbers.
+func shortLabel(text string) string {
+	if len(text) <= maxLabel {
+		return text
+	}
+	return "…" + strings.ToValidUTF8(text[len(text)-maxLabel:], "")
+}

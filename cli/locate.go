@@ -1,0 +1,52 @@
+package cli
+
+import (
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+)
+
+func (p *process) locateCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "locate",
+		Usage:     "where each pattern occurs",
+		UsageText: "reprise locate [options] PATTERN [FILE...]",
+		Description: aboutPatterns + examples(`
+reprise locate ana --text banana
+reprise locate -C GCTGGTGG genome.fa.gz --format bed
+reprise locate -f primers.fa genome.fa.gz --format tsv`),
+		Flags:  slices.Concat(patternFlags(), inputFlags(), outputFlags(allFormats), runFlags()),
+		Action: p.action(locate),
+	}
+}
+
+// locateBacklog is the bytes of matches that wait for their places; more would not be faster.
+const locateBacklog = 1 << 20
+
+func locate(r *run) error {
+	patterns, err := r.openWithPatterns(input.KeepRecent)
+	if err != nil {
+		return err
+	}
+	w := r.writer()
+	listing := output.NewListing(r.ctx, r.in, w, w.Matches(), min(r.memory.listing(), locateBacklog))
+	options := dup.LocateOptions{Options: r.options, NoOverlap: r.Bool("no-overlap"), Passed: func(record, offset int64) error {
+		defer r.in.Forget(record, offset)
+		return listing.Flush()
+	}}
+	var row output.Row
+	for match, err := range dup.Locate(r.ctx, r.in.Source(r.ctx), r.in.Symbols(patterns), options) {
+		if err == nil {
+			row.Text, row.Pattern = match.Text, &patterns[match.Pattern]
+			err = listing.Add(&row, match.Occurrence)
+		}
+		if err != nil {
+			return blamePattern(err, patterns)
+		}
+	}
+	return r.finish(listing, "no match")
+}

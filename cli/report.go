@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/report"
+	"github.com/reprise/reprise/cli/internal/usage"
+)
+
+func (p *process) reportCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "report",
+		Usage:     "all of it as pictures, on one self-contained HTML page",
+		UsageText: "reprise report [options] [FILE...] -o PAGE.html",
+		Description: `Sequences get the longest repeat, an arc diagram, repeat density and the k-mer spectrum,
+DNA always on both strands. Text gets the ranked fragments and what files share.` + examples(`
+reprise report genome.fa.gz -o genome.html
+reprise report --log logs/ -o logs.html`),
+		Flags: slices.Concat([]cli.Flag{
+			pathFlag("", "output, o", "write the page to `FILE`; required"),
+			minLengthFlag(),
+			minCountFlag(),
+			minFilesFlag(),
+			numberFlag("", "top", "rank `N` fragments, at most 100 (default: 20)", 1),
+			kFlag("sequences: the `K` of the spectrum (default: DNA 21, protein 7)"),
+		}, inputFlags(), runFlags()),
+		Action: p.action(writeReport),
+	}
+}
+
+func writeReport(r *run) error {
+	if !r.IsSet("output") {
+		return usage.Errorf("-o is required, as in: reprise report FILE -o page.html")
+	}
+	if r.number("top") > report.MaxTop {
+		return usage.Errorf("a page holds at most --top %d; reprise repeats lists more", report.MaxTop)
+	}
+	if err := r.open(r.Args().Slice(), input.KeepAll); err != nil {
+		return err
+	}
+	if r.IsSet("k") && !r.in.IsSequence() && !r.in.IsEmpty() {
+		return usage.Errorf("-k is for the spectrum of sequences, but the input is text")
+	}
+	return report.Write(r.ctx, r.out, r.in, report.Options{
+		Query: r.options, Filter: r.repeatFilter(), Top: cmp.Or(r.number("top"), 20), K: r.number("k"),
+		Style: r.style(), Command: commandLine(r.args),
+	})
+}
+
+// commandLine quotes arguments so that a shell would read them as text.
+func commandLine(args []string) string {
+	words := []string{"reprise"}
+	for _, arg := range args {
+		switch escaped := output.Escape(arg); {
+		case escaped != arg:
+			arg = "$'" + strings.ReplaceAll(escaped, "'", `\'`) + "'"
+		case arg == "" || strings.ContainsAny(arg, " !\"#$&'()*;<>?[]^`{|}~"):
+			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+		words = append(words, arg)
+	}
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,225 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/usage"
+	"github.com/reprise/reprise/dup"
+)
+
+// A run is one command with its shared flags checked.
+type run struct {
+	flagValues
+	*process
+	ctx     context.Context
+	memory  memoryPlan
+	options dup.Options
+	format  output.Format
+
+	sources []input.File // every file that is read, which output must not replace
+	in      *input.Input
+	out     io.Writer
+	file    *output.File // behind out, unless that is standard output
+}
+
+// action wraps a command in what all share: limits, progress, and output that
+// appears only if the command succeeds.
+func (p *process) action(command func(r *run) error) cli.ActionFunc {
+	return func(c *cli.Context) error {
+		r := &run{flagValues: flagValues{c}, process: p, ctx: c.Context, format: output.Format(c.String("format"))}
+		if err := r.configure(); err != nil {
+			return err
+		}
+		err := command(r)
+		if r.in != nil {
+			r.in.Close()
+		}
+		if err == nil && r.file != nil {
+			err = r.file.Commit(r.IsSet("save"))
+		}
+		if err == nil {
+			r.options.Trace("done")
+		}
+		return r.memory.explain(err)
+	}
+}
+
+func (r *run) configure() (err error) {
+	if r.memory, err = planMemory(r.String("memory")); err != nil {
+		return err
+	}
+	r.memory.limitHeap()
+	if err := r.excludes("quiet", "verbose"); err != nil {
+		return err
+	}
+	if r.IsSet("max-occurrences") && r.format != output.Text {
+		return usage.Errorf("--max-occurrences is for --format text; %s always lists every place", r.format)
+	}
+	for _, name := range []string{"output", "save", "temp-dir"} {
+		if r.IsSet(name) && r.String(name) == "" {
+			return usage.Errorf("--%s needs a path", name)
+		}
+	}
+	if dir := r.String("temp-dir"); dir != "" { // better now than after an hour's counting
+		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+			return fmt.Errorf("--temp-dir %s is not a directory", dir)
+		}
+	}
+	threads := cmp.Or(r.number("threads"), runtime.GOMAXPROCS(0))
+	runtime.GOMAXPROCS(min(threads, runtime.NumCPU()))
+	r.options = dup.Options{
+		BothStrands: r.Bool("both-strands"), Threads: threads, Memory: r.memory.query, TempDir: r.String("temp-dir"),
+		NoPrefilter: r.Bool("no-prefilter"), Progress: r.console.progress, Trace: func(string) {},
+	}
+	if r.Bool("verbose") {
+		r.options.Trace = r.console.trace
+	}
+	if !r.Bool("quiet") {
+		r.console.showProgress()
+	}
+	return nil
+}
+
+// note tells the user something that is not a result.
+func (r *run) note(message string) {
+	if !r.Bool("quiet") {
+		r.console.say(message)
+	}
+}
+
+// open opens the input, checks that the format suits it, and then opens the output.
+func (r *run) open(paths []string, keep input.Keep) error {
+	config, err := r.inputConfig()
+	if err != nil {
+		return err
+	}
+	if config.Files, err = r.findFiles(paths); err != nil {
+		return err
+	}
+	r.sources = append(r.sources, config.Files...)
+	if err := r.checkSources(); err != nil {
+		return err
+	}
+	config.Keep, config.Threads, config.Memory, config.TempDir = keep, r.options.Threads, r.memory.input, r.options.TempDir
+	config.Warn, config.Trace, config.Progress = r.note, r.options.Trace, r.console.progress
+	if r.in, err = input.Open(config); err != nil {
+		return err
+	}
+	if (r.format == output.BED || r.format == output.FASTA) && !r.in.IsSequence() && !r.in.IsEmpty() {
+		return usage.Errorf("--format %s is for sequences, but the input is text; if it is bare DNA, give --alphabet dna", r.format)
+	}
+	return r.createOutput()
+}
+
+func (r *run) outputPath() string { return cmp.Or(r.String("save"), r.String("output"), "-") }
+
+// checkSources refuses output onto an input, and standard input that is named twice.
+func (r *run) checkSources() error {
+	target, _ := os.Stdout.Stat() // nil if there is no such file yet
+	if path := r.outputPath(); path != "-" {
+		target, _ = os.Stat(path)
+	}
+	readsStdin := false
+	for _, source := range r.sources {
+		if source.Info != nil && source.Info.Mode().IsRegular() && os.SameFile(source.Info, target) {
+			return usage.Errorf("%s is an input, so the output cannot go there", source.Name)
+		}
+		if source.Name == "-" && readsStdin {
+			return usage.Errorf("standard input is named twice, but can be read only once")
+		}
+		readsStdin = readsStdin || source.Name == "-"
+	}
+	return nil
+}
+
+func (r *run) createOutput() (err error) {
+	if r.outputPath() == "-" {
+		r.out = standardOutput{r.console, r.toTerminal()}
+		return nil
+	}
+	r.file, err = r.partial.create(r.outputPath())
+	r.out = r.file
+	return err
+}
+
+func (r *run) toTerminal() bool { return r.outputPath() == "-" && term.IsTerminal(int(os.Stdout.Fd())) }
+
+type standardOutput struct {
+	console    *console
+	isTerminal bool
+}
+
+func (s standardOutput) Write(data []byte) (int, error) {
+	if s.isTerminal {
+		s.console.hideProgress()
+	}
+	n, err := os.Stdout.Write(data)
+	if err != nil {
+		err = fmt.Errorf("cannot write standard output: %w", errors.Unwrap(err))
+	}
+	return n, err
+}
+
+const defaultMaxOccurrences = 20
+
+// style describes the output, as far as the flags and any open input tell.
+func (r *run) style() output.Style {
+	style := output.Style{Format: r.format, BothStrands: r.options.BothStrands, MaxPlaces: defaultMaxOccurrences, Terminal: r.toTerminal()}
+	style.Color = style.Terminal && r.format == output.Text && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	if r.IsSet("max-occurrences") {
+		style.MaxPlaces = r.number("max-occurrences")
+	}
+	if r.in != nil {
+		style.Unit, style.Masked, style.SeveralFiles = r.in.SymbolUnit(), r.in.Masked(), len(r.in.Files) > 1
+	}
+	return style
+}
+
+func (r *run) writer() *output.Writer { return output.NewWriter(r.out, r.style()) }
+
+func (r *run) listing(w *output.Writer, printer output.Printer) *output.Listing {
+	return output.NewListing(r.ctx, r.in, w, printer, r.memory.listing())
+}
+
+// finish prints the rest of a listing, and says so if it has no rows.
+func (r *run) finish(listing *output.Listing, ifEmpty string) error {
+	if err := listing.Close(); err != nil {
+		return err
+	}
+	if listing.Rows() == 0 {
+		r.note(ifEmpty)
+	}
+	return nil
+}
+
+// load opens the input and reads it into memory.
+func (r *run) load() (*dup.Corpus, error) {
+	if err := r.open(r.Args().Slice(), input.KeepAll); err != nil {
+		return nil, err
+	}
+	return dup.Load(r.ctx, r.in.Source(r.ctx), r.options)
+}
+
+// group returns the file or record that a count is of.
+func (r *run) group(by dup.Grouping, number int64) (*input.Place, error) {
+	switch by {
+	case dup.ByFile:
+		return &input.Place{File: r.in.Files[number].Name}, nil
+	case dup.ByRecord:
+		place, err := r.in.RecordPlace(number)
+		return &place, err
+	default:
+		return nil, nil
+	}
+}
