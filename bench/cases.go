@@ -1,0 +1,158 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+)
+
+func fixed(bytes int64) func(int64) int64 { return func(int64) int64 { return bytes } }
+
+func timesPeer(factor float64) func(int64) int64 {
+	return func(peer int64) int64 { return int64(factor * float64(peer)) }
+}
+
+const baseline = "suffix array"
+
+func longest(args string) string { return "reprise longest-dup -j2 " + args + " > longest.txt" }
+
+func suffixArray(file string) string { return "sa_longest " + file + " > " + file + ".longest" }
+
+// longestCase compares with the baseline on bare, which must give the same length.
+func longestCase(name, args, bare string, target float64) comparison {
+	return comparison{
+		name: "longest-dup, " + name, ours: longest(args), peerName: baseline, peer: suffixArray(bare), target: target,
+		agree: `test "$(awk 'NR == 1 { gsub(",", ""); print $1 }' longest.txt)" = "$(cat ` + bare + `.longest)"`,
+	}
+}
+
+// hardCase must beat the baseline's time on chrX, and agree with it on its own input.
+func hardCase(name, file, bare string) comparison {
+	c := longestCase(name, file, "chrX.bare", 1)
+	c.peerName, c.agree = baseline+" on chrX", bare+" > hard.bare; "+suffixArray("hard.bare")+"; "+longestCase("", "", "hard.bare", 0).agree
+	return c
+}
+
+func with(c comparison, maxMemory func(int64) int64) comparison {
+	c.maxMemory = maxMemory
+	return c
+}
+
+var longestCases = []comparison{
+	with(longestCase("chrX", "chrX.fa", "chrX.bare", 30), fixed(69_999_930*5/2)),
+	longestCase("chrX from gzip", "chrX.fa.gz", "chrX.bare", 0),
+	longestCase("E. coli", "ecoli.fa", "ecoli.bare", 15),
+	longestCase("V. cholerae", "cholerae.fa", "cholerae.bare", 15),
+	longestCase("P. falciparum", "plasmodium.fa", "plasmodium.bare", 15),
+	longestCase("Go source, bytes", "--unit byte gosrc.txt", "gosrc.txt", 15),
+	{name: "longest-dup, Go source, characters", ours: longest("gosrc.txt"), peerName: "its own bytes", peer: longest("--unit byte gosrc.txt"), target: 1 / 2.0},
+	{name: "longest-dup, chrX, both strands", ours: longest("-C chrX.fa"), peerName: "its own one strand", peer: longest("chrX.fa"), target: 1 / 2.5},
+	with(comparison{name: "longest-dup, ten times the input", ours: longest("chrX.fa"), peerName: "its own tenth of chrX", peer: longest("tenth.fa"), target: 1 / 13.0}, timesPeer(11)),
+	hardCase("64 MiB of one letter", "letter.txt", "cat letter.txt"),
+	hardCase("64 MiB Fibonacci string", "fibonacci.txt", "cat fibonacci.txt"),
+	hardCase("64 MiB random DNA", "random.fa", `tail -n 1 random.fa | tr -d '\n'`),
+}
+
+// kmcCase writes the sorted table with both programs.
+func kmcCase(name string, k int, file, ourFlags, kmcFlags string, target float64) comparison {
+	table := fmt.Sprintf("%s.%d.kmc", file, k)
+	return comparison{
+		name: "k-mers, " + name, ours: fmt.Sprintf("reprise kmers -j2 -C -k%d %s %s --temp-dir . --verbose -o kmers.txt 2> kmers.log", k, file, ourFlags),
+		peerName: "KMC", target: target,
+		peer:  fmt.Sprintf("kmc -hp -k%d -t2 -ci2 -cs1000000000 %s %s kmc . > kmc.log; kmc_tools -hp -t2 transform kmc dump -s %s", k, kmcFlags, file, table),
+		agree: "sort kmers.txt | cmp - " + table,
+	}
+}
+
+// spillRemark compares the temporary disk of the last two runs.
+const spillRemark = `awk '/spilled/ { sum += $(NF-1) * ($NF == "GiB" ? 1024 : $NF == "MiB") } END { printf "disk %d MiB, ", sum }' kmers.log
+	awk '/^Tmp size *:/ { printf "KMC %d MiB", $4 / 1.048576 }' kmc.log`
+
+func gramCases() []comparison {
+	deep := with(kmcCase("300x reads, k=21, 2G", 21, "reads300.fq.gz", "--memory 2G", "-m2", 1.5), fixed(2<<30))
+	deep.remark = spillRemark
+	const count, parts = "reprise kmers -j2 -C -k31 ", "$(cat parts.list)"
+	return []comparison{
+		with(kmcCase("chrX, k=31", 31, "chrX.fa", "", "-fm", 6), timesPeer(1)),
+		kmcCase("chrX from gzip, k=31", 31, "chrX.fa.gz", "", "-fm", 0),
+		with(kmcCase("chrX, k=31, 256M", 31, "chrX.fa", "--memory 256M", "-fm", 3), fixed(256<<20*11/10)),
+		kmcCase("chrX, k=55", 55, "chrX.fa", "", "-fm", 3),
+		kmcCase("chrX, k=101", 101, "chrX.fa", "", "-fm", 0),
+		kmcCase("30x reads, k=21", 21, "reads30.fq.gz", "", "", 2),
+		deep,
+		{
+			name: "k-mers, chrX histogram", ours: count + "chrX.fa --histogram > histogram.txt", peerName: "Jellyfish",
+			peer:  "jellyfish count -C -m31 -s100M -t2 -o chrX.jf chrX.fa; jellyfish histo -t2 -h 1000000 chrX.jf > jellyfish.txt",
+			agree: "cmp histogram.txt jellyfish.txt",
+		},
+		{
+			name: "merge, 8 read files, 16 shards (CPU time)", peerName: "its own single run", peer: count + parts + " -o single.txt" + cpuTime, target: 1 / 2.0,
+			ours: "for part in " + parts + "; do " + count + `$part --save $part.kgrams; done
+				for i in {1..16}; do reprise merge -j2 part*.kgrams --shard $i/16 --min-count 2 --save shard$i.kgrams; done
+				reprise merge -j2 shard*.kgrams -o merged.txt` + cpuTime,
+			agree:  "cmp merged.txt single.txt",
+			remark: `reprise merge part00.fq.gz.kgrams --stats | awk -v size=$(stat -c %s part00.fq.gz.kgrams) '/distinct/ { printf "%.2f bytes a 31-mer", size / $2 }'`,
+		},
+	}
+}
+
+func motifCase(name, file string, target float64) comparison {
+	return comparison{
+		name: "locate, " + name, ours: "reprise locate -j2 GAATTC " + file + " --format tsv > motif.tsv", target: target,
+		peerName: "seqkit", peer: "seqkit locate -j2 -P -p GAATTC " + file + " > seqkit.tsv", agree: "cmp motif.tsv seqkit.tsv",
+	}
+}
+
+var patternCases = []comparison{
+	{
+		name: "count, one literal", ours: "reprise count -j2 'return nil' gosrc.txt > count.txt", target: 1,
+		peerName: "ripgrep", peer: "rg -j2 --count-matches -F 'return nil' gosrc.txt > rg.txt", agree: "cmp count.txt rg.txt",
+	},
+	{
+		name: "count, 1,000 literals", ours: "reprise count -j2 --no-overlap -f words.txt gosrc.txt > count.txt", target: 1,
+		peerName: "ripgrep", peer: "rg -j2 --count-matches -F -f words.txt gosrc.txt > rg.txt",
+		// Given many patterns, ripgrep leaves out those that overlap another's match.
+		agree: `while read -r word; do printf '%s\t%d\n' $word $(rg --count-matches -F $word gosrc.txt); done < words.txt | cmp - count.txt`,
+	},
+	{
+		name: "count, a million 31-mers in chrX", ours: "reprise count -j2 -f million.txt chrX.fa > count.txt",
+		peerName: "its own one pattern", peer: "reprise count -j2 GAATTC chrX.fa", agree: "test $(wc -l < count.txt) = 1000000",
+	},
+	motifCase("chrX", "chrX.fa", 3),
+	motifCase("chrX from gzip", "chrX.fa.gz", 0),
+}
+
+func mkvtree(file string) string {
+	return "mkvtree -db " + file + " -dna -pl -allout -indexname " + file + ".index"
+}
+
+// maximalCase checks the pairs of occurrences that no longer repeat holds at the same distance.
+func maximalCase(name, file string, target float64) comparison {
+	return comparison{
+		name: "repeats --all, " + name, ours: "reprise repeats -j2 --all --min-length 1000 " + file + " --format bed > all.bed", target: target,
+		peerName: "Vmatch", peer: mkvtree(file) + "; vmatch -d -l 1000 " + file + ".index > vmatch.txt",
+		agree: `awk '$4 != name { name = $4; n = 0 } { for (i = 0; i < n; i++) print $2 - start[i], start[i], $3 - $2; start[n++] = $2 }' all.bed |
+			sort -k1,1n -k2,2n -k3,3nr | awk '$1 != gap || $2 + $3 > end { gap = $1; end = $2 + $3; print $3, $2, $2 + $1 }' | sort |
+			cmp - <(awk '!/^#/ { print $1, $3, $7 }' vmatch.txt | sort)`,
+		remark: `echo $(grep -vc '^#' vmatch.txt) maximal pairs`,
+	}
+}
+
+const logPipeline = `sed -E 's/[0-9]+/N/g' service.log | sort | uniq -c | sort -rn > pipeline.txt`
+
+var repeatCases = []comparison{
+	with(maximalCase("chrX", "chrX.fa", 15), timesPeer(1/3.0)),
+	maximalCase("E. coli", "ecoli.fa", 0),
+	{name: "repeats, chrX", ours: "reprise repeats -j2 chrX.fa > repeats.txt", peerName: "mkvtree", peer: mkvtree("chrX.fa"), target: 1},
+	{
+		name: "log shapes, 500 MB", ours: "reprise kmers -j2 --log -k1 --min-count 1 service.log --format tsv > shapes.tsv", target: 10,
+		peerName: "sed, sort, uniq", peer: logPipeline,
+		agree: `test $(awk -F'\t' 'NR > 1 { n += $2 } END { print n }' shapes.tsv) = $(awk '{ n += $1 } END { print n }' pipeline.txt)`,
+	},
+	{name: "log repeats, 500 MB", ours: "reprise repeats -j2 --log service.log > repeats.txt", peerName: "sed, sort, uniq", peer: logPipeline, target: 5},
+	{
+		name: "log repeats, a million equal lines", ours: "reprise repeats -j2 --log same.log > repeats.txt",
+		peerName: "sort, uniq", peer: "sort same.log | uniq -c > pipeline.txt", agree: "test $(grep -c '^#' repeats.txt) = 1",
+	},
+}
+
+var cases = slices.Concat(longestCases, gramCases(), patternCases, repeatCases)

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"os"
+	"slices"
+	"strings"
+)
+
+// setUp installs the peers, builds both programs and moves to the work directory.
+func setUp(work string) error {
+	_, err := shell(fmt.Sprintf(`
+		packages="kmc jellyfish seqkit ripgrep vmatch libdivsufsort-dev gcc time"
+		if ! dpkg -s $packages >/dev/null 2>&1; then
+			root=$([ "$(id -u)" = 0 ] || echo sudo)
+			$root apt-get update && $root apt-get install -y $packages
+		fi
+		CGO_ENABLED=0 go build -o %[1]q/reprise .
+		gcc -O2 -o %[1]q/sa_longest bench/baseline/sa_longest.c -ldivsufsort`, work))
+	if err != nil {
+		return err
+	}
+	if err := os.Setenv("PATH", work+":"+os.Getenv("PATH")); err != nil {
+		return err
+	}
+	if err := os.Setenv("LC_ALL", "C"); err != nil {
+		return err
+	}
+	return os.Chdir(work)
+}
+
+// A dataFile is made by a script that prints it, or by a generator, whose script names what it reads.
+type dataFile struct {
+	name, script string
+	generate     generator
+}
+
+func fromDebian(name, pack, path string) dataFile {
+	return dataFile{name: name, script: fmt.Sprintf(`ls %[1]s_*.deb >&2 || { apt-get download %[1]s || { apt-get update && apt-get download %[1]s; }; } >&2
+		dpkg --fsys-tarfile %[1]s_*.deb | tar -xO --wildcards '*/%[2]s'`, pack, path)}
+}
+
+func bareBases(name, fasta string) dataFile {
+	return dataFile{name: name, script: "grep -v '>' " + fasta + " | tr a-z A-Z | tr -cd ACGT"}
+}
+
+var dataFiles = []dataFile{
+	fromDebian("ecoli.fa.gz", "ragout-examples", "MG1655-K12.fasta.gz"),
+	fromDebian("cholerae.fa.gz", "ragout-examples", "O395.fasta.gz"),
+	fromDebian("chrX.fa.gz", "smalt-examples", "hs37chrXtrunc.fa.gz"),
+	fromDebian("plasmodium.fa.gz", "smalt-examples", "genome_1.fa.gz"),
+	{name: "ecoli.fa", script: "zcat ecoli.fa.gz"},
+	{name: "cholerae.fa", script: "zcat cholerae.fa.gz"},
+	{name: "chrX.fa", script: "zcat chrX.fa.gz"},
+	{name: "plasmodium.fa", script: "zcat plasmodium.fa.gz"},
+	bareBases("ecoli.bare", "ecoli.fa"),
+	bareBases("cholerae.bare", "cholerae.fa"),
+	bareBases("chrX.bare", "chrX.fa"),
+	bareBases("plasmodium.bare", "plasmodium.fa"),
+	{name: "tenth.fa", script: "head -n 100001 chrX.fa"},
+	{name: "gosrc.txt", script: `find "$(go env GOROOT)/src/" -name '*.go' -type f -print0 | sort -z | xargs -0 cat`},
+	{name: "words.txt", script: `grep -aoE '[A-Za-z_]{6,}' gosrc.txt | sort -u | awk 'NR % 97 == 0 && n++ < 1000'`},
+	{name: "million.txt", script: "head -c 31000000 chrX.bare | fold -w 31"},
+	{name: "letter.txt", script: `head -c 64M /dev/zero | tr '\0' a`},
+	{name: "fibonacci.txt", generate: fibonacci(64 << 20)},
+	{name: "random.fa", generate: randomDNA(64 << 20)},
+	{name: "reads30.fq.gz", script: "ecoli.bare", generate: reads(30)},
+	{name: "reads300.fq.gz", script: "ecoli.bare", generate: reads(300)},
+	{name: "parts.list", script: `zcat reads30.fq.gz | split -l 463968 -d --filter='gzip > $FILE.fq.gz' - part; ls part0?.fq.gz`},
+	{name: "service.log", generate: serviceLog(500_000_000)},
+	{name: "same.log", script: `awk 'BEGIN { for (i = 0; i < 1000000; i++) print "connection refused, retrying" }'`},
+}
+
+// need makes the data files that a script names, unless they are there.
+func need(script string) error {
+	words := strings.FieldsFunc(script, func(c rune) bool { return strings.ContainsRune(" \t\n;<>()", c) })
+	for _, file := range dataFiles {
+		if _, err := os.Stat(file.name); err == nil || !slices.Contains(words, file.name) {
+			continue
+		}
+		if err := need(file.script); err != nil {
+			return err
+		}
+		log.Println("making", file.name)
+		partial := file.name + ".partial"
+		var err error
+		if file.generate != nil {
+			err = file.generate.write(partial)
+		} else {
+			_, err = shell("{\n" + file.script + "\n} > " + partial)
+		}
+		if err == nil {
+			err = os.Rename(partial, file.name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

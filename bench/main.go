@@ -1,0 +1,107 @@
+// Bench measures reprise beside its peers on Debian or a derivative. From the
+// project's root:
+//
+//	go run ./bench [-work DIR] [-runs N] [NAME...]
+//
+// It installs the peers, fetches or generates the data, checks that the answers agree,
+// and prints a table of time ratios and peak memory. A NAME selects the cases whose
+// name contains it. It fails on a wrong answer; a missed target is only marked.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+func main() {
+	log.SetFlags(0)
+	work := flag.String("work", "bench/work", "where data and results go; needs about 12 GB")
+	runs := flag.Int("runs", 3, "runs of each command; the median counts")
+	flag.Parse()
+	if err := run(*work, *runs, flag.Args()); err != nil {
+		log.Fatal("bench: ", err)
+	}
+}
+
+func run(work string, runs int, names []string) error {
+	work, err := filepath.Abs(work)
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(work, 0o777); err != nil {
+		return err
+	}
+	if err := setUp(work); err != nil {
+		return err
+	}
+	selected := func(name string) bool {
+		return len(names) == 0 || slices.ContainsFunc(names, func(part string) bool { return strings.Contains(name, part) })
+	}
+	if selected("answers") {
+		if err := checkAnswers(); err != nil {
+			return err
+		}
+	}
+	fmt.Println("| case | reprise | against | its cost | speed-up | target | also |\n|---|---|---|---|---|---|---|")
+	timer := timer{runs: max(runs, 1), known: map[string]cost{}}
+	for _, c := range cases {
+		if !selected(c.name) {
+			continue
+		}
+		if err := c.measure(&timer); err != nil {
+			return fmt.Errorf("%s: %w", c.name, err)
+		}
+	}
+	return nil
+}
+
+// A comparison is one row of the table. Its commands run in bash, in the work directory.
+type comparison struct {
+	name, ours     string
+	peerName, peer string
+	// target is the least speed-up, or zero for a row that is only published.
+	target float64
+	// agree succeeds if the two answers are the same.
+	agree string
+	// maxMemory returns the most memory that reprise may take, given the peer's.
+	maxMemory func(peer int64) int64
+	// remark prints a further measure.
+	remark string
+}
+
+func (c comparison) measure(t *timer) error {
+	if err := need(c.ours + " " + c.peer + " " + c.agree); err != nil {
+		return err
+	}
+	ours, err := t.measure(c.ours)
+	if err != nil {
+		return err
+	}
+	peer, err := t.measure(c.peer)
+	if err != nil {
+		return err
+	}
+	if _, err := shell(c.agree); err != nil {
+		return fmt.Errorf("the answers differ: %w", err)
+	}
+	also, err := shell(c.remark)
+	if err != nil {
+		return err
+	}
+	verdict := map[bool]string{true: "met", false: "**missed**"}
+	speedUp, target := peer.seconds/ours.seconds, "none"
+	if c.target > 0 {
+		target = fmt.Sprintf("%.2gx %s", c.target, verdict[speedUp >= c.target])
+	}
+	if c.maxMemory != nil {
+		limit := c.maxMemory(peer.memory)
+		also = strings.TrimSuffix(fmt.Sprintf("at most %d MiB %s; %s", limit>>20, verdict[ours.memory <= limit], also), "; ")
+	}
+	fmt.Printf("| %s | %s | %s | %s | %.3gx | %s | %s |\n", c.name, ours, c.peerName, peer, speedUp, target, also)
+	return nil
+}
