@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -37,7 +38,15 @@ type timer struct {
 // quickRuns is how often a command of under a second is run, since those vary more.
 const quickRuns = 11
 
+// measure returns the cost of a script, less that of starting the shell.
 func (t *timer) measure(script string) (cost, error) {
+	c, err := t.measureWithShell(script)
+	empty, emptyErr := t.measureWithShell("")
+	c.seconds -= empty.seconds
+	return c, cmp.Or(err, emptyErr)
+}
+
+func (t *timer) measureWithShell(script string) (cost, error) {
 	if c, ok := t.known[script]; ok {
 		return c, nil
 	}

@@ -4,12 +4,15 @@ import (
 	"fmt"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
 	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 const (
@@ -22,16 +25,24 @@ const (
 // A console is standard error: messages, and a progress bar that keeps out of their way.
 type console struct {
 	began time.Time
+	stage atomic.Pointer[stage]
 
-	lock        sync.Mutex
-	phase       string
-	done, total int64
-	bar         *progressbar.ProgressBar
-	barPhase    string
-	hidden      bool
+	lock    sync.Mutex
+	display *mpb.Progress // nil unless the bar is showing
+	bar     *mpb.Bar
+	hidden  bool
 }
 
-func newConsole() *console { return &console{began: time.Now(), phase: "reading"} }
+type stage struct {
+	phase       string
+	done, total int64
+}
+
+func newConsole() *console {
+	c := &console{began: time.Now()}
+	c.progress("reading", 0, 0)
+	return c
+}
 
 func (c *console) say(message string) {
 	c.lock.Lock()
@@ -45,9 +56,7 @@ func (c *console) trace(message string) {
 }
 
 func (c *console) progress(phase string, done, total int64) {
-	c.lock.Lock()
-	defer c.lock.Unlock()
-	c.phase, c.done, c.total = phase, done, total
+	c.stage.Store(&stage{phase, done, total})
 }
 
 // showProgress draws the progress from now on, if a person is watching.
@@ -56,7 +65,9 @@ func (c *console) showProgress() {
 		return
 	}
 	go func() {
-		for time.Sleep(progressDelay); c.draw(); time.Sleep(progressInterval) { //nolint:revive // draw is the body
+		time.Sleep(progressDelay - progressInterval)
+		for c.draw() {
+			time.Sleep(progressInterval)
 		}
 	}()
 }
@@ -74,30 +85,35 @@ func (c *console) draw() (again bool) {
 	if c.hidden {
 		return false
 	}
-	if c.phase != c.barPhase {
-		c.clearBar()
+	if c.display == nil {
+		c.display = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(24), mpb.WithRefreshRate(progressInterval))
+		// One step more than can be reached, since a full bar would end.
+		c.bar = c.display.AddBar(progressSteps+1, mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return c.status() })))
 	}
-	if c.bar == nil {
-		steps := progressSteps
-		if c.total <= 1 {
-			steps = -1 // a spinner
-		}
-		c.barPhase, c.bar = c.phase, progressbar.NewOptions(steps,
-			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(c.phase), progressbar.OptionSetWidth(24),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetSpinnerChangeInterval(0))
-	}
-	// A bar that cannot be drawn is no reason to stop. It never fills, which would end it.
-	if c.total <= 1 {
-		_ = c.bar.Add(1)
+	if now := c.stage.Load(); now.total > 0 {
+		c.bar.SetCurrent(min(now.done*progressSteps/now.total, progressSteps))
 	} else {
-		_ = c.bar.Set64(min(c.done*progressSteps/c.total, progressSteps-1))
+		c.bar.SetCurrent(0)
 	}
 	return true
 }
 
+func (c *console) status() string {
+	now, elapsed := c.stage.Load(), time.Since(c.began).Round(time.Second)
+	switch {
+	case now.total > 1:
+		return fmt.Sprintf("%s %d%%, %s", now.phase, min(100*now.done/now.total, 100), elapsed)
+	case now.done > 0: // the size of a pipe is not known
+		return fmt.Sprintf("%s %s, %s", now.phase, memory.Format(now.done), elapsed)
+	default:
+		return fmt.Sprintf("%s, %s", now.phase, elapsed)
+	}
+}
+
 func (c *console) clearBar() {
-	if c.bar != nil {
-		_ = c.bar.Clear()
-		c.bar = nil
+	if c.display != nil {
+		c.bar.Abort(true)
+		c.display.Wait()
+		c.display = nil
 	}
 }

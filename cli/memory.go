@@ -46,6 +46,7 @@ func planMemory(flag string) (memoryPlan, error) {
 // limitHeap makes the garbage collector work harder before the limit is reached.
 // Where large buffers are outside the heap, it must leave them their share.
 func (m memoryPlan) limitHeap() {
+	debug.SetGCPercent(400) // so that a short run never collects
 	if memory.OffHeap {
 		debug.SetMemoryLimit(max(m.total/4, programMemory))
 	} else {

@@ -82,6 +82,27 @@ func MerHashes(dst []uint32, packed []byte, m int) {
 	}
 }
 
+// GramBytes is the size of the grams that GramKeys hashes, and IndexBits how many
+// low bits of a key hold its index.
+const (
+	GramBytes = 8
+	IndexBits = 13
+)
+
+const gramMultiplier = 0x85ebca6b
+
+// GramKeys sets dst[i] to a hash of the gram at byte i<<shift, for shift up to 2,
+// above the inverse of i. The least key is thus the last gram of least hash, and says
+// where it is. dst has at most 1<<IndexBits items, and both slices need Slack.
+func GramKeys(dst []uint32, data []byte, shift uint) {
+	_, data = dst[:len(dst)+Slack], data[:len(dst)<<shift+Slack]
+	for i := gramKeysVector(dst, data, shift); i < len(dst); i++ {
+		gram := binary.LittleEndian.Uint64(data[i<<shift:])
+		hash := ((uint32(gram)^merSalt)*merMultiplier>>7 ^ uint32(gram>>32)) * gramMultiplier
+		dst[i] = (hash | (1<<IndexBits - 1)) - uint32(i)
+	}
+}
+
 // SlidingMin replaces each value by the least of the width values from there on,
 // and returns those whose window is whole. values needs Slack.
 func SlidingMin(values []uint32, width int) []uint32 {

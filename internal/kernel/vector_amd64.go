@@ -39,6 +39,21 @@ func merHashesVector(dst []uint32, packed []byte, m int) int {
 	return len(dst)
 }
 
+// gramOrders picks, for each shift, the first half of four successive grams.
+var gramOrders = [3][16]byte{
+	{0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6},
+	{0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7, 8, 9},
+	{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15},
+}
+
+func gramKeysVector(dst []uint32, data []byte, shift uint) int {
+	if !useAVX2 {
+		return 0
+	}
+	gramKeysAVX2(dst, data, &gramOrders[shift], 4<<shift)
+	return len(dst)
+}
+
 func minPairsVector(values, ahead []uint32) int {
 	if !useAVX2 {
 		return 0
@@ -74,6 +89,9 @@ func packBasesAVX2(dst, bases []byte)
 
 //go:noescape
 func merHashesAVX2(dst []uint32, packed []byte, m int)
+
+//go:noescape
+func gramKeysAVX2(dst []uint32, data []byte, order *[16]byte, laneBytes int)
 
 //go:noescape
 func minPairsAVX2(values, ahead []uint32)

@@ -181,6 +181,47 @@ loop:
 	VZEROUPPER
 	RET
 
+DATA laneIndexes<>+0(SB)/8, $0x0706050403020100
+GLOBL laneIndexes<>(SB), RODATA|NOPTR, $8
+
+// func gramKeysAVX2(dst []uint32, data []byte, order *[16]byte, laneBytes int)
+TEXT ·gramKeysAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ data_base+24(FP), SI
+	MOVQ order+48(FP), AX
+	MOVQ laneBytes+56(FP), DX
+	VBROADCASTI128 (AX), Y4
+	VPMOVZXBD      laneIndexes<>(SB), Y5
+	SPLAT32(8, X6, Y6)
+	SPLAT32(const_merSalt, X7, Y7)
+	SPLAT32(const_merMultiplier, X8, Y8)
+	SPLAT32(const_gramMultiplier, X9, Y9)
+	SPLAT32(((1<<const_IndexBits)-1), X10, Y10)
+
+loop:
+	VMOVDQU     (SI), X0
+	VMOVDQU     4(SI), X1
+	VINSERTI128 $1, (SI)(DX*1), Y0, Y0
+	VINSERTI128 $1, 4(SI)(DX*1), Y1, Y1
+	VPSHUFB     Y4, Y0, Y0
+	VPSHUFB     Y4, Y1, Y1
+	VPXOR       Y7, Y0, Y0
+	VPMULLD     Y8, Y0, Y0
+	VPSRLD      $7, Y0, Y0
+	VPXOR       Y1, Y0, Y0
+	VPMULLD     Y9, Y0, Y0
+	VPOR        Y10, Y0, Y0
+	VPSUBD      Y5, Y0, Y0
+	VMOVDQU     Y0, (DI)
+	VPADDD      Y6, Y5, Y5
+	LEAQ        (SI)(DX*2), SI
+	ADDQ        $32, DI
+	SUBQ        $8, CX
+	JGT         loop
+	VZEROUPPER
+	RET
+
 // func minPairsAVX2(values, ahead []uint32)
 TEXT ·minPairsAVX2(SB), NOSPLIT, $0-48
 	MOVQ values_base+0(FP), DI

@@ -68,6 +68,14 @@ func TestMerHashes(t *testing.T) {
 	})
 }
 
+func TestGramKeys(t *testing.T) {
+	requireSame(t, func(random *rand.Rand, n int) []uint32 {
+		dst := make([]uint32, n, n+Slack)
+		GramKeys(dst, letters(random, 4*n+Slack, "x", 1), uint(n%3))
+		return dst
+	})
+}
+
 func randomValues(random *rand.Rand, n int, limit uint32) []uint32 {
 	values := make([]uint32, n+Slack)
 	for i := range values {

@@ -2,8 +2,12 @@ package memory
 
 import "unsafe"
 
-// mapThreshold is the size from which an array is worth its own mapping.
-const mapThreshold = 128 << 10
+const (
+	// mapThreshold is the size from which an array is worth its own mapping.
+	mapThreshold = 128 << 10
+	// plentifulBytes is the limit from which rounding arrays up cannot matter.
+	plentifulBytes = 1 << 30
+)
 
 // An Array is a growable slice whose capacity is charged to a Budget.
 // T must hold no pointers, since the garbage collector may not see the items.
@@ -74,7 +78,7 @@ func (a *Array[T]) reallocate(needed int) error {
 		a.Items = append(make([]T, 0, capacity), a.Items...)
 		return nil
 	}
-	mapped, err := remap(a.mapped, capacity*size)
+	mapped, err := remap(a.mapped, capacity*size, a.budget.limit >= plentifulBytes)
 	if err != nil {
 		a.budget.Release((capacity - old) * size)
 		return err

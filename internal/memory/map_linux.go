@@ -14,8 +14,9 @@ const OffHeap = true
 const hugePage = 2 << 20
 
 // remap returns a mapping of at least size bytes that starts with the contents of old.
-func remap(old []byte, size int) (mapped []byte, err error) {
-	if size >= 4*hugePage {
+// Where memory is plentiful it rounds up to huge pages, which spare most page faults.
+func remap(old []byte, size int, plentiful bool) (mapped []byte, err error) {
+	if plentiful && size >= hugePage/4 {
 		size = (size + hugePage - 1) &^ (hugePage - 1) // the kernel aligns only whole multiples
 	}
 	if old == nil {

@@ -2,8 +2,8 @@
 package tempfile
 
 import (
-	"crypto/rand"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -59,7 +59,7 @@ func (f *File) Close() {
 }
 
 func (f *File) create() (err error) {
-	name, flags := filepath.Join(f.dir, "reprise-"+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL
+	name, flags := filepath.Join(f.dir, fmt.Sprintf("reprise-%016x", rand.Uint64())), os.O_RDWR|os.O_CREATE|os.O_EXCL
 	if runtime.GOOS == "windows" {
 		f.file, err = os.OpenFile(name, flags|windowsDeleteOnClose, 0o600)
 		return err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup"
@@ -103,7 +104,7 @@ func (in *Input) cut(raw []byte) int {
 	for end = len(raw) - 1; end > 0; end-- {
 		before, _ := utf8.DecodeLastRune(raw[:end])
 		startsChar := utf8.RuneStart(raw[end]) || end >= 3 && !slices.ContainsFunc(raw[end-3:end], utf8.RuneStart)
-		if startsChar && (in.Unit != dup.Words || !isWordChar(before)) {
+		if startsChar && (in.Unit != dup.Words || !isWordChar(before) && !strings.ContainsRune("\x1b[;", before)) { // nor within a color code
 			break
 		}
 	}

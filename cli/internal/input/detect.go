@@ -13,6 +13,8 @@ const (
 	maxTitleLines = 10
 	// enoughResidues is how many letters it takes to be sure of what they are.
 	enoughResidues = 30
+	// plentyOfResidues is how many it takes to stop looking.
+	plentyOfResidues = 8192
 )
 
 // residues counts what the lines of a would-be sequence hold.
@@ -114,12 +116,15 @@ func sniff(head []byte) (format Format, r residues) {
 	var first []byte
 	spacedHeaders, plusLines := false, 0
 	qualityLeft, readStart := 0, 0
-	for line := range bytes.FieldsFuncSeq(head, func(c rune) bool { return c == '\n' || c == '\r' }) {
+	for line := range bytes.SplitSeq(bytes.ReplaceAll(head, []byte("\r"), []byte("\n")), []byte("\n")) {
 		if line = bytes.TrimSpace(bytes.TrimPrefix(line, []byte(utf8Mark))); len(line) == 0 {
 			continue
 		}
 		if first == nil {
 			first = line
+		}
+		if r.letters() >= plentyOfResidues && qualityLeft <= 0 && line[0] != '+' && (first[0] == '>' || plusLines > 0) {
+			break
 		}
 		switch isFASTQ := first[0] == '@'; {
 		case qualityLeft > 0:
@@ -141,7 +146,7 @@ func sniff(head []byte) (format Format, r residues) {
 	case first[0] == '>':
 		return verdict(FASTA, r.sequenceLike(first)), r
 	case plusLines > 0:
-		return verdict(FASTQ, r.lines == 0 || r.sequenceLike(first) || r.strange == 0 && r.words <= r.lines), r
+		return verdict(FASTQ, r.lines == 0 || r.sequenceLike(first) || r.strange+r.lower == 0 && r.words <= r.lines), r
 	default: // cut short, or one long read
 		return verdict(FASTQ, r.surelyDNA()), r
 	}

@@ -119,6 +119,9 @@ func Open(config Config) (*Input, error) {
 			break
 		}
 	}
+	if in.totalSize > 0 { // on a small input, touching large buffers costs more than they save
+		in.blockBytes = min(in.blockBytes, max(int(in.totalSize/64), 32<<10))
+	}
 	if in.Alphabet = config.Alphabet; config.BothStrands {
 		in.Alphabet = DNA
 	}

@@ -51,7 +51,7 @@ func ipv6(text []byte, start int) cursor {
 	return failed
 }
 
-// domainName matches three or more labels whose last is a top-level domain. Class
+// domainName matches labels whose last is a top-level domain. Class
 // and file names have that form too, so the test is strict.
 func domainName(text []byte, start int) cursor {
 	const longest = 253
@@ -67,14 +67,23 @@ func domainName(text []byte, start int) cursor {
 			return failed
 		}
 	}
-	if next := byteAt(text, end); dots < 2 || end-last > len("internal") || next == '(' || next == '_' ||
-		!slices.ContainsFunc(topLevelDomains, func(name string) bool { return name == string(text[last:end]) }) {
+	if next := byteAt(text, end); dots == 0 || end-last > len("internal") || next == '(' || next == '_' {
 		return failed
 	}
-	return cursor(end)
+	endsIn := func(domains []string) bool {
+		return slices.ContainsFunc(domains, func(name string) bool { return name == string(text[last:end]) })
+	}
+	if endsIn(plainDomains) || dots > 1 && (endsIn(likelyDomains) || endsIn(doubtfulDomains) && bytes.ContainsAny(text[start:end], digits)) {
+		return cursor(end)
+	}
+	return failed
 }
 
-// topLevelDomains are the generic and the larger national ones, less those that are
-// common endings of file and member names (id, in, io, info, md, pl, py, sh).
-var topLevelDomains = strings.Fields(`com net org edu gov mil biz arpa local internal
-	ar at au be br ca ch cl cn co cz de dk es eu fi fr gr hk hu ie il ir it jp kr mx my nl no nz pt ro ru se sg th tr tw ua uk us vn za`)
+// The generic and the larger national top-level domains, by how often they also end
+// the name of a file or a member: the more often, the more other evidence it takes.
+var (
+	plainDomains  = strings.Fields("com net org edu gov")
+	likelyDomains = strings.Fields(`mil biz arpa local internal
+		ar at au be br ca ch cl cn co cz de dk es eu fi fr gr hk hu ie il ir it jp kr mx my nl no nz pt ro ru se sg th tr tw ua uk us vn za`)
+	doubtfulDomains = strings.Fields("app cloud dev id in info io me pl tv")
+)

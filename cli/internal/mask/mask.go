@@ -34,7 +34,7 @@ type rule struct {
 const Version = 1
 
 // rules are in order of precedence.
-var rules = []rule{timeRule, uuidRule, ipRule, pathRule, epochRule, hexRule}
+var rules = []rule{timeRule, uuidRule, ipRule, pathRule, identifierRule, epochRule, hexRule}
 
 const (
 	numberName        = "number"
@@ -91,8 +91,29 @@ func NewScanner(names []string) *Scanner {
 	return s
 }
 
-// Matches yields the values in whole lines, in order.
+// Matches yields the values in whole lines, in order. A list of like values with
+// commas between them is one match, so that its length is not part of the shape.
 func (s *Scanner) Matches(text []byte) iter.Seq[Match] {
+	return func(yield func(Match) bool) {
+		var open Match
+		for m := range s.values(text) {
+			gap := text[open.End:m.Start]
+			if (string(gap) == "," || string(gap) == ", ") && m.Placeholder == open.Placeholder {
+				open.End = m.End
+				continue
+			}
+			if open.End > 0 && !yield(open) {
+				return
+			}
+			open = m
+		}
+		if open.End > 0 {
+			yield(open)
+		}
+	}
+}
+
+func (s *Scanner) values(text []byte) iter.Seq[Match] {
 	return func(yield func(Match) bool) {
 		done := 0 // the end of the last match
 		for at := 0; at < len(text); {

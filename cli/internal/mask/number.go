@@ -12,7 +12,8 @@ func numberStart(text []byte, floor, start int) int {
 	return start
 }
 
-// numberEnd takes in fractions, the further parts of a version, and an exponent.
+// numberEnd takes in fractions, the further parts of a version, an exponent, and a
+// unit of size, which changes with the value.
 func numberEnd(text []byte, start int) int {
 	end := skip(text, start, digit)
 	whole := end
@@ -22,5 +23,11 @@ func numberEnd(text []byte, start int) int {
 	if exponent := cursor(end).one(text, "eE"); exponent != failed && end > whole {
 		return max(end, exponent.one(text, "+-").or(exponent).digits(text, 1, 3).end(text, end))
 	}
-	return end
+	if is(text, start-1, alphanumeric) {
+		return end
+	}
+	gap := cursor(end).one(text, " ").or(cursor(end))
+	scale := gap.one(text, "kKMGTP")
+	unit := scale.one(text, "i").or(scale).or(gap).one(text, "B").or(cursor(end).one(text, "kKMGTP"))
+	return unit.end(text, end)
 }

@@ -90,7 +90,7 @@ func zone(text []byte, c cursor) cursor {
 	gap := c.one(text, " ").or(c)
 	sign := gap.one(text, "+-")
 	offset := sign.digits(text, 4, 4).or(sign.digits(text, 2, 2).one(text, ":").digits(text, 2, 2))
-	if offset.one(text, ":") != failed { // the next clock of a range
+	if offset.one(text, ":").digits(text, 2, 2) != failed { // the next clock of a range
 		return c
 	}
 	return c.one(text, "Z").or(offset).or(gap.name(text, zones)).or(c)

@@ -3,11 +3,11 @@ package output
 import (
 	"bufio"
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -52,7 +52,7 @@ func (f *File) open() error {
 	if linked, err := filepath.EvalSymlinks(f.name); err == nil {
 		f.target = linked
 	}
-	f.temporary = filepath.Join(filepath.Dir(f.target), ".reprise-"+rand.Text()+".partial")
+	f.temporary = filepath.Join(filepath.Dir(f.target), fmt.Sprintf(".reprise-%016x.partial", rand.Uint64()))
 	if f.file, err = os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && old != nil {
 		_ = f.file.Chmod(old.Mode().Perm()) // not every file system has modes
 	}

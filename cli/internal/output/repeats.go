@@ -140,33 +140,6 @@ func (w *Writer) Overview(repeats []dup.Repeat, symbols int64) {
 	w.raw("\n")
 }
 
-// Previews returns one escaped line to stand for each repeat. Of a block of lines it
-// takes the first that names an exception, or else that no better row shows.
-func Previews(repeats []dup.Repeat, unit dup.Unit, width int) []string {
-	previews, shown := make([]string, len(repeats)), map[string]bool{}
-	for i, r := range repeats {
-		chosen, best := r.Text, -1
-		for line := range bytes.SplitSeq(r.Text, []byte("\n")) {
-			merit := 0
-			if !shown[string(line)] {
-				if merit = 1; namesFailure(line) {
-					merit = 2
-				}
-			}
-			if unit == dup.Lines && merit > best {
-				chosen, best = line, merit
-			}
-		}
-		shown[string(chosen)] = true
-		previews[i] = Shorten(bytes.Join(bytes.Fields(chosen), []byte(" ")), width)
-	}
-	return previews
-}
-
-func namesFailure(line []byte) bool {
-	return bytes.Contains(line, []byte("Exception:")) || bytes.Contains(line, []byte("Error:")) || bytes.HasPrefix(line, []byte("panic:"))
-}
-
 // RepeatRow returns the row of a repeat.
 func RepeatRow(r dup.Repeat) *Row {
 	return &Row{Text: r.Text, Length: r.Length, Count: uint64(len(r.Occurrences)), Covered: r.Covered, Period: r.Period}

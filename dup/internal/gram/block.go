@@ -25,15 +25,22 @@ func appendPackedBlock(data []byte, rows []packedRow, k int) []byte {
 	w := bitWriter{data: appendNumbers(data, uint64(len(rows)), uint64(lowBits))}
 	w.write(previous, 64-headSpare)
 	for i, row := range rows {
-		if gap := row.head>>headSpare - previous; i > 0 {
-			w.unary(gap >> lowBits)
-			w.write(gap&(1<<lowBits-1), lowBits)
-			previous += gap
+		gap := row.head>>(headSpare&63) - previous
+		high, low := gap>>(lowBits&63), gap&(1<<(lowBits&63)-1)
+		previous += gap
+		countBits := uint(bits.Len64(row.count)-1) & 63
+		countCode := (row.count<<1 | 1) &^ (2 << countBits) << countBits
+		if gapBits := uint(high) + 1 + lowBits; i > 0 && k <= wordBases && gapBits+2*countBits < 64 { // the usual row fits a word
+			w.write((low<<1|1)<<(high&63)|countCode<<(gapBits&63), gapBits+2*countBits+1)
+			continue
+		}
+		if i > 0 {
+			w.unary(high)
+			w.write(low, lowBits)
 		}
 		if k > wordBases {
 			w.write(row.tail>>tailSpare, 64-tailSpare)
 		}
-		countBits := uint(bits.Len64(row.count)) - 1
 		w.unary(uint64(countBits))
 		w.write(row.count&^(1<<countBits), countBits)
 	}
@@ -53,6 +60,17 @@ func decodePackedBlock(block []byte, k int, batch *kmerBatch, flush func() error
 	for done := 0; done < rows; done += batch.size {
 		batch.size = min(rows-done, batchKmers)
 		for i := range batch.size {
+			word := r.peek()
+			high := uint(bits.TrailingZeros64(word))
+			gapBits := high + 1 + lowBits
+			countBits := uint(bits.TrailingZeros64(word >> (gapBits & 63)))
+			if done+i > 0 && k <= wordBases && gapBits+2*countBits < 64 { // the usual row fits a word
+				head += uint64(high)<<(lowBits&63) | word>>((high+1)&63)&(1<<(lowBits&63)-1)
+				top := uint64(1) << (countBits & 63)
+				batch.heads[i], batch.counts[i] = head<<(headSpare&63), top|word>>((gapBits+countBits+1)&63)&(top-1)
+				r.position += gapBits + 2*countBits + 1
+				continue
+			}
 			if done+i > 0 {
 				head += r.unary() << lowBits
 				head += r.read(lowBits)
@@ -60,8 +78,7 @@ func decodePackedBlock(block []byte, k int, batch *kmerBatch, flush func() error
 			if batch.heads[i] = head << headSpare; k > wordBases {
 				batch.tails[i] = r.read(64-tailSpare) << tailSpare
 			}
-			countBits := uint(r.unary())
-			if countBits > 63 || r.overrun() {
+			if countBits = uint(r.unary()); countBits > 63 || r.overrun() {
 				return errMalformed
 			}
 			batch.counts[i] = 1<<countBits | r.read(countBits)

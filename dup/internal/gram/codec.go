@@ -63,7 +63,7 @@ func (w *bitWriter) write(value uint64, width uint) {
 	if w.used += width; w.used >= 64 {
 		w.data = binary.LittleEndian.AppendUint64(w.data, w.pending)
 		w.used -= 64
-		w.pending = value >> (width - w.used)
+		w.pending = value >> 1 >> ((width - w.used - 1) & 63)
 	}
 }
 
@@ -90,7 +90,7 @@ func (r *bitReader) overrun() bool { return r.position > 8*uint(len(r.data)) }
 
 func (r *bitReader) peek() uint64 {
 	bytes, shift := r.data[min(r.position/8, uint(len(r.data))):][:9], r.position%8
-	return binary.LittleEndian.Uint64(bytes)>>shift | uint64(bytes[8])<<1<<(63-shift)
+	return binary.LittleEndian.Uint64(bytes)>>(shift&7) | uint64(bytes[8])<<1<<((63-shift)&63)
 }
 
 func (r *bitReader) read(width uint) uint64 {

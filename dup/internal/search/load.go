@@ -9,6 +9,7 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/engine"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -21,6 +22,9 @@ func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint i
 		data:     memory.NewArray[byte](env.Budget),
 		segments: memory.NewArray[span](env.Budget),
 		records:  memory.NewArray[record](env.Budget),
+	}
+	if sizeHint > 0 { // on a small input, touching large buffers costs more than they save
+		env.BatchBytes = min(env.BatchBytes, max(sizeHint/64, 32<<10))
 	}
 	if !t.unit.OneByte() {
 		t.lexicon = newLexicon(env, t.unit)
@@ -36,7 +40,7 @@ func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint i
 		err = t.mirror(ctx)
 	}
 	if err == nil {
-		err = t.data.Grow(gramBytes) // sampling loads a whole word at every position
+		err = t.data.Grow(kernel.Slack)
 	}
 	if err == nil {
 		err = t.reserveIndex()
@@ -210,7 +214,7 @@ func spread(dst, src []byte, shift uint) {
 func (t *Text) mirror(ctx context.Context) error {
 	const share = 1 << 20
 	n, segments := t.forward, len(t.segments.Items)
-	if err := t.data.Grow(n + gramBytes); err != nil {
+	if err := t.data.Grow(n + kernel.Slack); err != nil {
 		return err
 	}
 	if err := t.segments.Grow(segments); err != nil {

@@ -78,6 +78,8 @@ func (s *lengthSearch) bracket(ctx context.Context) (low, high int, err error) {
 			high = min(high, shortest+width-2)
 			continue
 		}
+		// A fragment has a surviving anchor in every run, except at its end.
+		high = min(high, s.screened.longestChain(width)+2*width+shortest)
 		if low, _, err = s.bisect(ctx, s.screened, s.lift(witnesses, shortest), high); err != nil {
 			return 0, 0, err
 		}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -80,13 +81,26 @@ func (l *shortlist) nominate(ctx context.Context, w *walker, class []int) error 
 			// only the start of each run goes on, or every multiple would be a node.
 			candidate.period = period
 			candidate.length = min(n.depth, (w.minLength+period-1)/period*period)
+			candidate.covered = covered(w.sites(members, candidate.length), candidate.length)
 			n.period, n.members.end = period, n.members.start+moveRunStartsFirst(members, n.depth)
 		}
 		if moreOfTheSame {
 			return nil
 		}
+		if w.startsIndented(candidate.at) { // so that a stack trace is shown from its message on
+			candidate.covered -= candidate.covered / 8
+		}
 		return l.add(candidate)
 	})
+}
+
+// startsIndented reports whether a fragment of lines starts in the middle of an entry.
+func (t *Text) startsIndented(position int) bool {
+	if t.unit != stream.Lines {
+		return false
+	}
+	first := t.lexicon.spelling(t.symbol(position))[0]
+	return first == ' ' || first == '\t'
 }
 
 // tandemPeriod returns the usual distance between members if most of them touch or

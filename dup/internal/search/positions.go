@@ -92,11 +92,13 @@ func (s span) masks() iter.Seq2[int, uint64] {
 
 func (s *positionSet) blocks() span { return span{0, len(s.summary.Items)} }
 
-func (s *positionSet) countInBlock(block int) (count int) {
+// countInBlock returns the positions in a block, and at least the runs that they form.
+func (s *positionSet) countInBlock(block int) (count, runs int) {
 	for used := s.summary.Items[block]; used != 0; used &= used - 1 {
-		count += bits.OnesCount64(s.words.Items[block*64+bits.TrailingZeros64(used)])
+		word := s.words.Items[block*64+bits.TrailingZeros64(used)]
+		count, runs = count+bits.OnesCount64(word), runs+bits.OnesCount64(word&^(word<<1))
 	}
-	return count
+	return count, runs
 }
 
 // within yields the positions in a span of blocks, ascending.
@@ -113,6 +115,18 @@ func (s *positionSet) within(blocks span) iter.Seq[int] {
 			}
 		}
 	}
+}
+
+// longestChain returns the greatest distance that steps of at most gap span within the set.
+func (s *positionSet) longestChain(gap int) (longest int) {
+	first, last := 0, -gap-1
+	for position := range s.within(s.blocks()) {
+		if position-last > gap {
+			first = position
+		}
+		last, longest = position, max(longest, position-first)
+	}
+	return longest
 }
 
 // addWidened adds each position of anchors and the reach positions before it.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -32,8 +33,9 @@ type probe struct {
 
 // A task is the candidates that one worker hashes at a time.
 type task struct {
-	blocks span
-	items  []item // ordered by part
+	blocks     span
+	candidates int
+	items      []item // ordered by part
 }
 
 // run performs a probe: hash the windows and scatter them by key into parts, then
@@ -41,12 +43,12 @@ type task struct {
 // each over a share of the keys.
 func (s *searcher) run(ctx context.Context, p probe) error {
 	began := time.Now()
-	tasks, total := s.divide(p.candidates)
+	tasks, total, runs := s.divide(p.candidates)
 	if total == 0 {
 		return nil
 	}
 	var err error
-	keys, passes := s.newKeyMaker(p), 1
+	keys, passes := s.newKeyMaker(p, runs), 1
 	if room := max(s.env.Budget.Available()+s.items.Bytes(), 0) / 2 / itemBytes; total > room {
 		if passes = total/(room+1)*5/4 + 2; passes > maxPasses {
 			return s.env.Budget.Refuse(total * itemBytes * 3 / maxPasses)
@@ -72,17 +74,18 @@ func (s *searcher) run(ctx context.Context, p probe) error {
 // maxPasses bounds how much time a lack of memory may cost before it is refused.
 const maxPasses = 64
 
-func (s *searcher) divide(candidates *positionSet) (tasks []task, total int) {
+func (s *searcher) divide(candidates *positionSet) (tasks []task, total, runs int) {
 	start, pending, blocks := 0, 0, candidates.blocks().end
 	for block := range blocks {
-		pending += candidates.countInBlock(block)
+		count, runsHere := candidates.countInBlock(block)
+		pending, runs = pending+count, runs+runsHere
 		// Early tasks are small, so that even a small probe is shared among the workers.
-		if pending >= min(s.env.ProbeItems, total/4+1024) || block == blocks-1 {
-			tasks = append(tasks, task{blocks: span{start, block + 1}})
+		if pending >= min(s.env.ProbeItems, total/8+2048) || block == blocks-1 {
+			tasks = append(tasks, task{blocks: span{start, block + 1}, candidates: pending})
 			start, pending, total = block+1, 0, total+pending
 		}
 	}
-	return tasks, total
+	return tasks, total, runs
 }
 
 func (s *searcher) scatter(ctx context.Context, tasks []task, keys keyMaker, parts, pass, passes int) error {
@@ -90,7 +93,7 @@ func (s *searcher) scatter(ctx context.Context, tasks []task, keys keyMaker, par
 	partShift := 64 - bits.Len(uint(parts-1))
 	return parallel.For(ctx, len(s.workers), len(tasks), func(worker, index int) error {
 		w := &s.workers[worker]
-		w.items = keys.appendItems(w.items[:0], tasks[index].blocks)
+		w.items = keys.appendItems(slices.Grow(w.items[:0], tasks[index].candidates), tasks[index].blocks)
 		items := w.items
 		if passes > 1 {
 			items = items[:0]
@@ -162,12 +165,15 @@ type keyMaker struct {
 	roller *hashing.Roller // nil if the keys come from the prefilter
 }
 
-func (t *Text) newKeyMaker(p probe) keyMaker {
+func (t *Text) newKeyMaker(p probe, runs int) keyMaker {
 	bytes := p.length << t.shift
 	if p.screen && t.env.Screens(bytes) {
 		return keyMaker{t, p, nil}
 	}
-	if t.index == nil {
+	// Few runs of windows are cheaper to hash whole than the text is to index.
+	if t.index == nil && runs <= (len(t.data.Items)/2-t.hashedWhole)/bytes {
+		t.hashedWhole += runs * bytes
+	} else if t.index == nil {
 		t.index = t.env.Hasher.NewIndex(t.window(0, t.size), t.env.Threads)
 	}
 	return keyMaker{t, p, t.env.Hasher.NewRoller(bytes)}
@@ -190,7 +196,9 @@ func (k *keyMaker) appendItems(items []item, blocks span) []item {
 			items = append(items, item{k.env.ScreenKey(data[offset : offset+size]), position})
 			continue
 		}
-		if offset-summed > rollReach {
+		if offset-summed > rollReach && k.index == nil {
+			sum, summed = k.env.Hasher.Sum(data[offset:offset+size]), offset
+		} else if offset-summed > rollReach {
 			sum, summed = k.index.Sum(offset, offset+size), offset
 		}
 		for ; summed < offset; summed++ {

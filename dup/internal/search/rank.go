@@ -15,7 +15,8 @@ const (
 )
 
 // Ranked passes to emit up to top repeats that differ from one another: going down the
-// nominees, one earns a row if most of what it covers is under no earlier row.
+// nominees, one earns a row if most of what it covers is under no earlier row,
+// and it is not a minor variant of one.
 func (t *Text) Ranked(ctx context.Context, rule Rule, minLength, top int, order Order, emit func(Repeat) error) error {
 	s := t.newSearcher(rule)
 	defer s.close()
@@ -48,6 +49,7 @@ func (t *Text) Ranked(ctx context.Context, rule Rule, minLength, top int, order 
 		Repeat
 	}
 	var rows []row
+	seen := t.newPhrasebook(minLength)
 	w := &s.workers[0]
 	for _, n := range best.nominees.Items {
 		if len(rows) == top || ctx.Err() != nil {
@@ -57,6 +59,10 @@ func (t *Text) Ranked(ctx context.Context, rule Rule, minLength, top int, order 
 		if t.mostlyTaken(taken, classes[n.members.start:n.members.end], n.length) {
 			continue
 		}
+		// A flood of one line is news even if a greater block has that line too.
+		if order == ByCovered && rule.MinFiles < 2 && n.period != 1 && seen.isMinorVariant(n.at, n.length, n.covered) {
+			continue
+		}
 		positions := w.occurrences(classes[n.class.start:n.class.end], n.at, n.length)
 		if !w.accepts(positions, n.length) {
 			continue
@@ -64,6 +70,7 @@ func (t *Text) Ranked(ctx context.Context, rule Rule, minLength, top int, order 
 		if sites := w.sites(positions, n.length); claim(taken, sites, n.length) {
 			repeat := t.repeat(sites, n.length)
 			repeat.Period = n.period
+			seen.add(n.at, n.length, repeat.Covered)
 			rows = append(rows, row{measure(sites, n.length), repeat})
 		}
 	}

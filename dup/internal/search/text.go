@@ -36,6 +36,8 @@ type Text struct {
 	records  memory.Array[record]
 	lexicon  *lexicon       // nil if symbols are the input's bytes
 	index    *hashing.Index // built by the first probe that needs it
+	// hashedWhole is the bytes that probes have hashed to put that off.
+	hashedWhole int
 }
 
 // Symbols returns the length of all records together.

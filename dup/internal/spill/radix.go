@@ -10,7 +10,7 @@ type Keyed struct {
 
 const (
 	insertionItems = 24
-	maxRadixBits   = 11
+	maxRadixBits   = 13
 )
 
 // SortKeyed orders items by key, using scratch, which must be as long.
@@ -40,13 +40,15 @@ func distribute(items, scratch []Keyed) bool {
 	}
 	width := min(bits.Len(uint(len(items))), maxRadixBits, bits.Len64(differing))
 	shift, mask := uint(bits.Len64(differing)-width)&63, uint64(1)<<width-1
-	var small [1 << 7]int
-	next := small[:]
-	if 1<<width > len(small) {
-		var large [1 << maxRadixBits]int
-		next = large[:]
+	var next []int // on the stack, and no larger than needed, since it must be cleared
+	switch {
+	case width <= 7:
+		next = new([1 << 7]int)[:mask+1]
+	case width <= 11:
+		next = new([1 << 11]int)[:mask+1]
+	default:
+		next = new([1 << maxRadixBits]int)[:mask+1]
 	}
-	next = next[:mask+1]
 	for _, it := range items {
 		next[it.Key>>shift&mask]++
 	}

@@ -1,0 +1,131 @@
+package input
+
+import (
+	"bytes"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/reprise/reprise/cli/internal/mask"
+)
+
+func unifyLineEnds(r *rewriter) {
+	for at := 0; ; {
+		found := bytes.IndexByte(r.text[at:], '\r')
+		if found < 0 {
+			return
+		}
+		start := at + found
+		if at = start + 1; at < len(r.text) && r.text[at] == '\n' {
+			at++
+		}
+		r.replace(start, at, "\n")
+	}
+}
+
+// dropColorCodes removes ESC [ 1;31 m and the like, whose digits would join the next word.
+func dropColorCodes(r *rewriter) {
+	for at := 0; ; {
+		found := bytes.Index(r.text[at:], []byte("\x1b["))
+		if found < 0 {
+			return
+		}
+		start := at + found
+		rest := bytes.TrimLeft(r.text[start+2:], "0123456789;")
+		if at = len(r.text) - len(rest); len(rest) > 0 && (rest[0] == 'm' || rest[0] == 'K') {
+			r.replace(start, at+1, "")
+		}
+	}
+}
+
+func unifySpaces(r *rewriter) {
+	const noBreakSpace = "\u00a0"
+	for {
+		found := bytes.Index(r.text[r.copied:], []byte(noBreakSpace))
+		if found < 0 {
+			return
+		}
+		r.replace(r.copied+found, r.copied+found+len(noBreakSpace), " ")
+	}
+}
+
+func trimLineEnds(r *rewriter) {
+	at := 0
+	for line := range bytes.Lines(r.text) {
+		text := bytes.TrimSuffix(line, []byte("\n"))
+		if last := len(text) - 1; last >= 0 && text[last] <= ' ' {
+			r.replace(at+len(bytes.TrimRight(text, " \t")), at+len(text), "")
+		}
+		at += len(line)
+	}
+}
+
+func foldCase(r *rewriter, beyondASCII bool) {
+	const lower = "abcdefghijklmnopqrstuvwxyz"
+	for at, size := 0, 0; at < len(r.text); at += size {
+		c := r.text[at]
+		if size = 1; c-'A' < 26 {
+			r.replace(at, at+1, lower[c-'A':][:1])
+		} else if c >= utf8.RuneSelf && beyondASCII {
+			var char rune
+			char, size = utf8.DecodeRune(r.text[at:])
+			// Through upper case, so that final sigma and long s meet their kin; Turkish i has none.
+			if folded := unicode.ToLower(unicode.ToUpper(char)); folded != char && char != 'ı' && char != 'İ' {
+				r.replace(at, at+size, string(folded))
+			}
+		}
+	}
+}
+
+func isWordChar(char rune) bool {
+	if char < utf8.RuneSelf {
+		return char|0x20 >= 'a' && char|0x20 <= 'z' || char >= '0' && char <= '9' || char == '_'
+	}
+	// A broken character is most often a letter in another encoding; dropping it would join different words.
+	return unicode.IsLetter(char) || unicode.IsMark(char) || unicode.IsDigit(char) || char == utf8.RuneError
+}
+
+// keepWords leaves each word followed by one space, and line ends if they part records.
+func keepWords(r *rewriter, t Tokens) {
+	gapStart, afterWord, masked := 0, false, t.Masked()
+	endGap := func(end int) {
+		if afterWord && (end != gapStart+1 || r.text[gapStart] != ' ') {
+			r.replace(gapStart, end, " ")
+		} else if !afterWord && end > gapStart {
+			r.replace(gapStart, end, "")
+		}
+	}
+	for at, size := 0, 0; at < len(r.text); at += size {
+		char := rune(r.text[at])
+		if size = 1; char >= utf8.RuneSelf {
+			char, size = utf8.DecodeRune(r.text[at:])
+		} else if char == '<' && masked {
+			size = max(1, mask.PlaceholderSize(r.text[at:]))
+		}
+		switch {
+		case isWordChar(char) || char == '<' && size > 1:
+			if at > gapStart {
+				endGap(at)
+			}
+			gapStart, afterWord = at+size, true
+		case char == '\n' && t.PerLine:
+			endGap(at)
+			gapStart, afterWord = at+1, false
+		}
+	}
+	endGap(len(r.text))
+}
+
+// dropBlankLines empties them instead if lines are records, which must keep their numbers.
+func dropBlankLines(r *rewriter, perLine bool) {
+	at := 0
+	for line := range bytes.Lines(r.text) {
+		if line[0] <= ' ' && len(bytes.Trim(line, " \t\n")) == 0 {
+			if perLine {
+				r.replace(at, at+len(bytes.TrimSuffix(line, []byte("\n"))), "")
+			} else {
+				r.replace(at, at+len(line), "")
+			}
+		}
+		at += len(line)
+	}
+}
