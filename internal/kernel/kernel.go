@@ -158,3 +158,24 @@ func (s *Sieve) Mark(dst []uint64, data []byte, count int) {
 		}
 	}
 }
+
+// An ASCIISet is a set of bytes below 128: bit h of entry l stands for the byte h<<4 | l.
+type ASCIISet [16]byte
+
+// NewASCIISet returns the set of the given bytes.
+func NewASCIISet(members string) (set ASCIISet) {
+	for _, c := range []byte(members) {
+		set[c&15] |= 1 << (c >> 4)
+	}
+	return set
+}
+
+// Mark sets bit i of dst, which has a bit for each byte of data, where data[i] is in the set.
+func (s *ASCIISet) Mark(dst []uint64, data []byte) {
+	dst = dst[:(len(data)+63)/64]
+	done := markSetVector(dst[:len(data)/64], data, s)
+	clear(dst[done:])
+	for i := done * 64; i < len(data); i++ {
+		dst[i/64] |= uint64(s[data[i]&15]>>(data[i]>>4)&1) << (i % 64)
+	}
+}

@@ -78,6 +78,17 @@ func sieveVector(dst []uint64, data []byte, sieve *Sieve) int {
 	return len(dst)
 }
 
+func markSetVector(dst []uint64, data []byte, set *ASCIISet) int {
+	if !useAVX2 || len(dst) == 0 {
+		return 0
+	}
+	markSetAVX2(dst, data, set)
+	return len(dst)
+}
+
+//go:noescape
+func markSetAVX2(dst []uint64, data []byte, set *ASCIISet)
+
 //go:noescape
 func foldBasesAVX2(data []byte)
 

@@ -293,3 +293,36 @@ loop:
 	JNZ       loop
 	VZEROUPPER
 	RET
+
+DATA nibbleBits<>+0(SB)/8, $0x8040201008040201
+GLOBL nibbleBits<>(SB), RODATA|NOPTR, $16
+
+// func markSetAVX2(dst []uint64, data []byte, set *ASCIISet)
+TEXT ·markSetAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ data_base+24(FP), SI
+	MOVQ set+48(FP), AX
+	ADDQ CX, CX
+	VBROADCASTI128 (AX), Y4
+	VBROADCASTI128 nibbleBits<>(SB), Y5
+	SPLAT32(0x0f0f0f0f, X6, Y6)
+	VPXOR Y7, Y7, Y7
+
+loop:
+	VMOVDQU   (SI), Y0
+	VPSRLW    $4, Y0, Y1
+	VPAND     Y6, Y1, Y1
+	VPSHUFB   Y0, Y4, Y0
+	VPSHUFB   Y1, Y5, Y1
+	VPAND     Y1, Y0, Y0
+	VPCMPEQB  Y7, Y0, Y0
+	VPMOVMSKB Y0, AX
+	NOTL      AX
+	MOVL      AX, (DI)
+	ADDQ      $32, SI
+	ADDQ      $4, DI
+	DECQ      CX
+	JNZ       loop
+	VZEROUPPER
+	RET

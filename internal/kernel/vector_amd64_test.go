@@ -110,3 +110,11 @@ func TestSieve(t *testing.T) {
 		return dst
 	})
 }
+
+func TestASCIISet(t *testing.T) {
+	requireSame(t, func(random *rand.Rand, n int) []uint64 {
+		set, dst := NewASCIISet("\x00a9\x7f"), make([]uint64, 8)
+		set.Mark(dst, letters(random, n, "\x00a9\x7f\xe1", 2))
+		return dst
+	})
+}

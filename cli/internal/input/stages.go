@@ -48,17 +48,6 @@ func unifySpaces(r *rewriter) {
 	}
 }
 
-func trimLineEnds(r *rewriter) {
-	at := 0
-	for line := range bytes.Lines(r.text) {
-		text := bytes.TrimSuffix(line, []byte("\n"))
-		if last := len(text) - 1; last >= 0 && text[last] <= ' ' {
-			r.replace(at+len(bytes.TrimRight(text, " \t")), at+len(text), "")
-		}
-		at += len(line)
-	}
-}
-
 func foldCase(r *rewriter, beyondASCII bool) {
 	const lower = "abcdefghijklmnopqrstuvwxyz"
 	for at, size := 0, 0; at < len(r.text); at += size {
@@ -115,17 +104,21 @@ func keepWords(r *rewriter, t Tokens) {
 	endGap(len(r.text))
 }
 
-// dropBlankLines empties them instead if lines are records, which must keep their numbers.
-func dropBlankLines(r *rewriter, perLine bool) {
-	at := 0
-	for line := range bytes.Lines(r.text) {
-		if line[0] <= ' ' && len(bytes.Trim(line, " \t\n")) == 0 {
-			if perLine {
-				r.replace(at, at+len(bytes.TrimSuffix(line, []byte("\n"))), "")
-			} else {
-				r.replace(at, at+len(line), "")
-			}
+// tidyLines drops blank lines, or empties them if lines are records, which must keep
+// their numbers. If trim is set it also drops the spaces that end other lines.
+func tidyLines(r *rewriter, perLine, trim bool) {
+	for start, end := 0, 0; start < len(r.text); start = end + 1 {
+		if end = start + bytes.IndexByte(r.text[start:], '\n'); end < start {
+			end = len(r.text)
 		}
-		at += len(line)
+		if end > start && r.text[end-1] > ' ' {
+			continue
+		}
+		switch kept := start + len(bytes.TrimRight(r.text[start:end], " \t")); {
+		case kept == start && !perLine:
+			r.replace(start, min(end+1, len(r.text)), "")
+		case kept == start || trim:
+			r.replace(kept, end, "")
+		}
 	}
 }

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"iter"
 	"sort"
 
 	"github.com/reprise/reprise/cli/internal/mask"
@@ -21,14 +20,14 @@ func newTokenizer(t Tokens) *tokenizer {
 		stages = append(stages, dropColorCodes)
 	}
 	for _, expression := range t.Regexps {
-		stages = append(stages, func(r *rewriter) { r.mask(mask.RegexpMatches(expression, r.text)) })
+		stages = append(stages, func(r *rewriter) { mask.ScanRegexp(expression, r.text, r.replace) })
 	}
 	if isLog {
-		stages = append(stages, unifySpaces, trimLineEnds)
+		stages = append(stages, unifySpaces)
 	}
 	if len(t.Masks) > 0 {
 		scanner := mask.NewScanner(t.Masks)
-		stages = append(stages, func(r *rewriter) { r.mask(scanner.Matches(r.text)) })
+		stages = append(stages, func(r *rewriter) { scanner.Scan(r.text, r.replace) })
 	}
 	if t.IgnoreCase {
 		stages = append(stages, func(r *rewriter) { foldCase(r, t.Unit != dup.Bytes) })
@@ -37,7 +36,7 @@ func newTokenizer(t Tokens) *tokenizer {
 	case dup.Words:
 		stages = append(stages, func(r *rewriter) { keepWords(r, t) })
 	case dup.Lines:
-		stages = append(stages, func(r *rewriter) { dropBlankLines(r, t.PerLine) })
+		stages = append(stages, func(r *rewriter) { tidyLines(r, t.PerLine, isLog) })
 	default:
 	}
 	return &tokenizer{stages}
@@ -105,10 +104,4 @@ func (r *rewriter) origin(offset int) (start, end int) {
 	}
 	start = e.end + offset - e.outEnd
 	return start, start + 1
-}
-
-func (r *rewriter) mask(matches iter.Seq[mask.Match]) {
-	for m := range matches {
-		r.replace(m.Start, m.End, m.Placeholder)
-	}
 }

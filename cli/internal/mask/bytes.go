@@ -1,5 +1,10 @@
 package mask
 
+import (
+	"slices"
+	"strings"
+)
+
 // A class is a set of kinds of byte.
 type class uint8
 
@@ -7,13 +12,12 @@ const (
 	digit class = 1 << iota
 	letter
 	hexit
-	opener // punctuation that a value can start with
 
 	alphanumeric = digit | letter
 )
 
 var classes = func() (table [256]class) {
-	for kind, members := range map[class]string{digit: digits, letter: letters, hexit: hexits, opener: `/\:.~`} {
+	for kind, members := range map[class]string{digit: digits, letter: letters, hexit: hexits} {
 		for _, c := range []byte(members) {
 			table[c] |= kind
 		}
@@ -33,10 +37,30 @@ func is(text []byte, i int, kind class) bool { return classes[byteAt(text, i)]&k
 
 // skip returns the end of the run of one kind from i.
 func skip(text []byte, i int, kind class) int {
-	for is(text, i, kind) {
+	for uint(i) < uint(len(text)) && classes[text[i]]&kind != 0 {
 		i++
 	}
 	return i
+}
+
+// A nameSet is a few words, which it tells from most others by their first letter.
+type nameSet struct {
+	initials [256]bool
+	names    []string
+}
+
+func newNameSet(names string) *nameSet {
+	s := &nameSet{names: strings.Fields(names)}
+	for _, name := range s.names {
+		s.initials[name[0]] = true
+	}
+	return s
+}
+
+func (s *nameSet) has(word []byte) bool {
+	return s.initials[word[0]] && slices.ContainsFunc(s.names, func(name string) bool {
+		return len(name) == len(word) && name[1] == word[1] && name == string(word)
+	})
 }
 
 // A cursor matches a sequence of parts. Once one fails it is negative and stays so.
@@ -44,13 +68,10 @@ type cursor int
 
 const failed cursor = -1
 
-// run passes from least to most bytes of a kind, with no more following.
+// run passes from least, at least one, to most bytes of a kind, with no more following.
 func (c cursor) run(text []byte, kind class, least, most int) cursor {
-	end := int(c)
-	for c >= 0 && end-int(c) <= most && is(text, end, kind) {
-		end++
-	}
-	if c < 0 || end-int(c) < least || end-int(c) > most {
+	end := skip(text, int(c), kind)
+	if uint(end-int(c)-least) > uint(most-least) {
 		return failed
 	}
 	return cursor(end)

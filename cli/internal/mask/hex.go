@@ -1,46 +1,53 @@
 package mask
 
-var hexRule = rule{name: "hex", placeholder: "<hex>", starts: digits + letters, match: matchHex, numeric: true}
-
-const (
-	// minHexits spares words such as "e2e", and minHexLetters those such as "decade".
-	minHexits     = 5
-	minHexLetters = 8
-	// A word that turns from letters to digits this often is a random identifier.
-	minDigitRuns = 3
+var (
+	// The least word sizes spare words such as "e2e" and "decade".
+	hexRule      = rule{name: "hex", placeholder: "<hex>", starts: digits + letters, minWord: 3, mixed: true, match: matchHex, numeric: true}
+	hexWordRule  = rule{name: "hex", placeholder: "<hex>", starts: "abcdefABCDEF", minWord: 8, match: matchHexWord, numeric: true}
+	hardwareRule = rule{name: "hex", placeholder: "<hex>", starts: hexits, next: ":-", minWord: 2, maxWord: 2, match: matchHardwareAddress, numeric: true}
 )
 
-// matchHex matches 0x1f, hashes, hardware addresses and random identifiers.
+const (
+	minHexits = 5
+	// A word of this size that turns from letters to digits this often is a random identifier.
+	minRandomWord, minDigitRuns = 8, 3
+)
+
+// matchHex matches 0x1f, hashes and random identifiers, in a word of letters and digits.
 func matchHex(text []byte, start, wordEnd int) int {
 	size := wordEnd - start
-	if size == 2 {
-		end, groups := cursor(start).run(text, hexit, 2, 2), 1
-		for next := end; next != failed; groups++ {
-			end, next = next, next.one(text, ":-").run(text, hexit, 2, 2)
-		}
-		if groups > 6 {
-			return end.end(text, start)
-		}
-		return start
-	}
-	if size > 2 && text[start] == '0' && text[start+1]|0x20 == 'x' && skip(text, start+2, hexit) == wordEnd {
+	if text[start] == '0' && text[start+1]|0x20 == 'x' && skip(text, start+2, hexit) == wordEnd ||
+		size >= minHexits && skip(text, start, hexit) == wordEnd {
 		return wordEnd
 	}
-	if size < minHexits {
-		return start
-	}
-	allHex, digitRuns := skip(text, start, hexit) == wordEnd, 0
-	for i := start; i < wordEnd; i++ {
+	digitRuns := 0
+	for i := start; i < wordEnd && size >= minRandomWord; i++ {
 		if is(text, i, digit) && !is(text, i-1, digit) {
 			digitRuns++
 		}
 	}
-	switch {
-	case skip(text, start, digit) == wordEnd:
-		return start
-	case allHex && digitRuns > 0, size >= minHexLetters && (allHex || digitRuns >= minDigitRuns):
+	if digitRuns >= minDigitRuns {
 		return wordEnd
-	default:
+	}
+	return start
+}
+
+// matchHexWord matches a hash that by chance has no digit.
+func matchHexWord(text []byte, start, wordEnd int) int {
+	if skip(text, start, hexit) == wordEnd {
+		return wordEnd
+	}
+	return start
+}
+
+func matchHardwareAddress(text []byte, start, _ int) int {
+	const minGroups = 6
+	end, groups := failed, 0
+	for next := cursor(start).run(text, hexit, 2, 2); next != failed; groups++ {
+		end, next = next, next.one(text, ":-").run(text, hexit, 2, 2)
+	}
+	if groups < minGroups {
 		return start
 	}
+	return end.end(text, start)
 }

@@ -1,6 +1,8 @@
 package mask
 
-var identifierRule = rule{name: "hex", placeholder: "<id>", starts: digits + letters, match: matchIdentifier}
+import "bytes"
+
+var identifierRule = rule{name: "hex", placeholder: "<id>", starts: digits + letters, next: "-_.~", match: matchIdentifier}
 
 const (
 	minIdentifierParts = 4
@@ -9,13 +11,14 @@ const (
 
 // matchIdentifier matches a generated name: many parts, of which one is a hash, as
 // pods, packages and build products have. The other parts vary with the hash.
-func matchIdentifier(text []byte, start, wordEnd int) int {
-	if !joins(byteAt(text, wordEnd)) || joins(byteAt(text, start-1)) {
+func matchIdentifier(text []byte, start, _ int) int {
+	const shortest = minHashHexits + 2*(minIdentifierParts-1)
+	if joins(byteAt(text, start-1)) || start+shortest > len(text) || bytes.IndexByte(text[start:start+shortest], ' ') >= 0 {
 		return start
 	}
 	end, parts, hashed := start, 0, false
 	for next := start; is(text, next, alphanumeric); parts++ {
-		if end = skip(text, next, alphanumeric); matchUUID(text, next, end) > next {
+		if end = skip(text, next, alphanumeric); end-next == 8 && matchUUID(text, next, end) > next {
 			return start
 		}
 		hashed = hashed || end-next >= minHashHexits && skip(text, next, hexit) == end && skip(text, next, digit) < end

@@ -3,20 +3,18 @@ package mask
 import (
 	"bytes"
 	"net/netip"
-	"slices"
-	"strings"
 )
 
-var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":", match: matchAddress}
+var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":", next: ":.-", match: matchAddress}
 
 // matchAddress matches an IPv4 or IPv6 address or a domain name, with any port.
 func matchAddress(text []byte, start, wordEnd int) int {
-	end := failed
-	switch byteAt(text, wordEnd) {
-	case ':':
+	if text[wordEnd] == ':' {
 		return ipv6(text, start).end(text, start)
-	case '.', '-':
-		end = max(ipv4(text, cursor(start)), domainName(text, start))
+	}
+	end := ipv4(text, cursor(start))
+	if end == failed || end.one(text, ".-").run(text, alphanumeric, 1, 63) != failed { // a name may start with an address
+		end = max(end, domainName(text, start, wordEnd))
 	}
 	return end.one(text, ":").digits(text, 1, 5).or(end).end(text, start)
 }
@@ -24,7 +22,9 @@ func matchAddress(text []byte, start, wordEnd int) int {
 func ipv4(text []byte, c cursor) cursor {
 	c = c.digits(text, 1, 3)
 	for range 3 {
-		c = c.one(text, ".").digits(text, 1, 3)
+		if c = c.one(text, ".").digits(text, 1, 3); c == failed {
+			return failed
+		}
 	}
 	if c.one(text, ".").digits(text, 1, 9) != failed { // a version or object identifier
 		return failed
@@ -39,7 +39,7 @@ func ipv6(text []byte, start int) cursor {
 		end++
 	}
 	candidate := text[start:end]
-	if !bytes.Contains(candidate, []byte("::")) && bytes.Count(candidate, []byte(":")) < 7 || !bytes.ContainsAny(candidate, digits) {
+	if len(candidate) < len("::1") || !bytes.Contains(candidate, []byte("::")) && bytes.Count(candidate, []byte(":")) < 7 || !bytes.ContainsAny(candidate, digits) {
 		return failed // without a digit it is more likely a C++ name
 	}
 	// What follows may be punctuation or a port.
@@ -53,12 +53,12 @@ func ipv6(text []byte, start int) cursor {
 
 // domainName matches labels whose last is a top-level domain. Class
 // and file names have that form too, so the test is strict.
-func domainName(text []byte, start int) cursor {
+func domainName(text []byte, start, wordEnd int) cursor {
 	const longest = 253
 	if before := byteAt(text, start-1); before == '.' || before == '-' || before == '_' {
 		return failed
 	}
-	end, dots, last := skip(text, start, alphanumeric), 0, start
+	end, dots, last := wordEnd, 0, start
 	for separator := byteAt(text, end); (separator == '.' || separator == '-') && is(text, end+1, alphanumeric); separator = byteAt(text, end) {
 		if separator == '.' {
 			dots, last = dots+1, end+1
@@ -70,10 +70,8 @@ func domainName(text []byte, start int) cursor {
 	if next := byteAt(text, end); dots == 0 || end-last > len("internal") || next == '(' || next == '_' {
 		return failed
 	}
-	endsIn := func(domains []string) bool {
-		return slices.ContainsFunc(domains, func(name string) bool { return name == string(text[last:end]) })
-	}
-	if endsIn(plainDomains) || dots > 1 && (endsIn(likelyDomains) || endsIn(doubtfulDomains) && bytes.ContainsAny(text[start:end], digits)) {
+	domain := text[last:end]
+	if plainDomains.has(domain) || dots > 1 && (likelyDomains.has(domain) || doubtfulDomains.has(domain) && bytes.ContainsAny(text[start:end], digits)) {
 		return cursor(end)
 	}
 	return failed
@@ -82,8 +80,8 @@ func domainName(text []byte, start int) cursor {
 // The generic and the larger national top-level domains, by how often they also end
 // the name of a file or a member: the more often, the more other evidence it takes.
 var (
-	plainDomains  = strings.Fields("com net org edu gov")
-	likelyDomains = strings.Fields(`mil biz arpa local internal
+	plainDomains  = newNameSet("com net org edu gov")
+	likelyDomains = newNameSet(`mil biz arpa local internal
 		ar at au be br ca ch cl cn co cz de dk es eu fi fr gr hk hu ie il ir it jp kr mx my nl no nz pt ro ru se sg th tr tw ua uk us vn za`)
-	doubtfulDomains = strings.Fields("app cloud dev id in info io me pl tv")
+	doubtfulDomains = newNameSet("app cloud dev id in info io me pl tv")
 )

@@ -5,22 +5,23 @@ package mask
 
 import (
 	"bytes"
-	"iter"
 	"regexp"
 	"slices"
 )
 
-// A Match is text to be replaced.
-type Match struct {
-	Start, End  int
-	Placeholder string
-}
+// A Replacer is told of each value that is found.
+type Replacer func(start, end int, placeholder string)
 
 // A rule recognizes one kind of value.
 type rule struct {
 	name, placeholder string
-	// starts holds the bytes that a value can start with.
-	starts string
+	// These describe the value's first word, its leading letters and digits: the bytes
+	// that the value starts with and that can follow the word, the word's size, and
+	// whether it must hold both letters and digits. Where they are empty, anything goes.
+	// The scanner only looks at words that have a clue; see wordMap.
+	starts, next     string
+	minWord, maxWord int
+	mixed            bool
 	// match returns the end of the value at start, or start. The byte before start is
 	// no letter or digit; the letters and digits from start on end at wordEnd.
 	match func(text []byte, start, wordEnd int) int
@@ -34,13 +35,18 @@ type rule struct {
 const Version = 1
 
 // rules are in order of precedence.
-var rules = []rule{timeRule, uuidRule, ipRule, pathRule, identifierRule, epochRule, hexRule}
+var rules = []rule{timeRule, compactTimeRule, uuidRule, ipRule, pathRule, identifierRule, epochRule, hardwareRule, hexRule, hexWordRule}
 
 const (
+	// longWord is the size from which all words are alike to a rule.
+	longWord = 20
+
 	numberName        = "number"
 	numberPlaceholder = "<num>"
 	regexpPlaceholder = "<masked>"
 
+	// openers are the punctuation that a value can start with.
+	openers = `/\:.~`
 	digits  = "0123456789"
 	letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 	hexits  = digits + "abcdefABCDEF"
@@ -69,112 +75,15 @@ func PlaceholderSize(text []byte) int {
 	return 0
 }
 
-// A Scanner applies a choice of built-in masks.
-type Scanner struct {
-	rules   [256][]rule // by first byte
-	numbers bool
-}
-
-// NewScanner returns a Scanner for masks from Names.
-func NewScanner(names []string) *Scanner {
-	s := &Scanner{numbers: slices.Contains(names, numberName)}
-	for _, r := range rules {
-		if r.numeric && s.numbers {
-			r.placeholder = numberPlaceholder
-		}
-		for _, first := range []byte(r.starts) {
-			if slices.Contains(names, r.name) {
-				s.rules[first] = append(s.rules[first], r)
+// ScanRegexp passes the non-empty matches of an expression within each line to replace.
+func ScanRegexp(expression *regexp.Regexp, text []byte, replace Replacer) {
+	offset := 0
+	for line := range bytes.Lines(text) {
+		for _, found := range expression.FindAllIndex(bytes.TrimSuffix(line, []byte("\n")), -1) {
+			if found[1] > found[0] {
+				replace(offset+found[0], offset+found[1], regexpPlaceholder)
 			}
 		}
-	}
-	return s
-}
-
-// Matches yields the values in whole lines, in order. A list of like values with
-// commas between them is one match, so that its length is not part of the shape.
-func (s *Scanner) Matches(text []byte) iter.Seq[Match] {
-	return func(yield func(Match) bool) {
-		var open Match
-		for m := range s.values(text) {
-			gap := text[open.End:m.Start]
-			if (string(gap) == "," || string(gap) == ", ") && m.Placeholder == open.Placeholder {
-				open.End = m.End
-				continue
-			}
-			if open.End > 0 && !yield(open) {
-				return
-			}
-			open = m
-		}
-		if open.End > 0 {
-			yield(open)
-		}
-	}
-}
-
-func (s *Scanner) values(text []byte) iter.Seq[Match] {
-	return func(yield func(Match) bool) {
-		done := 0 // the end of the last match
-		for at := 0; at < len(text); {
-			if classes[text[at]] == 0 {
-				at++
-				continue
-			}
-			start, wordEnd, seen := at, at, class(0)
-			for ; wordEnd < len(text) && classes[text[wordEnd]]&alphanumeric != 0; wordEnd++ {
-				seen |= classes[text[wordEnd]]
-			}
-			if m := s.matchRule(text, at, wordEnd, seen); m.End > at {
-				if m.Placeholder == numberPlaceholder {
-					m.Start = numberStart(text, done, at)
-				}
-				if at, done = m.End, m.End; !yield(m) {
-					return
-				}
-				continue
-			}
-			for s.numbers && seen&digit != 0 && at < wordEnd {
-				if !is(text, at, digit) {
-					at++
-					continue
-				}
-				m := Match{numberStart(text, done, at), numberEnd(text, at), numberPlaceholder}
-				if at, done, wordEnd = m.End, m.End, max(wordEnd, skip(text, m.End, alphanumeric)); !yield(m) {
-					return
-				}
-			}
-			at = max(wordEnd, start+1)
-		}
-	}
-}
-
-func (s *Scanner) matchRule(text []byte, start, wordEnd int, seen class) Match {
-	// Most words are plain words before a space, which only a date can start with.
-	plain := seen&digit == 0 && wordEnd-start < minHexLetters && wordEnd > start && byteAt(text, wordEnd) == ' '
-	if plain && text[start] > 'Z' || is(text, start-1, alphanumeric) {
-		return Match{}
-	}
-	for i := range s.rules[text[start]] {
-		r := &s.rules[text[start]][i]
-		if end := r.match(text, start, wordEnd); end > start {
-			return Match{start, end, r.placeholder}
-		}
-	}
-	return Match{}
-}
-
-// RegexpMatches yields the non-empty matches of an expression within each line.
-func RegexpMatches(expression *regexp.Regexp, text []byte) iter.Seq[Match] {
-	return func(yield func(Match) bool) {
-		offset := 0
-		for line := range bytes.Lines(text) {
-			for _, found := range expression.FindAllIndex(bytes.TrimSuffix(line, []byte("\n")), -1) {
-				if found[1] > found[0] && !yield(Match{offset + found[0], offset + found[1], regexpPlaceholder}) {
-					return
-				}
-			}
-			offset += len(line)
-		}
+		offset += len(line)
 	}
 }

@@ -1,9 +1,7 @@
 package mask
 
 import (
-	"bytes"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -11,16 +9,14 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func apply(text string, matches []Match) string {
-	for _, m := range slices.Backward(matches) {
-		text = text[:m.Start] + m.Placeholder + text[m.End:]
-	}
-	return text
+// rewrite panics if the values overlap or are out of order.
+func rewrite(text string, scan func([]byte, Replacer)) (out string) {
+	copied := 0
+	scan([]byte(text), func(start, end int, placeholder string) { out, copied = out+text[copied:start]+placeholder, end })
+	return out + text[copied:]
 }
 
-func masked(text string, names ...string) string {
-	return apply(text, slices.Collect(NewScanner(names).Matches([]byte(text))))
-}
+func masked(text string, names ...string) string { return rewrite(text, NewScanner(names).Scan) }
 
 func TestWholeValues(t *testing.T) {
 	for placeholder, values := range map[string][]string{
@@ -71,29 +67,19 @@ func TestPaddingAndSigns(t *testing.T) {
 }
 
 func TestRegexpsStayWithinLines(t *testing.T) {
-	const text = "a b\nc\n"
-	require.Equal(t, "a<masked>\nc\n", apply(text, slices.Collect(RegexpMatches(regexp.MustCompile(`\s+\w|x*`), []byte(text)))))
+	scan := func(text []byte, replace Replacer) { ScanRegexp(regexp.MustCompile(`\s+\w|x*`), text, replace) }
+	require.Equal(t, "a<masked>\nc\n", rewrite("a b\nc\n", scan))
 }
 
-func FuzzMatchesAreOrderedAndDependOnTheirLineAlone(f *testing.F) {
-	f.Add([]byte("Sat Mar 14 09:00:44 2026 from ::1\n  -1.5e3, 2 KB /a/b\\\"\n0x1f a-b-c-7d4b9c8f x1.2a"))
-	f.Add([]byte("1,\n2\nC:\\\n12:\n34 ~\n/."))
+func FuzzMaskingDependsOnTheLineAlone(f *testing.F) {
+	f.Add("Sat Mar 14 09:00:44 2026 from ::1\n  -1.5e3, 2 KB /a/b\\\"\n0x1f a-b-c-7d4b9c8f x1.2a deadbeef")
+	f.Add("1,\n2\nC:\\\n12:\n34 ~\n/.")
 	scanner := NewScanner(Names())
-	f.Fuzz(func(t *testing.T, text []byte) {
-		var byLine []Match
-		offset := 0
-		for line := range bytes.Lines(text) {
-			for m := range scanner.Matches(bytes.TrimSuffix(line, []byte("\n"))) {
-				byLine = append(byLine, Match{offset + m.Start, offset + m.End, m.Placeholder})
-			}
-			offset += len(line)
+	f.Fuzz(func(t *testing.T, text string) {
+		lines := strings.Split(text, "\n")
+		for i, line := range lines {
+			lines[i] = rewrite(line, scanner.Scan)
 		}
-		require.Equal(t, byLine, slices.Collect(scanner.Matches(text)))
-		end := 0
-		for _, m := range byLine {
-			require.True(t, end <= m.Start && m.Start < m.End && m.End <= len(text), m)
-			require.Equal(t, len(m.Placeholder), PlaceholderSize([]byte(m.Placeholder)))
-			end = m.End
-		}
+		require.Equal(t, strings.Join(lines, "\n"), rewrite(text, scanner.Scan))
 	})
 }

@@ -23,7 +23,7 @@ func numberEnd(text []byte, start int) int {
 	if exponent := cursor(end).one(text, "eE"); exponent != failed && end > whole {
 		return max(end, exponent.one(text, "+-").or(exponent).digits(text, 1, 3).end(text, end))
 	}
-	if is(text, start-1, alphanumeric) {
+	if unit := max(byteAt(text, end), byteAt(text, end+1)); unit < 'B' || is(text, start-1, alphanumeric) {
 		return end
 	}
 	gap := cursor(end).one(text, " ").or(cursor(end))

@@ -2,7 +2,7 @@ package mask
 
 import "strings"
 
-var pathRule = rule{name: "path", placeholder: "<path>", starts: letters + `/\.~`, match: matchPath}
+var pathRule = rule{name: "path", placeholder: "<path>", starts: letters + `/\.~`, next: `/\.~:`, match: matchPath}
 
 // matchPath matches a URL or a Unix or Windows path that shows where it starts.
 func matchPath(text []byte, start, wordEnd int) int {
@@ -18,7 +18,7 @@ func matchPath(text []byte, start, wordEnd int) int {
 		c = c.one(text, `\`).one(text, `\`)
 	case first == '.' || first == '~':
 		c = (c+1).one(text, ".").or(c+1).one(text, "/")
-	case byteAt(text, wordEnd) != ':':
+	case text[wordEnd] != ':':
 		return start
 	case wordEnd == start+1: // a drive
 		c = cursor(wordEnd+1).one(text, `\/`)

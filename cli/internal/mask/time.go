@@ -1,27 +1,22 @@
 package mask
 
-import (
-	"slices"
-	"strings"
-)
-
 var (
-	timeRule  = rule{name: "time", placeholder: "<time>", starts: digits + "ADFJMNOSTW", match: matchTime}
-	epochRule = rule{name: "time", placeholder: "<time>", starts: "1", match: matchEpoch, numeric: true}
+	timeRule        = rule{name: "time", placeholder: "<time>", starts: digits + nameInitials, next: ":-/., ", maxWord: len("September"), match: matchTime}
+	compactTimeRule = rule{name: "time", placeholder: "<time>", starts: "12", minWord: 11, maxWord: 16, mixed: true, match: matchTime}
+	epochRule       = rule{name: "time", placeholder: "<time>", starts: "1", minWord: 10, maxWord: 19, match: matchEpoch, numeric: true}
 )
 
 // matchTime matches a date, a time of day, or both, in numbers or with English names.
 func matchTime(text []byte, start, wordEnd int) int {
 	c := cursor(start)
 	if !is(text, start, digit) {
-		if wordEnd-start > len("September") {
-			return start
-		}
 		if day := c.name(text, weekdays); day != failed {
 			c = day.one(text, ",").or(day).one(text, " ")
 		}
-	} else if end := clock(text, c); end != failed {
-		return end.end(text, start)
+	} else if byteAt(text, wordEnd) == ' ' && wordEnd-start < 11 && cursor(wordEnd+1).name(text, months) == failed {
+		return start // a plain number, which most are
+	} else if byteAt(text, wordEnd) == ':' {
+		return clock(text, c).end(text, start)
 	}
 	day := date(text, c)
 	if day == failed {
@@ -52,13 +47,19 @@ func date(text []byte, c cursor) cursor {
 		return first
 	case first-c > 4 || first-c == 3:
 		return failed
-	case first.one(text, "-/ ").name(text, months) != failed: // 19/Dec/2016
+	case !is(text, int(first)+1, digit) && first.one(text, "-/ ").name(text, months) != failed: // 19/Dec/2016
 		return first.one(text, "-/ ").name(text, months).one(text, "-/ ").digits(text, 2, 4)
 	case separator == ' ' || first.one(text, "-/.") == failed:
 		return failed
 	default:
 		second := (first + 1).digits(text, 1, 2)
-		third := second.one(text, string(separator)).digits(text, 1, 4)
+		if second == failed {
+			return failed
+		}
+		third := failed
+		if byteAt(text, int(second)) == separator {
+			third = (second + 1).digits(text, 1, 4)
+		}
 		if third != failed && (c.year(text) != failed || (second+1).year(text) != failed) && third.one(text, ".").digits(text, 1, 3) == failed {
 			return third // 2016-12-19, 19.12.2016
 		}
@@ -87,18 +88,21 @@ func fraction(text []byte, c cursor) cursor {
 }
 
 func zone(text []byte, c cursor) cursor {
+	if byteAt(text, int(c)) == 'Z' {
+		return c + 1
+	}
 	gap := c.one(text, " ").or(c)
 	sign := gap.one(text, "+-")
 	offset := sign.digits(text, 4, 4).or(sign.digits(text, 2, 2).one(text, ":").digits(text, 2, 2))
 	if offset.one(text, ":").digits(text, 2, 2) != failed { // the next clock of a range
 		return c
 	}
-	return c.one(text, "Z").or(offset).or(gap.name(text, zones)).or(c)
+	return offset.or(gap.name(text, zones)).or(c)
 }
 
 // matchEpoch matches seconds to nanoseconds since 1970, from 2001 to 2033.
 func matchEpoch(text []byte, start, wordEnd int) int {
-	if size := wordEnd - start; size < 10 || size > 19 || size%3 != 1 || skip(text, start, digit) != wordEnd {
+	if (wordEnd-start)%3 != 1 || skip(text, start, digit) != wordEnd {
 		return start
 	}
 	return numberEnd(text, start)
@@ -112,21 +116,24 @@ func (c cursor) year(text []byte) cursor {
 }
 
 // name passes one whole word from a list.
-func (c cursor) name(text []byte, names []string) cursor {
-	if first := byteAt(text, int(c)); first < 'A' || first > 'Z' {
+func (c cursor) name(text []byte, names *nameSet) cursor {
+	if first := byteAt(text, int(c)); !names.initials[first] {
 		return failed
 	}
-	end := c.run(text, letter, 2, len("September"))
-	if end == failed || !slices.ContainsFunc(names, func(name string) bool { return name[0] == text[c] && name == string(text[c:end]) }) {
+	end := skip(text, int(c), letter)
+	if !names.has(text[c:end]) {
 		return failed
 	}
-	return end
+	return cursor(end)
 }
 
+// nameInitials start the names of months and weekdays.
+const nameInitials = "ADFJMNOSTW"
+
 var (
-	months = strings.Fields(`Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec
+	months = newNameSet(`Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec
 		January February March April June July August Sept September October November December`)
-	weekdays = strings.Fields("Mon Tue Wed Thu Fri Sat Sun Monday Tuesday Wednesday Thursday Friday Saturday Sunday")
-	halfDays = strings.Fields("AM PM")
-	zones    = strings.Fields("UTC GMT BST CET CEST EET EEST MSK IST JST KST AEST AEDT EST EDT CST CDT MST MDT PST PDT")
+	weekdays = newNameSet("Mon Tue Wed Thu Fri Sat Sun Monday Tuesday Wednesday Thursday Friday Saturday Sunday")
+	halfDays = newNameSet("AM PM")
+	zones    = newNameSet("UTC GMT BST CET CEST EET EEST MSK IST JST KST AEST AEDT EST EDT CST CDT MST MDT PST PDT")
 )
