@@ -21,7 +21,7 @@ import (
 func main() {
 	log.SetFlags(0)
 	work := flag.String("work", "bench/work", "where data and results go; needs about 12 GB")
-	runs := flag.Int("runs", 3, "runs of each command; the median counts")
+	runs := flag.Int("runs", 3, "rounds of each comparison; the median counts")
 	flag.Parse()
 	if err := run(*work, *runs, flag.Args()); err != nil {
 		log.Fatal("bench: ", err)
@@ -48,12 +48,11 @@ func run(work string, runs int, names []string) error {
 		}
 	}
 	fmt.Println("| case | reprise | against | its cost | speed-up | target | also |\n|---|---|---|---|---|---|---|")
-	timer := timer{runs: max(runs, 1), known: map[string]cost{}}
 	for _, c := range cases {
 		if !selected(c.name) {
 			continue
 		}
-		if err := c.measure(&timer); err != nil {
+		if err := c.run(max(runs, 1)); err != nil {
 			return fmt.Errorf("%s: %w", c.name, err)
 		}
 	}
@@ -74,18 +73,15 @@ type comparison struct {
 	remark string
 }
 
-func (c comparison) measure(t *timer) error {
+func (c comparison) run(rounds int) error {
 	if err := need(c.ours + " " + c.peer + " " + c.agree); err != nil {
 		return err
 	}
-	ours, err := t.measure(c.ours)
+	costs, err := measure(rounds, c.ours, c.peer)
 	if err != nil {
 		return err
 	}
-	peer, err := t.measure(c.peer)
-	if err != nil {
-		return err
-	}
+	ours, peer := costs[0], costs[1]
 	if _, err := shell(c.agree); err != nil {
 		return fmt.Errorf("the answers differ: %w", err)
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -30,55 +29,54 @@ type cost struct {
 
 func (c cost) String() string { return fmt.Sprintf("%.3g s, %d MiB", c.seconds, c.memory>>20) }
 
-type timer struct {
-	runs  int
-	known map[string]cost
-}
-
-// quickRuns is how often a command of under a second is run, since those vary more.
-const quickRuns = 11
-
-// measure returns the cost of a script, less that of starting the shell.
-func (t *timer) measure(script string) (cost, error) {
-	c, err := t.measureWithShell(script)
-	empty, emptyErr := t.measureWithShell("")
-	c.seconds -= empty.seconds
-	return c, cmp.Or(err, emptyErr)
-}
-
-func (t *timer) measureWithShell(script string) (cost, error) {
-	if c, ok := t.known[script]; ok {
-		return c, nil
-	}
-	var times []float64
-	var c cost
-	for len(times) < t.runs || times[0] < 1 && len(times) < quickRuns {
-		// GNU time has no memory of its own to pass on to the command, as this program has.
-		command := exec.Command("/usr/bin/time", "-f", "%M %U %S", "-o", "time.txt", "bash", "-euo", "pipefail", "-c", script)
-		began := time.Now()
-		if out, err := command.CombinedOutput(); err != nil {
-			return cost{}, fmt.Errorf("%s: %w\n%s", script, err, out)
-		}
-		elapsed := time.Since(began).Seconds()
-		report, err := os.ReadFile("time.txt")
-		if err != nil {
-			return cost{}, err
-		}
-		var kibibytes int64
-		var user, system float64
-		if _, err := fmt.Sscan(string(report), &kibibytes, &user, &system); err != nil {
-			return cost{}, err
-		}
-		if strings.HasSuffix(script, cpuTime) {
-			elapsed = user + system
-		}
-		times, c.memory = append(times, elapsed), max(c.memory, kibibytes<<10)
-	}
-	slices.Sort(times)
-	c.seconds = times[len(times)/2]
-	t.known[script] = c
-	return c, nil
-}
+// quickRuns is how often a command of under a second runs in each round, since those vary more.
+const quickRuns = 5
 
 // cpuTime ends a script that is measured in processor time instead of wall time.
 const cpuTime = " # CPU time"
+
+// measure returns the cost of each script, less that of starting the shell. The scripts
+// take turns, so that a machine whose speed drifts treats them alike.
+func measure(rounds int, scripts ...string) ([]cost, error) {
+	scripts = append(scripts, "")
+	times, costs := make([][]float64, len(scripts)), make([]cost, len(scripts))
+	for range rounds {
+		for i, script := range scripts {
+			for range quickRuns {
+				c, err := runOnce(script)
+				if err != nil {
+					return nil, err
+				}
+				if times[i], costs[i].memory = append(times[i], c.seconds), max(costs[i].memory, c.memory); c.seconds > 1 {
+					break
+				}
+			}
+		}
+	}
+	for i := range costs {
+		costs[i].seconds = median(times[i]) - median(times[len(times)-1])
+	}
+	return costs, nil
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+func runOnce(script string) (c cost, err error) {
+	// GNU time has no memory of its own to pass on to the command, as this program has.
+	command := exec.Command("/usr/bin/time", "-f", "%M %U %S", "-o", "time.txt", "bash", "-euo", "pipefail", "-c", script)
+	began := time.Now()
+	if out, err := command.CombinedOutput(); err != nil {
+		return c, fmt.Errorf("%s: %w\n%s", script, err, out)
+	}
+	c.seconds = time.Since(began).Seconds()
+	report, err := os.ReadFile("time.txt")
+	if err != nil {
+		return c, err
+	}
+	var user, system float64
+	_, err = fmt.Sscan(string(report), &c.memory, &user, &system)
+	if c.memory <<= 10; strings.HasSuffix(script, cpuTime) {
+		c.seconds = user + system
+	}
+	return c, err
+}

@@ -39,7 +39,7 @@ type Pipeline[Job any] struct {
 	Threads int
 	// Fill loads the next job, and reports false when there is none.
 	Fill func(job *Job) (bool, error)
-	// Work runs on up to Threads jobs at once.
+	// Work, if set, runs on up to Threads jobs at once.
 	Work func(worker int, job *Job) error
 	// Finish, if set, receives the jobs in the order they were filled, on the
 	// goroutine that called Run.
@@ -76,7 +76,11 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 				if more, fillErr = p.Fill(&s.job); !more || fillErr != nil {
 					return
 				}
-				filled <- s
+				if p.Work != nil {
+					filled <- s
+				} else {
+					s.done <- nil
+				}
 				ordered <- s
 			case <-ctx.Done():
 			}

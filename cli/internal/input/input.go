@@ -251,18 +251,14 @@ func (in *Input) read(ctx context.Context, emit func(dup.Piece) error) error {
 	cutter := &blockCutter{in: in}
 	defer cutter.close()
 	var sink consumer = &textRecords{in: in, emit: emit}
+	prepare := func(_ int, b *block) error { in.prepareText(b); return nil }
 	if in.IsSequence() {
-		sink = newSequenceParser(in, emit)
+		sink, prepare = &sequenceParser{in: in, emit: emit}, nil
 	}
 	return parallel.Pipeline[block]{
 		Threads: in.Threads,
 		Fill:    cutter.fill,
-		Work: func(_ int, b *block) error {
-			if !in.IsSequence() {
-				in.prepareText(b)
-			}
-			return nil
-		},
+		Work:    prepare,
 		Finish: func(b *block) error {
 			if b.first {
 				in.origins.beginFile()

@@ -67,10 +67,6 @@ type sequenceParser struct {
 // maxHeaderKept bounds a header in memory. Only its first word is ever shown.
 const maxHeaderKept = 64 << 10
 
-func newSequenceParser(in *Input, emit func(dup.Piece) error) *sequenceParser {
-	return &sequenceParser{in: in, emit: emit}
-}
-
 func grammarOf(format Format) grammar {
 	switch format {
 	case FASTA:

@@ -232,6 +232,9 @@ func (c *packedCounter) writeBlocks(blocks *blockWriter) error {
 	}
 	order, scratch := c.order.Items[:0], c.order.Items[count:]
 	for entry, e := range c.entries.Items {
+		if !c.long() { // the count is all that must follow the head
+			entry = int(e.count)
+		}
 		if blocks.keeps(e.count) {
 			order = append(order, spill.Keyed{Key: e.head, Ref: entry})
 		}
@@ -244,9 +247,9 @@ func (c *packedCounter) writeBlocks(blocks *blockWriter) error {
 		}
 	}
 	for _, it := range order {
-		row := packedRow{head: it.Key, count: c.entries.Items[it.Ref].count}
+		row := packedRow{head: it.Key, count: uint64(it.Ref)}
 		if c.long() {
-			row.tail = c.tails.Items[it.Ref]
+			row.tail, row.count = c.tails.Items[it.Ref], c.entries.Items[it.Ref].count
 		}
 		if blocks.packed = append(blocks.packed, row); len(blocks.packed) == blockGrams {
 			if err := blocks.endBlock(); err != nil {

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"sync"
 
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/hashing"
 )
 
@@ -23,8 +21,7 @@ func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label 
 		Settings: t.Settings, label: label, minCount: max(minCount, t.MinCount), skipped: t.Skipped,
 		shard: t.share, lineage: t.lineage, dropped: map[int][]Frequency{},
 	}}
-	file.turnChanged.L = &file.lock
-	file.advance()
+	file.start(min(t.env.TableBytes, maxEarlyBytes))
 	writers := make([]blockWriter, t.env.Threads)
 	defer context.AfterFunc(ctx, func() { file.fail(ctx.Err()) })()
 	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
@@ -45,48 +42,6 @@ func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label 
 	}
 	_, err = out.Write(file.encode())
 	return err
-}
-
-// A tableWriter lets the workers write their sections in order.
-type tableWriter struct {
-	directory
-	out         io.Writer
-	lock        sync.Mutex
-	turnChanged sync.Cond
-	turn        int // the bin whose worker may write
-	err         error
-}
-
-// advance moves the turn on to a bin of the table's share.
-func (f *tableWriter) advance() {
-	for f.turn < spill.BinCount && !f.shard.holds(f.turn) {
-		f.turn++
-	}
-	f.turnChanged.Broadcast()
-}
-
-// fail wakes the waiting workers if err is not nil, and returns the first error.
-func (f *tableWriter) fail(err error) error {
-	f.lock.Lock()
-	defer f.lock.Unlock()
-	if f.err == nil && err != nil {
-		f.err = err
-		f.turnChanged.Broadcast()
-	}
-	return f.err
-}
-
-// inTurn runs write once all earlier sections are written.
-func (f *tableWriter) inTurn(bin int, write func() error) error {
-	f.lock.Lock()
-	defer f.lock.Unlock()
-	for f.turn != bin && f.err == nil {
-		f.turnChanged.Wait()
-	}
-	if f.err != nil {
-		return f.err
-	}
-	return write()
 }
 
 // A blockWriter encodes one worker's section.
@@ -133,28 +88,21 @@ func (w *blockWriter) endBlock() error {
 	if len(w.data) < backlogBytes {
 		return nil
 	}
-	return w.file.inTurn(w.bin, w.flush)
+	return w.flush(false)
 }
 
 func (w *blockWriter) endSection() error {
 	if err := w.endBlock(); err != nil {
 		return err
 	}
-	return w.file.inTurn(w.bin, func() error {
-		if dropped := w.dropped.frequencies(); dropped != nil {
-			w.file.dropped[w.bin] = dropped
-		}
-		w.file.turn++
-		w.file.advance()
-		return w.flush()
-	})
+	return w.flush(true)
 }
 
-func (w *blockWriter) flush() (err error) {
-	if len(w.data) > 0 {
-		_, err = w.file.out.Write(w.data)
+func (w *blockWriter) flush(last bool) error {
+	part := sectionPart{bin: w.bin, data: w.data, entries: w.entries, last: last}
+	if last {
+		part.dropped = w.dropped.frequencies()
 	}
-	w.file.blocks = append(w.file.blocks, w.entries...)
 	w.data, w.entries, w.finished = w.data[:0], w.entries[:0], 0
-	return err
+	return w.file.add(part)
 }

@@ -8,6 +8,8 @@ import (
 	"errors"
 	"io"
 	"slices"
+
+	"github.com/reprise/reprise/internal/parallel"
 )
 
 const (
@@ -68,13 +70,25 @@ func (s *Sorter) readers(runs []run) (cursors []cursor) {
 	return cursors
 }
 
+// mergeBatchBytes is how much is merged ahead while the caller handles earlier records.
+const mergeBatchBytes = 64 << 10
+
 // Merge passes the records of sealed sorters to visit, in order.
 func Merge(ctx context.Context, sorters []*Sorter, visit func(record []byte) error) error {
 	var cursors []cursor
 	for _, s := range sorters {
 		cursors = append(append(cursors, &memoryCursor{sorter: s}), s.readers(s.runs)...)
 	}
-	return merge(ctx, cursors, visit)
+	return merge(ctx, cursors, func(batch []byte) error {
+		for len(batch) > 0 {
+			size, sizeBytes := binary.Uvarint(batch)
+			if err := visit(batch[sizeBytes:][:size]); err != nil {
+				return err
+			}
+			batch = batch[sizeBytes+int(size):]
+		}
+		return nil
+	})
 }
 
 type head struct {
@@ -82,7 +96,8 @@ type head struct {
 	cursor cursor
 }
 
-func merge(ctx context.Context, cursors []cursor, visit func([]byte) error) error {
+// merge passes on batches of records, each record after its size, as a run holds them.
+func merge(ctx context.Context, cursors []cursor, visit func(batch []byte) error) error {
 	var heap []head
 	for _, c := range cursors {
 		record, err := c.next()
@@ -94,23 +109,22 @@ func merge(ctx context.Context, cursors []cursor, visit func([]byte) error) erro
 		}
 	}
 	slices.SortFunc(heap, func(a, b head) int { return bytes.Compare(a.record, b.record) })
-	for count := 0; len(heap) > 0; count++ {
-		err := visit(heap[0].record)
-		if err == nil && count%4096 == 0 {
-			err = ctx.Err()
-		}
-		if err == nil {
-			heap[0].record, err = heap[0].cursor.next()
-		}
-		if err != nil {
-			return err
-		}
-		if heap[0].record == nil {
-			heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
-		}
-		siftDown(heap)
-	}
-	return nil
+	return parallel.Pipeline[[]byte]{
+		Threads: 1,
+		Fill: func(batch *[]byte) (more bool, err error) {
+			data := (*batch)[:0]
+			for len(heap) > 0 && len(data) < mergeBatchBytes && err == nil {
+				data = append(binary.AppendUvarint(data, uint64(len(heap[0].record))), heap[0].record...)
+				if heap[0].record, err = heap[0].cursor.next(); heap[0].record == nil {
+					heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
+				}
+				siftDown(heap)
+			}
+			*batch = data
+			return len(data) > 0, err
+		},
+		Finish: func(batch *[]byte) error { return visit(*batch) },
+	}.Run(ctx)
 }
 
 func siftDown(heap []head) {

@@ -1,9 +1,7 @@
 package spill
 
 import (
-	"bufio"
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/binary"
 	"slices"
@@ -179,15 +177,11 @@ func (s *Sorter) spill() error {
 }
 
 func (s *Sorter) writeRun(ctx context.Context, cursors []cursor) error {
-	out, offset := bufio.NewWriterSize(s.file, fileBuffer), s.file.Size()
-	err := merge(ctx, cursors, func(record []byte) error {
-		_, _ = out.Write(binary.AppendUvarint(out.AvailableBuffer(), uint64(len(record))))
-		_, err := out.Write(record) // errors are sticky
+	offset := s.file.Size()
+	err := merge(ctx, cursors, func(batch []byte) error {
+		_, err := s.file.Write(batch)
 		return err
 	})
-	if err := cmp.Or(err, out.Flush()); err != nil {
-		return err
-	}
 	s.runs = append(s.runs, run{offset, s.file.Size() - offset})
-	return nil
+	return err
 }
