@@ -72,6 +72,11 @@ func (r *residues) alphabet() Alphabet {
 	return Protein
 }
 
+// bareDNA is stricter than alphabet, since many words are made of ambiguity codes.
+func (r *residues) bareDNA() bool {
+	return r.surelyDNA() || r.alphabet() == DNA && r.strange == 0 && (r.lower == 0 || r.bases*20 >= r.letters()*17)
+}
+
 // unsure reports whether either alphabet would do.
 func (r *residues) unsure() bool { return r.aminoAcids == 0 && r.letters() < enoughResidues }
 

@@ -191,7 +191,7 @@ func (in *Input) admit(s *stream) error {
 		return fmt.Errorf("this is %s but %s is %s; text and sequence files cannot be read in one run (--input text reads all as text)", s.format, in.model, in.Format)
 	case s.format != Text && in.TextFlag != "":
 		return usage.Errorf("this is %s, but %s is for text; drop it, or add --input text to read the file as text", s.format, in.TextFlag)
-	case s.format == Text && forced == DNA && s.residues.alphabet() != DNA:
+	case s.format == Text && forced == DNA && !s.residues.bareDNA():
 		return usage.Errorf("this is not DNA, so it cannot be read with --alphabet dna or --both-strands")
 	case in.BothStrands && in.Config.Alphabet == "" && s.residues.alphabet() != DNA:
 		return usage.Errorf("this is protein, but --both-strands is for DNA (--alphabet dna overrides the guess)")

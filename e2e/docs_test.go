@@ -1,0 +1,73 @@
+package e2e
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+var update = flag.Bool("update", false, "write the present output into the docs and scripts")
+
+var (
+	consoleBlock = regexp.MustCompile("(?s)```console\n(.*?)```")
+	goProgram    = regexp.MustCompile("(?s)```go\n(package main.*?)```\\s*```text\n(.*?)```")
+)
+
+// Every line after "$ " in a console block is run, in a copy of testdata, and must
+// print what the page shows.
+func TestExamplesInTheDocs(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil {
+		t.Skip("the examples need bash")
+	}
+	pages, err := filepath.Glob("../docs/*.md")
+	require.NoError(t, err)
+	require.NotEmpty(t, pages)
+	for _, page := range append(pages, "../README.md") {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			t.Parallel()
+			dir, text := t.TempDir(), readFile(t, page)
+			require.NoError(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS(samples)))
+			actual := consoleBlock.ReplaceAllStringFunc(text, func(block string) string {
+				transcript := ""
+				for line := range strings.Lines(block) {
+					if script, ok := strings.CutPrefix(line, "$ "); ok {
+						command := exec.Command("bash", "-c", script)
+						command.Dir = dir
+						out, _ := command.CombinedOutput() // a failure shows in the output
+						transcript += line + string(out)
+					}
+				}
+				return "```console\n" + transcript + "```"
+			})
+			if *update {
+				require.NoError(t, os.WriteFile(page, []byte(actual), 0o600))
+			} else {
+				assert.Equal(t, text, actual)
+			}
+			for _, example := range goProgram.FindAllStringSubmatch(text, -1) {
+				out, err := exec.Command("go", "run", writeFile(t, "main.go", example[1])).CombinedOutput()
+				require.NoError(t, err, string(out))
+				assert.Equal(t, example[2], string(out))
+			}
+		})
+	}
+}
+
+func TestEveryCommandHasExamplesAndEveryFlagIsInTheReference(t *testing.T) {
+	t.Parallel()
+	reference := readFile(t, "../docs/commands.md") + readFile(t, "../docs/input.md")
+	for _, command := range strings.Fields("longest-dup repeated-k-grams count locate repeats report merge completion man") {
+		help := succeed(t, command, "--help")
+		assert.Contains(t, help, "Examples:", command)
+		for _, flag := range regexp.MustCompile(`(?m)^   (--[a-z-]+)`).FindAllStringSubmatch(help, -1) {
+			assert.True(t, strings.Contains(reference, "`"+flag[1]), "%s %s", command, flag[1])
+		}
+	}
+}

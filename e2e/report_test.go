@@ -1,0 +1,140 @@
+package e2e
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/go-rod/rod"
+	"github.com/go-rod/rod/lib/input"
+	"github.com/go-rod/rod/lib/launcher"
+	"github.com/go-rod/rod/lib/proto"
+	"github.com/stretchr/testify/require"
+)
+
+func startBrowser(t *testing.T) *rod.Browser {
+	path, err := exec.LookPath("chromium")
+	if err != nil {
+		var found bool
+		if path, found = launcher.LookPath(); !found {
+			require.Empty(t, os.Getenv("REPRISE_REQUIRE_BROWSER"), "no Chromium found")
+			t.Skip("no Chromium found, so the report page is not tested in a browser")
+		}
+	}
+	process := launcher.New().Bin(path).Leakless(false).NoSandbox(os.Geteuid() == 0).
+		Set("disable-gpu").Set("disable-quic").Set("disable-component-update").Set("host-resolver-rules", "MAP * ~NOTFOUND")
+	browser := rod.New().ControlURL(process.MustLaunch()).Timeout(2 * time.Minute).MustConnect()
+	t.Cleanup(func() {
+		_ = browser.Close()
+		process.Cleanup()
+	})
+	return browser
+}
+
+// openReport makes and loads a page, which must raise no error and ask for no other resource.
+func openReport(t *testing.T, browser *rod.Browser, args ...string) *rod.Page {
+	path := filepath.Join(t.TempDir(), "page.html")
+	succeed(t, append([]string{"report", "-o", path}, args...)...)
+	page := browser.MustPage()
+	page.MustSetViewport(1400, 900, 1, false)
+	var lock sync.Mutex
+	var problems []string
+	complain := func(problem string) {
+		lock.Lock()
+		defer lock.Unlock()
+		problems = append(problems, problem)
+	}
+	go page.EachEvent(
+		func(e *proto.RuntimeExceptionThrown) { complain(e.ExceptionDetails.Exception.Description) },
+		func(e *proto.RuntimeConsoleAPICalled) { complain(string(e.Type)) },
+		func(e *proto.LogEntryAdded) { complain(e.Entry.Text) },
+		func(e *proto.NetworkRequestWillBeSent) {
+			if url := e.Request.URL; url != "file://"+path && !strings.HasPrefix(url, "data:") {
+				complain(url)
+			}
+		},
+	)()
+	page.MustNavigate("file://" + path).MustWaitLoad()
+	t.Cleanup(func() {
+		page.MustClose()
+		lock.Lock()
+		defer lock.Unlock()
+		require.Empty(t, problems)
+	})
+	return page
+}
+
+func sections(page *rod.Page) string {
+	return page.MustEval(`() => [...document.querySelectorAll("section")].map(s => s.id).join(" ")`).Str()
+}
+
+func chosen(page *rod.Page) string { return page.MustElement("#chosen").MustText() }
+
+func TestReportInABrowser(t *testing.T) {
+	t.Parallel()
+	browser := startBrowser(t)
+
+	t.Run("genome", func(t *testing.T) {
+		page := openReport(t, browser, samples+"/genome.fa")
+		require.Equal(t, "arcs density spectrum ranked", sections(page))
+		require.NotEmpty(t, page.MustElements("#arcs path.direct"))
+		require.NotEmpty(t, page.MustElements("#arcs path.inverted"))
+		require.Contains(t, page.MustElement("header").MustText(), "reprise report -o")
+		require.Contains(t, chosen(page), "chr1:3001-")
+
+		page.MustElementR("#ranked tbody tr", "171").MustClick()
+		require.Contains(t, chosen(page), "171 bases, 14 times")
+		require.NoError(t, page.Keyboard.Type(input.ArrowUp))
+		require.NotContains(t, chosen(page), "171 bases")
+
+		background := func(scheme string) string {
+			require.NoError(t, proto.EmulationSetEmulatedMedia{Features: []*proto.EmulationMediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}.Call(page))
+			return page.MustEval(`() => getComputedStyle(document.body).backgroundColor`).Str()
+		}
+		require.NotEqual(t, background("light"), background("dark"))
+	})
+	t.Run("reads", func(t *testing.T) {
+		require.Equal(t, "spectrum ranked", sections(openReport(t, browser, samples+"/reads_1.fq", samples+"/reads_2.fq")))
+	})
+	t.Run("documents", func(t *testing.T) {
+		page := openReport(t, browser, "--unit", "word", "-i", samples+"/essays")
+		require.Equal(t, "ranked sharing", sections(page))
+		require.Contains(t, *page.MustElement("#sharing td[title]").MustAttribute("title"), "of deltas.txt is also in rivers.txt")
+	})
+	t.Run("next to nothing", func(t *testing.T) {
+		require.Equal(t, "ranked", sections(openReport(t, browser, "--text", "")))
+		require.Equal(t, "spectrum ranked", sections(openReport(t, browser, "--text", ">a\n")))
+		require.Equal(t, "density spectrum ranked", sections(openReport(t, browser, "--text", ">p\nMKVLEMKVLE\n")))
+	})
+	t.Run("markup is inert", func(t *testing.T) {
+		const markup = `</script><img src=x onerror="document.title='run'"><!-- {{script}} & more`
+		path := writeFile(t, "<b>x.log", markup+"\n"+markup)
+		page := openReport(t, browser, path, writeFile(t, "<i>y.log", markup))
+		require.Empty(t, page.MustElements("img, i, #chosen b"))
+		require.Contains(t, chosen(page), markup)
+		require.Contains(t, chosen(page), "<b>x.log:2:1")
+		require.Equal(t, "What repeats in "+path+" and 1 other file", page.MustInfo().Title)
+	})
+}
+
+func TestAReportOfAwkwardTextStaysSmall(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(3, 4))
+	var text strings.Builder
+	for block := range 120 {
+		noise := make([]byte, 7000)
+		for i := range noise {
+			noise[i] = "<>&"[random.IntN(3)]
+		}
+		fmt.Fprintf(&text, "%d %s a %[2]s\n", block, noise)
+	}
+	page := succeed(t, "report", "--top", "100", "--mask", "number", "-o", "-", writeFile(t, strings.Repeat("<", 200), text.String()))
+	require.Greater(t, len(page), 1_000_000)
+	require.Less(t, len(page), 5_000_000)
+}
