@@ -119,7 +119,7 @@ func TestReportInABrowser(t *testing.T) {
 		require.Empty(t, page.MustElements("img, i, #chosen b"))
 		require.Contains(t, chosen(page), markup)
 		require.Contains(t, chosen(page), "<b>x.log:2:1")
-		require.Equal(t, "What repeats in "+path+" and 1 other file", page.MustInfo().Title)
+		require.Contains(t, page.MustInfo().Title, "<b>x.log and ")
 	})
 }
 

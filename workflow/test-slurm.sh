@@ -12,7 +12,9 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap '[ $? = 0 ] || tail -n 30 "$work"/*.log; rm -rf "$work"' EXIT
 cd "$work"
+chmod 755 . # munged wants its socket reachable
 ip link set lo up
+ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, glibc tells Slurm that there is no IPv4
 hostname localhost
 
 # wait_for SECONDS COMMAND... repeats the command until it succeeds.
@@ -70,18 +72,14 @@ workflow=$!
 
 half_written() { [ -n "$(find results/files -name '*.partial' -size +0 2>/dev/null)" ]; }
 wait_for 120 half_written
-pkill -STOP --exact reprise # so that it cannot finish before Slurm's signal arrives
+pkill -KILL --exact reprise # as a node's failure would, with no chance to clean up
 job=$(squeue --noheader --states=running --format=%i)
-scancel --full --signal=KILL "$job"
-pkill -KILL --exact reprise || true
+scancel "$job"
 echo "killed job $job while it wrote its table"
 wait $workflow
 grep 'Trying to restart job' snakemake.log
 
-if reprise merge results/files/.*.partial --stats; then
-    echo "the killed job's remains pass for a table"
-    exit 1
-fi
+{ reprise merge results/files/.*.partial --stats 2>&1 || true; } | grep 'the table is cut short'
 for i in 0 1 2 3; do
     reprise kmers -k 31 --both-strands reads$i.fa --save - | cmp - results/files/$i.kgrams
 done

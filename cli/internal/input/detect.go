@@ -173,7 +173,7 @@ func verdict(format Format, holds bool) Format {
 // detect sets the stream's format, and counts its first residues.
 func (s *stream) detect(declared Format) error {
 	head := s.peek(headBytes)
-	if len(head) == headBytes && bytes.IndexAny(bytes.TrimLeft(head, "\r\n"), "\r\n") < 0 && (head[0] == '>' || head[0] == '@') {
+	if len(head) == headBytes && !bytes.ContainsAny(head, "\r\n") && (head[0] == '>' || head[0] == '@') {
 		head = s.peek(maxHeaderBytes)
 	}
 	s.format, s.onlyCR = Text, bytes.IndexByte(head[:max(len(head)-1, 0)], '\r') >= 0 && !bytes.Contains(head, []byte("\r\n"))

@@ -109,10 +109,7 @@ func (w *Writer) fragment(text []byte) *Writer {
 	return w
 }
 
-func (w *Writer) jsonName(field, text string) *Writer {
-	w.buffer = appendJSONField(w.buffer, field, text)
-	return w
-}
+func (w *Writer) jsonName(field, text string) { w.buffer = appendJSONField(w.buffer, field, text) }
 
 func (w *Writer) jsonText(field string, text []byte) *Writer {
 	w.buffer = appendJSONField(w.buffer, field, text)

@@ -60,7 +60,9 @@ function arcChart(page, makeChoosable) {
       const from = repeat.places[i], inverted = from.reverse !== to.reverse;
       const left = x(from.offset + repeat.length / 2), right = Math.max(x(to.offset + repeat.length / 2), left + 1.5);
       const d = `M${left} ${middle}A${(right - left) / 2} ${height(repeat.length)} 0 0 ${inverted ? 0 : 1} ${right} ${middle}`;
-      return [svg("path", { class: inverted ? "inverted" : "direct", d }), svg("path", { class: "target", d })];
+      const kind = inverted ? "inverted" : "direct", tip = middle + (inverted ? 1 : -1) * height(repeat.length);
+      return [svg("path", { class: kind, d }), svg("path", { class: "target", d }),
+        right - left < 8 ? svg("circle", { class: kind, cx: (left + right) / 2, cy: tip, r: 2.2, fill: "currentColor" }) : null];
     });
     const group = svg("g", { class: "arcs", role: "button", "aria-label": repeat.headline }, svg("title", {}, repeat.headline), paths);
     return makeChoosable(group, number, page.arcs);

@@ -6,7 +6,10 @@ const choosers = new Map(); // a repeat's number to its element
 function choose(number) {
   const repeat = page.repeats[number], panel = document.getElementById("chosen");
   const more = repeat.count - repeat.places.length;
-  for (const [other, element] of choosers) element.classList.toggle("chosen", other === number);
+  for (const [other, element] of choosers) { // one repeat can be a fact, an arc and a row
+    const { length, count, places } = page.repeats[other];
+    element.classList.toggle("chosen", length === repeat.length && count === repeat.count && places[0].offset === repeat.places[0].offset);
+  }
   panel.hidden = false;
   panel.replaceChildren();
   fill(panel, {}, [
@@ -87,7 +90,7 @@ fill(document.querySelector("header"), {}, [
 ]);
 fill(document.querySelector("main"), {}, [
   page.spectrum?.reads ? spectrumSection() : null,
-  page.arcs.length ? section("arcs", "Where the long repeats lie", "An arc joins two copies of a repeat, and its height is their length. Choose an arc to see it.", arcChart(page, makeChoosable)) : null,
+  page.arcs.length ? section("arcs", "Where the long repeats lie", "An arc joins two copies of a repeat, and its height is their length; copies close together give a spike. Choose an arc to see it.", arcChart(page, makeChoosable)) : null,
   page.density && page.parts.length ? densitySection() : null,
   page.spectrum && !page.spectrum.reads ? spectrumSection() : null,
   rankedSection(),

@@ -10,6 +10,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/reprise/reprise/cli/internal/input"
@@ -116,15 +117,9 @@ type builder struct {
 // Write reads the input and writes its page.
 func Write(ctx context.Context, out io.Writer, in *input.Input, options Options) error {
 	b := &builder{Options: options, ctx: ctx, in: in}
-	b.page.Command, b.Title = options.Command, "no files"
+	b.page.Command, b.Title = options.Command, title(in.Files)
 	if len(options.Command) > maxCommand {
 		b.page.Command = strings.ToValidUTF8(options.Command[:maxCommand], "") + " …"
-	}
-	if len(in.Files) > 0 {
-		b.Title = label(in.Files[0].Name)
-	}
-	if len(in.Files) > 1 {
-		b.Title += fmt.Sprintf(" and %s", plural(len(in.Files)-1, "other file"))
 	}
 	_, b.Unit, _ = strings.Cut(output.Quantity(2, in.SymbolUnit()), " ")
 	gather := b.gatherText
@@ -147,6 +142,31 @@ func Write(ctx context.Context, out io.Writer, in *input.Input, options Options)
 		"{{digest}}", base64.StdEncoding.EncodeToString(digest[:]), "{{styles}}", styles, "{{script}}", script, "{{data}}", string(data),
 	).WriteString(out, skeleton)
 	return err
+}
+
+func title(files []input.File) string {
+	switch directory := commonDirectory(files); {
+	case len(files) == 1:
+		return label(files[0].Name)
+	case len(files) == 2:
+		return label(files[0].Name) + " and " + label(files[1].Name)
+	case directory != "":
+		return plural(len(files), "file") + " in " + label(directory)
+	default:
+		return plural(len(files), "file")
+	}
+}
+
+func commonDirectory(files []input.File) (common string) {
+	for i, file := range files {
+		if i == 0 {
+			common, _ = filepath.Split(file.Name)
+		}
+		for !strings.HasPrefix(file.Name, common) {
+			common, _ = filepath.Split(common[:len(common)-1])
+		}
+	}
+	return common
 }
 
 func label(name string) string { return output.Shorten([]byte(name), maxLabel) }

@@ -14,7 +14,7 @@ const (
 	// readSample is the bases of reads that are searched for repeats. In reads those
 	// are mostly coverage, and a read set need not fit in memory.
 	readSample     = 2_000_000
-	maxArcs        = 150
+	maxArcs        = 250
 	maxRecords     = 30
 	densityBins    = 500
 	maxFrequencies = 10_000

@@ -2,9 +2,7 @@ package report
 
 import (
 	"cmp"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
@@ -49,15 +47,7 @@ func (b *builder) gatherText() error {
 
 // fileParts names the files without the directory that all share.
 func (b *builder) fileParts() []part {
-	files, common := make([]part, len(b.in.Files)), ""
-	for i, file := range b.in.Files {
-		if i == 0 {
-			common, _ = filepath.Split(file.Name)
-		}
-		for !strings.HasPrefix(file.Name, common) {
-			common, _ = filepath.Split(common[:len(common)-1])
-		}
-	}
+	files, common := make([]part, len(b.in.Files)), commonDirectory(b.in.Files)
 	for i, file := range b.in.Files {
 		files[i].Name = label(file.Name[len(common):])
 	}

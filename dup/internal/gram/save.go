@@ -23,7 +23,7 @@ func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label 
 	}}
 	file.start(min(t.env.TableBytes, maxEarlyBytes))
 	writers := make([]blockWriter, t.env.Threads)
-	defer context.AfterFunc(ctx, func() { file.fail(ctx.Err()) })()
+	defer context.AfterFunc(ctx, func() { _ = file.fail(ctx.Err()) })()
 	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
 		w := &writers[worker]
 		w.file, w.bin, w.dropped = file, bin, histogram{}
