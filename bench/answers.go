@@ -19,10 +19,14 @@ var answers = []struct{ command, want string }{
 	{"count GAATTC chrX.fa.gz", "18519"},
 	{"count GANTC ecoli.fa.gz", "10742"},
 	{"locate -C GCTGGTGG ecoli.fa.gz --format bed | cut -f6 | sort | uniq -c | xargs", "499 + 509 -"},
+	{ // positions past 2^32; this takes 8 GB
+		`longest-dup <(echo '>gap'; head -c 4G /dev/zero | tr '\0' N; tail -n +2 ecoli.fa)` + lengthAndStarts,
+		"2815 4299133937+ 4299175339+",
+	},
 }
 
 const (
-	lengthAndStarts     = ` --format bed | awk 'NR == 1 { printf "%d", $3 - $2 } { printf " %d%s", $2, $6 }'`
+	lengthAndStarts     = ` --format bed | awk 'NR == 1 { printf "%d", $3 - $2 } { printf " %s%s", $2, $6 }'`
 	distinctAndRepeated = ` --histogram | awk '{ all += $2 } $1 > 1 { repeated += $2 } END { print all, repeated }'`
 )
 

@@ -187,6 +187,6 @@ func runFlags() []cli.Flag {
 		valueFlag(resourceFlagsTitle, "threads, j", "use `N` threads (default: all that the machine or cgroup allows)", &number{least: 1, most: 4096}),
 		textFlag(resourceFlagsTitle, "memory", "stay within `SIZE`, such as 500M or 2G (default: 3/4 of what the machine or cgroup allows)"),
 		pathFlag(resourceFlagsTitle, "temp-dir", "spill to `DIR` (default: the system's temporary directory)"),
-		switchFlag(resourceFlagsTitle, "no-prefilter", "use the double-modulus hash alone; slower, with the same results"),
+		switchFlag(resourceFlagsTitle, "no-prefilter", "do not screen with xxhash before the double-modulus hash; slower, with the same results"),
 	}
 }

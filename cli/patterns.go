@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"os"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -17,45 +18,68 @@ import (
 const aboutPatterns = `Patterns are literal, and are folded and tokenized as the input is. In DNA,
 an ambiguity code stands for its bases. Input of any size is streamed.`
 
+// A patternList is the values of -e or of -f. The two share one list, to keep their order.
+type patternList struct {
+	*list
+	mark string // put before each value
+}
+
+const literalMark, fileMark = "e", "f"
+
+func (l patternList) Set(value string) error {
+	if value == aliasCopy {
+		return nil
+	}
+	return l.list.Set(l.mark + value)
+}
+
 func patternFlags() []cli.Flag {
+	both := new(list)
 	return []cli.Flag{
-		valueFlag("", "pattern, e", "search for `PATTERN`; repeatable, and in place of the first argument", new(list)),
-		valueFlag("", "pattern-file, f", "search for each line or FASTA record of `FILE`; repeatable", new(list)),
+		valueFlag("", "pattern, e", "search for `PATTERN`; repeatable, and in place of the first argument", patternList{both, literalMark}),
+		valueFlag("", "pattern-file, f", "search for each line or FASTA record of `FILE`; repeatable", patternList{both, fileMark}),
 		noOverlapFlag(),
 	}
 }
 
-// openWithPatterns opens the input and returns the patterns: those of -e, then those of -f.
+// openWithPatterns opens the input and returns the patterns in the order given.
 func (r *run) openWithPatterns(keep input.Keep) (patterns []input.Pattern, err error) {
-	given, paths := r.list("pattern"), r.Args().Slice()
-	if r.given("pattern", "pattern-file") == "" {
+	given, paths := *r.Generic("pattern").(patternList).list, r.Args().Slice()
+	if len(given) == 0 {
 		if len(paths) == 0 {
 			return nil, usage.Errorf("no pattern given; usage: %s", r.Command.UsageText)
 		}
-		given, paths = paths[:1], paths[1:]
+		given, paths = list{literalMark + paths[0]}, paths[1:]
 	}
-	for _, text := range given {
-		if patterns = append(patterns, input.Pattern{Text: []byte(text)}); text == "" {
+	files := make([][]input.File, len(given))
+	for i, value := range given {
+		if value == literalMark {
 			return nil, usage.Errorf("a pattern is empty")
 		}
+		if path, isFile := strings.CutPrefix(value, fileMark); isFile {
+			if files[i], err = input.Find([]string{path}, os.Stdin, nil); err != nil {
+				return nil, err
+			}
+			r.sources = append(r.sources, files[i]...)
+		}
 	}
-	files, err := input.Find(r.list("pattern-file"), os.Stdin, nil)
-	if err != nil {
-		return nil, err
-	}
-	r.sources = files
 	if err := r.open(paths, keep); err != nil {
 		return nil, err
 	}
-	for _, file := range files {
-		more, err := r.in.ReadPatterns(r.ctx, file)
-		if err != nil {
-			return nil, err
+	for i, value := range given {
+		if text, isLiteral := strings.CutPrefix(value, literalMark); isLiteral {
+			patterns = append(patterns, input.Pattern{Text: []byte(text)})
 		}
-		patterns = append(patterns, more...)
+		for _, file := range files[i] {
+			more, err := r.in.ReadPatterns(r.ctx, file, r.memory.query)
+			if err != nil {
+				return nil, err
+			}
+			patterns = append(patterns, more...)
+		}
 	}
 	if len(patterns) == 0 {
-		return nil, usage.Errorf("%s holds no pattern", r.list("pattern-file")[0])
+		return nil, usage.Errorf("%s holds no pattern", given[0][len(fileMark):])
 	}
 	return patterns, nil
 }

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"runtime"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
@@ -70,6 +72,9 @@ func (r *run) configure() (err error) {
 		if r.IsSet(name) && r.String(name) == "" {
 			return usage.Errorf("--%s needs a path", name)
 		}
+	}
+	if ending := strings.ToLower(filepath.Ext(r.outputPath())); ending == ".xz" || ending == ".bz2" {
+		return usage.Errorf("%s output is not supported; name the file .gz or .zst, or use a pipe", ending)
 	}
 	if dir := r.String("temp-dir"); dir != "" { // better now than after an hour's counting
 		if info, err := os.Stat(dir); err != nil || !info.IsDir() {

@@ -11,8 +11,9 @@ import (
 // A Corpus is a Source held in memory, at one to four bytes a symbol on each strand.
 // It answers one query at a time.
 type Corpus struct {
-	text *search.Text
-	unit Unit
+	text   *search.Text
+	unit   Unit
+	closed bool
 }
 
 // Load reads source to its end. The caller must close the Corpus.
@@ -25,11 +26,14 @@ func Load(ctx context.Context, source Source, options Options) (*Corpus, error) 
 	if err != nil {
 		return nil, err
 	}
-	return &Corpus{text, source.Unit}, nil
+	return &Corpus{text: text, unit: source.Unit}, nil
 }
 
 // Close releases the memory, which the garbage collector does not. Results stay valid.
-func (c *Corpus) Close() { c.text.Free() }
+func (c *Corpus) Close() {
+	c.text.Free()
+	c.closed = true
+}
 
 // Symbols returns the length of all records together, barriers included.
 func (c *Corpus) Symbols() int64 { return int64(c.text.Symbols()) }
@@ -49,15 +53,18 @@ type Repeat struct {
 	Occurrences []Occurrence
 }
 
-func newRepeat(found search.Repeat) Repeat {
-	repeat := Repeat{Text: found.Text, Length: found.Length, Covered: int64(found.Covered), Period: found.Period}
-	if len(found.Occurrences) > 0 {
-		repeat.Occurrences = make([]Occurrence, len(found.Occurrences))
+// occurrenceBytes is the memory of an Occurrence and of the site that it is made from.
+const occurrenceBytes = 40
+
+func (c *Corpus) repeat(found search.Repeat) (Repeat, error) {
+	if err := c.text.Afford(found.Count() * occurrenceBytes); err != nil || found.Length == 0 {
+		return Repeat{}, err
 	}
-	for i, occurrence := range found.Occurrences {
-		repeat.Occurrences[i] = Occurrence(occurrence)
+	occurrences := make([]Occurrence, found.Count())
+	for i := range occurrences {
+		occurrences[i] = Occurrence(found.Occurrence(i))
 	}
-	return repeat
+	return Repeat{found.Text, found.Length, int64(found.Covered), found.Period, occurrences}, nil
 }
 
 // LongestOptions say how often, and where, a fragment must occur.
@@ -73,6 +80,9 @@ type LongestOptions struct {
 // Longest returns the longest fragment that qualifies, the earliest of several, or
 // the zero Repeat.
 func (c *Corpus) Longest(ctx context.Context, options LongestOptions) (Repeat, error) {
+	if c.closed {
+		return Repeat{}, errClosed
+	}
 	if min(options.MinCount, options.MinFiles, options.MinRecords) < 0 {
 		return Repeat{}, errNegative
 	}
@@ -80,7 +90,10 @@ func (c *Corpus) Longest(ctx context.Context, options LongestOptions) (Repeat, e
 		MinCount: max(options.MinCount, options.MinFiles, options.MinRecords, 2),
 		MinFiles: options.MinFiles, MinRecords: options.MinRecords, NoOverlap: options.NoOverlap,
 	})
-	return newRepeat(found), err
+	if err != nil {
+		return Repeat{}, err
+	}
+	return c.repeat(found)
 }
 
 // A RepeatFilter says which fragments count as repeats.
@@ -108,6 +121,9 @@ func DefaultMinLength(unit Unit) int {
 }
 
 func (c *Corpus) rule(filter RepeatFilter) (rule search.Rule, minLength int, err error) {
+	if c.closed {
+		return rule, 0, errClosed
+	}
 	if min(filter.MinLength, filter.MinCount, filter.MinFiles) < 0 {
 		return rule, 0, errNegative
 	}
@@ -146,7 +162,13 @@ func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[R
 		if err != nil || options.Top < 0 {
 			return cmp.Or(err, errNegative)
 		}
-		visit := func(found search.Repeat) error { return emit(newRepeat(found)) }
+		visit := func(found search.Repeat) error {
+			repeat, err := c.repeat(found)
+			if err != nil {
+				return err
+			}
+			return emit(repeat)
+		}
 		if options.All {
 			return c.text.Maximal(ctx, rule, minLength, options.Top, search.Order(options.Order), visit)
 		}
@@ -171,7 +193,7 @@ func (c *Corpus) Regions(ctx context.Context, filter RepeatFilter) iter.Seq2[Reg
 			return err
 		}
 		return c.text.Regions(ctx, rule, minLength, func(found search.Repeat) error {
-			return emit(Region{Occurrence(found.Occurrences[0]), found.Text, found.Length})
+			return emit(Region{Occurrence(found.Occurrence(0)), found.Text, found.Length})
 		})
 	})
 }

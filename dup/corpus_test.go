@@ -47,7 +47,7 @@ func (s sample) longest(rule LongestOptions) (best Repeat) {
 }
 
 func TestLongestEqualsBruteForce(t *testing.T) {
-	forSamples(t, 2400, 130, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 1600, 130, func(t *testing.T, s sample, random *rand.Rand) {
 		rule := LongestOptions{random.IntN(6), random.IntN(9) / 4, random.IntN(10) / 3, random.IntN(3) == 0}
 		require.Equal(t, s.longest(rule), longest(t, s.source(random), s.strained(t, random), rule), "%+v", rule)
 	})

@@ -5,7 +5,9 @@ import "unsafe"
 const (
 	// mapThreshold is the size from which an array is worth its own mapping.
 	mapThreshold = 128 << 10
-	// plentifulBytes is the limit from which rounding arrays up cannot matter.
+	smallPage    = 4 << 10
+	hugePage     = 2 << 20
+	// plentifulBytes is how much must be left for arrays to be rounded up.
 	plentifulBytes = 1 << 30
 )
 
@@ -71,6 +73,10 @@ func (a *Array[T]) reallocate(needed int) error {
 	size, old := a.itemSize(), cap(a.Items)
 	// Slack amortizes growth, but never takes the last of the budget.
 	capacity := max(needed, old+min(old/4+64, a.budget.Available()/size/4))
+	// Whole huge pages spare most page faults; the kernel aligns no other size to them.
+	if bytes := capacity * size; OffHeap && bytes >= hugePage/6 && a.budget.Available()-bytes >= plentifulBytes {
+		capacity = (bytes + hugePage - 1) &^ (hugePage - 1) / size
+	}
 	if err := a.budget.Reserve((capacity - old) * size); err != nil {
 		return err
 	}
@@ -78,7 +84,7 @@ func (a *Array[T]) reallocate(needed int) error {
 		a.Items = append(make([]T, 0, capacity), a.Items...)
 		return nil
 	}
-	mapped, err := remap(a.mapped, capacity*size, a.budget.limit >= plentifulBytes)
+	mapped, err := remap(a.mapped, (capacity*size+smallPage-1)&^(smallPage-1))
 	if err != nil {
 		a.budget.Release((capacity - old) * size)
 		return err

@@ -11,14 +11,8 @@ import (
 // OffHeap reports whether large arrays are outside the garbage-collected heap.
 const OffHeap = true
 
-const hugePage = 2 << 20
-
-// remap returns a mapping of at least size bytes that starts with the contents of old.
-// Where memory is plentiful it rounds up to huge pages, which spare most page faults.
-func remap(old []byte, size int, plentiful bool) (mapped []byte, err error) {
-	if plentiful && size >= hugePage/4 {
-		size = (size + hugePage - 1) &^ (hugePage - 1) // the kernel aligns only whole multiples
-	}
+// remap returns a mapping of size bytes that starts with the contents of old.
+func remap(old []byte, size int) (mapped []byte, err error) {
 	if old == nil {
 		mapped, err = unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
 	} else {

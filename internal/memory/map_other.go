@@ -7,6 +7,6 @@ import "errors"
 // OffHeap is false: arrays stay on the heap, where the race detector can also watch them.
 const OffHeap = false
 
-func remap([]byte, int, bool) ([]byte, error) { return nil, errors.ErrUnsupported }
+func remap([]byte, int) ([]byte, error) { return nil, errors.ErrUnsupported }
 
 func unmap([]byte) {}

@@ -10,7 +10,6 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
@@ -33,7 +32,7 @@ var marks = []struct {
 	encoding encoding.Encoding
 }{{utf8Mark, unicode.UTF8}, {"\xff\xfe\x00\x00", utf32LE}, {"\x00\x00\xfe\xff", utf32BE}, {"\xff\xfe", utf16LE}, {"\xfe\xff", utf16BE}}
 
-// LookupEncoding finds an encoding by its web or IANA name.
+// LookupEncoding finds an encoding by its name on the web, or a DOS or IBM code page by its number.
 func LookupEncoding(name string) (encoding.Encoding, error) {
 	switch strings.ToLower(name) {
 	case "utf-32", "utf-32le":
@@ -47,13 +46,23 @@ func LookupEncoding(name string) (encoding.Encoding, error) {
 	}
 	found, err := htmlindex.Get(name)
 	if err != nil {
-		found, _ = ianaindex.IANA.Encoding(name)
+		found = codePage(name)
 	}
 	// Positions cannot be traced back through an encoding with shift states.
 	if label := strings.ToLower(name); found == nil || found == encoding.Replacement || strings.Contains(label, "2022") || strings.HasPrefix(label, "hz") {
 		return nil, usage.Errorf("--encoding %s is not supported; try utf-8, utf-16le, windows-1252, latin2, koi8-r, cp437, shift_jis, gbk or euc-kr", name)
 	}
 	return found, nil
+}
+
+func codePage(name string) encoding.Encoding {
+	number := strings.TrimLeft(strings.ToLower(name), "cpibm-0")
+	for _, page := range charmap.All {
+		if rest, ok := strings.CutSuffix(fmt.Sprint(page), number); ok && strings.HasSuffix(strings.TrimRight(rest, "0"), "Code Page ") {
+			return page
+		}
+	}
+	return nil
 }
 
 // decode makes the stream UTF-8. A byte-order mark outranks what the user declared.

@@ -94,7 +94,7 @@ func (r *residues) sequenceLike(header []byte) bool {
 	case mostlyUpper:
 		return r.strange*5 <= r.bases && (r.strange == 0 || r.letters() == r.bases) || r.strange*50 <= r.letters()
 	default:
-		return r.strange == 0 && (r.alphabet() == DNA && r.bases > r.codes || r.lower == r.letters() && !quoted && header[0] == '>')
+		return r.strange == 0 && (r.alphabet() == DNA && r.bases > r.codes || r.lower >= r.letters() && !quoted && header[0] == '>')
 	}
 }
 
@@ -121,7 +121,10 @@ func sniff(head []byte) (format Format, r residues) {
 	var first []byte
 	spacedHeaders, plusLines := false, 0
 	qualityLeft, readStart := 0, 0
-	for line := range bytes.SplitSeq(bytes.ReplaceAll(head, []byte("\r"), []byte("\n")), []byte("\n")) {
+	if bytes.IndexByte(head, '\r') >= 0 {
+		head = bytes.ReplaceAll(head, []byte("\r"), []byte("\n"))
+	}
+	for line := range bytes.Lines(head) {
 		if line = bytes.TrimSpace(bytes.TrimPrefix(line, []byte(utf8Mark))); len(line) == 0 {
 			continue
 		}

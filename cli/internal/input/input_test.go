@@ -83,6 +83,7 @@ var sequenceCases = map[string]string{
 	">a\nACNGTRAC-\n":             "fasta dna a=ACNGTRAC-",
 	">p\nMKVLE*\n":                "fasta protein p=MKVLE*",
 	">p\nmkvle\n":                 "fasta protein p=mkvle",
+	">a\nXXXXXXXXXXAC\n":          "fasta dna a=XXXXXXXXXXAC",
 	">p\nMKV\n":                   "fasta protein p=MKV",
 	"@a\nAC\nGT\n+a\nII\nII\n":    "fastq dna a=ACGT",
 	"@a\nACG\n+\n@II\n@b\nA\n+\n+\n@c\n\n+\n\n":      "fastq dna a=ACG b=A c=",

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // A Pattern is something to search for, as the user wrote it.
@@ -15,8 +16,12 @@ type Pattern struct {
 	Name string
 }
 
+// patternCost is about the memory of a pattern beyond its text, from reading it to searching for it.
+const patternCost = 300
+
 // ReadPatterns reads a FASTA file of patterns, or one pattern from each line that is not empty.
-func (in *Input) ReadPatterns(ctx context.Context, file File) (patterns []Pattern, err error) {
+// It refuses more than a search within limit bytes could use.
+func (in *Input) ReadPatterns(ctx context.Context, file File, limit int64) (patterns []Pattern, err error) {
 	config := Config{
 		Files: []File{file}, Format: Auto, Encoding: in.Encoding, Tokens: Tokens{Unit: dup.Chars}, Keep: KeepNames,
 		Threads: 1, Memory: in.Memory, TempDir: in.TempDir, Warn: in.Warn, Trace: in.Trace, Progress: in.Progress,
@@ -33,7 +38,17 @@ func (in *Input) ReadPatterns(ctx context.Context, file File) (patterns []Patter
 		s.format, source.Alphabet = Text, "" // lines of text that start with > or @
 	}
 	source.PerLine = !source.IsSequence()
+	need := int64(0)
 	err = source.read(ctx, func(piece dup.Piece) error {
+		if need += 3 * int64(len(piece.Data)); piece.NewRecord {
+			need += patternCost
+		}
+		if need > limit { // only go on to learn how much it would take
+			if patterns = nil; need > 64*limit {
+				return errStopped
+			}
+			return nil
+		}
 		if piece.NewRecord {
 			patterns = append(patterns, Pattern{})
 		}
@@ -41,6 +56,9 @@ func (in *Input) ReadPatterns(ctx context.Context, file File) (patterns []Patter
 		last.Text = append(last.Text, piece.Data...)
 		return nil
 	})
+	if need > limit {
+		return nil, fileError(file, &memory.LimitError{Need: need, Limit: limit})
+	}
 	for i := 0; i < len(patterns) && err == nil && source.IsSequence(); i++ {
 		var place Place
 		place, err = source.RecordPlace(int64(i))

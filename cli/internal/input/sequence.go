@@ -17,15 +17,15 @@ const (
 	blank
 	base
 	code
-	gap
+	gap // or X, which masks either alphabet
 	aminoAcid
 )
 
 var letterKinds = func() (kinds [256]letterKind) {
 	// The last blanks are the bytes of a no-break space and a byte-order mark, and DOS's end of file.
 	for kind, members := range map[letterKind]string{
-		blank: " \t\r\v\f0123456789\xc2\xa0" + utf8Mark + "\x1a", gap: "-.~*?",
-		base: "ACGTUNacgtun", code: "RYSWKMBDHVXryswkmbdhvx", aminoAcid: "EFIJLOPQZefijlopqz",
+		blank: " \t\r\v\f0123456789\xc2\xa0" + utf8Mark + "\x1a", gap: "-.~*?Xx",
+		base: "ACGTUNacgtun", code: "RYSWKMBDHVryswkmbdhv", aminoAcid: "EFIJLOPQZefijlopqz",
 	} {
 		for _, c := range []byte(members) {
 			kinds[c] = kind

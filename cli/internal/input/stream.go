@@ -37,7 +37,7 @@ func openStream(file File, config *Config) (_ *stream, err error) {
 	if s.raw, err = file.open(); err != nil {
 		return nil, err
 	}
-	s.peeker, s.closers = &peeker{reader: s.raw}, []func(){s.raw.close}
+	s.peeker, s.closers = &peeker{reader: s.raw, sizeHint: int(s.raw.expected)}, []func(){s.raw.close}
 	defer func() {
 		if err != nil {
 			s.close()
@@ -93,11 +93,14 @@ type peeker struct {
 	reader io.Reader
 	head   bytes.Buffer
 	err    error // that ended the head
+	// sizeHint spares the head growing step by step.
+	sizeHint int
 }
 
 // peek returns the next n bytes, or all that come before the end or an error.
 func (p *peeker) peek(n int) []byte {
 	if p.head.Len() < n && p.err == nil {
+		p.head.Grow(min(n-p.head.Len(), p.sizeHint) + bytes.MinRead)
 		if _, p.err = p.head.ReadFrom(io.LimitReader(p.reader, int64(n-p.head.Len()))); p.err == nil && p.head.Len() < n {
 			p.err = io.EOF
 		}

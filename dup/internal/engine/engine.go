@@ -58,7 +58,7 @@ func New(threads int, limit int64) (*Env, error) {
 		TableBytes: share * 15 / 100,
 		SortBytes:  share * 15 / 100,
 		ProbeItems: min(share/512, 64<<10),
-		Windows:    []int{256, 32, 8},
+		Windows:    []int{1024, 128, 32, 8},
 	}, nil
 }
 

@@ -21,7 +21,7 @@ func merLength(s Settings) int {
 	case stream.Words, stream.Lines:
 		return min((s.K+1)/2, 4)
 	default:
-		return min(s.K, max(s.K/2, 3), 12)
+		return min(s.K, max(s.K/2, 3), 32)
 	}
 }
 
@@ -43,6 +43,8 @@ type tile struct {
 
 // tileGrams is the usual number of grams in a tile.
 const tileGrams = 4096
+
+func newTile(s Settings) tile { return tile{Settings: s, m: merLength(s)} }
 
 // load takes as much of data as fits and returns the number of grams in it.
 func (t *tile) load(data []byte) (grams int) {
@@ -87,6 +89,9 @@ func (t *tile) pieces(grams int) iter.Seq[piece] {
 		}
 	}
 }
+
+// binOfGram returns the bin of a single gram. It unloads the tile.
+func (t *tile) binOfGram(gram []byte) int { return binOf(t.minimizers(t.load(gram))[0]) }
 
 func (t *tile) minimizers(grams int) []uint32 {
 	width := t.K - t.m + 1

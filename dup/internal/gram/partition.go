@@ -19,7 +19,7 @@ func Partition(ctx context.Context, env *engine.Env, source stream.Source, setti
 	workers := make([]partitioner, env.Threads)
 	for i := range workers {
 		t.bins = append(t.bins, spill.NewBins(env))
-		workers[i] = partitioner{table: t, bins: t.bins[i], tile: tile{Settings: settings, m: merLength(settings)}}
+		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(settings)}
 		if !t.packed() {
 			workers[i].front = newFrontCounter(t)
 			defer workers[i].front.free()
@@ -99,11 +99,15 @@ func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
 	if p.table.By == ByRecord {
 		text.group = span.Record
 	}
+	if p.front.active {
+		text.data, text.start = p.tile.data, span.Offset+int64(from)
+		return p.front.add(p.bins, &text)
+	}
 	for piece := range p.tile.pieces(grams) {
 		start := p.tile.offset(piece.first)
 		text.data = p.tile.data[start:p.tile.offset(piece.end-1+p.table.K)]
 		text.start = span.Offset + int64(from+start)
-		if err := p.front.file(p.bins, piece.bin, &text); err != nil {
+		if err := text.file(p.bins, piece.bin, p.table.Detail); err != nil {
 			return err
 		}
 	}

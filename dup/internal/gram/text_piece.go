@@ -2,7 +2,6 @@ package gram
 
 import (
 	"encoding/binary"
-	"errors"
 
 	"github.com/reprise/reprise/dup/internal/spill"
 )
@@ -50,49 +49,4 @@ func eachTextPiece(records []byte, detail Detail, visit func(*textPiece) error) 
 		}
 	}
 	return nil
-}
-
-// A frontCounter sums grams before they are filed, for as long as that pays. It
-// keeps input with few distinct grams, such as a log's line shapes, off the disk.
-type frontCounter struct {
-	*textCounter
-	active bool
-	bins   []uint16 // of each entry
-}
-
-const frontBytes = 8 << 20
-
-func newFrontCounter(t *Table) *frontCounter {
-	sumsSuffice := t.MinFiles == 0 && (t.Places == NoPlaces || t.Places == FirstPlace && !t.BothStrands)
-	return &frontCounter{textCounter: newTextCounter(t), active: sumsSuffice}
-}
-
-func (f *frontCounter) file(bins *spill.Bins, bin int, piece *textPiece) error {
-	if !f.active {
-		return piece.file(bins, bin, f.table.Detail)
-	}
-	if err := f.addPiece(piece); err != nil && !errors.Is(err, errFull) {
-		return err
-	}
-	for len(f.bins) < len(f.entries.Items) {
-		f.bins = append(f.bins, uint16(bin))
-	}
-	if f.size() < min(frontBytes, f.table.env.TableBytes) {
-		return nil
-	}
-	var total uint64
-	f.counts(func(count uint64) { total += count })
-	f.active = total > 4*uint64(len(f.entries.Items))
-	return f.flush(bins)
-}
-
-func (f *frontCounter) flush(bins *spill.Bins) error {
-	for i, e := range f.entries.Items {
-		piece := textPiece{f.text(&e), e.count, e.group, e.first.Record, e.first.Start}
-		if err := piece.file(bins, int(f.bins[i]), f.table.Detail); err != nil {
-			return err
-		}
-	}
-	f.bins = f.bins[:0]
-	return f.reset(keyRange{})
 }

@@ -53,7 +53,7 @@ const (
 	// maxSpellings is how many literals the ambiguity codes of one pattern may become.
 	maxSpellings = 16
 	// literalCost is about the memory of a literal beyond its text.
-	literalCost = 160
+	literalCost = 200
 )
 
 // baseSets gives each ambiguity code a bit for each of A, C, G and T that it stands for.
@@ -72,8 +72,19 @@ func complementSet(set byte) byte { return bits.Reverse8(set) >> 4 }
 
 // Compile prepares patterns for the symbols of unit.
 func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, bothStrands bool) (*Matcher, error) {
-	m := &Matcher{env: env, unit: unit, patterns: make([][]byte, len(patterns))}
-	m.literals.init(env, len(patterns))
+	// Most patterns are one literal a strand, so too many are refused before any work.
+	expected, paid := len(patterns), 0
+	if bothStrands {
+		expected *= 2
+	}
+	for _, pattern := range patterns {
+		paid += expected / len(patterns) * (literalCost + 2*len(pattern))
+	}
+	if err := env.Budget.Reserve(paid); err != nil {
+		return nil, err
+	}
+	m := &Matcher{env: env, unit: unit, patterns: make([][]byte, len(patterns)), uses: make([]use, 0, expected)}
+	m.literals.init(env, expected)
 	for i, given := range patterns {
 		pattern, reason := normalize(unit, given)
 		if reason != "" {
@@ -91,7 +102,8 @@ func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, bothStrands b
 			// A broken character at the end may be the start of a whole one in the text.
 			m.add(pattern, use{pattern: int32(i), conditional: unit == stream.Chars && !utf8.Valid(pattern)})
 		}
-		if err := env.Budget.Reserve((len(m.uses) - before) * (literalCost + len(pattern))); err != nil {
+		spellings := max(len(m.uses)-before-expected/len(patterns), 0)
+		if err := env.Budget.Reserve(spellings * (literalCost + len(pattern))); err != nil {
 			return nil, err
 		}
 	}

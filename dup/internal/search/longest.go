@@ -33,7 +33,7 @@ func (t *Text) Longest(ctx context.Context, rule Rule) (Repeat, error) {
 type lengthSearch struct {
 	*searcher
 	anchors  *positionSet
-	screened *positionSet // the anchors that survived their first probe
+	screened *positionSet // the anchors that survived a probe, at least a width below the answer
 	current  *positionSet // the survivors of the latest successful probe
 	spare    *positionSet
 }
@@ -44,7 +44,8 @@ func (s *lengthSearch) search(ctx context.Context) ([]int, int, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	low, survivors, err := s.bisect(ctx, s.anchors, low, high)
+	bounds, survivors, err := s.bisect(ctx, s.anchors, span{low, high}, 0)
+	low = bounds.start
 	if err != nil || low == 0 {
 		return nil, 0, err
 	}
@@ -80,33 +81,36 @@ func (s *lengthSearch) bracket(ctx context.Context) (low, high int, err error) {
 		}
 		// A fragment has a surviving anchor in every run, except at its end.
 		high = min(high, s.screened.longestChain(width)+2*width+shortest)
-		if low, _, err = s.bisect(ctx, s.screened, s.lift(witnesses, shortest), high); err != nil {
+		bounds, _, err := s.bisect(ctx, s.screened, span{s.lift(witnesses, shortest), high}, width)
+		if err != nil {
 			return 0, 0, err
 		}
+		low = bounds.start
 
 		// A fragment of length low goes on for at least floor symbols from its anchor.
 		floor, source := s.monotone(low-width+1), s.screened
 		if floor < shortest {
 			source = s.anchors
 		}
-		if _, err := s.prune(ctx, s.spare, probe{candidates: source, length: floor, screen: source == s.anchors}); err != nil {
+		if _, err := s.prune(ctx, s.spare, probe{candidates: source, length: floor, screen: true}); err != nil {
 			return 0, 0, err
 		}
 		s.anchors.clear()
 		s.anchors.addWidened(s.spare, width-1)
-		return low, min(high, low+width), nil
+		return low, min(high, bounds.end+width), nil
 	}
 	s.anchors.clear()
 	s.anchors.addSpan(span{0, s.size})
 	return 0, high, nil
 }
 
-// bisect is the binary search: it returns the greatest monotone length up to high
-// at which the candidates qualify, given that they do at low, and the candidates
-// that are left.
-func (s *lengthSearch) bisect(ctx context.Context, candidates *positionSet, low, high int) (int, *positionSet, error) {
+// bisect is the binary search. The greatest monotone length at which the candidates
+// qualify lies within the bounds, ends included; it narrows them, and returns the
+// candidates that are left. If these are anchors of a width, it need not close them.
+func (s *lengthSearch) bisect(ctx context.Context, candidates *positionSet, bounds span, width int) (span, *positionSet, error) {
+	low, high := bounds.start, s.monotone(bounds.end)
 	pruned := 0 // the length that the candidates are known to have survived
-	for high = s.monotone(high); low < high; {
+	for high-low > min(width, low/16) {
 		length := (low + high + 1) / 2
 		if high > 4*low { // most answers are far below high, so halve the ratio first
 			length = int(math.Sqrt(float64(low+1) * float64(high)))
@@ -115,18 +119,21 @@ func (s *lengthSearch) bisect(ctx context.Context, candidates *positionSet, low,
 		if low > 2*pruned {
 			length = low // sure to succeed, and failures are cheaper after it
 		}
-		witnesses, err := s.prune(ctx, s.spare, probe{candidates: candidates, length: length, screen: low == 0})
+		witnesses, err := s.prune(ctx, s.spare, probe{candidates: candidates, length: length, screen: width > 0 || low == 0})
 		if err != nil {
-			return 0, nil, err
+			return bounds, nil, err
 		}
 		if witnesses == nil {
 			high = s.monotone(length - 1)
 			continue
 		}
+		if low = s.lift(witnesses, length); width > 0 && pruned > 0 && pruned <= low-width {
+			s.screened, s.current = s.current, s.screened
+		}
 		s.current, s.spare = s.spare, s.current
-		candidates, pruned, low = s.current, length, s.lift(witnesses, length)
+		candidates, pruned = s.current, length
 	}
-	return low, candidates, nil
+	return span{low, max(low, high)}, candidates, nil
 }
 
 // lift extends as few witnesses as qualify, and returns a length that is sure to qualify.

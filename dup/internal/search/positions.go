@@ -92,11 +92,16 @@ func (s span) masks() iter.Seq2[int, uint64] {
 
 func (s *positionSet) blocks() span { return span{0, len(s.summary.Items)} }
 
-// countInBlock returns the positions in a block, and at least the runs that they form.
+// countInBlock returns the positions in a block, and the runs that they form there.
 func (s *positionSet) countInBlock(block int) (count, runs int) {
 	for used := s.summary.Items[block]; used != 0; used &= used - 1 {
-		word := s.words.Items[block*64+bits.TrailingZeros64(used)]
-		count, runs = count+bits.OnesCount64(word), runs+bits.OnesCount64(word&^(word<<1))
+		index := bits.TrailingZeros64(used)
+		word := s.words.Items[block*64+index]
+		before := word << 1
+		if index > 0 {
+			before |= s.words.Items[block*64+index-1] >> 63
+		}
+		count, runs = count+bits.OnesCount64(word), runs+bits.OnesCount64(word&^before)
 	}
 	return count, runs
 }

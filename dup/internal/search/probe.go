@@ -19,13 +19,15 @@ const (
 	maxParts  = 2048
 	// rollReach is the greatest gap in bytes over which rolling beats a lookup in the index.
 	rollReach = 8
+	// prefilterSpeedUp is about how many bytes the prefilter hashes while a fingerprint takes in one.
+	prefilterSpeedUp = 6
 )
 
 // A probe groups the windows of one length that start at candidate positions.
 type probe struct {
 	candidates *positionSet
 	length     int
-	// screen allows prefilter keys, which are cheaper where most windows are unique.
+	// screen allows prefilter keys, which are cheaper where windows lie apart.
 	screen bool
 	// visit receives each class with enough members, ascending, on several workers at once.
 	visit func(w *worker, class []int) error
@@ -48,7 +50,7 @@ func (s *searcher) run(ctx context.Context, p probe) error {
 		return nil
 	}
 	var err error
-	keys, passes := s.newKeyMaker(p, runs), 1
+	keys, passes := s.newKeyMaker(p, total, runs), 1
 	if room := max(s.env.Budget.Available()+s.items.Bytes(), 0) / 2 / itemBytes; total > room {
 		if passes = total/(room+1)*5/4 + 2; passes > maxPasses {
 			return s.env.Budget.Refuse(total * itemBytes * 3 / maxPasses)
@@ -165,15 +167,20 @@ type keyMaker struct {
 	roller *hashing.Roller // nil if the keys come from the prefilter
 }
 
-func (t *Text) newKeyMaker(p probe, runs int) keyMaker {
+func (t *Text) newKeyMaker(p probe, candidates, runs int) keyMaker {
 	bytes := p.length << t.shift
 	if p.screen && t.env.Screens(bytes) {
 		return keyMaker{t, p, nil}
 	}
-	// Few runs of windows are cheaper to hash whole than the text is to index.
-	if t.index == nil && runs <= (len(t.data.Items)/2-t.hashedWhole)/bytes {
+	// Few windows are cheaper to hash whole than the text is to index.
+	switch affordable := (len(t.data.Items) - t.hashedWhole) / bytes; {
+	case t.index != nil:
+	case p.screen && t.env.Prefilter && candidates/prefilterSpeedUp < affordable:
+		t.hashedWhole += candidates * bytes / prefilterSpeedUp
+		return keyMaker{t, p, nil}
+	case runs <= affordable:
 		t.hashedWhole += runs * bytes
-	} else if t.index == nil {
+	default:
 		t.index = t.env.Hasher.NewIndex(t.window(0, t.size), t.env.Threads)
 	}
 	return keyMaker{t, p, t.env.Hasher.NewRoller(bytes)}

@@ -49,7 +49,8 @@ func (t *Text) Ranked(ctx context.Context, rule Rule, minLength, top int, order 
 		Repeat
 	}
 	var rows []row
-	seen := t.newPhrasebook(minLength)
+	seen, sorted := t.newPhrasebook(minLength), memory.NewArray[int](t.env.Budget)
+	defer sorted.Free()
 	w := &s.workers[0]
 	for _, n := range best.nominees.Items {
 		if len(rows) == top || ctx.Err() != nil {
@@ -63,18 +64,27 @@ func (t *Text) Ranked(ctx context.Context, rule Rule, minLength, top int, order 
 		if order == ByCovered && rule.MinFiles < 2 && n.period != 1 && seen.isMinorVariant(n.at, n.length, n.covered) {
 			continue
 		}
-		positions := w.occurrences(classes[n.class.start:n.class.end], n.at, n.length)
+		if err := sorted.Resize(n.class.end - n.class.start); err != nil {
+			return err
+		}
+		copy(sorted.Items, classes[n.class.start:n.class.end])
+		positions := w.occurrences(sorted.Items, n.at, n.length)
 		if !w.accepts(positions, n.length) {
 			continue
 		}
 		if sites := w.sites(positions, n.length); claim(taken, sites, n.length) {
 			repeat := t.repeat(sites, n.length)
+			w.scratch = nil // the row keeps it
 			repeat.Period = n.period
 			seen.add(n.at, n.length, repeat.Covered)
 			rows = append(rows, row{measure(sites, n.length), repeat})
 		}
 	}
 	slices.SortFunc(rows, func(a, b row) int { return order.compare(a.measures, b.measures) })
+	sorted.Free()
+	for i := range lists {
+		lists[i].classes.Free()
+	}
 	err = ctx.Err()
 	for i := 0; i < len(rows) && err == nil; i++ {
 		err = emit(rows[i].Repeat)
@@ -91,12 +101,11 @@ func (t *Text) mostlyTaken(taken *positionSet, members []int, length int) bool {
 	return 2*lost > seen
 }
 
-// occurrences returns, ascending, the members of a class that read like the window at.
+// occurrences reduces a class to the members that read like the window at, ascending.
 func (w *worker) occurrences(class []int, at, length int) []int {
-	sorted := slices.Clone(class)
-	slices.Sort(sorted)
-	found, like := sorted[:0], at
-	for _, position := range sorted {
+	slices.Sort(class)
+	found, like := class[:0], at
+	for _, position := range class {
 		if position == like || position+length <= w.segmentAt(position).end && w.equal(min(like, position), max(like, position), length) {
 			found, like = append(found, position), position
 		}

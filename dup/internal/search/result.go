@@ -9,11 +9,21 @@ import (
 
 // A Repeat is a fragment and all its occurrences; see dup.Repeat.
 type Repeat struct {
-	Text        []byte
-	Length      int
-	Covered     int
-	Period      int
-	Occurrences []stream.Occurrence
+	Text    []byte
+	Length  int
+	Covered int
+	Period  int
+	text    *Text
+	sites   []site
+}
+
+// Count returns the number of occurrences.
+func (r Repeat) Count() int { return len(r.sites) }
+
+// Occurrence returns one of them, in input order.
+func (r Repeat) Occurrence(i int) stream.Occurrence {
+	record, start := r.text.locate(r.sites[i].start())
+	return stream.Occurrence{Record: record, Start: start, End: start + int64(len(r.Text)), Reverse: r.sites[i].reverse() != r.sites[0].reverse()}
 }
 
 // A site is an occurrence in forward coordinates: its start, doubled, plus one on
@@ -33,7 +43,7 @@ func (t *Text) siteOf(position, length int) site {
 // appendSites converts ascending positions to ascending sites. A place that is its
 // own reverse complement, and so among the positions twice, gives one site.
 func (t *Text) appendSites(sites []site, positions []int, length int) []site {
-	previous := -1
+	sites, previous := slices.Grow(sites, len(positions)), -1
 	for low, high := 0, len(positions)-1; low <= high; {
 		// Forward positions ascend from the front and mirrored ones from the back.
 		next := t.siteOf(positions[low], length)
@@ -60,18 +70,9 @@ func covered(sites []site, length int) (total int) {
 	return total
 }
 
-// repeat spells out a fragment as it reads at its first site.
+// repeat spells out a fragment as it reads at its first site. It keeps the sites.
 func (t *Text) repeat(sites []site, length int) Repeat {
-	first := sites[0]
-	r := Repeat{Text: t.spell(first.start(), length), Length: length, Covered: covered(sites, length)}
-	r.Occurrences = make([]stream.Occurrence, len(sites))
-	for i, s := range sites {
-		record, start := t.locate(s.start())
-		r.Occurrences[i] = stream.Occurrence{
-			Record: record, Start: start, End: start + int64(len(r.Text)), Reverse: s.reverse() != first.reverse(),
-		}
-	}
-	return r
+	return Repeat{Text: t.spell(sites[0].start(), length), Length: length, Covered: covered(sites, length), text: t, sites: sites}
 }
 
 // spell returns a copy of the input's bytes for a forward window.

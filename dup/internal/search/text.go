@@ -43,6 +43,14 @@ type Text struct {
 // Symbols returns the length of all records together.
 func (t *Text) Symbols() int { return t.forward }
 
+// Afford fails unless that many bytes are left of the memory limit.
+func (t *Text) Afford(bytes int) error {
+	if bytes > t.env.Budget.Available() {
+		return t.env.Budget.Refuse(bytes)
+	}
+	return nil
+}
+
 // Free releases the text's memory.
 func (t *Text) Free() {
 	t.data.Free()
