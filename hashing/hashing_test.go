@@ -29,6 +29,7 @@ func TestSumIsTheDocumentedPolynomial(t *testing.T) {
 		h := NewSeeded(seed)
 		require.NotEqual(t, h.first.prime, h.second.prime)
 		require.Equal(t, 60, bits.Len64(h.first.prime))
+		require.True(t, new(big.Int).SetUint64(h.first.prime).ProbablyPrime(0) && new(big.Int).SetUint64(h.second.prime).ProbablyPrime(0))
 		base := h.times(Fingerprint{1, 1}, h.powers[1])
 		for n := range 40 {
 			data := randomBytes(byte(seed), n)

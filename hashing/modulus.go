@@ -1,7 +1,6 @@
 package hashing
 
 import (
-	"math/big"
 	"math/bits"
 	"math/rand/v2"
 )
@@ -13,19 +12,40 @@ type modulus struct {
 }
 
 func randomModulus(random *rand.PCG) modulus {
-	var candidate big.Int
 	for {
-		prime := random.Uint64()>>5 | 1<<59 | 1
-		if !candidate.SetUint64(prime).ProbablyPrime(0) { // exact below 2^64
-			continue
-		}
+		odd := random.Uint64()>>5 | 1<<59 | 1
 		// Each Newton step doubles the number of correct low bits, from three.
-		inverse := prime
+		inverse := odd
 		for range 5 {
-			inverse *= 2 - prime*inverse
+			inverse *= 2 - odd*inverse
 		}
-		return modulus{prime, inverse}
+		if m := (modulus{odd, inverse}); m.isPrime() {
+			return m
+		}
 	}
+}
+
+// isPrime is the Miller-Rabin test, which these bases make exact below 2^64.
+// It takes microseconds, where math/big's would slow every short run.
+func (m modulus) isPrime() bool {
+	one, twos := m.unit(), bits.TrailingZeros64(m.prime-1)
+	for _, base := range [...]uint64{2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37} {
+		x, square := one, bits.Rem64(base, 0, m.prime)
+		for exponent := m.prime >> twos; exponent > 0; exponent >>= 1 {
+			if exponent&1 != 0 {
+				x = m.times(x, square)
+			}
+			square = m.times(square, square)
+		}
+		passes := x == one
+		for range twos {
+			passes, x = passes || x == m.prime-one, m.times(x, x)
+		}
+		if !passes {
+			return false
+		}
+	}
+	return true
 }
 
 // times is Montgomery's product x·factor/2^64 mod prime. A factor stands for the

@@ -2,12 +2,15 @@ package gram
 
 import (
 	"math/bits"
+	"slices"
 )
 
 // A block is ascending grams with their counts; docs/table-format.md gives both codings.
 const (
 	blockGrams     = 8192
 	textBlockBytes = 128 << 10
+	// maxRowBytes bounds the mean size of a packed row.
+	maxRowBytes = 34
 )
 
 type packedRow struct{ head, tail, count uint64 }
@@ -22,16 +25,17 @@ func appendPackedBlock(data []byte, rows []packedRow, k int) []byte {
 	headSpare, tailSpare := spareBits(k)
 	previous, last := rows[0].head>>headSpare, rows[len(rows)-1].head>>headSpare
 	lowBits := uint(bits.Len64((last - previous) / uint64(len(rows)) / 2))
-	w := bitWriter{data: appendNumbers(data, uint64(len(rows)), uint64(lowBits))}
+	data = slices.Grow(appendNumbers(data, uint64(len(rows)), uint64(lowBits)), len(rows)*maxRowBytes+16)
+	w := bitWriter{data: data[len(data):cap(data)]}
 	w.write(previous, 64-headSpare)
 	for i, row := range rows {
 		gap := row.head>>(headSpare&63) - previous
 		high, low := gap>>(lowBits&63), gap&(1<<(lowBits&63)-1)
 		previous += gap
 		countBits := uint(bits.Len64(row.count)-1) & 63
-		countCode := (row.count<<1 | 1) &^ (2 << countBits) << countBits
+		countLow := row.count &^ (1 << countBits)
 		if gapBits := uint(high) + 1 + lowBits; i > 0 && k <= wordBases && gapBits+2*countBits < 64 { // the usual row fits a word
-			w.write((low<<1|1)<<(high&63)|countCode<<(gapBits&63), gapBits+2*countBits+1)
+			w.write((low<<1|1)<<(high&63)|(countLow<<1|1)<<((gapBits+countBits)&63), gapBits+2*countBits+1)
 			continue
 		}
 		if i > 0 {
@@ -42,9 +46,17 @@ func appendPackedBlock(data []byte, rows []packedRow, k int) []byte {
 			w.write(row.tail>>tailSpare, 64-tailSpare)
 		}
 		w.unary(uint64(countBits))
-		w.write(row.count&^(1<<countBits), countBits)
+		w.write(countLow, countBits)
 	}
-	return w.finish()
+	return data[:len(data)+w.finish()]
+}
+
+// A packedDecoder reads the rows of a block in turn.
+type packedDecoder struct {
+	bitReader
+	k       int
+	lowBits uint
+	head    uint64 // of the last row, aligned to the bottom
 }
 
 // decodePackedBlock fills the batch, calling flush each time. block needs spare capacity.
@@ -54,45 +66,63 @@ func decodePackedBlock(block []byte, k int, batch *kmerBatch, flush func() error
 	if in.failed {
 		return errMalformed
 	}
-	headSpare, tailSpare := spareBits(k)
-	r := bitReader{data: in.data}
-	head := r.read(64 - headSpare)
-	for done := 0; done < rows; done += batch.size {
-		batch.size = min(rows-done, batchKmers)
-		for i := range batch.size {
-			word := r.peek()
-			high := uint(bits.TrailingZeros64(word))
-			gapBits := high + 1 + lowBits
-			countBits := uint(bits.TrailingZeros64(word >> (gapBits & 63)))
-			if done+i > 0 && k <= wordBases && gapBits+2*countBits < 64 { // the usual row fits a word
-				head += uint64(high)<<(lowBits&63) | word>>((high+1)&63)&(1<<(lowBits&63)-1)
-				top := uint64(1) << (countBits & 63)
-				batch.heads[i], batch.counts[i] = head<<(headSpare&63), top|word>>((gapBits+countBits+1)&63)&(top-1)
-				r.position += gapBits + 2*countBits + 1
-				continue
-			}
-			if done+i > 0 {
-				head += r.unary() << lowBits
-				head += r.read(lowBits)
-			}
-			if batch.heads[i] = head << headSpare; k > wordBases {
-				batch.tails[i] = r.read(64-tailSpare) << tailSpare
-			}
-			if countBits = uint(r.unary()); countBits > 63 || r.overrun() {
+	d := packedDecoder{bitReader: bitReader{data: in.data}, k: k, lowBits: lowBits}
+	d.head = d.read(uint(2 * min(k, wordBases)))
+	for done := 0; done < rows; done += batchKmers {
+		size := min(rows-done, batchKmers)
+		for batch.size = 0; batch.size < size; {
+			if first := done+batch.size == 0; !d.row(batch, first) {
 				return errMalformed
 			}
-			batch.counts[i] = 1<<countBits | r.read(countBits)
+			if k <= wordBases {
+				d.usualRows(batch, size)
+			}
 		}
-		if r.overrun() {
+		if d.overrun() {
 			return errMalformed
 		}
-		size := batch.size // flush may shrink the batch
 		if err := flush(); err != nil {
 			return err
 		}
-		batch.size = size
 	}
 	return nil
+}
+
+// row adds any row to the batch, and reports whether it was well formed.
+func (d *packedDecoder) row(batch *kmerBatch, first bool) bool {
+	headSpare, tailSpare := spareBits(d.k)
+	if !first {
+		d.head += d.unary() << d.lowBits
+		d.head += d.read(d.lowBits)
+	}
+	batch.heads[batch.size], batch.tails[batch.size] = d.head<<headSpare, d.read(64-tailSpare)<<tailSpare
+	countBits := uint(d.unary())
+	if countBits > 63 || d.overrun() {
+		return false
+	}
+	batch.counts[batch.size] = 1<<countBits | d.read(countBits)
+	batch.size++
+	return true
+}
+
+// usualRows adds rows without tails, up to size, for as long as each fits a word.
+func (d *packedDecoder) usualRows(batch *kmerBatch, size int) {
+	headSpare, _ := spareBits(d.k)
+	data, position, head, lowBits, i := d.data, d.position, d.head, d.lowBits&63, batch.size
+	for ; i < size && position/8+9 <= uint(len(data)); i++ {
+		word := wordAt(data, position)
+		high := uint(bits.TrailingZeros64(word))
+		gapBits := high + 1 + lowBits
+		countBits := uint(bits.TrailingZeros64(word >> (gapBits & 63)))
+		if gapBits+2*countBits >= 64 {
+			break
+		}
+		head += uint64(high)<<lowBits | word>>((high+1)&63)&(1<<lowBits-1)
+		top := uint64(1) << (countBits & 63)
+		batch.heads[i], batch.counts[i] = head<<(headSpare&63), top|word>>((gapBits+countBits+1)&63)&(top-1)
+		position += gapBits + 2*countBits + 1
+	}
+	d.position, d.head, batch.size = position, head, i
 }
 
 // appendTextRow codes a gram as what it shares with the previous one and the rest.

@@ -50,24 +50,26 @@ func appendNumbers(data []byte, values ...uint64) []byte {
 	return data
 }
 
-// A bitWriter appends bits, filling each byte from its lowest.
+// A bitWriter writes bits, filling each byte from its lowest. Its data must have
+// room for them and for eight bytes more.
 type bitWriter struct {
-	data    []byte
-	pending uint64
-	used    uint
+	data     []byte
+	position uint
+	pending  uint64 // the word that position is in
 }
 
-// write appends a value below 2^width, for a width up to 64.
+// write adds a value below 2^width, for a width up to 64.
 func (w *bitWriter) write(value uint64, width uint) {
-	w.pending |= value << (w.used & 63)
-	if w.used += width; w.used >= 64 {
-		w.data = binary.LittleEndian.AppendUint64(w.data, w.pending)
-		w.used -= 64
-		w.pending = value >> 1 >> ((width - w.used - 1) & 63)
+	used := w.position & 63
+	word := w.pending | value<<used
+	binary.LittleEndian.PutUint64(w.data[w.position>>6*8:], word)
+	if used+width >= 64 {
+		word = value >> 1 >> (63 - used)
 	}
+	w.position, w.pending = w.position+width, word
 }
 
-// unary appends n zeros and a one.
+// unary adds n zeros and a one.
 func (w *bitWriter) unary(n uint64) {
 	for ; n >= 64; n -= 64 {
 		w.write(0, 64)
@@ -75,8 +77,10 @@ func (w *bitWriter) unary(n uint64) {
 	w.write(1<<n, uint(n)+1)
 }
 
-func (w *bitWriter) finish() []byte {
-	return binary.LittleEndian.AppendUint64(w.data, w.pending)[:len(w.data)+int(w.used+7)/8]
+// finish returns the bytes written.
+func (w *bitWriter) finish() int {
+	w.write(0, 0)
+	return int(w.position+7) / 8
 }
 
 // A bitReader undoes a bitWriter. Its data needs nine bytes of spare capacity, and
@@ -88,10 +92,13 @@ type bitReader struct {
 
 func (r *bitReader) overrun() bool { return r.position > 8*uint(len(r.data)) }
 
-func (r *bitReader) peek() uint64 {
-	bytes, shift := r.data[min(r.position/8, uint(len(r.data))):][:9], r.position%8
-	return binary.LittleEndian.Uint64(bytes)>>(shift&7) | uint64(bytes[8])<<1<<((63-shift)&63)
+// wordAt returns the 64 bits from a position. It reads nine bytes.
+func wordAt(data []byte, position uint) uint64 {
+	bytes, shift := data[position/8:][:9], position&7
+	return binary.LittleEndian.Uint64(bytes)>>shift | uint64(bytes[8])<<1<<((63-shift)&63)
 }
+
+func (r *bitReader) peek() uint64 { return wordAt(r.data, min(r.position, 8*uint(len(r.data)))) }
 
 func (r *bitReader) read(width uint) uint64 {
 	value := r.peek() & (1<<width - 1)

@@ -226,32 +226,35 @@ func (c *packedCounter) writeRows(rows *rowWriter) error {
 }
 
 func (c *packedCounter) writeBlocks(blocks *blockWriter) error {
-	count := len(c.entries.Items)
-	if err := c.order.Resize(2 * count); err != nil {
+	entries, long := c.entries.Items, c.long()
+	if err := c.order.Resize(2 * len(entries)); err != nil {
 		return err
 	}
-	order, scratch := c.order.Items[:0], c.order.Items[count:]
-	for entry, e := range c.entries.Items {
-		if !c.long() { // the count is all that must follow the head
+	order, scratch, kept := c.order.Items[:len(entries)], c.order.Items[len(entries):], 0
+	for entry, e := range entries {
+		if !long { // the count is all that must follow the head
 			entry = int(e.count)
 		}
-		if blocks.keeps(e.count) {
-			order = append(order, spill.Keyed{Key: e.head, Ref: entry})
+		if order[kept] = (spill.Keyed{Key: e.head, Ref: entry}); blocks.keeps(e.count) {
+			kept++
 		}
 	}
+	order = order[:kept]
 	spill.SortKeyed(order, scratch)
-	for start, end := 0, 1; c.long() && start < len(order); end++ {
+	for start, end := 0, 1; long && start < len(order); end++ {
 		if end == len(order) || order[end].Key != order[start].Key {
 			slices.SortFunc(order[start:end], func(a, b spill.Keyed) int { return cmp.Compare(c.tails.Items[a.Ref], c.tails.Items[b.Ref]) })
 			start = end
 		}
 	}
-	for _, it := range order {
-		row := packedRow{head: it.Key, count: uint64(it.Ref)}
-		if c.long() {
-			row.tail, row.count = c.tails.Items[it.Ref], c.entries.Items[it.Ref].count
+	for len(order) > 0 {
+		rows := blocks.morePacked(len(order))
+		for i, it := range order[:len(rows)] {
+			if rows[i] = (packedRow{head: it.Key, count: uint64(it.Ref)}); long {
+				rows[i].tail, rows[i].count = c.tails.Items[it.Ref], entries[it.Ref].count
+			}
 		}
-		if blocks.packed = append(blocks.packed, row); len(blocks.packed) == blockGrams {
+		if order = order[len(rows):]; len(blocks.packed) == blockGrams {
 			if err := blocks.endBlock(); err != nil {
 				return err
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"slices"
 
 	"github.com/reprise/reprise/hashing"
 )
@@ -67,6 +68,13 @@ func (w *blockWriter) keeps(count uint64) bool {
 		return false
 	}
 	return true
+}
+
+// morePacked returns up to wanted new rows of the open block, to be filled in.
+func (w *blockWriter) morePacked(wanted int) []packedRow {
+	used, size := len(w.packed), min(len(w.packed)+wanted, blockGrams)
+	w.packed = slices.Grow(w.packed, size-used)[:size]
+	return w.packed[used:]
 }
 
 func (w *blockWriter) addText(gram []byte, count uint64) error {

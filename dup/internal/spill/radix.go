@@ -38,14 +38,16 @@ func distribute(items, scratch []Keyed) bool {
 	if differing == 0 {
 		return false
 	}
-	width := min(bits.Len(uint(len(items))), maxRadixBits, bits.Len64(differing))
+	width := min(bits.Len(uint(len(items)))+1, maxRadixBits, bits.Len64(differing))
 	shift, mask := uint(bits.Len64(differing)-width)&63, uint64(1)<<width-1
 	var next []int // on the stack, and no larger than needed, since it must be cleared
 	switch {
 	case width <= 7:
 		next = new([1 << 7]int)[:mask+1]
-	case width <= 11:
-		next = new([1 << 11]int)[:mask+1]
+	case width <= 10:
+		next = new([1 << 10]int)[:mask+1]
+	case width <= 12:
+		next = new([1 << 12]int)[:mask+1]
 	default:
 		next = new([1 << maxRadixBits]int)[:mask+1]
 	}
