@@ -12,6 +12,8 @@ func numberStart(text []byte, floor, start int) int {
 	return start
 }
 
+var startsUnit = [256]bool{'B': true, 'k': true, 'K': true, 'M': true, 'G': true, 'T': true, 'P': true}
+
 // numberEnd takes in fractions, the further parts of a version, an exponent, and a
 // unit of size, which changes with the value.
 func numberEnd(text []byte, start int) int {
@@ -20,10 +22,11 @@ func numberEnd(text []byte, start int) int {
 	for byteAt(text, end) == '.' && is(text, end+1, digit) {
 		end = skip(text, end+1, digit)
 	}
-	if exponent := cursor(end).one(text, "eE"); exponent != failed && end > whole {
+	if end > whole && byteAt(text, end)|0x20 == 'e' {
+		exponent := cursor(end + 1)
 		return max(end, exponent.one(text, "+-").or(exponent).digits(text, 1, 3).end(text, end))
 	}
-	if unit := max(byteAt(text, end), byteAt(text, end+1)); unit < 'B' || is(text, start-1, alphanumeric) {
+	if !startsUnit[byteAt(text, end)] && !startsUnit[byteAt(text, end+1)] || is(text, start-1, alphanumeric) {
 		return end
 	}
 	gap := cursor(end).one(text, " ").or(cursor(end))

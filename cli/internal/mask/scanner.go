@@ -64,9 +64,6 @@ func (s *Scanner) Scan(text []byte, replace Replacer) {
 		if firstDigit == end || words.nextOther(start, end) == end {
 			possible &^= s.needMixed
 		}
-		if is(text, start-1, alphanumeric) {
-			possible = 0
-		}
 		for at = start; possible != 0 && at == start; possible &= possible - 1 {
 			r := &s.rules[bits.TrailingZeros16(uint16(possible))]
 			if at = r.match(text, start, end); at > start {
@@ -74,14 +71,15 @@ func (s *Scanner) Scan(text []byte, replace Replacer) {
 			}
 		}
 		if at > start {
-			continue
-		}
-		for at = firstDigit; s.numbers && at < end; at = words.nextDigit(found.end, end) {
-			if found.add(at, numberEnd(text, at), numberPlaceholder); found.end > end {
-				end = words.wordEnd(found.end, len(text))
+			end = at
+		} else {
+			for at = firstDigit; s.numbers && at < end; at = words.nextDigit(found.end, end) {
+				if found.add(at, numberEnd(text, at), numberPlaceholder); found.end > end {
+					end = words.wordEnd(found.end, len(text))
+				}
 			}
 		}
-		at = max(end, start+1)
+		at = end + 1 // no value starts right at the end of a word or another value
 	}
 	found.flush()
 }

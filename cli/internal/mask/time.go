@@ -1,5 +1,7 @@
 package mask
 
+import "encoding/binary"
+
 var (
 	timeRule        = rule{name: "time", placeholder: "<time>", starts: digits + nameInitials, next: ":-/., ", maxWord: len("September"), match: matchTime}
 	compactTimeRule = rule{name: "time", placeholder: "<time>", starts: "12", minWord: 11, maxWord: 16, mixed: true, match: matchTime}
@@ -18,7 +20,10 @@ func matchTime(text []byte, start, wordEnd int) int {
 	} else if byteAt(text, wordEnd) == ':' {
 		return clock(text, c).end(text, start)
 	}
-	day := date(text, c)
+	day := isoDate(text, start)
+	if day == failed {
+		day = date(text, c)
+	}
 	if day == failed {
 		return start
 	}
@@ -31,6 +36,21 @@ func matchTime(text []byte, start, wordEnd int) int {
 		moment = moment.one(text, " ").year(text).or(moment)
 	}
 	return max(moment.end(text, start), day.end(text, start))
+}
+
+// isoDate matches 2016-12-19, by far the commonest spelling, in one step.
+func isoDate(text []byte, start int) cursor {
+	const size = len("2016-12-19")
+	if start+size+1 > len(text) || text[start+size] != 'T' && text[start+size] != ' ' {
+		return failed
+	}
+	// Each byte of a match becomes a digit's value, or zero where it is fixed.
+	const shape, fixed, tooHigh = 0x2d30302d30303032, 0xff0000ff0000ffff, 0x7676767676767676
+	word := binary.LittleEndian.Uint64(text[start:]) ^ shape
+	if word&fixed != 0 || (word|(word+tooHigh))&0x8080808080808080 != 0 || skip(text, start+8, digit) != start+size {
+		return failed
+	}
+	return cursor(start + size)
 }
 
 func date(text []byte, c cursor) cursor {

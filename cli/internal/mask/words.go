@@ -20,7 +20,9 @@ var (
 	alphanumerics = kernel.NewASCIISet(digits + letters)
 	digitSet      = kernel.NewASCIISet(digits)
 	hexLetters    = kernel.NewASCIISet("abcdefABCDEF")
-	clues         = kernel.NewASCIISet(digits + nameInitials + openers + "-_")
+	initials      = kernel.NewASCIISet(nameInitials)
+	secondLetters = kernel.NewASCIISet("acehopru") // of the same names
+	clues         = kernel.NewASCIISet(digits + openers + "-_")
 
 	wordMaps = sync.Pool{New: func() any { return new(wordMap) }}
 )
@@ -33,10 +35,15 @@ func (m *wordMap) fill(text []byte) {
 		set.Mark(*bitmap, text)
 	}
 	mark(&m.clue, &clues)
-	mark(&m.digit, &hexLetters)
+	mark(&m.digit, &hexLetters)   // the other bitmaps serve as scratch until they are filled
 	for i, run := range m.digit { // any eight hex letters have four within one word of bits
 		run &= run >> 1
 		m.clue[i] |= run & (run >> 2)
+	}
+	mark(&m.digit, &initials)
+	mark(&m.alphanumeric, &secondLetters)
+	for i, initial := range m.digit {
+		m.clue[i] |= initial & (m.alphanumeric[i]>>1 | 1<<63)
 	}
 	mark(&m.digit, &digitSet)
 	mark(&m.alphanumeric, &alphanumerics)
