@@ -111,7 +111,13 @@ func (l *list) String() string { return "" }
 func (l *list) Serialize() string { return aliasCopy }
 
 // flagValues reads the flags of a command. A flag that it does not have is zero.
-type flagValues struct{ *cli.Context }
+type flagValues struct {
+	*cli.Context
+	set []string // the names of those on the command line
+}
+
+// IsSet replaces the library's, which runs a regular expression over every flag's name.
+func (f flagValues) IsSet(name string) bool { return slices.Contains(f.set, name) }
 
 func (f flagValues) number(name string) int {
 	if n, ok := f.Generic(name).(*number); ok {

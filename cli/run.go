@@ -39,7 +39,7 @@ type run struct {
 // appears only if the command succeeds.
 func (p *process) action(command func(r *run) error) cli.ActionFunc {
 	return func(c *cli.Context) error {
-		r := &run{flagValues: flagValues{c}, process: p, ctx: c.Context, format: output.Format(c.String("format"))}
+		r := &run{flagValues: flagValues{c, c.LocalFlagNames()}, process: p, ctx: c.Context, format: output.Format(c.String("format"))}
 		if err := r.configure(); err != nil {
 			return err
 		}

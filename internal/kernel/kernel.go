@@ -108,13 +108,14 @@ func GramKeys(dst []uint32, data []byte, shift uint) {
 func SlidingMin(values []uint32, width int) []uint32 {
 	_ = values[:len(values)+Slack]
 	for covered := 1; covered < width; {
-		step := min(covered, width-covered)
-		ahead := values[step:]
-		values = values[:len(ahead)]
-		for i := minPairsVector(values, ahead); i < len(ahead); i++ {
-			values[i] = min(values[i], ahead[i])
+		// Each pass joins four windows, which may overlap.
+		far := min(3*covered, width-covered)
+		near, middle := min(covered, far), min(2*covered, far)
+		count := len(values) - far
+		for i := minFoursVector(values[:count], near, middle, far); i < count; i++ {
+			values[i] = min(values[i], values[i+near], values[i+middle], values[i+far])
 		}
-		covered += step
+		values, covered = values[:count], covered+far
 	}
 	return values
 }

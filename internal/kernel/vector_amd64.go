@@ -54,11 +54,11 @@ func gramKeysVector(dst []uint32, data []byte, shift uint) int {
 	return len(dst)
 }
 
-func minPairsVector(values, ahead []uint32) int {
+func minFoursVector(values []uint32, near, middle, far int) int {
 	if !useAVX2 {
 		return 0
 	}
-	minPairsAVX2(values, ahead)
+	minFoursAVX2(values, near, middle, far)
 	return len(values)
 }
 
@@ -105,7 +105,7 @@ func merHashesAVX2(dst []uint32, packed []byte, m int)
 func gramKeysAVX2(dst []uint32, data []byte, order *[16]byte, laneBytes int)
 
 //go:noescape
-func minPairsAVX2(values, ahead []uint32)
+func minFoursAVX2(values []uint32, near, middle, far int)
 
 //go:noescape
 func runEndsAVX2(dst []uint64, values []uint32)

@@ -222,20 +222,25 @@ loop:
 	VZEROUPPER
 	RET
 
-// func minPairsAVX2(values, ahead []uint32)
-TEXT ·minPairsAVX2(SB), NOSPLIT, $0-48
+// func minFoursAVX2(values []uint32, near, middle, far int)
+TEXT ·minFoursAVX2(SB), NOSPLIT, $0-48
 	MOVQ values_base+0(FP), DI
 	MOVQ values_len+8(FP), CX
-	MOVQ ahead_base+24(FP), SI
+	MOVQ near+24(FP), R8
+	MOVQ middle+32(FP), R9
+	MOVQ far+40(FP), R10
 
 loop:
 	VMOVDQU (DI), Y0
 	VMOVDQU 32(DI), Y1
-	VPMINUD (SI), Y0, Y0
-	VPMINUD 32(SI), Y1, Y1
+	VPMINUD (DI)(R8*4), Y0, Y0
+	VPMINUD 32(DI)(R8*4), Y1, Y1
+	VPMINUD (DI)(R9*4), Y0, Y0
+	VPMINUD 32(DI)(R9*4), Y1, Y1
+	VPMINUD (DI)(R10*4), Y0, Y0
+	VPMINUD 32(DI)(R10*4), Y1, Y1
 	VMOVDQU Y0, (DI)
 	VMOVDQU Y1, 32(DI)
-	ADDQ    $64, SI
 	ADDQ    $64, DI
 	SUBQ    $16, CX
 	JGT     loop

@@ -31,7 +31,7 @@ func (a *Array[T]) Grow(n int) error {
 	return a.reallocate(len(a.Items) + n)
 }
 
-// Resize sets the length to n. Items that were never written are zero.
+// Resize sets the length to n. In a new or freed array, the items are zero.
 func (a *Array[T]) Resize(n int) error {
 	if err := a.Grow(n - len(a.Items)); err != nil {
 		return err
@@ -72,7 +72,11 @@ func (a *Array[T]) itemSize() int { return int(unsafe.Sizeof(*new(T))) }
 func (a *Array[T]) reallocate(needed int) error {
 	size, old := a.itemSize(), cap(a.Items)
 	// Slack amortizes growth, but never takes the last of the budget.
-	capacity := max(needed, old+min(old/4+64, a.budget.Available()/size/4))
+	slack := old / 4
+	if old*size < mapThreshold {
+		slack = old + 64
+	}
+	capacity := max(needed, old+min(slack, a.budget.Available()/size/4))
 	// Whole huge pages spare most page faults; the kernel aligns no other size to them.
 	if bytes := capacity * size; OffHeap && bytes >= hugePage/6 && a.budget.Available()-bytes >= plentifulBytes {
 		capacity = (bytes + hugePage - 1) &^ (hugePage - 1) / size
@@ -84,14 +88,20 @@ func (a *Array[T]) reallocate(needed int) error {
 		a.Items = append(make([]T, 0, capacity), a.Items...)
 		return nil
 	}
-	mapped, err := remap(a.mapped, (capacity*size+smallPage-1)&^(smallPage-1))
+	bytes, kept := (capacity*size+smallPage-1)&^(smallPage-1), a.mapped
+	if len(kept) < hugePage && bytes%hugePage == 0 { // growing in place would keep the small pages
+		kept = nil
+	}
+	mapped, err := remap(kept, bytes)
 	if err != nil {
 		a.budget.Release((capacity - old) * size)
 		return err
 	}
 	items := unsafe.Slice((*T)(unsafe.Pointer(&mapped[0])), capacity)[:len(a.Items)]
-	if a.mapped == nil {
-		copy(items, a.Items)
+	if kept == nil {
+		if copy(items, a.Items); a.mapped != nil {
+			unmap(a.mapped)
+		}
 	}
 	a.Items, a.mapped = items, mapped
 	return nil

@@ -8,8 +8,11 @@ import (
 	"github.com/reprise/reprise/dup/internal/spill"
 )
 
-// maxEarlyBytes is how much may be set aside so that workers need not wait for each other.
-const maxEarlyBytes = 4 << 20
+const (
+	// maxEarlyBytes is how much may be set aside so that workers need not wait for each other.
+	maxEarlyBytes = 1 << 20
+	maxSpare      = 32
+)
 
 // A tableWriter puts the workers' sections in order.
 type tableWriter struct {
@@ -21,6 +24,7 @@ type tableWriter struct {
 	turn        int                 // the bin that is written next
 	early       map[int]sectionPart // last parts of later bins
 	room        int                 // for more of those
+	spare       [][]byte            // buffers of early parts that are written
 	err         error
 }
 
@@ -60,7 +64,11 @@ func (f *tableWriter) add(part sectionPart) error {
 	defer f.lock.Unlock()
 	for f.turn != part.bin && f.err == nil {
 		if part.last && len(part.data) <= f.room {
-			part.data, part.entries = slices.Clone(part.data), slices.Clone(part.entries)
+			var buffer []byte
+			if last := len(f.spare) - 1; last >= 0 {
+				buffer, f.spare = f.spare[last], f.spare[:last]
+			}
+			part.data, part.entries = append(buffer[:0], part.data...), slices.Clone(part.entries)
 			f.early[part.bin], f.room = part, f.room-len(part.data)
 			return nil
 		}
@@ -69,9 +77,10 @@ func (f *tableWriter) add(part sectionPart) error {
 	defer f.turnChanged.Broadcast()
 	for ready := true; ready && f.err == nil; {
 		f.write(part)
-		part, ready = f.early[f.turn]
-		f.room += len(part.data)
-		delete(f.early, f.turn)
+		if part, ready = f.early[f.turn]; ready { // nobody takes the buffer before the lock is free
+			f.room, f.spare = f.room+len(part.data), append(f.spare[:min(len(f.spare), maxSpare)], part.data)
+			delete(f.early, f.turn)
+		}
 	}
 	return f.err
 }

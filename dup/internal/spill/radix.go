@@ -13,7 +13,7 @@ const (
 	maxRadixBits   = 13
 )
 
-// SortKeyed orders items by key, using scratch, which must be as long.
+// SortKeyed orders items by key, using scratch, which must be as long. It takes fewer than 2^32.
 func SortKeyed(items, scratch []Keyed) {
 	if len(items) > insertionItems && !distribute(items, scratch[:len(items)]) {
 		return
@@ -40,21 +40,21 @@ func distribute(items, scratch []Keyed) bool {
 	}
 	width := min(bits.Len(uint(len(items)))+1, maxRadixBits, bits.Len64(differing))
 	shift, mask := uint(bits.Len64(differing)-width)&63, uint64(1)<<width-1
-	var next []int // on the stack, and no larger than needed, since it must be cleared
+	var next []uint32 // on the stack, and no larger than needed, since it must be cleared
 	switch {
 	case width <= 7:
-		next = new([1 << 7]int)[:mask+1]
+		next = new([1 << 7]uint32)[:mask+1]
 	case width <= 10:
-		next = new([1 << 10]int)[:mask+1]
+		next = new([1 << 10]uint32)[:mask+1]
 	case width <= 12:
-		next = new([1 << 12]int)[:mask+1]
+		next = new([1 << 12]uint32)[:mask+1]
 	default:
-		next = new([1 << maxRadixBits]int)[:mask+1]
+		next = new([1 << maxRadixBits]uint32)[:mask+1]
 	}
 	for _, it := range items {
 		next[it.Key>>shift&mask]++
 	}
-	start := 0
+	start := uint32(0)
 	for bucket, size := range next {
 		next[bucket], start = start, start+size
 	}

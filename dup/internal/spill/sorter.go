@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/engine"
@@ -53,7 +54,7 @@ func (s *Sorter) Add(record []byte) error {
 	if s.cutoff != nil && bytes.Compare(record, s.cutoff) > 0 {
 		return nil
 	}
-	if len(s.records.Items)+keyedCost*len(s.index.Items) > s.env.SortBytes {
+	if len(s.records.Items)+keyedCost*len(s.index.Items) > s.env.SortBytes || len(s.index.Items) == math.MaxInt32 {
 		if err := s.spill(); err != nil {
 			return err
 		}
