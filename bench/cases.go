@@ -58,7 +58,7 @@ func kmcCase(name string, k int, file, ourFlags, kmcFlags string, target float64
 	return comparison{
 		name: "k-mers, " + name, ours: fmt.Sprintf("reprise kmers -j2 -C -k%d %s %s --temp-dir . --verbose -o kmers.txt 2> kmers.log", k, file, ourFlags),
 		peerName: "KMC", target: target,
-		peer:  fmt.Sprintf("kmc -hp -k%d -t2 -ci2 -cs1000000000 %s %s kmc . > kmc.log; kmc_tools -hp -t2 transform kmc dump -s %s", k, kmcFlags, file, table),
+		peer:  fmt.Sprintf("kmc -hp -k%d -t2 -ci2 -cs1000000000 %s %s kmc . > kmc.log; kmc_tools -hp -t2 transform kmc dump -s /dev/stdout > %s", k, kmcFlags, file, table),
 		agree: "sort kmers.txt | cmp - " + table,
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -61,7 +62,13 @@ func measure(rounds int, scripts ...string) ([]cost, error) {
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
+var outputFile = regexp.MustCompile(`(?:>|-o) ([\w.]+)`)
+
 func runOnce(script string) (c cost, err error) {
+	// Overwriting a file makes some file systems flush it, which neither program is to blame for.
+	for _, output := range outputFile.FindAllStringSubmatch(script, -1) {
+		_ = os.Remove(output[1]) // it is not there in the first run
+	}
 	// GNU time has no memory of its own to pass on to the command, as this program has.
 	command := exec.Command("/usr/bin/time", "-f", "%M %U %S", "-o", "time.txt", "bash", "-euo", "pipefail", "-c", script)
 	began := time.Now()

@@ -231,7 +231,7 @@ func (s sample) strained(t *testing.T, random *rand.Rand) Options {
 func forSamples(t *testing.T, count, maxSymbols int, property func(t *testing.T, s sample, random *rand.Rand)) {
 	t.Parallel()
 	if testing.Short() {
-		count /= 8
+		count /= 16
 	}
 	for seed := range count {
 		random := rand.New(rand.NewPCG(uint64(seed), 1))
