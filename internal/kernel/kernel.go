@@ -74,7 +74,7 @@ const (
 // MerHashes sets dst[i] to a hash, the same on both strands, of the m packed bases
 // from base i, for m up to 12. Both slices need Slack.
 func MerHashes(dst []uint32, packed []byte, m int) {
-	_, _ = dst[:len(dst)+Slack], packed[:len(dst)/4+Slack]
+	_, packed = dst[:len(dst)+Slack], packed[:len(dst)/4+Slack]
 	for i := merHashesVector(dst, packed, m); i < len(dst); i++ {
 		w := binary.BigEndian.Uint64(packed[i/4:]) << (i % 4 * 2)
 		canonical := min(w>>(64-2*m), ReverseComplement(w)&(1<<(2*m)-1))

@@ -63,7 +63,7 @@ func TestPackBases(t *testing.T) {
 func TestMerHashes(t *testing.T) {
 	requireSame(t, func(random *rand.Rand, n int) []uint32 {
 		dst := make([]uint32, n, n+Slack)
-		MerHashes(dst, letters(random, n/4+Slack, "x", 1), n%13)
+		MerHashes(dst, letters(random, n/4+Slack, "x", 1)[:n/4], n%13)
 		return dst
 	})
 }
