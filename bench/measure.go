@@ -36,10 +36,10 @@ const quickRuns = 5
 // cpuTime ends a script that is measured in processor time instead of wall time.
 const cpuTime = " # CPU time"
 
-// measure returns the cost of each script, less that of starting the shell. The scripts
+// measure returns the cost of each script, less that of a shell that only forks and redirects. The scripts
 // take turns, so that a machine whose speed drifts treats them alike.
 func measure(rounds int, scripts ...string) ([]cost, error) {
-	scripts = append(scripts, "")
+	scripts = append(scripts, "(:) > empty.txt")
 	times, costs := make([][]float64, len(scripts)), make([]cost, len(scripts))
 	for range rounds {
 		for i, script := range scripts {

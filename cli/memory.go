@@ -36,7 +36,7 @@ func planMemory(flag string) (memoryPlan, error) {
 			return memoryPlan{}, fmt.Errorf("--memory %s is too little: reprise needs at least %dM", flag, minMemory>>20)
 		}
 		// Believing in memory that is not there would end in the OOM killer.
-		total = min(given, max(total/3*4/10*9, minMemory))
+		total = min(given, max(memory.Allowed()/10*9, minMemory))
 	}
 	plan := memoryPlan{total: total, input: total / 8}
 	plan.query = total - plan.input - programMemory

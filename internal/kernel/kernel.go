@@ -137,6 +137,19 @@ func RunEnds(dst []uint64, values []uint32) []uint64 {
 	return dst
 }
 
+// MarkAtMost sets bit i of dst where values[i] is at most limit, and returns the words used.
+func MarkAtMost(dst []uint64, values []uint32, limit uint32) []uint64 {
+	dst = dst[:(len(values)+63)/64]
+	done := markAtMostVector(dst[:len(values)/64], values, limit)
+	clear(dst[done:])
+	for i := done * 64; i < len(values); i++ {
+		if values[i] <= limit {
+			dst[i/64] |= 1 << (i % 64)
+		}
+	}
+	return dst
+}
+
 // A Sieve passes the positions that have four given bytes at four given offsets.
 type Sieve struct {
 	Offsets [4]uint32

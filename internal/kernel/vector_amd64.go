@@ -70,6 +70,14 @@ func runEndsVector(dst []uint64, values []uint32) bool {
 	return useAVX2
 }
 
+func markAtMostVector(dst []uint64, values []uint32, limit uint32) int {
+	if !useAVX2 || len(dst) == 0 {
+		return 0
+	}
+	markAtMostAVX2(dst, values, limit)
+	return len(dst)
+}
+
 func sieveVector(dst []uint64, data []byte, sieve *Sieve) int {
 	if !useAVX2 || len(dst) == 0 {
 		return 0
@@ -109,6 +117,9 @@ func minFoursAVX2(values []uint32, near, middle, far int)
 
 //go:noescape
 func runEndsAVX2(dst []uint64, values []uint32)
+
+//go:noescape
+func markAtMostAVX2(dst []uint64, values []uint32, limit uint32)
 
 //go:noescape
 func sieveAVX2(dst []uint64, data []byte, sieve *Sieve)

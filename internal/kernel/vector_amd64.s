@@ -266,6 +266,32 @@ loop:
 	VZEROUPPER
 	RET
 
+// func markAtMostAVX2(dst []uint64, values []uint32, limit uint32)
+TEXT ·markAtMostAVX2(SB), NOSPLIT, $0-52
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ values_base+24(FP), SI
+	MOVL limit+48(FP), AX
+	SHLQ $2, CX
+	VMOVD        AX, X4
+	VPBROADCASTD X4, Y4
+
+loop:
+	VPMAXUD   (SI), Y4, Y0
+	VPMAXUD   32(SI), Y4, Y1
+	VPCMPEQD  Y4, Y0, Y0
+	VPCMPEQD  Y4, Y1, Y1
+	VMOVMSKPS Y0, AX
+	VMOVMSKPS Y1, BX
+	MOVB      AX, (DI)
+	MOVB      BX, 1(DI)
+	ADDQ      $64, SI
+	ADDQ      $2, DI
+	DECQ      CX
+	JNZ       loop
+	VZEROUPPER
+	RET
+
 // func sieveAVX2(dst []uint64, data []byte, sieve *Sieve)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-56
 	MOVQ dst_base+0(FP), DI

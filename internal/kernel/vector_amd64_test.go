@@ -103,6 +103,13 @@ func TestRunEnds(t *testing.T) {
 	})
 }
 
+func TestMarkAtMost(t *testing.T) {
+	requireSame(t, func(random *rand.Rand, n int) []uint64 {
+		values := randomValues(random, n, 1<<32-1)
+		return MarkAtMost(make([]uint64, 8), values, values[0])
+	})
+}
+
 func TestSieve(t *testing.T) {
 	requireSame(t, func(random *rand.Rand, n int) []uint64 {
 		sieve, dst := Sieve{[4]uint32{0, 9, 2, 5}, [4]byte{'a', 'b', 'b', 'a'}}, make([]uint64, 8)

@@ -1,12 +1,16 @@
 package memory
 
-import "github.com/KimMachineGun/automemlimit/memlimit"
+import (
+	"sync"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+)
 
 // assumedMachine stands in where the system does not tell its memory.
 const assumedMachine = 4 << 30
 
 // Allowed returns the memory of the machine, or the cgroup's limit if that is lower.
-func Allowed() int64 {
+var Allowed = sync.OnceValue(func() int64 {
 	allowed, err := memlimit.FromSystem()
 	if err != nil {
 		allowed = assumedMachine
@@ -15,7 +19,7 @@ func Allowed() int64 {
 		allowed = min(allowed, limit)
 	}
 	return int64(allowed)
-}
+})
 
 // DefaultLimit returns the share of Allowed that a run takes unless told otherwise.
 func DefaultLimit() int64 { return Allowed() / 4 * 3 }
