@@ -67,10 +67,25 @@ func kmcCase(name string, k int, file, ourFlags, kmcFlags string, target float64
 const spillRemark = `awk '/spilled/ { sum += $(NF-1) * ($NF == "GiB" ? 1024 : $NF == "MiB") } END { printf "disk %d MiB, ", sum }' kmers.log
 	awk '/^Tmp size *:/ { printf "KMC %d MiB", $4 / 1.048576 }' kmc.log`
 
+const count31 = "reprise kmers -j2 -C -k31 "
+
+// mergeCase saves a table for each read file, sums them in shards and lists the shards.
+func mergeCase(shards int) comparison {
+	const parts = "$(cat parts.list)"
+	return comparison{
+		name: fmt.Sprintf("merge, 8 read files, N=%d shards (CPU time)", shards), target: 1 / 2.0,
+		peerName: "its own single run", peer: count31 + parts + " -o single.txt" + cpuTime,
+		ours: "for part in " + parts + "; do " + count31 + fmt.Sprintf(`$part --save $part.kgrams; done
+			for i in {1..%[1]d}; do reprise merge -j2 part*.kgrams --shard $i/%[1]d --min-count 2 --save shard$i-of-%[1]d.kgrams; done
+			reprise merge -j2 shard*-of-%[1]d.kgrams -o merged.txt`, shards) + cpuTime,
+		agree:  "cmp merged.txt single.txt",
+		remark: `reprise merge part00.fq.gz.kgrams --stats | awk -v size=$(stat -c %s part00.fq.gz.kgrams) '/distinct/ { printf "%.2f bytes a 31-mer", size / $2 }'`,
+	}
+}
+
 func gramCases() []comparison {
 	deep := with(kmcCase("300x reads, k=21, 2G", 21, "reads300.fq.gz", "--memory 2G", "-m2", 1.5), fixed(2<<30))
 	deep.remark = spillRemark
-	const count, parts = "reprise kmers -j2 -C -k31 ", "$(cat parts.list)"
 	return []comparison{
 		with(kmcCase("chrX, k=31", 31, "chrX.fa", "", "-fm", 6), timesPeer(1)),
 		kmcCase("chrX from gzip, k=31", 31, "chrX.fa.gz", "", "-fm", 0),
@@ -80,18 +95,11 @@ func gramCases() []comparison {
 		kmcCase("30x reads, k=21", 21, "reads30.fq.gz", "", "", 2),
 		deep,
 		{
-			name: "k-mers, chrX histogram", ours: count + "chrX.fa --histogram > histogram.txt", peerName: "Jellyfish",
+			name: "k-mers, chrX histogram", ours: count31 + "chrX.fa --histogram > histogram.txt", peerName: "Jellyfish",
 			peer:  "jellyfish count -C -m31 -s100M -t2 -o chrX.jf chrX.fa; jellyfish histo -t2 -h 1000000 chrX.jf > jellyfish.txt",
 			agree: "cmp histogram.txt jellyfish.txt",
 		},
-		{
-			name: "merge, 8 read files, 16 shards (CPU time)", peerName: "its own single run", peer: count + parts + " -o single.txt" + cpuTime, target: 1 / 2.0,
-			ours: "for part in " + parts + "; do " + count + `$part --save $part.kgrams; done
-				for i in {1..16}; do reprise merge -j2 part*.kgrams --shard $i/16 --min-count 2 --save shard$i.kgrams; done
-				reprise merge -j2 shard*.kgrams -o merged.txt` + cpuTime,
-			agree:  "cmp merged.txt single.txt",
-			remark: `reprise merge part00.fq.gz.kgrams --stats | awk -v size=$(stat -c %s part00.fq.gz.kgrams) '/distinct/ { printf "%.2f bytes a 31-mer", size / $2 }'`,
-		},
+		mergeCase(1), mergeCase(3), mergeCase(16),
 	}
 }
 

@@ -109,15 +109,16 @@ func (d *packedDecoder) row(batch *kmerBatch, first bool) bool {
 func (d *packedDecoder) usualRows(batch *kmerBatch, size int) {
 	headSpare, _ := spareBits(d.k)
 	data, position, head, lowBits, i := d.data, d.position, d.head, d.lowBits&63, batch.size
+	lowMask := uint64(1)<<lowBits - 1
 	for ; i < size && position/8+9 <= uint(len(data)); i++ {
 		word := wordAt(data, position)
-		high := uint(bits.TrailingZeros64(word))
+		high := uint(bits.TrailingZeros64(word | 1<<63)) // the top bit spares a test for zero
 		gapBits := high + 1 + lowBits
-		countBits := uint(bits.TrailingZeros64(word >> (gapBits & 63)))
+		countBits := uint(bits.TrailingZeros64(word>>(gapBits&63) | 1<<63))
 		if gapBits+2*countBits >= 64 {
 			break
 		}
-		head += uint64(high)<<lowBits | word>>((high+1)&63)&(1<<lowBits-1)
+		head += uint64(high)<<lowBits | word>>((high+1)&63)&lowMask
 		top := uint64(1) << (countBits & 63)
 		batch.heads[i], batch.counts[i] = head<<(headSpare&63), top|word>>((gapBits+countBits+1)&63)&(top-1)
 		position += gapBits + 2*countBits + 1

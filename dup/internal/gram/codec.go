@@ -60,11 +60,11 @@ type bitWriter struct {
 
 // write adds a value below 2^width, for a width up to 64.
 func (w *bitWriter) write(value uint64, width uint) {
-	used := w.position & 63
-	word := w.pending | value<<used
-	binary.LittleEndian.PutUint64(w.data[w.position>>6*8:], word)
-	if used+width >= 64 {
-		word = value >> 1 >> (63 - used)
+	at, used := w.position>>6*8, w.position&63
+	word, carry := w.pending|value<<used, value>>1>>(63-used)
+	binary.LittleEndian.PutUint64(w.data[at:at+8:at+8], word)
+	if used+width >= 64 { // with carry at hand, this needs no branch
+		word = carry
 	}
 	w.position, w.pending = w.position+width, word
 }
@@ -94,7 +94,8 @@ func (r *bitReader) overrun() bool { return r.position > 8*uint(len(r.data)) }
 
 // wordAt returns the 64 bits from a position. It reads nine bytes.
 func wordAt(data []byte, position uint) uint64 {
-	bytes, shift := data[position/8:][:9], position&7
+	at, shift := position/8, position&7
+	bytes := data[at : at+9 : at+9]
 	return binary.LittleEndian.Uint64(bytes)>>shift | uint64(bytes[8])<<1<<((63-shift)&63)
 }
 

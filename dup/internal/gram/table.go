@@ -136,10 +136,10 @@ func (t *Table) eachBin(ctx context.Context, do func(worker int, s *solver, bin 
 		defer solvers[i].free()
 	}
 	return parallel.For(ctx, len(solvers), spill.BinCount, func(worker, bin int) error {
-		t.env.Progress("counting", bin, spill.BinCount)
 		if !t.share.holds(bin) {
 			return nil
 		}
+		t.env.Progress("counting", bin, spill.BinCount)
 		return do(worker, &solvers[worker], bin)
 	})
 }

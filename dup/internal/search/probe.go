@@ -59,7 +59,9 @@ func (s *searcher) run(ctx context.Context, p probe) error {
 	} else {
 		err = s.items.Resize(total)
 	}
-	parts := min(1<<bits.Len(uint(total/passes/partItems)), maxParts)
+	// A small probe gets small parts too: touching a large set's pages would cost more than filling it.
+	partSize := min(partItems, total/32+256)
+	parts := min(1<<bits.Len(uint(total/passes/partSize)), maxParts)
 	if err == nil {
 		err = s.partEnds.Resize(len(tasks) * parts)
 	}

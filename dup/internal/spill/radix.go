@@ -54,22 +54,36 @@ func distribute(items, scratch []Keyed) bool {
 	for _, it := range items {
 		next[it.Key>>shift&mask]++
 	}
-	start := uint32(0)
-	for bucket, size := range next {
-		next[bucket], start = start, start+size
+	type bucket struct{ start, end uint32 }
+	large, start := make([]bucket, 0, 16), uint32(0)
+	for i, size := range next {
+		if size > insertionItems {
+			large = append(large, bucket{start, start + size})
+		}
+		next[i], start = start, start+size
 	}
 	for _, it := range items {
 		slot := &next[it.Key>>shift&mask]
 		scratch[*slot] = it
 		*slot++
 	}
-	copy(items, scratch)
-	start = 0
-	for _, end := range next {
-		if end-start > insertionItems {
-			distribute(items[start:end], scratch[start:end])
-		}
-		start = end
+	copyOrderingPairs(items, scratch)
+	for _, b := range large {
+		distribute(items[b.start:b.end], scratch[b.start:b.end])
 	}
 	return true
+}
+
+// copyOrderingPairs copies with one pass of bubble sort. That orders the many buckets
+// of two items without branches, which the insertion sort would mispredict.
+func copyOrderingPairs(dst, src []Keyed) {
+	greatest, rest := src[0], src[1:]
+	for i, it := range rest {
+		lower := it
+		if it.Key >= greatest.Key {
+			lower, greatest = greatest, it
+		}
+		dst[i] = lower
+	}
+	dst[len(rest)] = greatest
 }
