@@ -58,6 +58,16 @@ var dataFiles = []dataFile{
 	bareBases("cholerae.bare", "cholerae.fa"),
 	bareBases("chrX.bare", "chrX.fa"),
 	bareBases("plasmodium.bare", "plasmodium.fa"),
+	{name: "genomes.list", script: `test -f ecoli.fa.gz; mkdir -p genomes
+		dpkg --fsys-tarfile ragout-examples_*.deb | tar -x -C genomes --wildcards '*/S.Aureus/references/*' '*/V.Cholerae/references/*'
+		find genomes -name '*.fasta.gz' | sort`},
+	{name: "bacteria.fa", script: "for genome in $(cat genomes.list); do zcat $genome | awk 1; done"},
+	{name: "strains.fa", script: "ecoli.bare", generate: strains(50)},
+	{name: "strains5.fa", script: "ecoli.bare", generate: strains(5)},
+	{name: "satellite.fa", generate: satellite},
+	{name: "human.fa", generate: humanSized},
+	bareBases("bacteria.bare", "bacteria.fa"),
+	bareBases("strains.bare", "strains.fa"),
 	{name: "tenth.fa", script: "head -n 100001 chrX.fa"},
 	{name: "gosrc.txt", script: `find "$(go env GOROOT)/src/" -name '*.go' -type f -print0 | sort -z | xargs -0 cat`},
 	{name: "words.txt", script: `grep -aoE '[A-Za-z_]{6,}' gosrc.txt | sort -u | awk 'NR % 97 == 0 && n++ < 1000'`},

@@ -42,15 +42,81 @@ func fibonacci(size int) generator {
 	}
 }
 
+func randomBases(random *rand.Rand, size int) []byte {
+	bases := make([]byte, size)
+	for i := range bases {
+		bases[i] = "ACGT"[random.IntN(4)]
+	}
+	return bases
+}
+
 func randomDNA(size int) generator {
 	return func(out *bufio.Writer, random *rand.Rand) error {
-		bases := make([]byte, size)
-		for i := range bases {
-			bases[i] = "ACGT"[random.IntN(4)]
-		}
-		_, err := fmt.Fprintf(out, ">random\n%s\n", bases)
+		_, err := fmt.Fprintf(out, ">random\n%s\n", randomBases(random, size))
 		return err
 	}
+}
+
+func writeRecord(out *bufio.Writer, name string, bases []byte) {
+	_, _ = out.WriteString(">" + name + "\n")
+	for line := range slices.Chunk(bases, 70) {
+		_, _ = out.Write(line)
+		_ = out.WriteByte('\n')
+	}
+}
+
+// substituted changes one base in every so many, at random.
+func substituted(random *rand.Rand, bases []byte, every int) []byte {
+	bases = slices.Clone(bases)
+	for range len(bases) / every {
+		at := random.IntN(len(bases))
+		bases[at] = "ACGT"[strings.IndexByte("ACGT", bases[at])^(1+random.IntN(3))]
+	}
+	return bases
+}
+
+// strains are copies of E. coli, each with its own substitutions at 0.1% of the bases.
+func strains(count int) generator {
+	return func(out *bufio.Writer, random *rand.Rand) error {
+		genome, err := os.ReadFile("ecoli.bare")
+		for number := range count {
+			writeRecord(out, fmt.Sprint("strain", number+1), substituted(random, genome, 1000))
+		}
+		return err
+	}
+}
+
+// satellite is a 171-base block 11,700 times, with substitutions at 0.2%.
+func satellite(out *bufio.Writer, random *rand.Rand) error {
+	writeRecord(out, "satellite", substituted(random, slices.Repeat(randomBases(random, 171), 11_700), 500))
+	return nil
+}
+
+// humanSized is 3.1 billion random bases in 24 records. Every fourth holds a copy of a part
+// of the first, of 10,000 bases times its number, and every eighth holds it inverted.
+func humanSized(out *bufio.Writer, random *rand.Rand) error {
+	const records = 24
+	var first []byte
+	for number := 1; number <= records; number++ {
+		bases := randomBases(random, 3_100_000_000/records)
+		if number == 1 {
+			first = bases
+		}
+		if number%4 == 0 {
+			from, to := number*1_000_000, number*1_010_000
+			planted := bases[from:to]
+			copy(planted, first[from:])
+			bases[from-1], bases[to] = 'N', 'N'
+			if number%8 == 0 {
+				slices.Reverse(planted)
+				for i, base := range planted {
+					planted[i] = "TGCA"[strings.IndexByte("ACGT", base)]
+				}
+			}
+		}
+		writeRecord(out, fmt.Sprint("chr", number), bases)
+	}
+	return nil
 }
 
 // reads simulates 150-base reads of E. coli from both strands, with 0.5% substitutions

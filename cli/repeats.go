@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -18,11 +19,12 @@ func (p *process) repeatsCommand() *cli.Command {
 		Usage:     "repeated fragments of any length, ranked",
 		UsageText: "reprise repeats [options] [FILE...]",
 		Description: `By default, the fragments whose copies cover most of the input, with no row a
-variant of a better one. --all and --regions list everything.` + examples(`
+variant of a better one. --all, --regions and --tandem list everything.` + examples(`
 reprise repeats --log server.log
 reprise repeats --unit word -i --min-files 2 essays/
 reprise repeats --all --min-length 1000 genome.fa.gz --format tsv
-reprise repeats --regions -C genome.fa.gz --format bed`),
+reprise repeats --regions -C genome.fa.gz --format bed
+reprise repeats --tandem --max-period 6 genome.fa.gz --format bed`),
 		Flags: slices.Concat([]cli.Flag{
 			minLengthFlag(),
 			minCountFlag(),
@@ -31,6 +33,9 @@ reprise repeats --regions -C genome.fa.gz --format bed`),
 			choiceFlag("", "sort", "covered|length|count", "what to rank by"),
 			switchFlag("", "all", "list every maximal repeat with all its occurrences"),
 			switchFlag("", "regions", "list the merged intervals that repeats of --min-length cover"),
+			switchFlag("", "tandem", "list the stretches in which a block repeats back to back"),
+			numberFlag("", "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1),
+			numberFlag("", "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1),
 			maxOccurrencesFlag(),
 		}, inputFlags(), outputFlags(allFormats), runFlags()),
 		Action: p.action(repeats),
@@ -38,7 +43,7 @@ reprise repeats --regions -C genome.fa.gz --format bed`),
 }
 
 func minLengthFlag() cli.Flag {
-	return numberFlag("", "min-length", "keep fragments of at least `L` (default: DNA 100; protein, char and byte 40; word 8; line 2)", 1)
+	return numberFlag("", "min-length", "keep fragments of at least `L` (default: DNA 100, or 20 with --tandem; protein, char and byte 40; word 8; line 2)", 1)
 }
 
 func (r *run) repeatFilter() dup.RepeatFilter {
@@ -48,8 +53,23 @@ func (r *run) repeatFilter() dup.RepeatFilter {
 	}
 }
 
+func checkRepeatFlags(r *run) error {
+	if flag := r.given("min-period", "max-period"); flag != "" && !r.Bool("tandem") {
+		return usage.Errorf("%s makes no sense without --tandem", flag)
+	}
+	if most := cmp.Or(r.number("max-period"), defaultMaxPeriod); r.number("min-period") > most {
+		return usage.Errorf("--min-period %d is above --max-period, which is %d", r.number("min-period"), most)
+	}
+	return cmp.Or(
+		r.excludes("regions", "all", "top", "sort", "max-occurrences"),
+		r.excludes("tandem", "regions", "all", "top", "sort", "max-occurrences", "min-count", "min-files"),
+	)
+}
+
+const defaultMaxPeriod = 2000
+
 func repeats(r *run) error {
-	if err := r.excludes("regions", "all", "top", "sort", "max-occurrences"); err != nil {
+	if err := checkRepeatFlags(r); err != nil {
 		return err
 	}
 	corpus, err := r.load()
@@ -57,6 +77,9 @@ func repeats(r *run) error {
 		return err
 	}
 	defer corpus.Close()
+	if r.Bool("tandem") {
+		return listTandems(r, corpus)
+	}
 	filter := r.repeatFilter()
 	ifEmpty := fmt.Sprintf("nothing of %s or more repeats; try a lower --min-length", output.Quantity(int64(filter.MinLength), r.in.SymbolUnit()))
 	if r.Bool("regions") {
@@ -67,6 +90,9 @@ func repeats(r *run) error {
 	options.Order = map[string]dup.RepeatOrder{"length": dup.LongestFirst, "count": dup.MostFrequent}[r.String("sort")]
 	w := r.writer()
 	listing := r.listing(w, w.Repeats(corpus.Symbols()))
+	if r.format == output.Text || r.format == output.FASTA { // these do not list every place
+		options.MaxOccurrences = max(w.MaxPlaces, 1)
+	}
 	var ranked []dup.Repeat
 	for repeat, err := range corpus.Repeats(r.ctx, options) {
 		if err == nil && options.All {
@@ -91,10 +117,10 @@ func listRegions(r *run, corpus *dup.Corpus, filter dup.RepeatFilter, ifEmpty st
 	w := r.writer()
 	listing, covered := r.listing(w, w.Regions()), int64(0)
 	for region, err := range corpus.Regions(r.ctx, filter) {
-		if err == nil {
-			err = listing.Add(&output.Row{Text: region.Text, Length: region.Length}, region.Occurrence)
-		}
 		if err != nil {
+			return err
+		}
+		if err := listing.AddRegion(region); err != nil {
 			return err
 		}
 		covered += int64(region.Length)
@@ -105,4 +131,21 @@ func listRegions(r *run, corpus *dup.Corpus, filter dup.RepeatFilter, ifEmpty st
 	r.note(fmt.Sprintf("repeats cover %s of the input: %s of %s", output.Share(covered, corpus.Symbols()),
 		humanize.Comma(covered), output.Quantity(corpus.Symbols(), w.Unit)))
 	return nil
+}
+
+func listTandems(r *run, corpus *dup.Corpus) error {
+	w := r.writer()
+	listing := r.listing(w, w.Tandems())
+	options := dup.TandemOptions{
+		MinLength: r.number("min-length"), MinPeriod: r.number("min-period"), MaxPeriod: cmp.Or(r.number("max-period"), defaultMaxPeriod),
+	}
+	for tandem, err := range corpus.Tandems(r.ctx, options) {
+		if err != nil {
+			return err
+		}
+		if err := listing.Add(&output.Row{Text: tandem.Block, Length: tandem.Length, Period: tandem.Period}, tandem.Occurrence); err != nil {
+			return err
+		}
+	}
+	return r.finish(listing, "nothing repeats back to back; try a lower --min-length or a higher --max-period")
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/reprise/reprise/dup/internal/search"
 )
 
-// A Corpus is a Source held in memory, at one to four bytes a symbol on each strand.
+// A Corpus is a Source held in memory, at two bits a base on each strand, and
+// one to four bytes for any other symbol.
 // It answers one query at a time.
 type Corpus struct {
 	text   *search.Text
@@ -51,6 +52,8 @@ type Repeat struct {
 	Period int
 	// Occurrences are in input order.
 	Occurrences []Occurrence
+	// Omitted is how many more there are than [RepeatOptions.MaxOccurrences].
+	Omitted int64
 }
 
 // occurrenceBytes is the memory of an Occurrence and of the site that it is made from.
@@ -64,7 +67,7 @@ func (c *Corpus) repeat(found search.Repeat) (Repeat, error) {
 	for i := range occurrences {
 		occurrences[i] = Occurrence(found.Occurrence(i))
 	}
-	return Repeat{found.Text, found.Length, int64(found.Covered), found.Period, occurrences}, nil
+	return Repeat{found.Text, found.Length, int64(found.Covered), found.Period, occurrences, int64(found.Omitted)}, nil
 }
 
 // LongestOptions say how often, and where, a fragment must occur.
@@ -152,6 +155,8 @@ type RepeatOptions struct {
 	// Top limits the rows. The default is 20, or no limit with All.
 	Top   int
 	Order RepeatOrder
+	// MaxOccurrences limits those that a ranked row lists. The default is no limit.
+	MaxOccurrences int
 }
 
 // Repeats yields repeated fragments of any length. Which ones the ranked view picks
@@ -159,7 +164,7 @@ type RepeatOptions struct {
 func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[Repeat, error] {
 	return results(func(emit func(Repeat) error) error {
 		rule, minLength, err := c.rule(options.RepeatFilter)
-		if err != nil || options.Top < 0 {
+		if err != nil || min(options.Top, options.MaxOccurrences) < 0 {
 			return cmp.Or(err, errNegative)
 		}
 		visit := func(found search.Repeat) error {
@@ -172,7 +177,9 @@ func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[R
 		if options.All {
 			return c.text.Maximal(ctx, rule, minLength, options.Top, search.Order(options.Order), visit)
 		}
-		return c.text.Ranked(ctx, rule, minLength, cmp.Or(options.Top, 20), search.Order(options.Order), visit)
+		return c.text.Ranked(ctx, rule, search.Ranking{
+			MinLength: minLength, Top: cmp.Or(options.Top, 20), Order: search.Order(options.Order), Listed: options.MaxOccurrences,
+		}, visit)
 	})
 }
 

@@ -47,7 +47,7 @@ func (s sample) longest(rule LongestOptions) (best Repeat) {
 }
 
 func TestLongestEqualsBruteForce(t *testing.T) {
-	forSamples(t, 1600, 130, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 1600, 130, func(t *testing.T, s sample, random *rand.Rand) {
 		rule := LongestOptions{random.IntN(6), random.IntN(9) / 4, random.IntN(10) / 3, random.IntN(3) == 0}
 		require.Equal(t, s.longest(rule), longest(t, s.source(random), s.strained(t, random), rule), "%+v", rule)
 	})
@@ -67,8 +67,11 @@ func TestLongestOnEveryShortString(t *testing.T) {
 // isMaximal reports whether neither side of a class has one symbol in all its readings.
 func (s sample) isMaximal(class []window, length int) bool {
 	before, after := map[string]bool{}, map[string]bool{}
-	for _, w := range class {
-		symbols := slices.Concat([]symbol{{}}, s.symbols(s.records[w.Record]), []symbol{{}})
+	var symbols []symbol
+	for i, w := range class {
+		if i == 0 || w.Record != class[i-1].Record {
+			symbols = slices.Concat([]symbol{{}}, s.symbols(s.records[w.Record]), []symbol{{}})
+		}
 		left, right := symbols[w.index].text, symbols[w.index+length+1].text
 		if !w.Reverse {
 			before[left], after[right] = true, true
@@ -86,7 +89,7 @@ func (s sample) passes(class []window, filter RepeatFilter) bool {
 }
 
 func randomFilter(random *rand.Rand) RepeatFilter {
-	return RepeatFilter{1 + random.IntN(24), random.IntN(5), random.IntN(9) / 4}
+	return RepeatFilter{1 + random.IntN(24<<(random.IntN(5)/2)), random.IntN(5), random.IntN(9) / 4}
 }
 
 func compareRepeats(order RepeatOrder) func(a, b Repeat) int {
@@ -98,11 +101,13 @@ func compareRepeats(order RepeatOrder) func(a, b Repeat) int {
 }
 
 func TestAllRepeatsEqualBruteForce(t *testing.T) {
-	forSamples(t, 1200, 110, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 1200, 110, func(t *testing.T, s sample, random *rand.Rand) {
 		options := RepeatOptions{RepeatFilter: randomFilter(random), All: true, Order: RepeatOrder(random.IntN(3))}
 		var want []Repeat
-		for length := options.MinLength; length < 110; length++ {
+		for length, more := options.MinLength, true; more; length++ {
+			more = false
 			for _, class := range s.classes(length) {
+				more = more || len(class) > 1 || s.both && reverseComplement(class[0].text) == class[0].text
 				if s.passes(class, options.RepeatFilter) && s.isMaximal(class, length) {
 					want = append(want, repeatOf(class, length))
 				}
@@ -115,12 +120,12 @@ func TestAllRepeatsEqualBruteForce(t *testing.T) {
 }
 
 func TestRankedRepeatsAreExactDistinctAndStable(t *testing.T) {
-	forSamples(t, 1200, 200, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 1200, 200, func(t *testing.T, s sample, random *rand.Rand) {
 		options := RepeatOptions{RepeatFilter: randomFilter(random), Order: RepeatOrder(random.IntN(3))}
 		rows := collect(t, load(t, s.source(random), s.strained(t, random)).Repeats(t.Context(), options), nil)
 		require.Equal(t, rows, collect(t, load(t, s.source(random), Options{BothStrands: s.both}).Repeats(t.Context(), options), nil))
 		require.True(t, slices.IsSortedFunc(rows, compareRepeats(options.Order)))
-		if options.MinCount <= 2 && options.MinFiles < 2 {
+		if options.MinCount <= 2 && options.MinFiles < 2 && !s.both { // a lone palindrome is a duplicate, but no repeat
 			require.Equal(t, s.longest(LongestOptions{}).Length >= options.MinLength, len(rows) > 0)
 		}
 		for i, row := range rows {
@@ -137,7 +142,7 @@ func TestRankedRepeatsAreExactDistinctAndStable(t *testing.T) {
 }
 
 func TestRegionsEqualBruteForce(t *testing.T) {
-	forSamples(t, 1200, 200, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 1200, 200, func(t *testing.T, s sample, random *rand.Rand) {
 		filter := randomFilter(random)
 		var repeated []window
 		for _, class := range s.classes(filter.MinLength) {
@@ -162,6 +167,77 @@ func TestRegionsEqualBruteForce(t *testing.T) {
 		corpus := load(t, s.source(random), s.strained(t, random))
 		require.Equal(t, want, collect(t, corpus.Regions(t.Context(), filter), nil), "%+v", filter)
 	})
+}
+
+func (s sample) tandems(options TandemOptions) (all []Tandem) {
+	for record, data := range s.records {
+		symbols := s.symbols(data)
+		spell := func(start, end int) []byte {
+			var texts []string
+			for _, symbol := range symbols[start:end] {
+				texts = append(texts, symbol.text)
+			}
+			return []byte(strings.Join(texts, s.separator()))
+		}
+		echoes := func(i, period int) bool {
+			return i >= 0 && i+period < len(symbols) && symbols[i].text == symbols[i+period].text &&
+				!slices.ContainsFunc(symbols[i:i+period], func(s symbol) bool { return s.text == "" })
+		}
+		for start := range symbols {
+			found := map[int]bool{} // the ends of stretches with a shorter period
+			for period := 1; period <= options.MaxPeriod; period++ {
+				end := start
+				for echoes(end, period) {
+					end++
+				}
+				end += period
+				if end-start < 2*period || found[end] {
+					continue
+				}
+				found[end] = true
+				if !echoes(start-1, period) && end-start >= options.MinLength && period >= options.MinPeriod {
+					at := Occurrence{Record: int64(record), Start: symbols[start].start, End: symbols[end-1].end}
+					all = append(all, Tandem{Region{at, spell(start, end), end - start}, spell(start, start+period), period})
+				}
+			}
+		}
+	}
+	return all
+}
+
+func TestTandemsEqualBruteForce(t *testing.T) {
+	forAllKinds(t, 600, 120, func(t *testing.T, s sample, random *rand.Rand) {
+		options := TandemOptions{1 + random.IntN(30), random.IntN(4), 1 + random.IntN(60)}
+		corpus := load(t, s.source(random), s.strained(t, random))
+		require.Equal(t, s.tandems(options), collect(t, corpus.Tandems(t.Context(), options), nil), "%+v", options)
+	})
+}
+
+func TestLongRunsAreFoundOnceAcrossTiles(t *testing.T) {
+	t.Parallel()
+	bases, want := []byte("C"), [][3]int{}
+	for i, period := range []int{1, 1500, 6, 171, 2} {
+		block := append(bytes.ReplaceAll(randomDNA(uint64(i), period-1), []byte("C"), []byte("G")), 'A')
+		if period == 2 {
+			block[0] = 'T'
+		}
+		copies := 150_000 / period
+		want = append(want, [3]int{len(bases), copies * period, period})
+		bases = append(append(bases, bytes.Repeat(block, copies)...), 'C')
+	}
+	var found [][3]int
+	for _, tandem := range collect(t, load(t, Records(DNA, bases), Options{}).Tandems(t.Context(), TandemOptions{MinLength: 100}), nil) {
+		found = append(found, [3]int{int(tandem.Start), tandem.Length, tandem.Period})
+	}
+	require.Equal(t, want, found)
+}
+
+func TestARunListsOnlyTheOccurrencesAskedFor(t *testing.T) {
+	t.Parallel()
+	corpus := load(t, Records(Bytes, make([]byte, 1<<20)), Options{Memory: 8 << 20})
+	rows := collect(t, corpus.Repeats(t.Context(), RepeatOptions{MaxOccurrences: 2}), nil)
+	want := Repeat{make([]byte, 40), 40, 1 << 20, 1, []Occurrence{{End: 40}, {Start: 1, End: 41}}, 1<<20 - 41}
+	require.Equal(t, []Repeat{want}, rows)
 }
 
 func randomDNA(seed uint64, n int) []byte {

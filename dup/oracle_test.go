@@ -194,6 +194,46 @@ func randomSample(random *rand.Rand, maxSymbols int) sample {
 		}
 		text = text[:min(len(text), size)]
 	}
+	return s.withRecords(random, text)
+}
+
+// denseSample is mostly repeats: near-copies, runs, arrays with a few changes, and a Fibonacci word.
+func denseSample(random *rand.Rand, maxSymbols int) sample {
+	s := sample{unit: []Unit{Bytes, Chars, Lines, DNA, DNA}[random.IntN(5)]}
+	s.both = s.unit == DNA && random.IntN(3) > 0
+	alphabet := alphabets[s.unit][:2+random.IntN(3)]
+	noise := func(size int) (text []string) {
+		for range size {
+			text = append(text, alphabet[random.IntN(len(alphabet))])
+		}
+		return text
+	}
+	var text []string
+	block := noise(1 + random.IntN(1<<random.IntN(6)))
+	for size := maxSymbols/2 + random.IntN(maxSymbols/2); len(text) < size; text = text[:min(len(text), size)] {
+		var part []string
+		switch random.IntN(8) {
+		case 0:
+			part = slices.Clone(text[random.IntN(len(text)+1):])
+		case 1:
+			for part = noise(2); len(part) < size/3; {
+				part = append(part, part[:(len(part)*618+500)/1000]...)
+			}
+		case 2:
+			block = noise(1 + random.IntN(1<<random.IntN(6)))
+		default:
+			part = slices.Repeat(block, size)[random.IntN(len(block)):][:random.IntN(size/2)]
+		}
+		for range min(random.IntN(4)/2, len(part)) {
+			part[random.IntN(len(part))] = noise(1)[0]
+		}
+		text = slices.Concat(text, part, noise(random.IntN(3)))
+	}
+	return s.withRecords(random, text)
+}
+
+// withRecords cuts symbols into the sample's records and files.
+func (s sample) withRecords(random *rand.Rand, text []string) sample {
 	for left, file := random.IntN(4), 0; left >= 0; left, file = left-1, file+random.IntN(2) {
 		size := len(text)
 		if left > 0 {
@@ -223,20 +263,34 @@ func (s sample) strained(t *testing.T, random *rand.Rand) Options {
 			env.StageBytes, env.BinBytes = pick(200, 1<<16), pick(1, 1<<15, 1<<20)
 			env.TableBytes, env.SortBytes = pick(1, 1000, 1<<20), pick(1, 400, 1<<20)
 			env.Windows = [][]int{{16, 4, 2}, {7, 3}, {256, 32, 8}}[random.IntN(3)]
+			env.Crowding, env.PieceWidth = pick(0, 0, 4), pick(0, 0, 4, 9, 200)
 		},
 	}
 }
 
+type property func(t *testing.T, s sample, random *rand.Rand)
+
 // forSamples runs a property on seeded samples.
-func forSamples(t *testing.T, count, maxSymbols int, property func(t *testing.T, s sample, random *rand.Rand)) {
+func forSamples(t *testing.T, count, maxSymbols int, check property) {
+	forSamplesOf(t, randomSample, count, maxSymbols, check)
+}
+
+// forAllKinds also runs it on dense samples, which must be longer to hold long runs.
+func forAllKinds(t *testing.T, count, maxSymbols int, check property) {
+	t.Parallel()
+	t.Run("mixed", func(t *testing.T) { forSamples(t, count, maxSymbols, check) })
+	t.Run("dense", func(t *testing.T) { forSamplesOf(t, denseSample, count/6, 2*maxSymbols+80, check) })
+}
+
+func forSamplesOf(t *testing.T, generate func(*rand.Rand, int) sample, count, maxSymbols int, check property) {
 	t.Parallel()
 	if testing.Short() {
 		count /= 16
 	}
 	for seed := range count {
 		random := rand.New(rand.NewPCG(uint64(seed), 1))
-		s := randomSample(random, maxSymbols)
-		if !t.Run(fmt.Sprint(seed), func(t *testing.T) { property(t, s, random) }) {
+		s := generate(random, maxSymbols)
+		if !t.Run(fmt.Sprint(seed), func(t *testing.T) { check(t, s, random) }) {
 			t.Fatalf("unit %d, both strands %t, files %v, records %q", s.unit, s.both, s.files, s.records)
 		}
 	}

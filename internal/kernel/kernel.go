@@ -58,6 +58,28 @@ func PackBases(dst, bases []byte) {
 	}
 }
 
+var fourBases = func() (table [256][4]byte) {
+	for packed := range table {
+		for i := range 4 {
+			table[packed][i] = "ACGT"[packed>>(6-2*i)&3]
+		}
+	}
+	return table
+}()
+
+// UnpackBases writes four letters to dst for each packed byte.
+func UnpackBases(dst, packed []byte) {
+	for i, four := range packed {
+		*(*[4]byte)(dst[4*i:]) = fourBases[four]
+	}
+}
+
+// BasesAt returns the 32 packed bases from a base on. It reads nine bytes.
+func BasesAt(packed []byte, base int) uint64 {
+	bytes, shift := packed[base>>2:][:9], uint(base&3*2)
+	return binary.BigEndian.Uint64(bytes)<<shift | uint64(bytes[8])<<shift>>8
+}
+
 // ReverseComplement returns the reverse complement of the 32 packed bases in w.
 func ReverseComplement(w uint64) uint64 {
 	w = bits.ReverseBytes64(^w)
@@ -101,6 +123,27 @@ func GramKeys(dst []uint32, data []byte, shift uint) {
 		hash := ((uint32(gram)^merSalt)*merMultiplier>>7 ^ uint32(gram>>32)) * gramMultiplier
 		dst[i] = (hash | (1<<IndexBits - 1)) - uint32(i)
 	}
+}
+
+// BaseKeys is GramKeys for the grams of m packed bases, with m up to 12.
+func BaseKeys(dst []uint32, packed []byte, m int) {
+	_, packed = dst[:len(dst)+Slack], packed[:len(dst)/4+Slack]
+	for i := baseKeysVector(dst, packed, m); i < len(dst); i++ {
+		gram := binary.BigEndian.Uint32(packed[i/4:]) << (i % 4 * 2) >> (32 - 2*m)
+		dst[i] = ((gram^merSalt)*merMultiplier | (1<<IndexBits - 1)) - uint32(i)
+	}
+}
+
+// JoinKeys turns the keys of grams into those of the longer grams that reach to the
+// end of the gram far places on, and returns them. keys needs Slack.
+func JoinKeys(keys []uint32, far int) []uint32 {
+	_ = keys[:len(keys)+Slack]
+	count := len(keys) - far
+	for i := joinKeysVector(keys[:count], far); i < count; i++ {
+		hash := (keys[i]>>IndexBits*merMultiplier ^ keys[i+far]>>IndexBits) * gramMultiplier
+		keys[i] = (hash | (1<<IndexBits - 1)) - uint32(i)
+	}
+	return keys[:count]
 }
 
 // SlidingMin replaces each value by the least of the width values from there on,

@@ -54,6 +54,22 @@ func gramKeysVector(dst []uint32, data []byte, shift uint) int {
 	return len(dst)
 }
 
+func baseKeysVector(dst []uint32, packed []byte, m int) int {
+	if !useAVX2 {
+		return 0
+	}
+	baseKeysAVX2(dst, packed, m)
+	return len(dst)
+}
+
+func joinKeysVector(keys []uint32, far int) int {
+	if !useAVX2 {
+		return 0
+	}
+	joinKeysAVX2(keys, far)
+	return len(keys)
+}
+
 func minFoursVector(values []uint32, near, middle, far int) int {
 	if !useAVX2 {
 		return 0
@@ -123,3 +139,9 @@ func markAtMostAVX2(dst []uint64, values []uint32, limit uint32)
 
 //go:noescape
 func sieveAVX2(dst []uint64, data []byte, sieve *Sieve)
+
+//go:noescape
+func baseKeysAVX2(dst []uint32, packed []byte, m int)
+
+//go:noescape
+func joinKeysAVX2(keys []uint32, far int)

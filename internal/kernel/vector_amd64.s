@@ -222,6 +222,71 @@ loop:
 	VZEROUPPER
 	RET
 
+// func baseKeysAVX2(dst []uint32, packed []byte, m int)
+TEXT ·baseKeysAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ packed_base+24(FP), SI
+	MOVQ $16, AX
+	SUBQ m+48(FP), AX
+	ADDQ AX, AX
+	VMOVD          AX, X2
+	VPBROADCASTD   X2, Y2                 // 32 - 2m
+	VMOVDQU        forwardOrder<>(SB), Y3
+	VBROADCASTI128 laneShifts<>(SB), Y4
+	VPMOVZXBD      laneIndexes<>(SB), Y5
+	SPLAT32(8, X6, Y6)
+	SPLAT32(const_merSalt, X7, Y7)
+	SPLAT32(const_merMultiplier, X8, Y8)
+	SPLAT32(((1<<const_IndexBits)-1), X10, Y10)
+
+loop:
+	VPBROADCASTQ (SI), Y0
+	VPSHUFB      Y3, Y0, Y0
+	VPSLLVD      Y4, Y0, Y0
+	VPSRLVD      Y2, Y0, Y0
+	VPXOR        Y7, Y0, Y0
+	VPMULLD      Y8, Y0, Y0
+	VPOR         Y10, Y0, Y0
+	VPSUBD       Y5, Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VPADDD       Y6, Y5, Y5
+	ADDQ         $2, SI
+	ADDQ         $32, DI
+	SUBQ         $8, CX
+	JGT          loop
+	VZEROUPPER
+	RET
+
+// func joinKeysAVX2(keys []uint32, far int)
+TEXT ·joinKeysAVX2(SB), NOSPLIT, $0-32
+	MOVQ keys_base+0(FP), DI
+	MOVQ keys_len+8(FP), CX
+	MOVQ far+24(FP), R8
+	VPMOVZXBD laneIndexes<>(SB), Y5
+	SPLAT32(8, X6, Y6)
+	SPLAT32(const_merMultiplier, X8, Y8)
+	SPLAT32(const_gramMultiplier, X9, Y9)
+	SPLAT32(((1<<const_IndexBits)-1), X10, Y10)
+
+loop:
+	VMOVDQU (DI), Y0
+	VMOVDQU (DI)(R8*4), Y1
+	VPSRLD  $const_IndexBits, Y0, Y0
+	VPSRLD  $const_IndexBits, Y1, Y1
+	VPMULLD Y8, Y0, Y0
+	VPXOR   Y1, Y0, Y0
+	VPMULLD Y9, Y0, Y0
+	VPOR    Y10, Y0, Y0
+	VPSUBD  Y5, Y0, Y0
+	VMOVDQU Y0, (DI)
+	VPADDD  Y6, Y5, Y5
+	ADDQ    $32, DI
+	SUBQ    $8, CX
+	JGT     loop
+	VZEROUPPER
+	RET
+
 // func minFoursAVX2(values []uint32, near, middle, far int)
 TEXT ·minFoursAVX2(SB), NOSPLIT, $0-48
 	MOVQ values_base+0(FP), DI

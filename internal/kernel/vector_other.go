@@ -12,3 +12,5 @@ func runEndsVector([]uint64, []uint32) bool           { return false }
 func sieveVector([]uint64, []byte, *Sieve) int        { return 0 }
 func markSetVector([]uint64, []byte, *ASCIISet) int   { return 0 }
 func markAtMostVector([]uint64, []uint32, uint32) int { return 0 }
+func baseKeysVector([]uint32, []byte, int) int        { return 0 }
+func joinKeysVector([]uint32, int) int                { return 0 }

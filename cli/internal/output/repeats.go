@@ -135,14 +135,14 @@ func (w *Writer) Overview(repeats []dup.Repeat, symbols int64) {
 	previews := Previews(repeats, w.Unit, previewWidth)
 	for i, r := range repeats {
 		w.raw(fmt.Sprintf(columns+"\n", fmt.Sprint(i+1), Share(r.Covered, symbols),
-			humanize.Comma(int64(len(r.Occurrences))), humanize.Comma(int64(r.Length)), previews[i]))
+			humanize.Comma(int64(len(r.Occurrences))+r.Omitted), humanize.Comma(int64(r.Length)), previews[i]))
 	}
 	w.raw("\n")
 }
 
 // RepeatRow returns the row of a repeat.
 func RepeatRow(r dup.Repeat) *Row {
-	return &Row{Text: r.Text, Length: r.Length, Count: uint64(len(r.Occurrences)), Covered: r.Covered, Period: r.Period}
+	return &Row{Text: r.Text, Length: r.Length, Count: uint64(len(r.Occurrences)) + uint64(r.Omitted), Covered: r.Covered, Period: r.Period}
 }
 
 // AddRepeat adds a repeat with all its occurrences.

@@ -34,6 +34,8 @@ type Env struct {
 	SortBytes  int   // a worker's unsorted rows before they spill
 	ProbeItems int   // windows hashed by one task of a probe
 	Windows    []int // minimizer windows to try, sparsest first
+	Crowding   int   // how many times the usual number of anchors is too many to search
+	PieceWidth int   // windows that may share an anchor; zero leaves it to the query
 
 	OnProgress func(phase string, done, total int64)
 	OnTrace    func(message string)
@@ -59,6 +61,7 @@ func New(threads int, limit int64) (*Env, error) {
 		SortBytes:  share * 15 / 100,
 		ProbeItems: min(share/512, 64<<10),
 		Windows:    []int{1024, 128, 32, 8},
+		Crowding:   4,
 	}, nil
 }
 

@@ -1,7 +1,6 @@
 package gram
 
 import (
-	"encoding/binary"
 	"math/bits"
 
 	"github.com/reprise/reprise/dup/internal/spill"
@@ -46,12 +45,6 @@ type kmerBatch struct {
 
 const batchKmers = 512
 
-// basesAt returns the 32 bases from a base on. It reads nine bytes.
-func basesAt(packed []byte, base int) uint64 {
-	bytes, shift := packed[base>>2:][:9], uint(base&3*2)
-	return binary.BigEndian.Uint64(bytes)<<shift | uint64(bytes[8])<<shift>>8
-}
-
 // topBases returns the mask of the first n bases of a word.
 func topBases(n int) uint64 { return ^(^uint64(0) >> (2 * n)) }
 
@@ -77,7 +70,7 @@ func expandShort(heads []uint64, packed []byte, skip, k int, bothStrands bool) {
 		forwardOnly = ^uint64(0)
 	}
 	for ; len(heads) > 0; skip += wordBases {
-		forward, coming := basesAt(packed, skip)&mask, basesAt(packed, skip+k)
+		forward, coming := kernel.BasesAt(packed, skip)&mask, kernel.BasesAt(packed, skip+k)
 		reverse := kernel.ReverseComplement(forward) << spare
 		part := heads[:min(len(heads), wordBases)]
 		for i := range part {
@@ -92,14 +85,14 @@ func expandShort(heads []uint64, packed []byte, skip, k int, bothStrands bool) {
 
 func expandLong(heads, tails []uint64, packed []byte, skip, k int, bothStrands bool) {
 	mask, spare := topBases(k-wordBases), uint(128-2*k)&63
-	head, tail := basesAt(packed, skip), basesAt(packed, skip+wordBases)&mask
-	reverseHead := kernel.ReverseComplement(basesAt(packed, skip+k-wordBases))
+	head, tail := kernel.BasesAt(packed, skip), kernel.BasesAt(packed, skip+wordBases)&mask
+	reverseHead := kernel.ReverseComplement(kernel.BasesAt(packed, skip+k-wordBases))
 	reverseTail := kernel.ReverseComplement(head) << spare
 	var coming uint64
 	tails = tails[:len(heads)]
 	for i := range heads {
 		if i%wordBases == 0 {
-			coming = basesAt(packed, skip+k+i)
+			coming = kernel.BasesAt(packed, skip+k+i)
 		}
 		_, borrow := bits.Sub64(reverseTail, tail, 0)
 		_, borrow = bits.Sub64(reverseHead, head, borrow)
@@ -110,21 +103,5 @@ func expandLong(heads, tails []uint64, packed []byte, skip, k int, bothStrands b
 		head, tail = head<<2|tail>>62, tail<<2|coming>>62<<spare
 		reverseHead, reverseTail = reverseHead>>2|^coming&(3<<62), (reverseTail>>2|reverseHead<<62)&mask
 		coming <<= 2
-	}
-}
-
-var fourBases = func() (table [256][4]byte) {
-	for packed := range table {
-		for i := range 4 {
-			table[packed][i] = "ACGT"[packed>>(6-2*i)&3]
-		}
-	}
-	return table
-}()
-
-// unpack writes four letters to dst for each packed byte.
-func unpack(dst, packed []byte) {
-	for i, four := range packed {
-		*(*[4]byte)(dst[4*i:]) = fourBases[four]
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -103,7 +104,7 @@ func (t *Table) decodeRow(row *Row, r []byte, byCount bool) {
 	}
 	if size := (t.K + 3) / 4; t.packed() {
 		row.Text = resized(row.Text, t.K)
-		unpack(row.Text[:4*size], r[:size])
+		kernel.UnpackBases(row.Text[:4*size], r[:size])
 		r = r[size:]
 	} else {
 		row.Text = row.Text[:0]

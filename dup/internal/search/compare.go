@@ -1,7 +1,6 @@
 package search
 
 import (
-	"bytes"
 	"cmp"
 	"iter"
 	"slices"
@@ -28,8 +27,8 @@ type diagonal struct {
 // equal compares the windows at a and a later b.
 func (c *comparer) equal(a, b, length int) bool {
 	t := c.text
-	if length<<t.shift <= directBytes {
-		return bytes.Equal(t.window(a, length), t.window(b, length))
+	if t.bytes(length) <= directBytes {
+		return t.ahead(a, b, length) == length
 	}
 	if c.diagonals == nil {
 		c.diagonals = make([]diagonal, 1<<12)
@@ -39,25 +38,11 @@ func (c *comparer) equal(a, b, length int) bool {
 	if d.distance != distance || d.block != block || d.length != length {
 		// Every window that starts in the block holds its last position.
 		pivot := (block+1)*length - 1
-		ahead := min(length, t.size-pivot-distance)
-		end := pivot + commonPrefix(t.window(pivot, ahead), t.window(pivot+distance, ahead))>>t.shift
-		start := pivot - commonSuffix(t.window(block*length, length-1), t.window(block*length+distance, length-1))>>t.shift
+		end := pivot + t.ahead(pivot, pivot+distance, min(length, t.size-pivot-distance))
+		start := pivot - t.behind(pivot, pivot+distance, length-1)
 		*d = diagonal{distance, length, block, span{start, end}}
 	}
 	return d.matched.start <= a && a+length <= d.matched.end
-}
-
-// commonSuffix returns how many trailing bytes two slices of one length share.
-func commonSuffix(a, b []byte) int {
-	const leap = 64
-	i := len(a)
-	for i >= leap && bytes.Equal(a[i-leap:i], b[i-leap:i]) {
-		i -= leap
-	}
-	for i > 0 && a[i-1] == b[i-1] {
-		i--
-	}
-	return len(a) - i
 }
 
 func (c *comparer) allEqual(ascending []int, length int) bool {
@@ -71,7 +56,7 @@ func (c *comparer) allEqual(ascending []int, length int) bool {
 
 // splitUnequal reorders a class that a hash collision merged, and yields its true classes.
 func (t *Text) splitUnequal(class []int, length int) iter.Seq[[]int] {
-	order := func(a, b int) int { return bytes.Compare(t.window(a, length), t.window(b, length)) }
+	order := func(a, b int) int { return t.compare(a, b, length) }
 	slices.SortFunc(class, func(a, b int) int { return cmp.Or(order(a, b), a-b) })
 	return func(yield func([]int) bool) {
 		for start, end := 0, 1; start < len(class); end++ {

@@ -4,77 +4,115 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"slices"
+	"math/bits"
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/engine"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
-	"github.com/reprise/reprise/internal/parallel"
 )
 
 // Load reads a source into memory. sizeHint, if not zero, is about its size in bytes.
 func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint int, bothStrands bool) (*Text, error) {
 	t := &Text{
-		env:      env,
-		unit:     source.Unit,
-		data:     memory.NewArray[byte](env.Budget),
-		segments: memory.NewArray[span](env.Budget),
-		records:  memory.NewArray[record](env.Budget),
+		env:          env,
+		unit:         source.Unit,
+		symbols:      symbols{packing: bytePacking},
+		store:        memory.NewArray[byte](env.Budget),
+		segmentMarks: memory.NewArray[int](env.Budget),
+		segments:     memory.NewArray[span](env.Budget),
+		records:      memory.NewArray[record](env.Budget),
 	}
 	if sizeHint > 0 { // on a small input, touching large buffers costs more than they save
 		env.BatchBytes = min(env.BatchBytes, max(sizeHint/64, 32<<10))
 	}
-	if !t.unit.OneByte() {
+	if t.unit == stream.DNA {
+		t.packing = basePacking
+	} else if !t.unit.OneByte() {
 		t.lexicon = newLexicon(env, t.unit)
 	}
-	if _, separated := t.unit.Separator(); !separated && sizeHint < env.Budget.Available()/2 {
-		_ = t.data.Grow(sizeHint) // if this fails, so will a later Grow
+	if _, separated := t.unit.Separator(); separated {
+		sizeHint = 0 // it says little about the number of words or lines
 	}
-	err := stream.Scan[struct{}]{
-		Finish: func(batch *stream.Batch, _ *struct{}) error { return t.addBatch(batch) },
-	}.Run(ctx, env, source)
-	t.forward = t.size
-	if err == nil && bothStrands {
-		err = t.mirror(ctx)
+	strands := 1
+	if bothStrands {
+		strands = 2
 	}
-	if err == nil {
-		err = t.data.Grow(kernel.Slack)
-	}
-	if err == nil {
-		err = t.reserveIndex()
-	}
-	if err != nil {
+	if err := t.load(ctx, source, sizeHint, strands); err != nil {
 		if limit, ok := errors.AsType[*memory.LimitError](err); ok {
-			limit.Need = max(limit.Need, t.usualNeed(sizeHint, bothStrands))
+			limit.Need = max(limit.Need, t.usualNeed(strands*max(t.forward, sizeHint)))
 		}
 		t.Free()
 		return nil, err
 	}
-	env.Tracef("loaded %d symbols in %d records, %d bytes each", t.forward, len(t.records.Items), 1<<t.shift)
+	env.Tracef("loaded %d symbols in %d records, %d bits each", t.forward, len(t.records.Items), 1<<t.packing)
 	return t, nil
 }
 
-// reserveIndex claims the index's memory, and refuses now a text that leaves none for a search.
-func (t *Text) reserveIndex() error {
-	if err := t.env.Budget.Reserve(len(t.data.Items)/4 + t.size/2); err != nil {
+func (t *Text) load(ctx context.Context, source stream.Source, sizeHint, strands int) error {
+	if expected := t.bytes(strands*sizeHint) + kernel.Slack; expected < t.env.Budget.Available()/2 {
+		_ = t.store.Grow(expected) // if this fails, so will a later Grow
+	}
+	err := stream.Scan[struct{}]{
+		Finish: func(batch *stream.Batch, _ *struct{}) error { return t.addBatch(batch) },
+	}.Run(ctx, t.env, source)
+	t.forward = t.size
+	if err != nil {
 		return err
 	}
-	t.env.Budget.Release(t.size / 2) // four sets of positions
-	return nil
+	if strands == 2 {
+		if err := t.mirror(ctx); err != nil {
+			return err
+		}
+	}
+	if err := t.resize(t.size); err != nil {
+		return err
+	}
+	if err := t.markSegments(); err != nil {
+		return err
+	}
+	// The index is claimed now, and a text that leaves nothing for a search is refused now.
+	if err := t.env.Budget.Reserve(t.bytes(t.size) / indexShare); err != nil {
+		return err
+	}
+	return t.Afford(t.size / leastSearchShare)
 }
 
-// usualNeed estimates the memory of a whole search, from what is known when loading stops.
-func (t *Text) usualNeed(sizeHint int, bothStrands bool) int64 {
-	symbols := t.forward
-	if _, separated := t.unit.Separator(); !separated {
-		symbols = max(symbols, sizeHint)
+const (
+	// indexShare is how many bytes of text take one of the index.
+	indexShare = 4
+	// leastSearchShare is how many symbols take one byte of the leanest search: a bitmap, and anchors in passes.
+	leastSearchShare = 4
+)
+
+// usualNeed estimates the memory of a search of that many symbols on all strands.
+func (t *Text) usualNeed(symbols int) int64 {
+	return int64(t.bytes(symbols)*3/2+symbols/2) + engine.MinMemory
+}
+
+// resize makes room for count symbols.
+func (t *Text) resize(count int) error {
+	err := t.store.Resize(t.bytes(count) + kernel.Slack)
+	t.data = t.store.Items
+	return err
+}
+
+// markSegments leaves about one segment between two marks.
+func (t *Text) markSegments() error {
+	const finest = 8 // marks then take at most 1/32 byte a symbol
+	segments, next := t.segments.Items, 0
+	t.markShift = uint(max(bits.Len(uint(t.size/(16*len(segments)+1))), finest))
+	if err := t.segmentMarks.Resize(t.size>>t.markShift + 2); err != nil {
+		return err
 	}
-	if bothStrands {
-		symbols *= 2
+	for mark := range t.segmentMarks.Items {
+		for next < len(segments) && segments[next].end <= mark<<t.markShift {
+			next++
+		}
+		t.segmentMarks.Items[mark] = next
 	}
-	return int64(symbols<<t.shift)*3/2 + int64(symbols) + engine.MinMemory
+	return nil
 }
 
 func (t *Text) addBatch(batch *stream.Batch) error {
@@ -99,15 +137,29 @@ func (t *Text) addToRecord(data []byte) error {
 		}
 		return t.addSegment(span{start, t.size})
 	}
-	if err := t.data.Append(data...); err != nil {
+	add := t.appendBytes
+	if t.packing == basePacking {
+		add = t.appendBases
+	}
+	if err := add(data); err != nil {
 		return err
 	}
-	t.size += len(data)
 	for from, to := range t.unit.Stretches(data) {
 		if err := t.addSegment(span{start + from, start + to}); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// appendBytes adds symbols that are packed already.
+func (t *Text) appendBytes(data []byte) error {
+	count := len(data) >> (t.packing - bytePacking)
+	if err := t.resize(t.size + count); err != nil {
+		return err
+	}
+	copy(t.window(t.size, count), data)
+	t.size += count
 	return nil
 }
 
@@ -137,20 +189,27 @@ func (t *Text) addNumbered(data []byte) error {
 		}
 		size := t.unit.First(data)
 		number, err := t.lexicon.add(data[:size], t.size)
-		if err == nil && uint64(number)>>(8<<t.shift) != 0 {
-			err = t.widen()
-		}
-		if err == nil {
-			var encoded [4]byte
-			binary.LittleEndian.PutUint32(encoded[:], number)
-			err = t.data.Append(encoded[:1<<t.shift]...)
-		}
 		if err != nil {
 			return err
 		}
-		data, t.size = data[size:], t.size+1
+		if uint64(number)>>(1<<t.packing) != 0 {
+			if err := t.widen(); err != nil {
+				return err
+			}
+		}
+		var encoded [4]byte
+		binary.LittleEndian.PutUint32(encoded[:], number)
+		if err := t.appendBytes(encoded[:t.bytes(1)]); err != nil {
+			return err
+		}
+		data = data[size:]
 	}
 	return nil
+}
+
+// number returns the number in the lexicon of the symbol at a position.
+func (t *Text) number(position int) uint32 {
+	return binary.LittleEndian.Uint32(t.data[t.bytes(position):]) & uint32(1<<(1<<t.packing)-1)
 }
 
 // addASCII stores the leading ASCII characters, which are their own numbers.
@@ -162,10 +221,10 @@ func (t *Text) addASCII(data []byte) (int, error) {
 	for n < len(data) && data[n] < utf8.RuneSelf {
 		n++
 	}
-	if err := t.data.Resize((t.size + n) << t.shift); err != nil {
+	if err := t.resize(t.size + n); err != nil {
 		return 0, err
 	}
-	switch dst := t.window(t.size, n); t.shift {
+	switch dst := t.window(t.size, n); t.packing - bytePacking {
 	case 0:
 		copy(dst, data)
 	case 1:
@@ -181,12 +240,12 @@ func (t *Text) addASCII(data []byte) (int, error) {
 
 // widen doubles the width of every symbol.
 func (t *Text) widen() error {
-	narrow := len(t.data.Items)
-	if err := t.data.Resize(2 * narrow); err != nil {
+	narrow := t.bytes(t.size)
+	t.packing++
+	if err := t.resize(t.size); err != nil {
 		return err
 	}
-	spread(t.data.Items, t.data.Items[:narrow], t.shift)
-	t.shift++
+	spread(t.data, t.data[:narrow], uint(t.packing-1-bytePacking))
 	return nil
 }
 
@@ -208,25 +267,4 @@ func spread(dst, src []byte, shift uint) {
 	for i := whole - 4; i >= 0; i -= 4 {
 		binary.LittleEndian.PutUint64(dst[2*i:2*i+8], doubled(binary.LittleEndian.Uint32(src[i:i+4])))
 	}
-}
-
-// mirror appends the reverse complement of the text.
-func (t *Text) mirror(ctx context.Context) error {
-	const share = 1 << 20
-	n, segments := t.forward, len(t.segments.Items)
-	if err := t.data.Grow(n + kernel.Slack); err != nil {
-		return err
-	}
-	if err := t.segments.Grow(segments); err != nil {
-		return err
-	}
-	t.size, t.data.Items = 2*n, t.data.Items[:2*n]
-	for _, segment := range slices.Backward(t.segments.Items) {
-		t.segments.Items = append(t.segments.Items, span{t.size - segment.end, t.size - segment.start})
-	}
-	return parallel.For(ctx, t.env.Threads, (n+share-1)/share, func(_, task int) error {
-		from, to := task*share, min((task+1)*share, n)
-		stream.ReverseComplement(t.data.Items[t.size-to:], t.data.Items[from:to])
-		return nil
-	})
 }

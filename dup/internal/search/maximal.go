@@ -33,8 +33,14 @@ func (o Order) compare(a, b measures) int {
 	}
 }
 
-func measure(sites []site, length int) measures {
-	return measures{covered(sites, length), length, len(sites), sites[0].start()}
+// measure takes positions as eachSite does.
+func (t *Text) measure(positions []int, length int) measures {
+	m, end := measures{length: length, first: t.size}, 0
+	for s := range t.eachSite(positions, length) {
+		m.covered += s.start() + length - max(end, s.start())
+		m.count, m.first, end = m.count+1, min(m.first, s.start()), s.start()+length
+	}
+	return m
 }
 
 // Maximal passes to emit, in order, every maximal repeat of minLength or more, or
@@ -48,26 +54,38 @@ func (t *Text) Maximal(ctx context.Context, rule Rule, minLength, top int, order
 	defer rows.Free()
 	defer allSites.Free()
 	var lock sync.Mutex
+	add := func(sites []site, length int) error {
+		found := measures{covered(sites, length), length, len(sites), sites[0].start()}
+		lock.Lock()
+		defer lock.Unlock()
+		if err := rows.Append(row{found, len(allSites.Items)}); err != nil {
+			return err
+		}
+		return allSites.Append(sites...)
+	}
 
 	s := t.newSearcher(rule)
 	defer s.close()
 	err := s.walkClasses(ctx, minLength, func(w *walker, class []int) error {
-		return w.walk(ctx, class, func(n *node) error {
-			members := class[n.members.start:n.members.end]
-			if !w.accepts(members, n.depth) {
-				return nil
+		class, err := s.withHidden(class, minLength)
+		if err != nil {
+			return err
+		}
+		return w.walk(ctx, class, func() error {
+			for _, n := range w.nodes {
+				w.node = w.appendMembers(w.node[:0], n)
+				if !w.accepts(w.node, n.depth) {
+					continue
+				}
+				sites := w.sites(w.node, n.depth)
+				if sites[0].reverse() { // the walk also meets its reverse complement
+					continue
+				}
+				if err := add(sites, n.depth); err != nil {
+					return err
+				}
 			}
-			sites := w.sites(members, n.depth)
-			if sites[0].reverse() { // the walk also meets its reverse complement
-				return nil
-			}
-			found := measure(sites, n.depth)
-			lock.Lock()
-			defer lock.Unlock()
-			if err := rows.Append(row{found, len(allSites.Items)}); err != nil {
-				return err
-			}
-			return allSites.Append(sites...)
+			return nil
 		})
 	})
 	if err != nil {

@@ -1,10 +1,10 @@
 package search
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"slices"
+	"sort"
 
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
@@ -28,6 +28,7 @@ type shortlist struct {
 	classes  memory.Array[int]
 	nominees memory.Array[nominee]
 	cutoff   *nominee // the worst one kept by the last trim
+	_        [cacheLine]byte
 }
 
 // compare puts first what saves most: the symbols that a fragment covers less those
@@ -40,10 +41,9 @@ func (l *shortlist) compare(a, b nominee) int {
 	return cmp.Or(l.order.compare(a.measures, b.measures), a.at-b.at, a.period-b.period, b.count-a.count)
 }
 
+func (l *shortlist) admits(n nominee) bool { return l.cutoff == nil || l.compare(n, *l.cutoff) <= 0 }
+
 func (l *shortlist) add(n nominee) error {
-	if l.cutoff != nil && l.compare(n, *l.cutoff) > 0 {
-		return nil
-	}
 	if len(l.nominees.Items) >= 2*l.limit {
 		l.trim()
 	}
@@ -58,40 +58,74 @@ func (l *shortlist) trim() {
 	}
 }
 
-// nominate walks one class and lists its nodes.
-func (l *shortlist) nominate(ctx context.Context, w *walker, class []int) error {
-	kept := span{len(l.classes.Items), len(l.classes.Items) + len(class)}
-	if err := l.classes.Append(class...); err != nil {
-		return err
-	}
-	class = l.classes.Items[kept.start:kept.end]
-	return w.walk(ctx, class, func(n *node) error {
-		members := class[n.members.start:n.members.end]
-		if !w.accepts(members, n.depth) {
+// nominate walks one class and lists the best node of each step. The others differ
+// from it by less than half their length, so they would not get rows of their own.
+func (l *shortlist) nominate(ctx context.Context, s *searcher, w *walker, class []int) error {
+	kept, admitted := span{len(l.classes.Items), len(l.classes.Items) + len(class)}, false
+	err := w.walk(ctx, class, func() error {
+		n, found := w.bestNode(l.order)
+		if !found {
 			return nil
 		}
-		candidate := nominee{
-			measures: measure(w.sites(members, n.depth), n.depth),
-			worker:   w.number, class: kept, at: members[0],
-			members: span{kept.start + n.members.start, kept.start + n.members.end},
-		}
-		moreOfTheSame := n.period > 0 && bytes.Equal(w.window(members[0], n.depth-n.period), w.window(members[0]+n.period, n.depth-n.period))
-		if period := tandemPeriod(members, n.depth); period > 0 {
-			// The row is the block, or as few blocks as reach minLength. Below here
-			// only the start of each run goes on, or every multiple would be a node.
-			candidate.period = period
-			candidate.length = min(n.depth, (w.minLength+period-1)/period*period)
-			candidate.covered = covered(w.sites(members, candidate.length), candidate.length)
-			n.period, n.members.end = period, n.members.start+moveRunStartsFirst(members, n.depth)
-		}
-		if moreOfTheSame {
+		candidate, worthy := s.nomineeFor(w, n)
+		if !worthy || !l.admits(candidate) {
 			return nil
 		}
-		if w.startsIndented(candidate.at) { // so that a stack trace is shown from its message on
-			candidate.covered -= candidate.covered / 8
-		}
+		start := kept.start + w.members.start
+		candidate.class, candidate.members, admitted = kept, span{start, start + n.count}, true
 		return l.add(candidate)
 	})
+	if err != nil || !admitted {
+		return err
+	}
+	return l.classes.Append(class...)
+}
+
+// bestNode returns the best node of a step that passes the rule, and leaves its members in w.node.
+func (w *walker) bestNode(order Order) (best node, found bool) {
+	nodes := w.nodes
+	if w.MinFiles > 1 {
+		nodes = nodes[sort.Search(len(nodes), func(i int) bool {
+			w.node = w.appendMembers(w.node[:0], nodes[i])
+			return w.mayExtend(w.node, nodes[i].depth)
+		}):]
+	}
+	for len(nodes) > 0 {
+		best = slices.MinFunc(nodes, func(a, b node) int { return order.compare(a.estimate(), b.estimate()) })
+		w.node = w.appendMembers(w.node[:0], best)
+		if w.accepts(w.node, best.depth) {
+			return best, true
+		}
+		nodes = slices.DeleteFunc(nodes, func(n node) bool { return n == best }) // a palindrome
+	}
+	return node{}, false
+}
+
+// estimate measures a node by what it saves if no members overlap.
+func (n node) estimate() measures {
+	return measures{covered: (n.count - 1) * n.depth, length: n.depth, count: n.count}
+}
+
+// nomineeFor measures a node whose members are in w.node, and thins the walk below a tandem repeat.
+func (s *searcher) nomineeFor(w *walker, n node) (candidate nominee, worthy bool) {
+	members, length := w.node, n.depth
+	moreOfTheSame := w.period > 0 && s.ahead(members[0], members[0]+w.period, n.depth-w.period) == n.depth-w.period
+	period := s.tandemPeriod(members, n.depth)
+	if period > 0 { // the row is the block, or as few blocks as reach minLength
+		length = min(n.depth, (w.minLength+period-1)/period*period)
+		w.thin(n, period)
+	}
+	if moreOfTheSame {
+		return nominee{}, false
+	}
+	candidate = nominee{measures: s.measure(members, length), worker: w.number, at: members[0], period: period}
+	hidden, hiddenCover := s.hidden(members, length)
+	candidate.count += hidden
+	candidate.covered += hiddenCover
+	if s.startsIndented(candidate.at) { // so that a stack trace is shown from its message on
+		candidate.covered -= candidate.covered / 8
+	}
+	return candidate, true
 }
 
 // startsIndented reports whether a fragment of lines starts in the middle of an entry.
@@ -99,42 +133,39 @@ func (t *Text) startsIndented(position int) bool {
 	if t.unit != stream.Lines {
 		return false
 	}
-	first := t.lexicon.spelling(t.symbol(position))[0]
+	first := t.lexicon.spelling(t.number(position))[0]
 	return first == ' ' || first == '\t'
 }
 
 // tandemPeriod returns the usual distance between members if most of them touch or
 // overlap the one before, and otherwise zero.
-func tandemPeriod(ascending []int, length int) (period int) {
-	touching, votes := 0, 0
+func (s *searcher) tandemPeriod(ascending []int, length int) (period int) {
+	all, touching, votes := len(ascending), 0, 0
+	vote := func(gap, weight int) {
+		touching += weight
+		switch {
+		case gap == period:
+			votes += weight
+		case weight > votes:
+			period, votes = gap, weight-votes
+		default:
+			votes -= weight
+		}
+	}
 	for i := 1; i < len(ascending); i++ {
 		gap := ascending[i] - ascending[i-1]
 		if gap > length {
 			continue
 		}
-		if touching++; votes == 0 {
-			period = gap
-		}
-		if votes--; gap == period {
-			votes += 2
+		vote(gap, 1)
+		if h := s.holeAfter(ascending, i); h != nil {
+			hidden := max(h.lastCopy(ascending[i], length)-ascending[i], 0) / h.period
+			vote(h.period, hidden)
+			all += hidden
 		}
 	}
-	if 2*touching < len(ascending) {
+	if 2*touching < all {
 		return 0
 	}
 	return period
-}
-
-// moveRunStartsFirst moves the members that do not overlap the one before to the
-// front, in order, and returns their number.
-func moveRunStartsFirst(ascending []int, length int) (starts int) {
-	end := 0
-	for i, position := range ascending {
-		if position >= end {
-			ascending[starts], ascending[i] = position, ascending[starts]
-			starts++
-		}
-		end = position + length
-	}
-	return starts
 }

@@ -2,13 +2,9 @@ package search
 
 import (
 	"context"
-	"fmt"
 	"math/bits"
-	"slices"
 	"sync/atomic"
-	"time"
 
-	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/parallel"
 )
 
@@ -17,101 +13,91 @@ const (
 	// partItems is how many items give a hash set that stays in the processor's cache.
 	partItems = 4096
 	maxParts  = 2048
-	// rollReach is the greatest gap in bytes over which rolling beats a lookup in the index.
-	rollReach = 8
-	// prefilterSpeedUp is about how many bytes the prefilter hashes while a fingerprint takes in one.
-	prefilterSpeedUp = 6
+	// maxPasses bounds how much time a lack of memory may cost before it is refused.
+	maxPasses = 64
+	// keyShares is how finely keys are divided among passes.
+	keyShares = 1 << 12
 )
 
-// A probe groups the windows of one length that start at candidate positions.
+// A probe groups windows by their keys: it scatters them into parts, and then groups
+// each part alone. If they do not fit in memory it makes several passes, each over a
+// share of the keys.
 type probe struct {
-	candidates *positionSet
-	length     int
-	// screen allows prefilter keys, which are cheaper where windows lie apart.
-	screen bool
+	phase string
+	tasks int
+	// expected is about how many items there are, and likely a number that they seldom exceed.
+	expected, likely int
+	// appendItems hashes the windows of a task. They ascend within it, and from task to task.
+	appendItems func(w *worker, items []item, task int) []item
 	// visit receives each class with enough members, ascending, on several workers at once.
 	visit func(w *worker, class []int) error
 }
 
-// A task is the candidates that one worker hashes at a time.
-type task struct {
-	blocks     span
-	candidates int
-	items      []item // ordered by part
-}
-
-// run performs a probe: hash the windows and scatter them by key into parts, then
-// group each part alone. If the items do not fit in memory it makes several passes,
-// each over a share of the keys.
 func (s *searcher) run(ctx context.Context, p probe) error {
-	began := time.Now()
-	tasks, total, runs := s.divide(p.candidates)
-	if total == 0 {
-		return nil
+	// The other half is for what becomes of the classes.
+	room := max(s.env.Budget.Available()+s.items.Bytes(), 0) / 2 / itemBytes
+	if p.expected > room*maxPasses {
+		return s.env.Budget.Refuse(p.expected * itemBytes * 3 / maxPasses)
 	}
-	var err error
-	keys, passes := s.newKeyMaker(p, total, runs), 1
-	if room := max(s.env.Budget.Available()+s.items.Bytes(), 0) / 2 / itemBytes; total > room {
-		if passes = total/(room+1)*5/4 + 2; passes > maxPasses {
-			return s.env.Budget.Refuse(total * itemBytes * 3 / maxPasses)
-		}
-		err = s.items.Resize(room)
-	} else {
-		err = s.items.Resize(total)
+	if err := s.items.Resize(min(p.likely, room)); err != nil {
+		return err
 	}
-	// A small probe gets small parts too: touching a large set's pages would cost more than filling it.
-	partSize := min(partItems, total/32+256)
-	parts := min(1<<bits.Len(uint(total/passes/partSize)), maxParts)
-	if err == nil {
-		err = s.partEnds.Resize(len(tasks) * parts)
-	}
-	for pass := 0; pass < passes && err == nil; pass++ {
-		s.env.Progress(fmt.Sprintf("probing length %d", p.length), pass, passes)
-		if err = s.scatter(ctx, tasks, keys, parts, pass, passes); err == nil {
-			err = s.gather(ctx, tasks, parts, p)
-		}
-	}
-	s.env.Tracef("probed length %d: %d candidates, %s", p.length, total, time.Since(began).Round(10*time.Microsecond))
-	return err
+	return s.runPasses(ctx, p, span{0, keyShares}, p.expected, room)
 }
 
-// maxPasses bounds how much time a lack of memory may cost before it is refused.
-const maxPasses = 64
-
-func (s *searcher) divide(candidates *positionSet) (tasks []task, total, runs int) {
-	start, pending, blocks := 0, 0, candidates.blocks().end
-	for block := range blocks {
-		count, runsHere := candidates.countInBlock(block)
-		pending, runs = pending+count, runs+runsHere
-		// Early tasks are small, so that even a small probe is shared among the workers.
-		if pending >= min(s.env.ProbeItems, total/8+2048) || block == blocks-1 {
-			tasks = append(tasks, task{blocks: span{start, block + 1}, candidates: pending})
-			start, pending, total = block+1, 0, total+pending
+// runPasses probes some shares of the keys, which hold about count items.
+func (s *searcher) runPasses(ctx context.Context, p probe, shares span, count, room int) error {
+	if count > room {
+		if shares.length() == 1 { // one class is too large for any number of passes
+			return s.env.Budget.Refuse(count * itemBytes * 2)
 		}
-	}
-	return tasks, total, runs
-}
-
-func (s *searcher) scatter(ctx context.Context, tasks []task, keys keyMaker, parts, pass, passes int) error {
-	var used atomic.Int64
-	partShift := 64 - bits.Len(uint(parts-1))
-	return parallel.For(ctx, len(s.workers), len(tasks), func(worker, index int) error {
-		w := &s.workers[worker]
-		w.items = keys.appendItems(slices.Grow(w.items[:0], tasks[index].candidates), tasks[index].blocks)
-		items := w.items
-		if passes > 1 {
-			items = items[:0]
-			for _, it := range w.items {
-				if it.key>>28&0xffffff*uint64(passes)>>24 == uint64(pass) {
-					items = append(items, it)
-				}
+		const spare = 8 // a pass is planned to leave one part in this many empty
+		passes := min((count+count/spare)/(room+1)+1, shares.length())
+		for pass := range passes {
+			part := span{shares.start + shares.length()*pass/passes, shares.start + shares.length()*(pass+1)/passes}
+			if err := s.runPasses(ctx, p, part, min(count/passes, room), room); err != nil {
+				return err
 			}
 		}
-		end := int(used.Add(int64(len(items))))
-		if end > len(s.items.Items) { // one class is too large for any number of passes
-			return s.env.Budget.Refuse(end * itemBytes * 2)
+		return nil
+	}
+	s.env.Progress(p.phase, shares.start, keyShares)
+	// A small probe gets small parts too: touching a large set's pages would cost more than filling it.
+	const fewParts, leastPartItems = 32, 256
+	parts := min(1<<bits.Len(uint(count/min(partItems, count/fewParts+leastPartItems))), maxParts)
+	if err := s.items.Resize(max(count, len(s.items.Items))); err != nil {
+		return err
+	}
+	if err := s.partEnds.Resize(p.tasks * parts); err != nil {
+		return err
+	}
+	scattered, count, err := s.scatter(ctx, p, parts, shares)
+	if err != nil {
+		return err
+	}
+	if count > len(s.items.Items) {
+		return s.runPasses(ctx, p, shares, count, room)
+	}
+	return s.gather(ctx, p, scattered, parts)
+}
+
+// scatter returns each task's items, ordered by part, and how many there are. If that
+// is more than s.items holds, it has only counted them.
+func (s *searcher) scatter(ctx context.Context, p probe, parts int, shares span) ([][]item, int, error) {
+	var used atomic.Int64
+	scattered, partShift := make([][]item, p.tasks), 64-bits.Len(uint(parts-1))
+	err := parallel.For(ctx, len(s.workers), p.tasks, func(worker, task int) error {
+		w := &s.workers[worker]
+		w.items = p.appendItems(w, w.items[:0], task)
+		items := w.items
+		if shares.length() < keyShares {
+			items = itemsIn(items, shares)
 		}
-		sorted, next := s.items.Items[end-len(items):end], s.partEnds.Items[index*parts:][:parts]
+		end := int(used.Add(int64(len(items))))
+		if end > len(s.items.Items) {
+			return nil
+		}
+		sorted, next := s.items.Items[end-len(items):end], s.partEnds.Items[task*parts:][:parts]
 		clear(next)
 		for _, it := range items {
 			next[it.key>>partShift]++
@@ -124,96 +110,43 @@ func (s *searcher) scatter(ctx context.Context, tasks []task, keys keyMaker, par
 			sorted[next[it.key>>partShift]] = it
 			next[it.key>>partShift]++
 		}
-		tasks[index].items = sorted
+		scattered[task] = sorted
 		return nil
 	})
+	return scattered, int(used.Load()), err
 }
 
-func (s *searcher) gather(ctx context.Context, tasks []task, parts int, p probe) error {
+// itemsIn keeps the items of some shares, by bits of the key that neither parts nor sets use.
+func itemsIn(items []item, shares span) []item {
+	kept := 0
+	for _, it := range items {
+		items[kept] = it
+		if uint(int(it.key>>40%keyShares)-shares.start) < uint(shares.length()) {
+			kept++
+		}
+	}
+	return items[:kept]
+}
+
+func (s *searcher) gather(ctx context.Context, p probe, scattered [][]item, parts int) error {
 	return parallel.For(ctx, len(s.workers), parts, func(worker, part int) error {
 		w := &s.workers[worker]
 		w.lists = w.lists[:0]
-		for index, t := range tasks {
-			ends, start := s.partEnds.Items[index*parts:], uint32(0)
+		for task, items := range scattered {
+			ends, start := s.partEnds.Items[task*parts:], uint32(0)
 			if part > 0 {
 				start = ends[part-1]
 			}
-			w.lists = append(w.lists, t.items[start:ends[part]])
+			w.lists = append(w.lists, items[start:ends[part]])
 		}
 		if err := w.grouper.group(w.lists...); err != nil {
 			return err
 		}
 		for members := range w.grouper.atLeast(w.MinCount) {
-			class := w.grouper.members.Items[members.start:members.end]
-			if !s.careful || w.allEqual(class, p.length) {
-				if err := p.visit(w, class); err != nil {
-					return err
-				}
-				continue
-			}
-			w.spurious++
-			for pure := range s.splitUnequal(class, p.length) {
-				if err := p.visit(w, pure); err != nil {
-					return err
-				}
+			if err := p.visit(w, w.grouper.members.Items[members.start:members.end]); err != nil {
+				return err
 			}
 		}
 		return nil
 	})
-}
-
-// A keyMaker hashes the windows of one probe.
-type keyMaker struct {
-	*Text
-	probe
-	roller *hashing.Roller // nil if the keys come from the prefilter
-}
-
-func (t *Text) newKeyMaker(p probe, candidates, runs int) keyMaker {
-	bytes := p.length << t.shift
-	if p.screen && t.env.Screens(bytes) {
-		return keyMaker{t, p, nil}
-	}
-	// Few windows are cheaper to hash whole than the text is to index.
-	switch affordable := (len(t.data.Items) - t.hashedWhole) / bytes; {
-	case t.index != nil:
-	case p.screen && t.env.Prefilter && candidates/prefilterSpeedUp < affordable:
-		t.hashedWhole += candidates * bytes / prefilterSpeedUp
-		return keyMaker{t, p, nil}
-	case runs <= affordable:
-		t.hashedWhole += runs * bytes
-	default:
-		t.index = t.env.Hasher.NewIndex(t.window(0, t.size), t.env.Threads)
-	}
-	return keyMaker{t, p, t.env.Hasher.NewRoller(bytes)}
-}
-
-func (k *keyMaker) appendItems(items []item, blocks span) []item {
-	segments := k.segments.Items[k.segmentAfter(blocks.start*blockPositions):]
-	data, size := k.data.Items, k.length<<k.shift
-	var sum hashing.Fingerprint
-	summed := -rollReach - 1 // the byte offset of the window behind sum
-	for position := range k.candidates.within(blocks) {
-		for len(segments) > 0 && segments[0].end <= position {
-			segments = segments[1:]
-		}
-		if len(segments) == 0 || position < segments[0].start || position+k.length > segments[0].end {
-			continue
-		}
-		offset := position << k.shift
-		if k.roller == nil {
-			items = append(items, item{k.env.ScreenKey(data[offset : offset+size]), position})
-			continue
-		}
-		if offset-summed > rollReach && k.index == nil {
-			sum, summed = k.env.Hasher.Sum(data[offset:offset+size]), offset
-		} else if offset-summed > rollReach {
-			sum, summed = k.index.Sum(offset, offset+size), offset
-		}
-		for ; summed < offset; summed++ {
-			sum = k.roller.Roll(sum, data[summed], data[summed+size])
-		}
-		items = append(items, item{k.env.Key(sum), position})
-	}
-	return items
 }

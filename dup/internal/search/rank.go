@@ -1,7 +1,10 @@
 package search
 
 import (
+	"cmp"
 	"context"
+	"iter"
+	"math"
 	"slices"
 
 	"github.com/reprise/reprise/internal/memory"
@@ -9,124 +12,166 @@ import (
 
 const (
 	// minShortlist is how many nominees are weighed for even a single row.
-	minShortlist = 1 << 16
+	minShortlist = 1 << 15
+	// nomineesPerRow is how many are weighed for each row that is wanted.
+	nomineesPerRow = 256
 	// glanceMembers is how many occurrences are checked to dismiss a nominee cheaply.
 	glanceMembers = 32
 )
 
-// Ranked passes to emit up to top repeats that differ from one another: going down the
+// A Ranking says which repeats are wanted.
+type Ranking struct {
+	MinLength, Top int
+	Order          Order
+	// Listed is how many occurrences of each are wanted, or zero for all.
+	Listed int
+}
+
+// Ranked passes to emit repeats that differ from one another: going down the
 // nominees, one earns a row if most of what it covers is under no earlier row,
 // and it is not a minor variant of one.
-func (t *Text) Ranked(ctx context.Context, rule Rule, minLength, top int, order Order, emit func(Repeat) error) error {
+func (t *Text) Ranked(ctx context.Context, rule Rule, wanted Ranking, emit func(Repeat) error) error {
 	s := t.newSearcher(rule)
 	defer s.close()
+	rows, err := s.rank(ctx, wanted)
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(rows, func(a, b rankedRow) int { return wanted.Order.compare(a.measures, b.measures) })
+	for _, row := range rows {
+		if err := emit(row.Repeat); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type rankedRow struct {
+	measures
+	Repeat
+}
+
+func (s *searcher) rank(ctx context.Context, wanted Ranking) ([]rankedRow, error) {
 	lists := make([]shortlist, len(s.workers))
 	for i := range lists {
 		lists[i] = shortlist{
-			order: order, limit: max(minShortlist, 256*min(top, t.size)),
-			classes: memory.NewArray[int](t.env.Budget), nominees: memory.NewArray[nominee](t.env.Budget),
+			order: wanted.Order, limit: max(minShortlist, nomineesPerRow*min(wanted.Top, s.size)),
+			classes: memory.NewArray[int](s.env.Budget), nominees: memory.NewArray[nominee](s.env.Budget),
 		}
 		defer lists[i].classes.Free()
 		defer lists[i].nominees.Free()
 	}
-	err := s.walkClasses(ctx, minLength, func(w *walker, class []int) error { return lists[w.number].nominate(ctx, w, class) })
-	best := &lists[0]
-	for i := 1; i < len(lists) && err == nil; i++ {
-		err = best.nominees.Append(lists[i].nominees.Items...)
-	}
-	var taken *positionSet
-	if err == nil {
-		err = s.newSets(&taken)
-	}
+	err := s.walkClasses(ctx, wanted.MinLength, func(w *walker, class []int) error { return lists[w.number].nominate(ctx, s, w, class) })
 	if err != nil {
-		return err
+		return nil, err
+	}
+	best := &lists[0]
+	for i := 1; i < len(lists); i++ {
+		if err := best.nominees.Append(lists[i].nominees.Items...); err != nil {
+			return nil, err
+		}
 	}
 	best.trim()
 
-	t.env.Progress("ranking", 0, 0)
-	type row struct {
-		measures
-		Repeat
+	s.env.Progress("ranking", 0, 0)
+	taken, err := s.newBitmap()
+	if err != nil {
+		return nil, err
 	}
-	var rows []row
-	seen, sorted := t.newPhrasebook(minLength), memory.NewArray[int](t.env.Budget)
-	defer sorted.Free()
-	w := &s.workers[0]
+	defer taken.free()
+	r := ranker{searcher: s, Ranking: wanted, taken: taken, seen: s.newPhrasebook(wanted.MinLength)}
 	for _, n := range best.nominees.Items {
-		if len(rows) == top || ctx.Err() != nil {
+		if len(r.rows) == wanted.Top || ctx.Err() != nil {
 			break
 		}
-		classes := lists[n.worker].classes.Items
-		if t.mostlyTaken(taken, classes[n.members.start:n.members.end], n.length) {
-			continue
-		}
-		// A flood of one line is news even if a greater block has that line too.
-		if order == ByCovered && rule.MinFiles < 2 && n.period != 1 && seen.isMinorVariant(n.at, n.length, n.covered) {
-			continue
-		}
-		if err := sorted.Resize(n.class.end - n.class.start); err != nil {
-			return err
-		}
-		copy(sorted.Items, classes[n.class.start:n.class.end])
-		positions := w.occurrences(sorted.Items, n.at, n.length)
-		if !w.accepts(positions, n.length) {
-			continue
-		}
-		if sites := w.sites(positions, n.length); claim(taken, sites, n.length) {
-			repeat := t.repeat(sites, n.length)
-			w.scratch = nil // the row keeps it
-			repeat.Period = n.period
-			seen.add(n.at, n.length, repeat.Covered)
-			rows = append(rows, row{measure(sites, n.length), repeat})
+		if err := r.weigh(n, lists[n.worker].classes.Items); err != nil {
+			return nil, err
 		}
 	}
-	slices.SortFunc(rows, func(a, b row) int { return order.compare(a.measures, b.measures) })
-	sorted.Free()
-	for i := range lists {
-		lists[i].classes.Free()
-	}
-	err = ctx.Err()
-	for i := 0; i < len(rows) && err == nil; i++ {
-		err = emit(rows[i].Repeat)
-	}
-	return err
+	return r.rows, ctx.Err()
 }
 
-func (t *Text) mostlyTaken(taken *positionSet, members []int, length int) bool {
+// A ranker gives rows to nominees, best first.
+type ranker struct {
+	*searcher
+	Ranking
+	taken *bitmap // what the rows cover
+	seen  phrasebook
+	rows  []rankedRow
+}
+
+func (r *ranker) weigh(n nominee, classes []int) error {
+	if r.mostlyTaken(classes[n.members.start:n.members.end], n.length) {
+		return nil
+	}
+	w := &r.workers[0]
+	// A flood of one line is news even if a greater block has that line too.
+	if r.Order == ByCovered && w.MinFiles < 2 && n.period != 1 && r.seen.isMinorVariant(n.at, n.length, n.covered) {
+		return nil
+	}
+	w.class = append(w.class[:0], classes[n.class.start:n.class.end]...)
+	slices.Sort(w.class)
+	w.node = r.appendOccurrences(w.node[:0], w, w.class, n.at, n.length)
+	if !w.accepts(withoutSteps(w.node), n.length) || !r.claim(w.node, n.length) {
+		return nil
+	}
+	found := r.measure(w.node, n.length)
+	listed := min(found.count, cmp.Or(r.Listed, math.MaxInt))
+	const siteBytes = 8
+	if err := r.Afford(listed * siteBytes); err != nil {
+		return err
+	}
+	sites := make([]site, 0, listed)
+	for s := range r.eachSite(w.node, n.length) {
+		if len(sites) == listed {
+			break
+		}
+		sites = append(sites, s)
+	}
+	repeat := r.repeat(sites, n.length)
+	repeat.Period, repeat.Covered, repeat.Omitted = n.period, found.covered, found.count-listed
+	r.seen.add(n.at, n.length, found.covered)
+	r.rows = append(r.rows, rankedRow{found, repeat})
+	return nil
+}
+
+func (r *ranker) mostlyTaken(members []int, length int) bool {
 	seen, lost := 0, 0
 	for i := 0; i < len(members); i += len(members)/glanceMembers + 1 {
-		start := t.siteOf(members[i], length).start()
-		seen, lost = seen+length, lost+taken.countIn(span{start, start + length})
+		start := r.siteOf(members[i], length).start()
+		seen, lost = seen+length, lost+r.taken.countIn(span{start, start + length})
 	}
 	return 2*lost > seen
 }
 
-// occurrences reduces a class to the members that read like the window at, ascending.
-func (w *worker) occurrences(class []int, at, length int) []int {
-	slices.Sort(class)
-	found, like := class[:0], at
-	for _, position := range class {
-		if position == like || position+length <= w.segmentAt(position).end && w.equal(min(like, position), max(like, position), length) {
-			found, like = append(found, position), position
-		}
+// claim marks what the positions cover as taken, unless too much of it is already.
+func (r *ranker) claim(positions []int, length int) bool {
+	all, lost := 0, 0
+	for under := range r.cover(positions, length) {
+		all, lost = all+under.length(), lost+r.taken.countIn(under)
 	}
-	return found
-}
-
-// claim marks what the sites cover as taken, unless too much of it is already.
-func claim(taken *positionSet, sites []site, length int) bool {
-	lost, end := 0, 0
-	for _, s := range sites {
-		lost += taken.countIn(span{max(end, s.start()), s.start() + length})
-		end = s.start() + length
-	}
-	if 2*lost >= covered(sites, length) {
+	if 2*lost >= all {
 		return false
 	}
-	end = 0
-	for _, s := range sites {
-		taken.addSpan(span{max(end, s.start()), s.start() + length})
-		end = s.start() + length
+	for under := range r.cover(positions, length) {
+		r.taken.addSpan(under)
 	}
 	return true
+}
+
+// cover yields the merged intervals under the sites of some positions.
+func (t *Text) cover(positions []int, length int) iter.Seq[span] {
+	return func(yield func(span) bool) {
+		var open span
+		for s := range t.eachSite(positions, length) {
+			if s.start() > open.end {
+				if !yield(open) {
+					return
+				}
+				open.start = s.start()
+			}
+			open.end = s.start() + length
+		}
+		yield(open)
+	}
 }

@@ -1,46 +1,116 @@
 package search
 
-import "context"
+import (
+	"context"
+	"math/bits"
+)
 
 // Regions passes to emit, in order, the merged intervals under the qualifying
 // fragments of that length, each as a fragment with one occurrence.
 func (t *Text) Regions(ctx context.Context, rule Rule, length int, emit func(Repeat) error) error {
-	if length > t.longestSegment() {
-		return nil
-	}
 	s := t.newSearcher(rule)
 	defer s.close()
-	candidates, err := s.candidatesFor(ctx, length)
-	var starts *positionSet
-	if err == nil {
-		err = s.newSets(&starts)
-	}
+	starts, err := t.newBitmap()
 	if err != nil {
 		return err
 	}
-	s.careful = true
-	if _, err := s.prune(ctx, starts, probe{candidates: candidates, length: length}); err != nil {
+	defer starts.free()
+	err = s.eachMatch(ctx, length, func(w *worker, matched []piece) error {
+		for top := 63; top-63 <= farthest(matched); top += 64 {
+			qualifying := w.qualifying(matched, top, length)
+			for _, p := range matched {
+				if p.anchor() < t.forward { // the other strand mirrors this one
+					starts.addBits(p.anchor()-top, p.windows(top)&qualifying)
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil {
 		return err
 	}
+	s.fillHoles(starts)
+	return t.emitUnder(starts, length, emit)
+}
 
+// emitUnder passes on the merged intervals under the windows at some starts.
+func (t *Text) emitUnder(starts *bitmap, length int, emit func(Repeat) error) error {
 	var open span
 	flush := func() error {
-		if open.start == open.end {
+		if open.length() == 0 {
 			return nil
 		}
-		return emit(t.repeat([]site{t.siteOf(open.start, 0)}, open.end-open.start))
+		return emit(t.repeat([]site{t.siteOf(open.start, 0)}, open.length()))
 	}
-	for position := range starts.within(starts.blocks()) {
-		if position >= t.forward { // the other strand mirrors this one
-			break
-		}
-		if position > open.end || position == open.end && t.segmentAt(position).start == position {
-			if err := flush(); err != nil {
-				return err
+	for next := range starts.spans() {
+		for next.length() > 0 { // windows of one symbol have starts that touch across records
+			segment := t.segmentAt(next.start)
+			if next.start > open.end || next.start == segment.start {
+				if err := flush(); err != nil {
+					return err
+				}
+				open.start = next.start
 			}
-			open.start = position
+			next.start = min(next.end, segment.end)
+			open.end = next.start - 1 + length
 		}
-		open.end = position + length
 	}
 	return flush()
+}
+
+func farthest(pieces []piece) (far int) {
+	for _, p := range pieces {
+		far = max(far, p.far())
+	}
+	return far
+}
+
+// windows returns bit i for the piece's window, if it has one, that starts top-i symbols before its anchor.
+func (p piece) windows(top int) uint64 {
+	return ^uint64(0) << max(top-p.far(), 0) & (^uint64(0) >> max(63-top+p.near(), 0))
+}
+
+// qualifying returns, as windows does, the offsets at which matched pieces pass the rule.
+func (w *worker) qualifying(matched []piece, top, length int) uint64 {
+	var once, twice, changes uint64
+	for _, p := range matched {
+		mask := p.windows(top)
+		once, twice, changes = once|mask, twice|once&mask, changes|(mask^mask<<1)
+	}
+	if w.mayHoldPalindrome(matched, length) {
+		changes = ^uint64(0)
+	} else if w.Rule == (Rule{MinCount: 2}) {
+		return twice
+	}
+	// Between two changes, the classes are the same pieces.
+	for ; changes != 0; changes &= changes - 1 {
+		first, later := changes&-changes, changes&(changes-1)
+		if twice&first == 0 {
+			continue
+		}
+		w.class = appendClass(w.class[:0], matched, top-bits.TrailingZeros64(first))
+		if !w.accepts(w.class, length) {
+			twice &^= later&-later - first
+		}
+	}
+	return twice
+}
+
+// mayHoldPalindrome reports whether two of the pieces lie over the same place, on different strands.
+func (t *Text) mayHoldPalindrome(ascending []piece, length int) bool {
+	if !t.bothStrands() || length%2 != 0 {
+		return false
+	}
+	for low, high := 0, len(ascending)-1; low < high; {
+		// This is twice the offset at which their windows would mirror each other.
+		switch doubled := ascending[low].anchor() + ascending[high].anchor() + length - t.size; {
+		case doubled < 0:
+			low++
+		case doubled >= 2*maxWidth:
+			high--
+		default:
+			return true
+		}
+	}
+	return false
 }

@@ -1,8 +1,10 @@
 package search
 
 import (
+	"iter"
 	"slices"
 	"sort"
+	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/stream"
 )
@@ -13,12 +15,17 @@ type Repeat struct {
 	Length  int
 	Covered int
 	Period  int
+	// Omitted is the number of occurrences after those that are listed.
+	Omitted int
 	text    *Text
 	sites   []site
 }
 
-// Count returns the number of occurrences.
+// Count returns the number of occurrences that are listed.
 func (r Repeat) Count() int { return len(r.sites) }
+
+// Block spells out the first Period symbols.
+func (r Repeat) Block() []byte { return r.text.spell(r.sites[0].start(), r.Period) }
 
 // Occurrence returns one of them, in input order.
 func (r Repeat) Occurrence(i int) stream.Occurrence {
@@ -40,24 +47,45 @@ func (t *Text) siteOf(position, length int) site {
 	return site((t.size-position-length)<<1 | 1)
 }
 
-// appendSites converts ascending positions to ascending sites. A place that is its
-// own reverse complement, and so among the positions twice, gives one site.
-func (t *Text) appendSites(sites []site, positions []int, length int) []site {
-	sites, previous := slices.Grow(sites, len(positions)), -1
-	for low, high := 0, len(positions)-1; low <= high; {
-		// Forward positions ascend from the front and mirrored ones from the back.
-		next := t.siteOf(positions[low], length)
-		if mirrored := t.siteOf(positions[high], length); mirrored < next {
-			next = mirrored
-			high--
-		} else {
-			low++
+// eachSite converts ascending positions to ascending sites. A place that is its own
+// reverse complement, and so among the positions twice, gives one site. An entry of
+// -step between two positions stands for every step-th position between them.
+func (t *Text) eachSite(positions []int, length int) iter.Seq[site] {
+	return func(yield func(site) bool) {
+		if len(positions) == 0 {
+			return
 		}
-		if next.start() != previous {
-			sites, previous = append(sites, next), next.start()
+		// Forward positions ascend from the front and mirrored ones from the back.
+		front, back := cursor{0, positions[0]}, cursor{len(positions) - 1, positions[len(positions)-1]}
+		for previous := -1; ; {
+			next, mirrored := t.siteOf(front.position, length), t.siteOf(back.position, length)
+			start := min(next, mirrored).start()
+			if start != previous && !yield(min(next, mirrored)) || front.position == back.position {
+				return
+			}
+			previous = start
+			if mirrored < next {
+				back = back.moved(positions, -1)
+			} else {
+				front = front.moved(positions, 1)
+			}
 		}
 	}
-	return sites
+}
+
+// A cursor is a position of such a list, and the last entry that it passed.
+type cursor struct{ index, position int }
+
+func (c cursor) moved(positions []int, direction int) cursor {
+	next := positions[c.index+direction]
+	if next >= 0 {
+		return cursor{c.index + direction, next}
+	}
+	c.position -= direction * next
+	if c.position == positions[c.index+2*direction] {
+		c.index += 2 * direction
+	}
+	return c
 }
 
 // covered returns how many symbols lie under the sites.
@@ -77,11 +105,19 @@ func (t *Text) repeat(sites []site, length int) Repeat {
 
 // spell returns a copy of the input's bytes for a forward window.
 func (t *Text) spell(start, length int) (text []byte) {
-	if t.lexicon == nil {
+	if t.packing == basePacking {
+		return t.spellBases(start, length)
+	}
+	if t.lexicon == nil || t.unit == stream.Chars && len(t.lexicon.ends.Items) == utf8.RuneSelf { // ASCII is its own number
 		return slices.Clone(t.window(start, length))
 	}
-	for i := range length {
-		text = append(text, t.lexicon.spelling(t.symbol(start+i))...)
+	text = make([]byte, 0, t.byteOffset(start+length)-t.byteOffset(start))
+	for position := start; position < start+length; position++ {
+		if number := t.number(position); number < utf8.RuneSelf && t.unit == stream.Chars {
+			text = append(text, byte(number))
+		} else {
+			text = append(text, t.lexicon.spelling(number)...)
+		}
 	}
 	return t.unit.Trim(text)
 }
@@ -105,7 +141,7 @@ func (t *Text) byteOffset(position int) int {
 	near := marks[after-1]
 	offset := position + near.excess
 	for i := near.position; i < min(position, near.position+markSpan); i++ {
-		offset += len(t.lexicon.spelling(t.symbol(i))) - 1
+		offset += len(t.lexicon.spelling(t.number(i))) - 1
 	}
 	return offset
 }

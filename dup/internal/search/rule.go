@@ -1,5 +1,7 @@
 package search
 
+import "slices"
+
 // A Rule says which fragments count as repeated. Adding occurrences never makes a
 // fragment fail it, which is why a hash collision can only let too much through.
 type Rule struct {
@@ -18,7 +20,10 @@ type judge struct {
 
 // sites returns the occurrences that the rule counts. The next call overwrites them.
 func (j *judge) sites(class []int, length int) []site {
-	j.scratch = j.appendSites(j.scratch[:0], class, length)
+	j.scratch = slices.Grow(j.scratch[:0], len(class))
+	for s := range j.eachSite(class, length) {
+		j.scratch = append(j.scratch, s)
+	}
 	if !j.NoOverlap {
 		return j.scratch
 	}
@@ -36,7 +41,8 @@ func (j *judge) accepts(class []int, length int) bool {
 	if len(class) < j.MinCount {
 		return false
 	}
-	mayBePalindrome := j.bothStrands() && length%2 == 0
+	// Even a palindrome has a site for every two positions.
+	mayBePalindrome := j.bothStrands() && length%2 == 0 && (len(class)/2 < j.MinCount || j.NoOverlap)
 	if !mayBePalindrome && j.MinFiles < 2 && j.MinRecords < 2 {
 		if !j.NoOverlap {
 			return true

@@ -2,8 +2,12 @@ package search
 
 import (
 	"context"
+	"errors"
+	"iter"
 	"math"
 	"math/bits"
+	"sort"
+	"sync/atomic"
 
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/parallel"
@@ -11,33 +15,78 @@ import (
 
 const (
 	// sampleShare is the positions that one task samples.
-	sampleShare = 1 << 18
-	// tileRuns is how many runs are sampled at once, within the first-level cache.
-	tileRuns = 4096
+	sampleShare = 64 * blockPositions
+	// tileWindows is how many windows are sampled at once, within the first-level cache.
+	tileWindows = 4096
+	// maxBaseGram is the most bases that kernel.BaseKeys takes.
+	maxBaseGram = 12
 )
 
-// gramSymbols returns the length of the grams among which minimizers are chosen.
-func (t *Text) gramSymbols() int { return kernel.GramBytes >> t.shift }
+// A scheme gives each window an anchor: of its first width grams, the last one of
+// least hash. The choice depends on content alone, so equal windows have their anchors
+// at one offset, and neighbouring windows mostly share theirs.
+type scheme struct{ width, gram int }
 
-// sample adds to anchors the minimizer of every run of width grams: the last one of
-// least hash. The choice depends on content alone, so all copies of a fragment of
-// width+gramSymbols-1 symbols have an anchor at one offset, which is below width.
-func (t *Text) sample(ctx context.Context, anchors *positionSet, width int) error {
-	t.env.Progress("sampling", 0, 0)
-	segments, reach := t.segments.Items, width+t.gramSymbols()-1
-	samplers := make([]*sampler, t.env.Threads)
-	return parallel.For(ctx, len(samplers), t.size/sampleShare+1, func(worker, task int) error {
-		if samplers[worker] == nil {
-			samplers[worker] = new(sampler)
-		}
-		share := span{task * sampleShare, (task + 1) * sampleShare}
-		for i := t.segmentAfter(share.start); i < len(segments) && segments[i].start < share.end; i++ {
-			end := min(share.end, segments[i].end-reach+1)
-			for start := max(share.start, segments[i].start); start < end; start += tileRuns {
-				anchors.add(samplers[worker].minimizers(t, span{start, min(start+tileRuns, end)}, width))
+// reach returns how many symbols decide an anchor.
+func (s scheme) reach() int { return s.width + s.gram - 1 }
+
+// shortGram returns the length of the grams that cost least to hash.
+func (p packing) shortGram() int { return kernel.GramBytes >> (max(p, bytePacking) - bytePacking) }
+
+// tiles yields, in short spans, those of some starts whose window of that length lies
+// within a segment and that are in none of the holes.
+func (t *Text) tiles(starts span, length int, holes []hole) iter.Seq[span] {
+	return func(yield func(span) bool) {
+		holes := holes[sort.Search(len(holes), func(i int) bool { return holes[i].end > starts.start }):]
+		for _, segment := range t.segments.Items[t.segmentAfter(min(starts.start, t.size)):] {
+			if segment.start >= starts.end {
+				return
+			}
+			end := min(starts.end, segment.end-length+1)
+			for start := max(starts.start, segment.start); start < end; {
+				tile := span{start, min(start+tileWindows, end)}
+				start = tile.end
+				if len(holes) > 0 && holes[0].start < tile.end {
+					tile.end, start, holes = holes[0].start, holes[0].end, holes[1:]
+				}
+				if tile.length() > 0 && !yield(tile) {
+					return
+				}
 			}
 		}
-		return nil
+	}
+}
+
+var errCrowded = errors.New("too many anchors")
+
+// sample sets anchors to those of all windows outside the holes. It gives up with
+// errCrowded once there are more than most.
+func (t *Text) sample(ctx context.Context, anchors *positionSet, how scheme, holes []hole, most int) error {
+	t.env.Progress("sampling", 0, 0)
+	anchors.clear()
+	type sampling struct {
+		sampler
+		builder setBuilder
+	}
+	var count atomic.Int64
+	workers := make([]*sampling, t.env.Threads)
+	return parallel.For(ctx, len(workers), t.size/sampleShare+1, func(worker, task int) error {
+		if workers[worker] == nil {
+			workers[worker] = &sampling{builder: setBuilder{set: anchors}}
+		}
+		w, share, found := workers[worker], span{task * sampleShare, (task + 1) * sampleShare}, 0
+		for tile := range t.tiles(span{max(share.start-how.width, 0), share.end}, how.reach(), holes) {
+			for _, anchor := range w.anchors(&t.symbols, tile, how) {
+				if anchor >= share.start && anchor < share.end {
+					w.builder.addBits(anchor/64, 1<<(anchor%64))
+					found++
+				}
+			}
+		}
+		if count.Add(int64(found)) > int64(most) {
+			return errCrowded
+		}
+		return w.builder.commit()
 	})
 }
 
@@ -48,15 +97,40 @@ type sampler struct {
 	found []int
 }
 
-// minimizers returns, ascending, those of the runs that start in a span.
-func (s *sampler) minimizers(t *Text, runs span, width int) []int {
-	keys := s.keys[:runs.end-runs.start+width-1]
-	kernel.GramKeys(keys, t.data.Items[runs.start<<t.shift:], t.shift)
-	if width < minWideRun || !s.amongLowKeys(keys, width) {
-		s.amongAllKeys(keys, width)
+// gramKeys returns the keys of all grams that a tile's windows choose among, and the
+// position of the first. For bases that is up to three before the tile.
+func (s *sampler) gramKeys(text *symbols, tile span, how scheme) (keys []uint32, origin int) {
+	origin = tile.start
+	var gram int
+	if text.packing == basePacking {
+		origin, gram = origin&^3, min(how.gram, maxBaseGram)
+		keys = s.keys[:tile.end-origin+how.reach()-gram]
+		kernel.BaseKeys(keys, text.data[origin/4:], gram)
+	} else {
+		shift := uint(text.packing - bytePacking)
+		gram = kernel.GramBytes >> shift
+		keys = s.keys[:tile.length()+how.reach()-gram]
+		kernel.GramKeys(keys, text.data[origin<<shift:], shift)
+	}
+	for ; gram < how.gram; gram *= 2 {
+		keys = kernel.JoinKeys(keys, min(gram, how.gram-gram))
+	}
+	return keys, origin
+}
+
+func indexOfKey(key uint32) int { return int(^key & (1<<kernel.IndexBits - 1)) }
+
+// anchors returns, ascending, those of a tile's windows.
+func (s *sampler) anchors(text *symbols, tile span, how scheme) []int {
+	keys, origin := s.gramKeys(text, tile, how)
+	keys = keys[tile.start-origin:]
+	if how.width >= minWideRun && s.amongLowKeys(keys, how.width) {
+		origin = tile.start
+	} else {
+		s.amongAllKeys(keys, how.width)
 	}
 	for i := range s.found {
-		s.found[i] += runs.start
+		s.found[i] += origin
 	}
 	return s.found
 }
@@ -65,9 +139,31 @@ func (s *sampler) amongAllKeys(keys []uint32, width int) {
 	keys, s.found = kernel.SlidingMin(keys, width), s.found[:0]
 	for word, ends := range kernel.RunEnds(s.marks[:], keys) {
 		for ; ends != 0; ends &= ends - 1 {
-			s.found = append(s.found, int(^keys[word*64+bits.TrailingZeros64(ends)]&(1<<kernel.IndexBits-1)))
+			s.found = append(s.found, indexOfKey(keys[word*64+bits.TrailingZeros64(ends)]))
 		}
 	}
+}
+
+// appendPieces divides a tile's windows among their anchors. The items get no keys.
+func (s *sampler) appendPieces(items []item, text *symbols, tile span, how scheme) []item {
+	if how.width == 1 {
+		for start := tile.start; start < tile.end; start++ {
+			items = append(items, item{position: int(newPiece(start, 0, 0))})
+		}
+		return items
+	}
+	keys, origin := s.gramKeys(text, tile, how)
+	keys = kernel.SlidingMin(keys[tile.start-origin:], how.width)
+	first := tile.start
+	for word, ends := range kernel.RunEnds(s.marks[:], keys) {
+		for ; ends != 0; ends &= ends - 1 {
+			index := word*64 + bits.TrailingZeros64(ends)
+			anchor, last := origin+indexOfKey(keys[index]), tile.start+index
+			items = append(items, item{position: int(newPiece(anchor, anchor-last, anchor-first))})
+			first = last + 1
+		}
+	}
+	return items
 }
 
 const (

@@ -15,7 +15,7 @@ func TestLowKeysGiveTheSameMinimizersAsAllKeys(t *testing.T) {
 	var s sampler
 	for range 3000 {
 		width := minWideRun + random.IntN(1500)
-		keys := s.keys[:width+random.IntN(tileRuns)]
+		keys := s.keys[:width+random.IntN(tileWindows)]
 		data := make([]byte, len(keys)+kernel.Slack)
 		for i, letters := 0, 2+random.IntN(4); i < len(data); i++ {
 			data[i] = byte(random.IntN(letters))

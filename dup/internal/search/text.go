@@ -1,23 +1,21 @@
 // Package search answers the questions that need the whole input in memory: the
-// longest duplicate, maximal repeats and repeated regions. All rest on one step,
-// the probe, which groups the equal windows of one length among a set of candidate
-// positions. docs/search.md explains the method and why it is exact.
+// longest duplicate, maximal repeats, repeated regions and tandem repeats. All but the
+// last rest on one step, the probe, which groups the equal windows of one length among
+// sampled positions. docs/search.md explains the method and why it is exact.
 package search
 
 import (
-	"bytes"
-	"encoding/binary"
-	"math/bits"
 	"sort"
 
 	"github.com/reprise/reprise/dup/internal/engine"
 	"github.com/reprise/reprise/dup/internal/stream"
-	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/memory"
 )
 
 // A span is the positions from start up to end.
 type span struct{ start, end int }
+
+func (s span) length() int { return s.end - s.start }
 
 type record struct{ start, file int }
 
@@ -25,17 +23,20 @@ type record struct{ start, file int }
 // reverse complement follows, so the search itself never thinks about strands.
 // Positions and lengths count symbols.
 type Text struct {
+	symbols
 	env     *engine.Env
 	unit    stream.Unit
-	data    memory.Array[byte]
-	shift   uint // a symbol is 1<<shift bytes wide
-	size    int  // symbols on all strands
-	forward int  // symbols on the forward strand
+	store   memory.Array[byte] // behind the symbols
+	size    int                // symbols on all strands
+	forward int                // symbols on the forward strand
 	// segments are the stretches, in order, that no barrier or record end interrupts.
 	segments memory.Array[span]
-	records  memory.Array[record]
-	lexicon  *lexicon       // nil if symbols are the input's bytes
-	index    *hashing.Index // built by the first probe that needs it
+	// segmentMarks holds, for every 1<<markShift positions, the first segment that ends after them.
+	segmentMarks memory.Array[int]
+	markShift    uint
+	records      memory.Array[record]
+	lexicon      *lexicon     // nil if symbols are the input's bytes
+	index        fingerprints // built by the first probe that needs it
 	// hashedWhole is the bytes that probes have hashed to put that off.
 	hashedWhole int
 }
@@ -53,36 +54,22 @@ func (t *Text) Afford(bytes int) error {
 
 // Free releases the text's memory.
 func (t *Text) Free() {
-	t.data.Free()
+	t.store.Free()
+	t.segmentMarks.Free()
 	t.segments.Free()
 	t.records.Free()
 	if t.lexicon != nil {
 		t.lexicon.free()
 	}
-	t.index, t.size, t.forward = nil, 0, 0
+	t.data, t.index, t.size, t.forward = nil, nil, 0, 0
 }
 
 func (t *Text) bothStrands() bool { return t.size > t.forward }
 
-func (t *Text) window(start, length int) []byte {
-	return t.data.Items[start<<t.shift : (start+length)<<t.shift]
-}
-
-func (t *Text) symbol(position int) uint32 {
-	switch data := t.data.Items[position<<t.shift:]; t.shift {
-	case 0:
-		return uint32(data[0])
-	case 1:
-		return uint32(binary.LittleEndian.Uint16(data))
-	default:
-		return binary.LittleEndian.Uint32(data)
-	}
-}
-
 // segmentAfter returns the index of the first segment that ends after position.
 func (t *Text) segmentAfter(position int) int {
-	segments := t.segments.Items
-	low, high := 0, len(segments)
+	segments, marks := t.segments.Items, t.segmentMarks.Items[position>>(t.markShift&63):]
+	low, high := marks[0], marks[1]
 	for low < high {
 		if middle := (low + high) / 2; segments[middle].end <= position {
 			low = middle + 1
@@ -107,8 +94,8 @@ func (t *Text) recordAt(position int) int {
 	return sort.Search(len(records), func(i int) bool { return records[i].start > position }) - 1
 }
 
-// commonLength returns how many symbols all positions share, given that they share known.
-func (t *Text) commonLength(positions []int, known int) int {
+// commonLength returns how many symbols all positions share.
+func (t *Text) commonLength(positions []int) (known int) {
 	first := positions[0]
 	limit := t.segmentAt(first).end - first
 	// Doubling steps keep one long pair from being compared far past where a third differs.
@@ -117,32 +104,12 @@ func (t *Text) commonLength(positions []int, known int) int {
 		reach := goal
 		for _, other := range positions[1:] {
 			reach = min(reach, t.segmentAt(other).end-other)
-			reach = known + commonPrefix(t.window(first+known, reach-known), t.window(other+known, reach-known))>>t.shift
-			if reach == known {
-				break
-			}
+			reach = known + t.ahead(first+known, other+known, reach-known)
 		}
-		if known = reach; reach < goal {
+		known = reach
+		if reach < goal {
 			break
 		}
 	}
 	return known
-}
-
-// commonPrefix returns how many leading bytes two slices of one length share.
-func commonPrefix(a, b []byte) int {
-	const leap = 512
-	i := 0
-	for i+leap <= len(a) && bytes.Equal(a[i:i+leap], b[i:i+leap]) {
-		i += leap
-	}
-	for ; i+8 <= len(a); i += 8 {
-		if differ := binary.LittleEndian.Uint64(a[i:]) ^ binary.LittleEndian.Uint64(b[i:]); differ != 0 {
-			return i + bits.TrailingZeros64(differ)/8
-		}
-	}
-	for i < len(a) && a[i] == b[i] {
-		i++
-	}
-	return i
 }

@@ -22,6 +22,7 @@ const (
 type phrasebook struct {
 	text    *Text
 	length  int
+	scratch *[]byte
 	covered map[uint64]int // by the first row that has the phrase
 }
 
@@ -34,14 +35,14 @@ func (t *Text) newPhrasebook(minLength int) phrasebook {
 		length = 4
 	default:
 	}
-	return phrasebook{t, min(length, minLength), map[uint64]int{}}
+	return phrasebook{t, min(length, minLength), new([]byte), map[uint64]int{}}
 }
 
 // phrases are hashed with no seed, so that every run chooses the same rows.
 func (p phrasebook) phrases(at, length int) iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		for i := range min(length-p.length+1, maxPhrases) {
-			if !yield(hashing.Prefilter(p.text.window(at+i, p.length))) {
+			if !yield(hashing.Prefilter(p.text.aligned(p.scratch, at+i, p.length))) {
 				return
 			}
 		}
@@ -64,10 +65,16 @@ func (p phrasebook) add(at, length, covered int) {
 
 // isMinorVariant reports whether most of a fragment is phrases of much greater rows.
 func (p phrasebook) isMinorVariant(at, length, covered int) bool {
-	known, all := 0, 0
+	all := min(length-p.length+1, maxPhrases)
+	known, unknown := 0, 0
 	for phrase := range p.phrases(at, length) {
-		if all++; p.covered[phrase] > minorShare*covered {
+		if p.covered[phrase] > minorShare*covered {
 			known++
+		} else {
+			unknown++
+		}
+		if 3*unknown > all || 3*known >= 2*all {
+			break
 		}
 	}
 	return 3*known >= 2*all

@@ -1,122 +1,232 @@
 package search
 
 import (
+	"cmp"
 	"context"
+	"math/bits"
 
+	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/internal/memory"
 )
 
-// A node is a maximal repeat: members that share depth symbols, and differ both
-// before them and after them.
-type node struct {
-	members span // within the class
+// A branch is members of a class that share depth symbols, and differ in what precedes them.
+type branch struct {
+	members span
 	depth   int
-	period  int // set by a visitor, and handed down to the nodes below
+	period  int // of the tandem repeat that a visitor found above it
 }
 
-// A walker finds the maximal repeats within one class of a probe, by extending its
-// members until they differ and splitting them there. It compares symbols from the
-// first on, so it is exact even if a collision merged the class.
+// A node is a maximal repeat: members that share depth symbols, and differ both
+// before them and after them.
+type node struct{ depth, count int }
+
+// A walker finds the maximal repeats within one class of windows. In each step it
+// compares a branch with one member, the pivot, up to twice the depth. Wherever
+// members leave the pivot there is a node, and those that leave together are a new branch.
 type walker struct {
 	*worker
 	minLength int
-	splitter  grouper
-	nextItems memory.Array[item]
-	stack     []node
+	stack     []branch
+
+	// The present step.
+	branch
+	ascending []int                // the members
+	reaches   memory.Array[uint32] // how far past the depth each matches the pivot
+	leavers   memory.Array[spill.Keyed]
+	scratch   memory.Array[spill.Keyed]
+	nodes     []node // deepest first
+	tandem    int    // the depth that a visitor gave to thin
+	_         [cacheLine]byte
 }
+
+// maxStep keeps a reach and a symbol within one sort key.
+const maxStep = 1 << 30
 
 // walkClasses runs walk on every class of windows that holds a maximal repeat.
 func (s *searcher) walkClasses(ctx context.Context, minLength int, walk func(w *walker, class []int) error) error {
-	if minLength > s.longestSegment() {
-		return nil
-	}
-	candidates, err := s.candidatesFor(ctx, minLength)
-	if err != nil {
-		return err
-	}
-	defer s.freeProbes()
-	walkers := make([]walker, len(s.workers))
+	walkers, budget := make([]walker, len(s.workers)), s.env.Budget
 	for i := range walkers {
 		walkers[i] = walker{
-			worker: &s.workers[i], minLength: minLength,
-			splitter: newGrouper(s.env.Budget), nextItems: memory.NewArray[item](s.env.Budget),
+			worker: &s.workers[i], minLength: minLength, reaches: memory.NewArray[uint32](budget),
+			leavers: memory.NewArray[spill.Keyed](budget), scratch: memory.NewArray[spill.Keyed](budget),
 		}
-		defer walkers[i].splitter.free()
-		defer walkers[i].nextItems.Free()
+		defer walkers[i].reaches.Free()
+		defer walkers[i].leavers.Free()
+		defer walkers[i].scratch.Free()
 	}
-	return s.run(ctx, probe{candidates: candidates, length: minLength, visit: func(w *worker, class []int) error {
-		if !s.differBefore(class) {
-			return nil
+	return s.eachMatch(ctx, minLength, func(w *worker, matched []piece) error {
+		var offsets [maxWidth / 64]uint64
+		for _, p := range matched {
+			offsets[p.far()/64] |= uint64(p&fresh) << (p.far() % 64)
 		}
-		return walk(&walkers[w.number], class)
-	}})
+		for word, mask := range offsets {
+			for ; mask != 0; mask &= mask - 1 {
+				w.class = appendClass(w.class[:0], matched, word*64+bits.TrailingZeros64(mask))
+				if len(w.class) < w.MinCount || s.oddOneOut(w.class) < 0 {
+					continue
+				}
+				if err := walk(&walkers[w.number], w.class); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
 }
 
-// differBefore reports whether no extension to the left keeps all positions. If
-// one does, it also keeps every subset, so nothing among them is maximal.
-func (t *Text) differBefore(positions []int) bool {
-	for _, position := range positions {
-		if position == t.segmentAt(position).start || t.symbol(position-1) != t.symbol(positions[0]-1) {
-			return true
-		}
+// noSymbol is what lies outside a segment. It differs even from itself.
+const noSymbol = 1 << 32
+
+func (t *Text) before(position int, segment span) uint64 {
+	if position == segment.start {
+		return noSymbol
 	}
-	return false
+	return uint64(t.symbol(position - 1))
 }
 
-// walk calls visit on each node, parents first, while its members are ascending.
-// visit may narrow the node's members to spare the walk below it. The class is
-// reordered so that the members of every node stay within their span.
-func (w *walker) walk(ctx context.Context, class []int, visit func(n *node) error) error {
-	w.stack = append(w.stack[:0], node{members: span{0, len(class)}})
+// oddOneOut returns a member that keeps the positions from all extending to the left,
+// or -1. If they extend, so does every subset, and nothing among them is maximal.
+func (t *Text) oddOneOut(positions []int) int {
+	before := func(i int) uint64 { return t.before(positions[i], t.segmentAt(positions[i])) }
+	first := before(0)
+	for i := range positions {
+		switch symbol := before(i); {
+		case symbol == first && symbol != noSymbol:
+		case i == 1 && len(positions) > 2 && before(2) == symbol:
+			return 0
+		default:
+			return i
+		}
+	}
+	return -1
+}
+
+// walk calls visit after each step that found nodes. It reorders the class so that a
+// node's members come first among those of its branch, and stay there.
+func (w *walker) walk(ctx context.Context, class []int, visit func() error) error {
+	w.stack = append(w.stack[:0], branch{members: span{0, len(class)}, depth: w.minLength})
 	for len(w.stack) > 0 {
-		n := &w.stack[len(w.stack)-1]
-		members := class[n.members.start:n.members.end]
-		if len(members) > partItems && ctx.Err() != nil {
+		w.branch, w.stack = w.stack[len(w.stack)-1], w.stack[:len(w.stack)-1]
+		w.ascending, w.tandem = class[w.members.start:w.members.end], 0
+		if len(w.ascending) > partItems && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if n.depth = w.commonLength(members, n.depth); n.depth >= w.minLength {
-			if err := visit(n); err != nil {
+		// With this pivot, those that leave it mostly extend to the left, and need no walk.
+		pivot := w.oddOneOut(w.ascending)
+		if pivot < 0 || w.MinFiles > 1 && !w.mayExtend(w.ascending, w.depth) {
+			continue
+		}
+		if err := w.step(w.ascending[pivot]); err != nil {
+			return err
+		}
+		if len(w.nodes) > 0 {
+			if err := visit(); err != nil {
 				return err
 			}
-		} else if len(members) == len(class) {
-			w.spurious++
 		}
-		w.stack = w.stack[:len(w.stack)-1]
-		if err := w.split(class, *n); err != nil {
-			return err
+		w.split()
+	}
+	return nil
+}
+
+func (w *walker) stepLength() int { return min(w.depth, maxStep) }
+
+// step compares the members with the pivot, and lists the leavers and nodes.
+func (w *walker) step(pivot int) error {
+	count, step := len(w.ascending), w.stepLength()
+	w.leavers.Items = w.leavers.Items[:0]
+	if err := cmp.Or(w.reaches.Resize(count), w.leavers.Grow(count)); err != nil {
+		return err
+	}
+	home := w.segmentAt(pivot)
+	limit, pivotBefore := min(step, home.end-pivot-w.depth), w.before(pivot, home)
+	leavers, maximalUpTo := w.leavers.Items, -1
+	for i, position := range w.ascending {
+		segment, from, reach := w.segmentAt(position), position+w.depth, limit
+		if position != pivot {
+			reach = w.ahead(pivot+w.depth, from, min(limit, segment.end-from))
+			if pivotBefore == noSymbol || w.before(position, segment) != pivotBefore {
+				maximalUpTo = max(maximalUpTo, reach)
+			}
+		}
+		w.reaches.Items[i] = uint32(reach)
+		if reach == step {
+			continue
+		}
+		next := uint64(noSymbol)
+		if from+reach < segment.end {
+			next = uint64(w.symbol(from + reach))
+		}
+		leavers = append(leavers, spill.Keyed{Key: uint64(step-reach)<<33 | next, Ref: position})
+	}
+	w.leavers.Items = leavers
+	if err := w.scratch.Resize(len(leavers)); err != nil {
+		return err
+	}
+	spill.SortKeyed(leavers, w.scratch.Items)
+	w.nodes = w.nodes[:0]
+	for i, leaver := range leavers {
+		reach, members := step-int(leaver.Key>>33), count-len(leavers)+i+1
+		if isLast := i+1 == len(leavers) || leavers[i+1].Key>>33 != leaver.Key>>33; isLast && reach <= maximalUpTo && members >= w.MinCount {
+			w.nodes = append(w.nodes, node{w.depth + reach, members})
 		}
 	}
 	return nil
 }
 
-// split groups a node's members by their next symbol and stacks the groups that can qualify.
-func (w *walker) split(class []int, n node) error {
-	members := class[n.members.start:n.members.end]
-	if len(members) < w.MinCount {
-		return nil
-	}
-	if err := w.nextItems.Resize(len(members)); err != nil {
-		return err
-	}
-	const ended = 1 << 32
-	next := func(position int) uint64 {
-		if position+n.depth == w.segmentAt(position).end {
-			return ended
-		}
-		return uint64(w.symbol(position + n.depth))
-	}
-	for i, position := range members {
-		w.nextItems.Items[i] = item{next(position) * 0x9e3779b97f4a7c15, position}
-	}
-	if err := w.splitter.group(w.nextItems.Items); err != nil {
-		return err
-	}
-	copy(members, w.splitter.members.Items)
-	for part := range w.splitter.atLeast(w.MinCount) {
-		child := members[part.start:part.end]
-		if next(child[0]) != ended && w.differBefore(child) && w.mayExtend(child, n.depth+1) {
-			w.stack = append(w.stack, node{span{n.members.start + part.start, n.members.start + part.end}, n.depth + 1, n.period})
+// appendMembers adds those of a node of the present step, ascending.
+func (w *walker) appendMembers(members []int, n node) []int {
+	for i, position := range w.ascending {
+		if w.depth+int(w.reaches.Items[i]) >= n.depth {
+			members = append(members, position)
 		}
 	}
-	return nil
+	return members
+}
+
+// thin makes the walk go on below a node of the present step with only the members
+// that start a run. Otherwise every multiple of a tandem repeat's block would be a node.
+func (w *walker) thin(n node, period int) { w.tandem, w.period = n.depth, period }
+
+// split reorders the members and stacks the branches that go on.
+func (w *walker) split() {
+	members, leavers := w.ascending, w.leavers.Items
+	depth := cmp.Or(w.tandem, w.depth+w.stepLength())
+	stayers := len(w.appendMembers(members[:0], node{depth: depth}))
+	leavers = leavers[len(leavers)-(len(members)-stayers):]
+	push := func(from, to, depth int) {
+		if to-from >= w.MinCount {
+			w.stack = append(w.stack, branch{span{w.members.start + from, w.members.start + to}, depth, w.period})
+		}
+	}
+	if w.tandem > 0 {
+		push(0, moveRunStartsFirst(members[:stayers], depth), depth)
+	} else {
+		push(0, stayers, depth)
+	}
+	first := 0
+	for i, leaver := range leavers {
+		members[stayers+i] = leaver.Ref
+		if i+1 < len(leavers) && leavers[i+1].Key == leaver.Key {
+			continue
+		}
+		if leaver.Key&noSymbol == 0 {
+			push(stayers+first, stayers+i+1, w.depth+w.stepLength()-int(leaver.Key>>33)+1)
+		}
+		first = i + 1
+	}
+}
+
+// moveRunStartsFirst moves the members that do not touch the one before to the
+// front, in order, and returns their number.
+func moveRunStartsFirst(ascending []int, length int) (starts int) {
+	end := -1
+	for i, position := range ascending {
+		if position > end {
+			ascending[starts], ascending[i] = position, ascending[starts]
+			starts++
+		}
+		end = position + length
+	}
+	return starts
 }

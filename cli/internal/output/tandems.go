@@ -1,0 +1,58 @@
+package output
+
+import (
+	"github.com/dustin/go-humanize"
+
+	"github.com/reprise/reprise/dup"
+)
+
+// namedBlockBytes is how much of a block stands in the name of a tandem repeat.
+const namedBlockBytes = 48
+
+type tandemPrinter struct{ onePlace }
+
+// Tandems returns the printer for tandem repeats. A row's Text is one block.
+func (w *Writer) Tandems() Printer {
+	if w.Format == TSV {
+		w.raw(w.placeColumns()).raw("\tperiod\tlength\ttext\n")
+	}
+	return tandemPrinter{onePlace{w}}
+}
+
+func (tandemPrinter) WantsExample() bool { return false }
+
+func (p tandemPrinter) Begin(row *Row) {
+	switch place := row.First; p.Format {
+	case Text:
+		p.painted(green, func() { p.textPlace(place) }).raw("\t").raw(Quantity(int64(row.Length), p.Unit)).raw("\t")
+		if p.IsSequence() {
+			p.blockName(row)
+		} else {
+			preview := Previews([]dup.Repeat{{Text: row.Text}}, p.Unit, previewWidth)[0]
+			if p.Unit != dup.Lines { // the block may be all white space
+				preview = "'" + Shorten(row.Text, previewWidth) + "'"
+			}
+			p.raw(humanize.Comma(int64(row.Length / row.Period))).raw(" times ").raw(Quantity(int64(row.Period), p.Unit)).raw(": ").raw(preview)
+		}
+		p.raw("\n")
+	case JSON:
+		p.raw("{").jsonPlace(place).raw(`,"period":`).int(int64(row.Period)).raw(`,"length":`).int(int64(row.Length))
+		p.raw(",").jsonText("text", row.Text).raw("}\n")
+	case TSV:
+		p.tsvPlace(place).raw("\t").int(int64(row.Period)).raw("\t").int(int64(row.Length)).raw("\t").fragment(row.Text).raw("\n")
+	case BED:
+		p.bedPlace(place, func() { p.blockName(row) })
+	case FASTA:
+		p.raw(">").textPlace(place).raw(" period=").int(int64(row.Period)).raw(" length=").int(int64(row.Length))
+		p.raw("\n").fragment(row.Text).raw("\n")
+	}
+}
+
+// blockName writes a sequence's block and its whole copies, as in (TTAGGG)41.
+func (p tandemPrinter) blockName(row *Row) {
+	p.raw("(").fragment(row.Text[:min(len(row.Text), namedBlockBytes)])
+	if len(row.Text) > namedBlockBytes {
+		p.raw("...").int(int64(row.Period))
+	}
+	p.raw(")").int(int64(row.Length / row.Period))
+}

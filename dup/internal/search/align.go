@@ -1,0 +1,160 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"math/bits"
+
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// An aligner finds the equal windows among pieces whose cores have one key, without
+// going down to single windows. It compares every piece with one of them, the pivot,
+// to the left and right of the anchors. The windows that lie within the match equal
+// the pivot's. The others are strays: equal ones leave the pivot at the same place for
+// the same symbol, so they are grouped by that, and each group is aligned in turn.
+// Only comparisons decide, so it is exact whatever the keys.
+type aligner struct {
+	*worker
+	text         *symbols
+	size         int // of the text
+	length, core int
+
+	stack   memory.Array[piece]
+	groups  []pendingGroup
+	matched memory.Array[piece]
+	strays  memory.Array[piece]
+	turns   memory.Array[uint16] // for each stray, a hash of how it left the pivot
+	counts  []int
+	_       [cacheLine]byte
+}
+
+type pendingGroup struct {
+	span      // in the stack
+	level int // how many pivots its pieces have left
+}
+
+func newAligner(w *worker, length, core int) aligner {
+	budget := w.env.Budget
+	return aligner{
+		worker: w, text: &w.symbols, size: w.size, length: length, core: core,
+		stack: memory.NewArray[piece](budget), matched: memory.NewArray[piece](budget),
+		strays: memory.NewArray[piece](budget), turns: memory.NewArray[uint16](budget),
+	}
+}
+
+func (a *aligner) free() {
+	a.stack.Free()
+	a.matched.Free()
+	a.strays.Free()
+	a.turns.Free()
+}
+
+func (a *aligner) align(ctx context.Context, group []int, visit func(matched []piece) error) error {
+	a.groups = a.groups[:0]
+	err := alignWithPivot(a, group, pendingGroup{}, visit)
+	for err == nil && len(a.groups) > 0 {
+		next := a.groups[len(a.groups)-1]
+		a.groups = a.groups[:len(a.groups)-1]
+		if next.length() > partItems && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		err = alignWithPivot(a, a.stack.Items[next.start:next.end], next, visit)
+	}
+	return err
+}
+
+// alignWithPivot does one step. The strays take the group's place, at the top of the stack.
+func alignWithPivot[Piece ~int](a *aligner, group []Piece, at pendingGroup, visit func(matched []piece) error) error {
+	if len(group) > len(a.matched.Items) {
+		if err := cmp.Or(a.matched.Resize(len(group)), a.strays.Resize(2*len(group)), a.turns.Resize(2*len(group))); err != nil {
+			return err
+		}
+	}
+	text, pivot := a.text, piece(group[len(group)/2]).anchor()
+	matched, strays, turns := a.matched.Items[:0], a.strays.Items[:0], a.turns.Items[:0]
+	turn := func(distance, position int) uint16 {
+		return uint16((uint64(distance)<<32 | uint64(text.symbol(position))) * (0x9e3779b97f4a7c15 + uint64(at.level)*0x5851f42d4c957f2e) >> 48)
+	}
+	for _, member := range group {
+		p := piece(member)
+		anchor, near, far, flag := p.anchor(), p.near(), p.far(), p&fresh
+		if anchor == pivot {
+			matched = append(matched, p)
+			continue
+		}
+		if left := text.behind(pivot, anchor, min(far+1, pivot, anchor)); left <= far {
+			if left < far {
+				strays = append(strays, newPiece(anchor, max(near, left+1), far)|flag)
+				turns = append(turns, turn(-left-1, anchor-left-1))
+			}
+			if left < near {
+				continue
+			}
+			far, flag = left, fresh
+		}
+		right := a.reach(pivot, anchor, min(a.length-near, a.size-pivot))
+		if short := a.length - right; short > near { // windows nearer than short reach past the match
+			stray := newPiece(anchor, near, min(far, short-1))
+			if short > far {
+				stray |= flag
+			}
+			strays, turns, near = append(strays, stray), append(turns, turn(right, anchor+right)), short
+		}
+		if near <= far {
+			matched = append(matched, newPiece(anchor, near, far)|flag)
+		}
+	}
+	if len(matched) >= a.MinCount {
+		if err := visit(matched); err != nil {
+			return err
+		}
+	}
+	if len(group) <= a.MinCount || len(strays) < a.MinCount {
+		return nil
+	}
+	return a.stackStrays(strays, turns, at)
+}
+
+// reach returns how far two anchors match, up to limit, which is at least a core.
+func (a *aligner) reach(pivot, anchor, limit int) int {
+	if a.text.bytes(a.core) > 2*directBytes && a.equal(min(pivot, anchor), max(pivot, anchor), a.core) {
+		return a.core + a.text.ahead(pivot+a.core, anchor+a.core, limit-a.core)
+	}
+	return a.text.ahead(pivot, anchor, limit)
+}
+
+// stackStrays groups strays by their turns, in order. Turns that collide only cost a step more.
+func (a *aligner) stackStrays(strays []piece, turns []uint16, at pendingGroup) error {
+	width := min(bits.Len(uint(len(strays))), 16)
+	if len(a.counts) < 1<<width {
+		a.counts = make([]int, 1<<width)
+	}
+	next, shift := a.counts[:1<<width], 16-width
+	clear(next)
+	for _, turn := range turns {
+		next[turn>>shift]++
+	}
+	const dropped = -1
+	end := at.start
+	for turn, count := range next {
+		if count < a.MinCount {
+			next[turn] = dropped
+			continue
+		}
+		a.groups = append(a.groups, pendingGroup{span{end, end + count}, at.level + 1})
+		next[turn], end = end, end+count
+	}
+	if end > len(a.stack.Items) {
+		if err := a.stack.Resize(end); err != nil {
+			return err
+		}
+	}
+	for i, turn := range turns {
+		if slot := &next[turn>>shift]; *slot != dropped {
+			a.stack.Items[*slot] = strays[i]
+			*slot++
+		}
+	}
+	return nil
+}

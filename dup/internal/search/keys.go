@@ -1,0 +1,77 @@
+package search
+
+import "github.com/reprise/reprise/hashing"
+
+const (
+	// rollReach is the greatest gap over which rolling beats a lookup in the index.
+	rollReach = 8
+	// prefilterSpeedUp is about how many bytes the prefilter hashes while a fingerprint takes in one.
+	prefilterSpeedUp = 6
+	// maxAlignedBytes bounds the copy that the prefilter needs of a window of bases.
+	maxAlignedBytes = 64 << 10
+)
+
+// fingerprints is an index of a text's digits: its bases, or else its bytes.
+type fingerprints interface {
+	Sum(start, end int) hashing.Fingerprint
+}
+
+// A keyMaker hashes ascending windows of one length. Each task takes a copy.
+type keyMaker struct {
+	*Text
+	length  int
+	roller  *hashing.Roller // nil if the keys come from the prefilter
+	scratch []byte
+	sum     hashing.Fingerprint
+	summed  int // the digit at which the window behind sum starts
+}
+
+// newKeyMaker prepares for a number of windows that form some stretches. If screen
+// is set it may use the prefilter, which is cheaper where windows lie apart.
+func (t *Text) newKeyMaker(length, windows, stretches int, screen bool) keyMaker {
+	keys, bytes := keyMaker{Text: t, length: length, summed: -rollReach - 1}, t.bytes(length)
+	if screen && t.env.Screens(bytes) {
+		return keys
+	}
+	isDNA := t.packing == basePacking
+	// Few windows are cheaper to hash whole than the text is to index.
+	switch affordable := (t.bytes(t.size) - t.hashedWhole) / bytes; {
+	case t.index != nil:
+	case screen && t.env.Prefilter && windows/prefilterSpeedUp < affordable && (!isDNA || bytes <= maxAlignedBytes):
+		t.hashedWhole += windows * bytes / prefilterSpeedUp
+		return keys
+	case isDNA:
+		t.index = t.env.Hasher.NewPackedIndex(t.data[:t.bytes(t.size)], t.env.Threads)
+	case stretches <= affordable:
+		t.hashedWhole += stretches * bytes
+	default:
+		t.index = t.env.Hasher.NewIndex(t.window(0, t.size), t.env.Threads)
+	}
+	keys.roller = t.env.Hasher.NewRoller(t.digits(length))
+	return keys
+}
+
+// digits returns how many digits of a fingerprint that many symbols are.
+func (t *Text) digits(count int) int { return max(count, t.bytes(count)) }
+
+func (k *keyMaker) key(position int) uint64 {
+	if k.roller == nil {
+		return k.env.ScreenKey(k.aligned(&k.scratch, position, k.length))
+	}
+	start, size := k.digits(position), k.digits(k.length)
+	switch {
+	case start-k.summed <= rollReach && k.packing == basePacking:
+		for ; k.summed < start; k.summed++ {
+			k.sum = k.roller.Roll(k.sum, byte(k.symbol(k.summed)), byte(k.symbol(k.summed+size)))
+		}
+	case start-k.summed <= rollReach:
+		for ; k.summed < start; k.summed++ {
+			k.sum = k.roller.Roll(k.sum, k.data[k.summed], k.data[k.summed+size])
+		}
+	case k.index == nil:
+		k.sum, k.summed = k.env.Hasher.Sum(k.window(position, k.length)), start
+	default:
+		k.sum, k.summed = k.index.Sum(start, start+size), start
+	}
+	return k.env.Key(k.sum)
+}

@@ -1,0 +1,178 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/parallel"
+)
+
+// A run is a longest stretch in which a block stands back to back at least twice.
+// Its period is the length of the shortest such block.
+type run struct {
+	span
+	period int
+}
+
+const (
+	// runTile is the positions that are tried at all periods while they are in the cache.
+	runTile = 1 << 17
+	// longRun is the length from which a run is skipped rather than met again at each multiple of its period.
+	longRun = 1024
+)
+
+// Tandems passes to emit the runs of minLength or more whose period is within the
+// bounds, by start and then period. Each is a fragment with one occurrence.
+func (t *Text) Tandems(ctx context.Context, minLength, minPeriod, maxPeriod int, emit func(Repeat) error) error {
+	runs, err := t.findRuns(ctx, minLength, maxPeriod)
+	defer runs.Free()
+	if err != nil {
+		return err
+	}
+	for _, r := range runs.Items {
+		if r.period < minPeriod {
+			continue
+		}
+		found := t.repeat([]site{t.siteOf(r.start, 0)}, r.length())
+		found.Period = r.period
+		if err := emit(found); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// findRuns returns the runs of the forward strand, in order. The caller frees them.
+func (t *Text) findRuns(ctx context.Context, minLength, maxPeriod int) (memory.Array[run], error) {
+	runs := memory.NewArray[run](t.env.Budget)
+	maxPeriod = min(maxPeriod, t.longestSegment()/2)
+	tile := max(runTile, 8*maxPeriod)
+	finders := make([]runFinder, t.env.Threads)
+	var lock sync.Mutex
+	err := parallel.For(ctx, len(finders), t.forward/tile+1, func(worker, task int) error {
+		t.env.Progress("finding runs", task*tile, t.forward)
+		f := &finders[worker]
+		*f = runFinder{t, minLength, maxPeriod, span{task * tile, (task + 1) * tile}, f.found[:0], f.long[:0]}
+		for period := 1; period <= maxPeriod; period++ {
+			f.scan(period)
+		}
+		lock.Lock()
+		defer lock.Unlock()
+		return runs.Append(f.found...)
+	})
+	slices.SortFunc(runs.Items, func(a, b run) int { return cmp.Or(a.start-b.start, a.period-b.period) })
+	return runs, err
+}
+
+func (t *Text) runsOnAllStrands(ctx context.Context, minLength, maxPeriod int) (memory.Array[run], error) {
+	runs, err := t.findRuns(ctx, minLength, maxPeriod)
+	if err != nil || !t.bothStrands() {
+		return runs, err
+	}
+	if err := runs.Grow(len(runs.Items)); err != nil {
+		return runs, err
+	}
+	for _, r := range slices.Backward(runs.Items) {
+		runs.Items = append(runs.Items, run{t.mirrored(r.span), r.period})
+	}
+	return runs, nil
+}
+
+// A runFinder searches one tile. It takes no notice of segments until it has found a run.
+type runFinder struct {
+	*Text
+	minLength, maxPeriod int
+	tile                 span
+	found                []run
+	long                 []run // as far as they matter to the tile
+}
+
+// scan finds the runs of one period. In a run, many positions in a row equal those a
+// period later, so it is enough to compare a short gram at every stride-th position.
+// The tile that holds a run's first such sample reports it.
+func (f *runFinder) scan(period int) {
+	const maxGram = 12
+	matching := max(period, min(f.minLength, longRun)-period)
+	gram := min(f.perWord(), maxGram, (matching+1)/2)
+	stride := matching - gram + 1
+	sampleFrom := func(position int) int { return (position + stride - 1) / stride * stride }
+	end := min(f.tile.end, f.forward-period-gram+1)
+	for at := sampleFrom(f.tile.start); ; {
+		at = f.nextEcho(span{at, end}, stride, period, gram)
+		if at >= end {
+			return
+		}
+		at = sampleFrom(max(f.follow(at, period, stride, matching), at+1))
+	}
+}
+
+// nextEcho returns the first stride-th position whose gram recurs a period later, or one past them all.
+func (s *symbols) nextEcho(positions span, stride, period, gram int) int {
+	local, drop := *s, (64-gram<<s.packing)&63
+	at := positions.start
+	for at < positions.end && (local.word(at)^local.word(at+period))>>drop != 0 {
+		at += stride
+	}
+	return at
+}
+
+// follow deals with a sample that matches, and returns where to go on.
+func (f *runFinder) follow(at, period, stride, matching int) int {
+	for _, r := range f.long {
+		// Two runs share fewer symbols than their periods together.
+		if clear := r.end - period - r.period; at >= r.start+r.period && at < clear {
+			return clear
+		}
+	}
+	start := at - f.behind(at, at+period, min(at, max(stride, at-f.tile.start+period)))
+	horizon := min(f.tile.end+max(2*f.maxPeriod, matching), f.forward-period)
+	end := at + f.ahead(at, at+period, horizon-at)
+	if end-start < matching || !f.isPrimitive(start, period) {
+		return end
+	}
+	isFirst := at-start < stride
+	if isFirst && end == horizon {
+		end += f.ahead(end, end+period, f.forward-period-end)
+	}
+	whole := run{span{start, end + period}, period}
+	if whole.length() >= max(longRun, 4*period) {
+		f.long = append(f.long, whole)
+	}
+	if isFirst {
+		f.addWithinSegments(whole)
+	}
+	return end
+}
+
+// isPrimitive reports whether a block is not itself copies of a shorter one.
+func (f *runFinder) isPrimitive(start, size int) bool {
+	for factor, rest := 2, size; rest > 1; factor++ {
+		if factor*factor > rest {
+			factor = rest
+		}
+		if rest%factor != 0 {
+			continue
+		}
+		if part := size / factor; f.ahead(start, start+part, size-part) == size-part {
+			return false
+		}
+		for rest%factor == 0 {
+			rest /= factor
+		}
+	}
+	return true
+}
+
+func (f *runFinder) addWithinSegments(r run) {
+	for _, segment := range f.segments.Items[f.segmentAfter(r.start):] {
+		if segment.start >= r.end {
+			return
+		}
+		if part := (span{max(r.start, segment.start), min(r.end, segment.end)}); part.length() >= max(f.minLength, 2*r.period) {
+			f.found = append(f.found, run{part, r.period})
+		}
+	}
+}
