@@ -5,7 +5,8 @@ import (
 	"log"
 )
 
-// answers are published or were found with MUMmer, Vmatch, KMC, Jellyfish and seqkit.
+// answers are published or were found with MUMmer, Vmatch, KMC, Jellyfish and seqkit,
+// but for the regions, which come from grouping every window.
 var answers = []struct{ command, want string }{
 	{"longest-dup ecoli.fa.gz" + lengthAndStarts, "2815 4166641+ 4208043+"},
 	{"longest-dup -C ecoli.fa.gz" + lengthAndStarts, "3027 2724199+ 4166643-"},
@@ -19,7 +20,9 @@ var answers = []struct{ command, want string }{
 	{"count GAATTC chrX.fa.gz", "18519"},
 	{"count GANTC ecoli.fa.gz", "10742"},
 	{"locate -C GCTGGTGG ecoli.fa.gz --format bed | cut -f6 | sort | uniq -c | xargs", "499 + 509 -"},
-	{ // positions past 2^32; this takes 8 GB
+	{"repeats --regions bacteria.fa" + coveredSymbols, "24534690"},
+	{"repeats --regions -C bacteria.fa" + coveredSymbols, "28266976"},
+	{ // positions past 2^32; this takes 2 GB
 		`longest-dup <(echo '>gap'; head -c 4G /dev/zero | tr '\0' N; tail -n +2 ecoli.fa)` + lengthAndStarts,
 		"2815 4299133937+ 4299175339+",
 	},
@@ -27,6 +30,7 @@ var answers = []struct{ command, want string }{
 
 const (
 	lengthAndStarts     = ` --format bed | awk 'NR == 1 { printf "%d", $3 - $2 } { printf " %s%s", $2, $6 }'`
+	coveredSymbols      = ` -q --format bed | awk '{ sum += $3 - $2 } END { print sum }'`
 	distinctAndRepeated = ` --histogram | awk '{ all += $2 } $1 > 1 { repeated += $2 } END { print all, repeated }'`
 )
 

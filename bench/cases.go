@@ -26,8 +26,8 @@ func longestCase(name, args, bare string, target float64) comparison {
 }
 
 // hardCase must beat the baseline's time on chrX, and agree with it on its own input.
-func hardCase(name, file, bare string) comparison {
-	c := longestCase(name, file, "chrX.bare", 1)
+func hardCase(name, file, bare string, target float64) comparison {
+	c := longestCase(name, file, "chrX.bare", target)
 	c.peerName, c.agree = baseline+" on chrX", bare+" > hard.bare; "+suffixArray("hard.bare")+"; "+longestCase("", "", "hard.bare", 0).agree
 	return c
 }
@@ -47,9 +47,9 @@ var longestCases = []comparison{
 	{name: "longest-dup, Go source, characters", ours: longest("gosrc.txt"), peerName: "its own bytes", peer: longest("--unit byte gosrc.txt"), target: 1 / 2.0},
 	{name: "longest-dup, chrX, both strands", ours: longest("-C chrX.fa"), peerName: "its own one strand", peer: longest("chrX.fa"), target: 1 / 2.5},
 	with(comparison{name: "longest-dup, ten times the input", ours: longest("chrX.fa"), peerName: "its own tenth of chrX", peer: longest("tenth.fa"), target: 1 / 13.0}, timesPeer(11)),
-	hardCase("64 MiB of one letter", "letter.txt", "cat letter.txt"),
-	hardCase("64 MiB Fibonacci string", "fibonacci.txt", "cat fibonacci.txt"),
-	hardCase("64 MiB random DNA", "random.fa", `tail -n 1 random.fa | tr -d '\n'`),
+	with(hardCase("64 MiB of one letter", "letter.txt", "cat letter.txt", 10), perSymbol(4, runBytes)),
+	with(hardCase("64 MiB Fibonacci string", "fibonacci.txt", "cat fibonacci.txt", 10), perSymbol(4, runBytes)),
+	hardCase("64 MiB random DNA", "random.fa", `tail -n 1 random.fa | tr -d '\n'`, 1),
 }
 
 // kmcCase writes the sorted table with both programs.
@@ -84,7 +84,7 @@ func mergeCase(shards int) comparison {
 }
 
 func gramCases() []comparison {
-	deep := with(kmcCase("300x reads, k=21, 2G", 21, "reads300.fq.gz", "--memory 2G", "-m2", 1.5), fixed(2<<30))
+	deep := with(kmcCase("300x reads, k=21, 2G", 21, "reads300.fq.gz", "--memory 2G", "-m2", 3), fixed(2<<30))
 	deep.remark = spillRemark
 	return []comparison{
 		with(kmcCase("chrX, k=31", 31, "chrX.fa", "", "-fm", 6), timesPeer(1)),
@@ -92,7 +92,7 @@ func gramCases() []comparison {
 		with(kmcCase("chrX, k=31, 256M", 31, "chrX.fa", "--memory 256M", "-fm", 3), fixed(256<<20*11/10)),
 		kmcCase("chrX, k=55", 55, "chrX.fa", "", "-fm", 3),
 		kmcCase("chrX, k=101", 101, "chrX.fa", "", "-fm", 0),
-		kmcCase("30x reads, k=21", 21, "reads30.fq.gz", "", "", 2),
+		kmcCase("30x reads, k=21", 21, "reads30.fq.gz", "", "", 5),
 		deep,
 		{
 			name: "k-mers, chrX histogram", ours: count31 + "chrX.fa --histogram > histogram.txt", peerName: "Jellyfish",
@@ -163,4 +163,4 @@ var repeatCases = []comparison{
 	},
 }
 
-var cases = slices.Concat(longestCases, gramCases(), patternCases, repeatCases)
+var cases = slices.Concat(longestCases, denseCases(), gramCases(), patternCases, repeatCases)

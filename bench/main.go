@@ -49,7 +49,7 @@ func run(work string, runs int, names []string) error {
 	}
 	fmt.Println("| case | reprise | against | its cost | speed-up | target | also |\n|---|---|---|---|---|---|---|")
 	for _, c := range cases {
-		if !selected(c.name) {
+		if !selected(c.name) || c.byNameOnly && len(names) == 0 {
 			continue
 		}
 		if err := c.run(max(runs, 1)); err != nil {
@@ -71,6 +71,8 @@ type comparison struct {
 	maxMemory func(peer int64) int64
 	// remark prints a further measure.
 	remark string
+	// byNameOnly leaves a case out of a full run, for the disk that it takes.
+	byNameOnly bool
 }
 
 func (c comparison) run(rounds int) error {

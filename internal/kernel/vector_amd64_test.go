@@ -125,3 +125,11 @@ func TestASCIISet(t *testing.T) {
 		return dst
 	})
 }
+
+func TestBaseKeysAndTheirJoins(t *testing.T) {
+	requireSame(t, func(random *rand.Rand, n int) [2][]uint32 {
+		keys := make([]uint32, n, n+Slack)
+		BaseKeys(keys, letters(random, n/4+Slack, "x", 1)[:n/4], 1+n%12)
+		return [2][]uint32{append([]uint32{}, keys...), JoinKeys(keys, min(n, 1+n%20))}
+	})
+}

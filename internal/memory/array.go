@@ -6,7 +6,9 @@ const (
 	// mapThreshold is the size from which an array is worth its own mapping.
 	mapThreshold = 128 << 10
 	smallPage    = 4 << 10
-	hugePage     = 2 << 20
+	// largestPage is a multiple of the ordinary page of every platform.
+	largestPage = 64 << 10
+	hugePage    = 2 << 20
 	// plentifulBytes is how much must be left for arrays to be rounded up.
 	plentifulBytes = 1 << 30
 )
@@ -65,6 +67,17 @@ func (a *Array[T]) Free() {
 		unmap(a.mapped)
 	}
 	a.Items, a.mapped = nil, nil
+}
+
+// Forget gives up the contents of a part of Items, so that a large one takes no memory
+// until it is written again.
+func (a *Array[T]) Forget(part []T) {
+	size := len(part) * a.itemSize()
+	if a.mapped == nil || size < mapThreshold {
+		return
+	}
+	start := int(uintptr(unsafe.Pointer(&part[0])) - uintptr(unsafe.Pointer(&a.mapped[0])))
+	discard(a.mapped[(start+largestPage-1)&^(largestPage-1) : (start+size)&^(largestPage-1)])
 }
 
 func (a *Array[T]) itemSize() int { return int(unsafe.Sizeof(*new(T))) }

@@ -26,3 +26,5 @@ func remap(old []byte, size int) (mapped []byte, err error) {
 }
 
 func unmap(mapped []byte) { _ = unix.Munmap(mapped) }
+
+func discard(pages []byte) { _ = unix.Madvise(pages, unix.MADV_DONTNEED) }

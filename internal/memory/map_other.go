@@ -10,3 +10,5 @@ const OffHeap = false
 func remap([]byte, int) ([]byte, error) { return nil, errors.ErrUnsupported }
 
 func unmap([]byte) {}
+
+func discard([]byte) {}

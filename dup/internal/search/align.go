@@ -20,13 +20,12 @@ type aligner struct {
 	size         int // of the text
 	length, core int
 
-	stack   memory.Array[piece]
-	groups  []pendingGroup
-	matched memory.Array[piece]
-	strays  memory.Array[piece]
-	turns   memory.Array[uint16] // for each stray, a hash of how it left the pivot
-	counts  []int
-	_       [cacheLine]byte
+	stack  memory.Array[piece]
+	groups []pendingGroup
+	strays memory.Array[piece]
+	turns  memory.Array[uint16] // for each stray, a hash of how it left the pivot
+	counts []int
+	_      [cacheLine]byte
 }
 
 type pendingGroup struct {
@@ -38,46 +37,53 @@ func newAligner(w *worker, length, core int) aligner {
 	budget := w.env.Budget
 	return aligner{
 		worker: w, text: &w.symbols, size: w.size, length: length, core: core,
-		stack: memory.NewArray[piece](budget), matched: memory.NewArray[piece](budget),
+		stack:  memory.NewArray[piece](budget),
 		strays: memory.NewArray[piece](budget), turns: memory.NewArray[uint16](budget),
 	}
 }
 
 func (a *aligner) free() {
 	a.stack.Free()
-	a.matched.Free()
 	a.strays.Free()
 	a.turns.Free()
 }
 
 func (a *aligner) align(ctx context.Context, group []int, visit func(matched []piece) error) error {
-	a.groups = a.groups[:0]
-	err := alignWithPivot(a, group, pendingGroup{}, visit)
-	for err == nil && len(a.groups) > 0 {
+	if err := a.stack.Resize(len(group)); err != nil {
+		return err
+	}
+	for i, member := range group {
+		a.stack.Items[i] = piece(member)
+	}
+	a.groups = append(a.groups[:0], pendingGroup{span: span{0, len(group)}})
+	for len(a.groups) > 0 {
 		next := a.groups[len(a.groups)-1]
 		a.groups = a.groups[:len(a.groups)-1]
 		if next.length() > partItems && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		err = alignWithPivot(a, a.stack.Items[next.start:next.end], next, visit)
-	}
-	return err
-}
-
-// alignWithPivot does one step. The strays take the group's place, at the top of the stack.
-func alignWithPivot[Piece ~int](a *aligner, group []Piece, at pendingGroup, visit func(matched []piece) error) error {
-	if len(group) > len(a.matched.Items) {
-		if err := cmp.Or(a.matched.Resize(len(group)), a.strays.Resize(2*len(group)), a.turns.Resize(2*len(group))); err != nil {
+		if err := a.alignWithPivot(next, visit); err != nil {
 			return err
 		}
 	}
-	text, pivot := a.text, piece(group[len(group)/2]).anchor()
-	matched, strays, turns := a.matched.Items[:0], a.strays.Items[:0], a.turns.Items[:0]
+	return nil
+}
+
+// alignWithPivot does one step. What matches, and then the strays, take the group's
+// place at the top of the stack.
+func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) error) error {
+	group := a.stack.Items[at.start:at.end]
+	if most := 2 * len(group); most > len(a.turns.Items) {
+		if err := cmp.Or(a.strays.Resize(most), a.turns.Resize(most)); err != nil {
+			return err
+		}
+	}
+	text, pivot := a.text, group[len(group)/2].anchor()
+	matched, strays, turns := group[:0], a.strays.Items[:0], a.turns.Items[:0]
 	turn := func(distance, position int) uint16 {
 		return uint16((uint64(distance)<<32 | uint64(text.symbol(position))) * (0x9e3779b97f4a7c15 + uint64(at.level)*0x5851f42d4c957f2e) >> 48)
 	}
-	for _, member := range group {
-		p := piece(member)
+	for _, p := range group {
 		anchor, near, far, flag := p.anchor(), p.near(), p.far(), p&fresh
 		if anchor == pivot {
 			matched = append(matched, p)
@@ -145,10 +151,8 @@ func (a *aligner) stackStrays(strays []piece, turns []uint16, at pendingGroup) e
 		a.groups = append(a.groups, pendingGroup{span{end, end + count}, at.level + 1})
 		next[turn], end = end, end+count
 	}
-	if end > len(a.stack.Items) {
-		if err := a.stack.Resize(end); err != nil {
-			return err
-		}
+	if err := a.stack.Resize(end); err != nil {
+		return err
 	}
 	for i, turn := range turns {
 		if slot := &next[turn>>shift]; *slot != dropped {

@@ -18,6 +18,11 @@ func (t *Text) newBitmap() (*bitmap, error) {
 
 func (b *bitmap) free() { b.words.Free() }
 
+// touch is symbols.touch for the word of a position, which may be on either strand.
+func (b *bitmap) touch(position int) byte {
+	return byte(atomic.LoadUint64(&b.words.Items[min(position>>6, len(b.words.Items)-1)]))
+}
+
 // addBits adds position+i for each bit i of mask. It is safe for concurrent use.
 func (b *bitmap) addBits(position int, mask uint64) {
 	if position < 0 {

@@ -2,17 +2,21 @@ package search
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 )
 
 // searchCrowded is the search for a text in which short grams recur so soon that
 // nearly all are anchors. Grams as long as the width recur that soon only in runs, so
-// it takes those, and searches apart the fragments that start deep in a run. It finds
+// it takes those, and if need be searches apart the fragments that start deep in a run. It finds
 // no winner if the answer is too short for that.
-func (s *lengthSearch) searchCrowded(ctx context.Context, width int) (winner, error) {
+func (s *lengthSearch) searchCrowded(ctx context.Context, width, mostAnchors int) (winner, error) {
 	how := scheme{width, max(width, s.shortGram())}
-	deep := (2*width + how.gram) | 1
+	if best, _, err := s.searchAnchors(ctx, how, s.longestSegment(), mostAnchors); !errors.Is(err, errCrowded) {
+		return best, err
+	}
+	deep := (5*width + how.gram) | 1 // the least would be 2*width, but longer runs are found sooner
 	runs, err := s.runsOnAllStrands(ctx, deep, width)
 	defer runs.Free()
 	if err != nil {

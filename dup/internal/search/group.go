@@ -34,8 +34,9 @@ func newGrouper(budget *memory.Budget) grouper {
 	return grouper{memory.NewArray[uint32](budget), memory.NewArray[class](budget), memory.NewArray[int](budget)}
 }
 
-// group sorts the items of all lists. It overwrites their keys.
-func (g *grouper) group(lists ...[]item) error {
+// group sorts the items of all lists, and keeps the classes of least members or more.
+// It overwrites their keys.
+func (g *grouper) group(lists [][]item, least int) error {
 	total := 0
 	for _, list := range lists {
 		total += len(list)
@@ -58,21 +59,34 @@ func (g *grouper) group(lists ...[]item) error {
 			list = list[room:]
 		}
 	}
-	if err := g.members.Resize(total); err != nil {
+	// The members of small classes all go to one place past the others.
+	classes, kept := g.classes.Items, 0
+	for i := range classes {
+		if classes[i].size < least {
+			classes[i].size = 0
+		}
+		kept += classes[i].size
+	}
+	if err := g.members.Resize(kept + 1); err != nil || kept == 0 {
+		g.members.Items, g.classes.Items = g.members.Items[:0], classes[:0]
 		return err
 	}
-	classes, members, next := g.classes.Items, g.members.Items, 0
+	members, next := g.members.Items, 0
 	for i := range classes {
-		classes[i].next = next
-		next += classes[i].size
+		place := next
+		if classes[i].size == 0 {
+			place = kept
+		}
+		classes[i].next, next = place, next+classes[i].size
 	}
 	for _, list := range lists {
 		for _, it := range list {
 			c := &classes[it.key]
 			members[c.next] = it.position
-			c.next++
+			c.next += min(c.size, 1)
 		}
 	}
+	g.members.Items = members[:kept]
 	return nil
 }
 
@@ -111,12 +125,12 @@ func (g *grouper) rehash(size int) error {
 	return g.classes.Grow(size/2 - len(g.classes.Items))
 }
 
-// atLeast yields the classes of that size or more, as spans of members. Members
+// kept yields the classes in order, as spans of members. Members
 // keep the order of their items.
-func (g *grouper) atLeast(size int) iter.Seq[span] {
+func (g *grouper) kept() iter.Seq[span] {
 	return func(yield func(span) bool) {
 		for _, c := range g.classes.Items {
-			if c.size >= size && !yield(span{c.next - c.size, c.next}) {
+			if c.size > 0 && !yield(span{c.next - c.size, c.next}) {
 				return
 			}
 		}

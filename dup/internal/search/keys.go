@@ -40,10 +40,10 @@ func (t *Text) newKeyMaker(length, windows, stretches int, screen bool) keyMaker
 	case screen && t.env.Prefilter && windows/prefilterSpeedUp < affordable && (!isDNA || bytes <= maxAlignedBytes):
 		t.hashedWhole += windows * bytes / prefilterSpeedUp
 		return keys
+	case stretches <= (t.bytes(t.size)-t.hashedWhole)/t.digits(length):
+		t.hashedWhole += stretches * t.digits(length)
 	case isDNA:
 		t.index = t.env.Hasher.NewPackedIndex(t.data[:t.bytes(t.size)], t.env.Threads)
-	case stretches <= affordable:
-		t.hashedWhole += stretches * bytes
 	default:
 		t.index = t.env.Hasher.NewIndex(t.window(0, t.size), t.env.Threads)
 	}
@@ -69,9 +69,24 @@ func (k *keyMaker) key(position int) uint64 {
 			k.sum = k.roller.Roll(k.sum, k.data[k.summed], k.data[k.summed+size])
 		}
 	case k.index == nil:
-		k.sum, k.summed = k.env.Hasher.Sum(k.window(position, k.length)), start
+		k.sum, k.summed = k.sumWhole(position), start
 	default:
 		k.sum, k.summed = k.index.Sum(start, start+size), start
 	}
 	return k.env.Key(k.sum)
+}
+
+func (k *keyMaker) sumWhole(position int) (sum hashing.Fingerprint) {
+	if k.packing != basePacking {
+		return k.env.Hasher.Sum(k.window(position, k.length))
+	}
+	var digits [256]byte
+	for end := position + k.length; position < end; position += len(digits) {
+		part := digits[:min(len(digits), end-position)]
+		for i := range part {
+			part[i] = k.data[(position+i)>>2] >> (6 - (position+i)&3*2) & 3
+		}
+		sum = k.env.Hasher.Append(sum, part)
+	}
+	return sum
 }

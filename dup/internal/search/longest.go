@@ -59,7 +59,7 @@ func (s *lengthSearch) search(ctx context.Context) (winner, error) {
 		}
 		best, bound, err := s.searchAnchors(ctx, how, high, most)
 		if errors.Is(err, errCrowded) {
-			best, err = s.searchCrowded(ctx, width)
+			best, err = s.searchCrowded(ctx, width, most)
 			if err == nil && best.length == 0 {
 				best, bound, err = s.searchAnchors(ctx, how, high, math.MaxInt)
 			}

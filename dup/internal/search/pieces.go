@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -91,6 +92,14 @@ func (s *searcher) eachMatch(ctx context.Context, length int, visit func(w *work
 		appendItems: func(w *worker, items []item, task int) []item {
 			return s.appendPieces(items, samplers[w.number], span{task * share, (task + 1) * share}, length, how, keys)
 		},
+		warm: func(w *worker, members []int) {
+			text, sum := s.symbols, byte(0)
+			for _, member := range members {
+				p := piece(member)
+				sum += text.touch(p.anchor()-p.far()-1, p.anchor()-p.near()+min(length, maxWidth))
+			}
+			w.touched += sum
+		},
 		visit: func(w *worker, group []int) error {
 			return aligners[w.number].align(ctx, group, func(matched []piece) error { return visit(w, matched) })
 		},
@@ -116,6 +125,7 @@ func (s *searcher) appendPieces(items []item, sampler *sampler, starts span, len
 
 // appendClass adds the starts of the windows that lie at an offset before their anchors.
 func appendClass(class []int, matched []piece, offset int) []int {
+	class = slices.Grow(class, len(matched))
 	for _, p := range matched {
 		if p.near() <= offset && offset <= p.far() {
 			class = append(class, p.anchor()-offset)

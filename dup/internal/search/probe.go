@@ -17,6 +17,8 @@ const (
 	maxPasses = 64
 	// keyShares is how finely keys are divided among passes.
 	keyShares = 1 << 12
+	// warmMembers is how many members are enough to keep the memory busy.
+	warmMembers = 64
 )
 
 // A probe groups windows by their keys: it scatters them into parts, and then groups
@@ -29,6 +31,8 @@ type probe struct {
 	expected, likely int
 	// appendItems hashes the windows of a task. They ascend within it, and from task to task.
 	appendItems func(w *worker, items []item, task int) []item
+	// warm, if set, brings into the cache what visit will read for some members.
+	warm func(w *worker, members []int)
 	// visit receives each class with enough members, ascending, on several workers at once.
 	visit func(w *worker, class []int) error
 }
@@ -139,11 +143,20 @@ func (s *searcher) gather(ctx context.Context, p probe, scattered [][]item, part
 			}
 			w.lists = append(w.lists, items[start:ends[part]])
 		}
-		if err := w.grouper.group(w.lists...); err != nil {
+		if err := w.grouper.group(w.lists, w.MinCount); err != nil {
 			return err
 		}
-		for members := range w.grouper.atLeast(w.MinCount) {
-			if err := p.visit(w, w.grouper.members.Items[members.start:members.end]); err != nil {
+		for _, list := range w.lists { // a huge class needs the room
+			s.items.Forget(list)
+		}
+		members, warmed := w.grouper.members.Items, 0
+		for class := range w.grouper.kept() {
+			if p.warm != nil && class.end > warmed {
+				next := min(max(class.end, warmed+warmMembers), len(members))
+				p.warm(w, members[warmed:next])
+				warmed = next
+			}
+			if err := p.visit(w, members[class.start:class.end]); err != nil {
 				return err
 			}
 		}

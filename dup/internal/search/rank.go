@@ -111,7 +111,8 @@ func (r *ranker) weigh(n nominee, classes []int) error {
 	}
 	w.class = append(w.class[:0], classes[n.class.start:n.class.end]...)
 	slices.Sort(w.class)
-	w.node = r.appendOccurrences(w.node[:0], w, w.class, n.at, n.length)
+	w.node = slices.Grow(w.node[:0], len(w.class))
+	w.node = r.appendOccurrences(w.node, w, w.class, n.at, n.length)
 	if !w.accepts(withoutSteps(w.node), n.length) || !r.claim(w.node, n.length) {
 		return nil
 	}

@@ -16,6 +16,9 @@ func (t *Text) Regions(ctx context.Context, rule Rule, length int, emit func(Rep
 	}
 	defer starts.free()
 	err = s.eachMatch(ctx, length, func(w *worker, matched []piece) error {
+		for _, p := range matched[:min(len(matched), partItems)] {
+			w.touched += starts.touch(p.anchor())
+		}
 		for top := 63; top-63 <= farthest(matched); top += 64 {
 			qualifying := w.qualifying(matched, top, length)
 			for _, p := range matched {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/reprise/reprise/internal/kernel"
 )
 
 // A packing is how symbols are stored: each takes 1<<packing bits.
@@ -42,44 +44,64 @@ func (s *symbols) symbol(position int) uint32 {
 	return uint32(s.word(position) >> ((64 - 1<<(s.packing&7)) & 63))
 }
 
-// leapBytes is how far a match must go before the library's vector comparison takes over.
-const leapBytes = 256
+// touch loads the symbols from start to end, or some of them. In a loop of nothing
+// else their cache misses overlap, as they cannot between comparisons. The sum of the
+// results must be kept, or the compiler drops the loads.
+func (s *symbols) touch(start, end int) byte {
+	shift, last := s.packing&7, len(s.data)-1
+	start, end = max(start, 0)<<shift>>3, min(end<<shift>>3, last)
+	return s.data[start] + s.data[(start+end)>>1] + s.data[end]
+}
 
 // ahead returns how many symbols from a and from b on are equal, up to limit.
 func (s *symbols) ahead(a, b, limit int) int {
-	shift, step := s.packing&7, s.perWord()
-	for same := 0; same < limit; same += step {
-		if equal := bits.LeadingZeros64(s.word(a+same)^s.word(b+same)) >> shift; equal < step {
-			return min(same+equal, limit)
-		}
-		if same<<shift == 8*leapBytes && s.packing != basePacking {
-			same += s.leap(a+same, b+same, limit-same)
+	if s.packing == basePacking {
+		return basesAhead(s.data, a, b, limit)
+	}
+	shift := (s.packing - bytePacking) & 3
+	return bytesAhead(s.data[a<<shift:], s.data[b<<shift:], limit<<shift) >> shift
+}
+
+func basesAhead(data []byte, a, b, limit int) int {
+	const step = 28
+	// A step is whole bytes, so the shifts stay.
+	i, j, shiftA, shiftB := a>>2, b>>2, a&3*2, b&3*2
+	for same := 0; same < limit; same, i, j = same+step, i+step/4, j+step/4 {
+		if differ := binary.BigEndian.Uint64(data[i:i+8])<<shiftA ^ binary.BigEndian.Uint64(data[j:j+8])<<shiftB; differ>>(64-2*step) != 0 {
+			return min(same+bits.LeadingZeros64(differ)/2, limit)
 		}
 	}
 	return limit
 }
 
-// leap returns how many symbols are equal in whole leaps, less one word.
-func (s *symbols) leap(a, b, limit int) (same int) {
-	step := 8 * leapBytes >> s.packing
-	for same+step <= limit && bytes.Equal(s.window(a+same, step), s.window(b+same, step)) {
-		same += step
+func bytesAhead(a, b []byte, limit int) int {
+	const leap = 256 // from here on, the library's vector comparison is faster
+	for same := 0; same < limit; same += 8 {
+		if same == leap {
+			for same+leap < limit && bytes.Equal(a[same:same+leap], b[same:same+leap]) {
+				same += leap
+			}
+		}
+		if differ := binary.LittleEndian.Uint64(a[same:same+8]) ^ binary.LittleEndian.Uint64(b[same:same+8]); differ != 0 {
+			return min(same+bits.TrailingZeros64(differ)/8, limit)
+		}
 	}
-	return max(same-s.perWord(), 0)
+	return limit
 }
 
 // behind returns how many symbols before a and before b are equal, up to limit.
 func (s *symbols) behind(a, b, limit int) int {
-	shift, most := s.packing&7, s.perWord()
-	for same := 0; same < limit; {
-		step := min(most, limit-same)
-		differ := (s.word(a-same-step) ^ s.word(b-same-step)) >> ((64 - step<<shift) & 63)
-		if differ != 0 {
-			return same + bits.TrailingZeros64(differ)>>shift
+	shift, step := s.packing&7, s.perWord()
+	drop, same := (64-step<<shift)&63, 0
+	for room := min(a, b) - step; same < limit && same <= room; same += step {
+		if differ := (s.word(a-same-step) ^ s.word(b-same-step)) >> drop; differ != 0 {
+			return min(same+bits.TrailingZeros64(differ)>>shift, limit)
 		}
-		same += step
 	}
-	return limit
+	for same < limit && s.symbol(a-same-1) == s.symbol(b-same-1) {
+		same++
+	}
+	return min(same, limit)
 }
 
 // compare orders two windows, so that equal ones meet.
@@ -101,15 +123,15 @@ func (s *symbols) aligned(scratch *[]byte, start, length int) []byte {
 	if s.packing != basePacking {
 		return s.window(start, length)
 	}
-	size, step := s.bytes(length), s.perWord()
+	const step = 32
+	size := s.bytes(length)
 	if len(*scratch) < size+8 {
 		*scratch = make([]byte, size+8)
 	}
 	out := *scratch
-	for ; length > step; start, length = start+step, length-step {
-		binary.BigEndian.PutUint64(out, s.word(start))
-		out = out[step/4:]
+	for ; length > step; start, length, out = start+step, length-step, out[step/4:] {
+		binary.BigEndian.PutUint64(out, kernel.BasesAt(s.data, start))
 	}
-	binary.BigEndian.PutUint64(out, s.word(start)&^(^uint64(0)>>(2*length)))
+	binary.BigEndian.PutUint64(out, kernel.BasesAt(s.data, start)&^(^uint64(0)>>(2*length)))
 	return (*scratch)[:size]
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math/bits"
+	"slices"
 
 	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/internal/memory"
@@ -140,6 +141,11 @@ func (w *walker) step(pivot int) error {
 	}
 	home := w.segmentAt(pivot)
 	limit, pivotBefore := min(step, home.end-pivot-w.depth), w.before(pivot, home)
+	text, touched := w.symbols, byte(0)
+	for _, position := range w.ascending[:min(count, partItems)] {
+		touched += text.touch(position+w.depth, position+w.depth+min(limit, 1024>>text.packing))
+	}
+	w.touched += touched
 	leavers, maximalUpTo := w.leavers.Items, -1
 	for i, position := range w.ascending {
 		segment, from, reach := w.segmentAt(position), position+w.depth, limit
@@ -176,6 +182,7 @@ func (w *walker) step(pivot int) error {
 
 // appendMembers adds those of a node of the present step, ascending.
 func (w *walker) appendMembers(members []int, n node) []int {
+	members = slices.Grow(members, n.count)
 	for i, position := range w.ascending {
 		if w.depth+int(w.reaches.Items[i]) >= n.depth {
 			members = append(members, position)
