@@ -5,7 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -24,9 +24,9 @@ reprise count -f words.txt --unit word -i essays/`),
 }
 
 func count(r *run) error {
-	by, keep := r.grouping(), input.KeepNothing
+	by, keep := r.grouping(), places.KeepNothing
 	if by == dup.ByRecord {
-		keep = input.KeepNames
+		keep = places.KeepNames
 	}
 	patterns, err := r.openWithPatterns(keep)
 	if err != nil {

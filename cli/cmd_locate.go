@@ -5,7 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 )
@@ -28,7 +28,7 @@ reprise locate -f primers.fa genome.fa.gz --format tsv`),
 const locateBacklog = 1 << 20
 
 func locate(r *run) error {
-	patterns, err := r.openWithPatterns(input.KeepRecent)
+	patterns, err := r.openWithPatterns(places.KeepRecent)
 	if err != nil {
 		return err
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
@@ -51,11 +51,11 @@ func repeatedGrams(r *run) error {
 	} else if style.ShowsExamples() && r.given(summaryFlags...) == "" {
 		options.Places = dup.FirstPlace
 	}
-	keep := input.KeepNothing
+	keep := places.KeepNothing
 	if options.Places != dup.NoPlaces {
-		keep = input.KeepAll
+		keep = places.KeepAll
 	} else if options.By == dup.ByRecord {
-		keep = input.KeepNames
+		keep = places.KeepNames
 	}
 	if err := r.open(r.Args().Slice(), keep); err != nil {
 		return err

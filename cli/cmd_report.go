@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/report"
 	"github.com/reprise/reprise/cli/internal/usage"
@@ -41,7 +41,7 @@ func writeReport(r *run) error {
 	if r.number("top") > report.MaxTop {
 		return usage.Errorf("a page holds at most --top %d; reprise repeats lists more", report.MaxTop)
 	}
-	if err := r.open(r.Args().Slice(), input.KeepAll); err != nil {
+	if err := r.open(r.Args().Slice(), places.KeepAll); err != nil {
 		return err
 	}
 	if r.IsSet("k") && !r.in.IsSequence() && !r.in.IsEmpty() {

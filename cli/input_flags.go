@@ -12,6 +12,10 @@ import (
 	"golang.org/x/term"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/charset"
+	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/sequence"
+	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/cli/internal/mask"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
@@ -37,30 +41,30 @@ func inputFlags() []cli.Flag {
 // inputConfig checks the input flags. The run fills in files and resources.
 func (f flagValues) inputConfig() (config input.Config, err error) {
 	config = input.Config{
-		Format:      input.Format(f.String("input")),
-		Alphabet:    input.Alphabet(strings.TrimPrefix(f.String("alphabet"), "auto")),
+		Format:      sequence.Format(f.String("input")),
+		Alphabet:    sequence.Alphabet(strings.TrimPrefix(f.String("alphabet"), "auto")),
 		BothStrands: f.Bool("both-strands"),
 	}
 	tokenFlag := f.given("log", "unit", "mask", "mask-regex")
 	config.TextFlag = cmp.Or(tokenFlag, f.given("per-line"))
-	if config.Tokens, err = f.tokens(); err != nil {
+	if config.Options, err = f.tokens(); err != nil {
 		return config, err
 	}
 	switch {
-	case config.BothStrands && config.Alphabet == input.Protein:
+	case config.BothStrands && config.Alphabet == sequence.Protein:
 		return config, usage.Errorf("--both-strands makes no sense with --alphabet protein")
 	case (config.BothStrands || config.Alphabet != "") && tokenFlag != "":
 		return config, usage.Errorf("%s is for text, but %s is for sequences", tokenFlag, f.given("both-strands", "alphabet"))
 	case f.IsSet("encoding") && config.Unit == dup.Bytes:
 		return config, usage.Errorf("--encoding makes no sense with --unit byte, which decodes nothing")
 	case f.IsSet("encoding"):
-		config.Encoding, err = input.LookupEncoding(f.String("encoding"))
+		config.Encoding, err = charset.Lookup(f.String("encoding"))
 	}
 	return config, err
 }
 
-func (f flagValues) tokens() (input.Tokens, error) {
-	tokens := input.Tokens{IgnoreCase: f.Bool("ignore-case"), PerLine: f.Bool("per-line")}
+func (f flagValues) tokens() (tokenize.Options, error) {
+	tokens := tokenize.Options{IgnoreCase: f.Bool("ignore-case"), PerLine: f.Bool("per-line")}
 	tokens.Unit = map[string]dup.Unit{"char": dup.Chars, "byte": dup.Bytes, "word": dup.Words, "line": dup.Lines}[f.String("unit")]
 	if f.Bool("log") && !f.IsSet("unit") {
 		tokens.Unit = dup.Lines
@@ -112,17 +116,17 @@ func tableLabel(in *input.Input) string {
 }
 
 // findFiles returns the input that the operands or --text name.
-func (f flagValues) findFiles(paths []string) ([]input.File, error) {
+func (f flagValues) findFiles(paths []string) ([]files.File, error) {
 	switch {
 	case f.IsSet("text") && len(paths) > 0:
 		return nil, usage.Errorf("--text takes the place of files, but %q is given too", paths[0])
 	case f.IsSet("text"):
-		return []input.File{input.Literal(f.String("text"))}, nil
+		return []files.File{files.Literal(f.String("text"))}, nil
 	case len(paths) == 0 && term.IsTerminal(int(os.Stdin.Fd())):
 		return nil, usage.Errorf("no input: name a file, pipe one in or give --text; usage: %s", f.Command.UsageText)
 	case len(paths) == 0:
 		paths = []string{"-"}
 	}
 	redirected, _ := os.Stdout.Stat() // nil if that is closed
-	return input.Find(paths, os.Stdin, redirected)
+	return files.Find(paths, os.Stdin, redirected)
 }

@@ -8,6 +8,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
@@ -43,7 +45,7 @@ func patternFlags() []cli.Flag {
 }
 
 // openWithPatterns opens the input and returns the patterns in the order given.
-func (r *run) openWithPatterns(keep input.Keep) (patterns []input.Pattern, err error) {
+func (r *run) openWithPatterns(keep places.Keep) (patterns []input.Pattern, err error) {
 	given, paths := *r.Generic("pattern").(patternList).list, r.Args().Slice()
 	if len(given) == 0 {
 		if len(paths) == 0 {
@@ -51,16 +53,16 @@ func (r *run) openWithPatterns(keep input.Keep) (patterns []input.Pattern, err e
 		}
 		given, paths = list{literalMark + paths[0]}, paths[1:]
 	}
-	files := make([][]input.File, len(given))
+	found := make([][]files.File, len(given))
 	for i, value := range given {
 		if value == literalMark {
 			return nil, usage.Errorf("a pattern is empty")
 		}
 		if path, isFile := strings.CutPrefix(value, fileMark); isFile {
-			if files[i], err = input.Find([]string{path}, os.Stdin, nil); err != nil {
+			if found[i], err = files.Find([]string{path}, os.Stdin, nil); err != nil {
 				return nil, err
 			}
-			r.sources = append(r.sources, files[i]...)
+			r.sources = append(r.sources, found[i]...)
 		}
 	}
 	if err := r.open(paths, keep); err != nil {
@@ -70,7 +72,7 @@ func (r *run) openWithPatterns(keep input.Keep) (patterns []input.Pattern, err e
 		if text, isLiteral := strings.CutPrefix(value, literalMark); isLiteral {
 			patterns = append(patterns, input.Pattern{Text: []byte(text)})
 		}
-		for _, file := range files[i] {
+		for _, file := range found[i] {
 			more, err := r.in.ReadPatterns(r.ctx, file, r.memory.query)
 			if err != nil {
 				return nil, err

@@ -15,6 +15,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
@@ -29,7 +31,7 @@ type run struct {
 	options dup.Options
 	format  output.Format
 
-	sources []input.File // every file that is read, which output must not replace
+	sources []files.File // every file that is read, which output must not replace
 	in      *input.Input
 	out     io.Writer
 	file    *output.File // behind out, unless that is standard output
@@ -104,7 +106,7 @@ func (r *run) note(message string) {
 }
 
 // open opens the input, checks that the format suits it, and then opens the output.
-func (r *run) open(paths []string, keep input.Keep) error {
+func (r *run) open(paths []string, keep places.Keep) error {
 	config, err := r.inputConfig()
 	if err != nil {
 		return err
@@ -210,17 +212,17 @@ func (r *run) finish(listing *output.Listing, ifEmpty string) error {
 
 // load opens the input and reads it into memory.
 func (r *run) load() (*dup.Corpus, error) {
-	if err := r.open(r.Args().Slice(), input.KeepAll); err != nil {
+	if err := r.open(r.Args().Slice(), places.KeepAll); err != nil {
 		return nil, err
 	}
 	return dup.Load(r.ctx, r.in.Source(r.ctx), r.options)
 }
 
 // group returns the file or record that a count is of.
-func (r *run) group(by dup.Grouping, number int64) (*input.Place, error) {
+func (r *run) group(by dup.Grouping, number int64) (*places.Place, error) {
 	switch by {
 	case dup.ByFile:
-		return &input.Place{File: r.in.Files[number].Name}, nil
+		return &places.Place{File: r.in.Files[number].Name}, nil
 	case dup.ByRecord:
 		place, err := r.in.RecordPlace(number)
 		return &place, err

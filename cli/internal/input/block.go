@@ -1,14 +1,13 @@
 package input
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"slices"
-	"strings"
-	"unicode/utf8"
 
-	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/cli/internal/input/places"
+	"github.com/reprise/reprise/cli/internal/input/sequence"
+	"github.com/reprise/reprise/cli/internal/input/tokenize"
 )
 
 // blockCost is a block's memory for each of its bytes, with the copies that tokenizing makes.
@@ -24,10 +23,10 @@ type block struct {
 	reserved    int
 
 	// The rest is set by prepareText.
-	workspace
+	tokenize.Workspace
 	symbols  []byte
-	extent   textPosition // of its end, from its start
-	invalid  bool         // UTF-8
+	extent   places.Position // of its end, from its start
+	invalid  bool            // UTF-8
 	checksum uint64
 }
 
@@ -55,11 +54,11 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 		c.next++
 	}
 	s := c.current
-	b.stream, b.file, b.last, b.err, b.raw = s, c.next-1, s.format == empty, nil, b.raw[:0]
+	b.stream, b.file, b.last, b.err, b.raw = s, c.next-1, s.Format == sequence.Empty, nil, b.raw[:0]
 	for size, end := len(c.carried)+in.blockBytes, 0; !b.last && end == 0; size *= 2 {
 		if size > b.reserved {
 			if err := in.budget.Reserve((size - b.reserved) * blockCost); err != nil {
-				return false, fileError(s.File, err)
+				return false, s.File.Blame(err)
 			}
 			b.reserved = size
 		}
@@ -70,13 +69,14 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 				b.err = err
 			}
 		}
-		if end = in.cut(b.raw); !b.last && end > 0 {
+		end = in.cut(b.raw)
+		if !b.last && end > 0 {
 			b.raw, c.carried = b.raw[:end], append(c.carried, b.raw[end:]...)
 		}
 	}
-	in.Progress("reading", in.doneSize+s.raw.read, in.totalSize)
+	in.Progress("reading", in.doneSize+s.raw.Offset(), in.totalSize)
 	if b.last {
-		in.doneSize += s.raw.read
+		in.doneSize += s.raw.Offset()
 		c.close()
 	}
 	return true, nil
@@ -91,22 +91,8 @@ func (c *blockCutter) close() {
 
 // cut returns how much of raw can be handled without what follows.
 func (in *Input) cut(raw []byte) int {
-	if in.IsSequence() || len(raw) == 0 {
+	if in.IsSequence() {
 		return len(raw)
 	}
-	end := bytes.LastIndexByte(raw, '\n') + 1
-	if in.Unit != dup.Bytes { // a CR at the very end may be half of a CRLF
-		end += bytes.LastIndexByte(raw[end:max(end, len(raw)-1)], '\r') + 1
-	}
-	if end > 0 || in.Unit == dup.Lines || in.Masked() {
-		return end
-	}
-	for end = len(raw) - 1; end > 0; end-- {
-		before, _ := utf8.DecodeLastRune(raw[:end])
-		startsChar := utf8.RuneStart(raw[end]) || end >= 3 && !slices.ContainsFunc(raw[end-3:end], utf8.RuneStart)
-		if startsChar && (in.Unit != dup.Words || !isWordChar(before) && !strings.ContainsRune("\x1b[;", before)) { // nor within a color code
-			break
-		}
-	}
-	return end
+	return in.tokenizer.Cut(raw)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/ulikunitz/xz"
 
+	"github.com/reprise/reprise/cli/internal/input/files"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -54,7 +55,7 @@ func compressedRecords(t testing.TB) map[string]string {
 }
 
 func read(t *testing.T, data string) string {
-	return describe(t, configFor(Literal(data), chars), 1<<12)
+	return describe(t, configFor(files.Literal(data), chars), 1<<12)
 }
 
 func TestJoinedStreamsAreAllRead(t *testing.T) {
@@ -87,7 +88,7 @@ func TestAWindowBeyondTheMemoryIsRefused(t *testing.T) {
 	frame := []byte("\x28\xb5\x2f\xfd\x00\x00\x01\x00\x00")
 	frame[windowExponent] = (30 - 10) << 3
 	for _, data := range []string{string(frame), compress(t, record, xz.WriterConfig{DictCap: 32 << 20}.NewWriter)} {
-		_, err := Open(configFor(Literal(data), chars))
+		_, err := Open(configFor(files.Literal(data), chars))
 		_, refused := dup.MemoryNeeded(err)
 		require.True(t, refused, err)
 	}
@@ -109,7 +110,7 @@ func FuzzDamagedArchivesNameTheFile(f *testing.F) {
 		f.Add([]byte(data[:len(data)-3]))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if _, _, err := readAll(t, configFor(Literal(string(data)), chars), 1<<12); err != nil {
+		if _, _, err := readAll(t, configFor(files.Literal(string(data)), chars), 1<<12); err != nil {
 			require.ErrorContains(t, err, "(text): ")
 		}
 	})

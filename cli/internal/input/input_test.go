@@ -15,25 +15,30 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/japanese"
 
+	"github.com/reprise/reprise/cli/internal/input/charset"
+	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/places"
+	"github.com/reprise/reprise/cli/internal/input/sequence"
+	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/cli/internal/mask"
 	"github.com/reprise/reprise/dup"
 )
 
-func configFor(file File, tokens Tokens) Config {
+func configFor(file files.File, tokens tokenize.Options) Config {
 	return Config{
-		Files: []File{file}, Format: Auto, Tokens: tokens, Keep: KeepAll, Threads: 2, Memory: 16 << 20,
+		Files: []files.File{file}, Format: sequence.Auto, Options: tokens, Keep: places.KeepAll, Threads: 2, Memory: 16 << 20,
 		Warn: func(string) {}, Trace: func(string) {}, Progress: func(string, int64, int64) {},
 	}
 }
 
-var chars = Tokens{Unit: dup.Chars}
+var chars = tokenize.Options{Unit: dup.Chars}
 
-func tempFile(t *testing.T, data string) File {
+func tempFile(t *testing.T, data string) files.File {
 	path := filepath.Join(t.TempDir(), "input")
 	require.NoError(t, os.WriteFile(path, []byte(data), 0o600))
-	files, err := Find([]string{path}, nil, nil)
+	found, err := files.Find([]string{path}, nil, nil)
 	require.NoError(t, err)
-	return files[0]
+	return found[0]
 }
 
 // readAll returns the records, read in blocks of that size.
@@ -92,7 +97,7 @@ var sequenceCases = map[string]string{
 
 func TestSequenceFiles(t *testing.T) {
 	for data, want := range sequenceCases {
-		assert.Equal(t, want, describe(t, configFor(Literal(data), chars), 3), "%q", data)
+		assert.Equal(t, want, describe(t, configFor(files.Literal(data), chars), 3), "%q", data)
 	}
 }
 
@@ -102,7 +107,7 @@ func TestProseThatStartsLikeAHeaderIsText(t *testing.T) {
 		"@alice hello\n@bob hi\n", "@echo off\nset x=1\n", "@Override\npublic void f() {\n+ 1;\n", "@@ -1 +1 @@\n-old\n+new\n", "# title\n> note\ntext here\n",
 		"Dear all,\n> earlier\nok\n", "> hi\nOK, THANKS!\n", "@media print\nbody\n",
 	} {
-		assert.Equal(t, "text "+prose, describe(t, configFor(Literal(prose), chars), 5))
+		assert.Equal(t, "text "+prose, describe(t, configFor(files.Literal(prose), chars), 5))
 	}
 }
 
@@ -137,32 +142,37 @@ func TestDamagedAndForeignFilesAreRefused(t *testing.T) {
 func TestTokens(t *testing.T) {
 	all := mask.Names()
 	for _, c := range []struct {
-		Tokens
+		tokenize.Options
 		text, want string
 	}{
 		{chars, "\xef\xbb\xbfa\r\nb\rc\n", "a\nb\nc\n"},
-		{Tokens{Unit: dup.Bytes, IgnoreCase: true}, "\xef\xbb\xbfA\r\nÉ", "\xef\xbb\xbfa\r\nÉ"},
-		{Tokens{Unit: dup.Chars, IgnoreCase: true}, "ÉΣς K", "éσσ k"},
-		{Tokens{Unit: dup.Words}, " it's\r\na_b, \x1b[1;31mé́9\x1b[0m!", "it s a_b é́9 "},
-		{Tokens{Unit: dup.Words, Masks: all}, "user7 at 10:00:01 <b>", "user<num> at <time> b "},
-		{Tokens{Unit: dup.Words, PerLine: true}, "a b.\n\n-c", "a b ||c "},
-		{Tokens{Unit: dup.Lines}, "a \n\n \t\nb", "a \nb"},
-		{Tokens{Unit: dup.Lines, Masks: all}, "\x1b[32ma\x1b[0m\u00a01 \n", "a <num>\n"},
-		{Tokens{Unit: dup.Chars, PerLine: true}, "a\r\n\r\nb\n", "a||b"},
+		{tokenize.Options{Unit: dup.Bytes, IgnoreCase: true}, "\xef\xbb\xbfA\r\nÉ", "\xef\xbb\xbfa\r\nÉ"},
+		{tokenize.Options{Unit: dup.Chars, IgnoreCase: true}, "ÉΣς K", "éσσ k"},
+		{tokenize.Options{Unit: dup.Words}, " it's\r\na_b, \x1b[1;31mé́9\x1b[0m!", "it s a_b é́9 "},
+		{tokenize.Options{Unit: dup.Words, Masks: all}, "user7 at 10:00:01 <b>", "user<num> at <time> b "},
+		{tokenize.Options{Unit: dup.Words, PerLine: true}, "a b.\n\n-c", "a b ||c "},
+		{tokenize.Options{Unit: dup.Lines}, "a \n\n \t\nb", "a \nb"},
+		{tokenize.Options{Unit: dup.Lines, Masks: all}, "\x1b[32ma\x1b[0m\u00a01 \n", "a <num>\n"},
+		{tokenize.Options{Unit: dup.Chars, PerLine: true}, "a\r\n\r\nb\n", "a||b"},
 	} {
-		assert.Equal(t, "text "+c.want, describe(t, configFor(Literal(c.text), c.Tokens), 2), "%q", c.text)
+		assert.Equal(t, "text "+c.want, describe(t, configFor(files.Literal(c.text), c.Options), 2), "%q", c.text)
 	}
 }
 
 func TestPlacesPointIntoTheStoredFile(t *testing.T) {
 	const text = "one\r\n語 \U0001F600 two 42\r\nthree\r\n"
+	named := func(name string) encoding.Encoding {
+		found, err := charset.Lookup(name)
+		require.NoError(t, err)
+		return found
+	}
 	for name, c := range map[string]struct {
 		encoding encoding.Encoding
 		mark     string
 		declared bool
 	}{
-		"UTF-8": {encoding.Nop, "\ufeff", false}, "UTF-16LE": {utf16LE, "\ufeff", false}, "UTF-16BE": {utf16BE, "", false},
-		"UTF-32LE": {utf32LE, "", false}, "UTF-32BE": {utf32BE, "\ufeff", false}, "Shift JIS": {japanese.ShiftJIS, "", true},
+		"UTF-8": {encoding.Nop, "\ufeff", false}, "UTF-16LE": {named("utf-16le"), "\ufeff", false}, "UTF-16BE": {named("utf-16be"), "", false},
+		"UTF-32LE": {named("utf-32le"), "", false}, "UTF-32BE": {named("utf-32be"), "\ufeff", false}, "Shift JIS": {japanese.ShiftJIS, "", true},
 	} {
 		encode := func(text string) string {
 			if c.declared {
@@ -173,16 +183,16 @@ func TestPlacesPointIntoTheStoredFile(t *testing.T) {
 			return stored
 		}
 		stored := encode(c.mark + text)
-		config := configFor(tempFile(t, stored), Tokens{Unit: dup.Words, Masks: []string{"number"}})
+		config := configFor(tempFile(t, stored), tokenize.Options{Unit: dup.Words, Masks: []string{"number"}})
 		if c.declared {
 			config.Encoding = c.encoding
 		}
 		in, records, err := readAll(t, config, 4)
 		require.NoError(t, err, name)
 		require.Equal(t, []string{"one 語 two <num> three "}, records, name)
-		places, err := in.Places(t.Context(), []Request{{dup.Occurrence{Start: 8, End: 23}, true}})
+		found, err := in.Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 8, End: 23}, WantsOriginal: true}})
 		require.NoError(t, err)
-		place := places[0]
+		place := found[0]
 		require.Equal(t, encode("two 42\r\nthree"), stored[place.Start:place.End], name)
 		require.Equal(t, [3]int64{2, 5, 3}, [3]int64{place.Line, place.Column, place.EndLine}, name)
 		require.Equal(t, "two 42\nthree", string(place.Original))
@@ -190,14 +200,14 @@ func TestPlacesPointIntoTheStoredFile(t *testing.T) {
 }
 
 func TestPlacesOfAPipeSurviveOnDisk(t *testing.T) {
-	config := configFor(Literal(strings.Repeat("0123456789abcde\n", 1<<17)), chars)
+	config := configFor(files.Literal(strings.Repeat("0123456789abcde\n", 1<<17)), chars)
 	config.Memory, config.TempDir = 2<<20, t.TempDir()
 	in, _, err := readAll(t, config, 1<<14)
 	require.NoError(t, err)
-	require.Positive(t, in.origins.overflow.Size())
-	places, err := in.Places(t.Context(), []Request{{dup.Occurrence{Start: 2<<20 - 6, End: 2<<20 - 3}, true}})
+	require.Positive(t, in.Spilled())
+	found, err := in.Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 2<<20 - 6, End: 2<<20 - 3}, WantsOriginal: true}})
 	require.NoError(t, err)
-	require.Equal(t, Place{"(text)", "", 2<<20 - 6, 2<<20 - 3, 1 << 17, 11, 1 << 17, false, []byte("abc")}, places[0])
+	require.Equal(t, places.Place{File: "(text)", Start: 2<<20 - 6, End: 2<<20 - 3, Line: 1 << 17, Column: 11, EndLine: 1 << 17, Original: []byte("abc")}, found[0])
 }
 
 func TestAFileThatShrinksOrChangesIsAnError(t *testing.T) {
@@ -213,7 +223,7 @@ func TestAFileThatShrinksOrChangesIsAnError(t *testing.T) {
 	in, _, err = readAll(t, configFor(file, chars), 1<<16)
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(file.Name, []byte(strings.ToUpper(text)), 0o600))
-	_, err = in.Places(t.Context(), []Request{{Occurrence: dup.Occurrence{End: 1}}})
+	_, err = in.Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{End: 1}}})
 	require.ErrorContains(t, err, file.Name+": the file was truncated or changed")
 }
 
@@ -227,13 +237,13 @@ func FuzzResultDoesNotDependOnWhereReadsAreSplit(f *testing.F) {
 		f.Add([]byte("É a\r\n\r \x1b[1mb 12:30\xff\xc3\n\n語語語 x\r"), flags%5, flags)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, blockBytes, flags uint8) {
-		tokens := Tokens{Unit: []dup.Unit{dup.Chars, dup.Bytes, dup.Words, dup.Lines}[flags&3], IgnoreCase: flags&4 != 0, PerLine: flags&8 != 0}
+		tokens := tokenize.Options{Unit: []dup.Unit{dup.Chars, dup.Bytes, dup.Words, dup.Lines}[flags&3], IgnoreCase: flags&4 != 0, PerLine: flags&8 != 0}
 		if flags&16 != 0 {
 			tokens.Masks = mask.Names()
 		}
-		config := configFor(Literal(string(data)), tokens)
-		config.Format = []Format{Auto, Text, FASTA, FASTQ}[flags>>5&3]
-		if config.Format != Text && tokens.PerLine {
+		config := configFor(files.Literal(string(data)), tokens)
+		config.Format = []sequence.Format{sequence.Auto, sequence.Text, sequence.FASTA, sequence.FASTQ}[flags>>5&3]
+		if config.Format != sequence.Text && tokens.PerLine {
 			config.TextFlag = "--per-line"
 		}
 		whole, split := describe(t, config, 1<<16), describe(t, config, int(blockBytes)+1)
@@ -250,43 +260,57 @@ func FuzzPlacesAreWhereTheSymbolsCameFrom(f *testing.F) {
 		f.Add([]byte("É a\r\n\r b 12:30\xff\xc3\n\n語語語 x\r\nend"), flags%7, flags)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, blockBytes, flags uint8) {
-		tokens := Tokens{Unit: []dup.Unit{dup.Chars, dup.Bytes, dup.Words, dup.Lines}[flags&3], IgnoreCase: flags&4 != 0, PerLine: flags&8 != 0}
+		tokens := tokenize.Options{Unit: []dup.Unit{dup.Chars, dup.Bytes, dup.Words, dup.Lines}[flags&3], IgnoreCase: flags&4 != 0, PerLine: flags&8 != 0}
 		if flags&16 != 0 {
 			tokens.Masks = mask.Names()
 		}
-		config := configFor(Literal("start "+string(data)), tokens)
-		config.Format, config.Encoding = Text, encoding.Nop
-		if data = config.Files[0].literal; tokens.Unit != dup.Bytes {
-			config.Encoding, _ = LookupEncoding("utf-8")
+		config := configFor(files.Literal("start "+string(data)), tokens)
+		config.Format, config.Encoding = sequence.Text, encoding.Nop
+		data = append([]byte("start "), data...)
+		if tokens.Unit != dup.Bytes {
+			config.Encoding, _ = charset.Lookup("utf-8")
 		}
-		placesAt := func(blockBytes int) []Place {
+		placesAt := func(blockBytes int) []places.Place {
 			in, records, err := readAll(t, config, blockBytes)
 			require.NoError(t, err)
-			var requests []Request
+			var requests []places.Request
 			for record, text := range records {
 				for i, size := 0, 1; i < len(text); i += size {
 					if tokens.Unit != dup.Bytes {
 						_, size = utf8.DecodeRuneInString(text[i:])
 					}
 					if tokens.Unit != dup.Words || text[i] != ' ' {
-						requests = append(requests, Request{dup.Occurrence{Record: int64(record), Start: int64(i), End: int64(i + size)}, true})
+						requests = append(requests, places.Request{Occurrence: dup.Occurrence{Record: int64(record), Start: int64(i), End: int64(i + size)}, WantsOriginal: true})
 					}
 				}
 			}
-			places, err := in.Places(t.Context(), requests)
+			found, err := in.Places(t.Context(), requests)
 			require.NoError(t, err)
-			return places
+			return found
 		}
-		places := placesAt(int(blockBytes) + 1)
-		require.Equal(t, placesAt(1<<16), places)
-		for _, place := range places {
-			before, original := data[:charStart(data, int(place.Start))], data[place.Start:place.End]
+		found := placesAt(int(blockBytes) + 1)
+		require.Equal(t, placesAt(1<<16), found)
+		for _, place := range found {
+			before, original := wholeChars(data, int(place.Start)), data[place.Start:place.End]
 			if tokens.Unit != dup.Bytes {
-				before, original = lineEnds.run(&workspace{}, before), lineEnds.run(&workspace{}, original)
+				lineEnds := tokenize.New(chars)
+				before, original = lineEnds.Run(&tokenize.Workspace{}, before), lineEnds.Run(&tokenize.Workspace{}, original)
 			}
 			require.Equal(t, original, place.Original)
 			require.EqualValues(t, bytes.Count(before, []byte("\n"))+1, place.Line)
 			require.EqualValues(t, utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])+1, place.Column)
 		}
 	})
+}
+
+// wholeChars returns the characters that end within size bytes.
+func wholeChars(text []byte, size int) []byte {
+	end := 0
+	for {
+		_, next := utf8.DecodeRune(text[end:])
+		if end+next > size || next == 0 {
+			return text[:end]
+		}
+		end += next
+	}
 }

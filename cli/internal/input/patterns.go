@@ -5,6 +5,10 @@ import (
 	"context"
 	"slices"
 
+	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/places"
+	"github.com/reprise/reprise/cli/internal/input/sequence"
+	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/internal/memory"
 )
@@ -21,9 +25,9 @@ const patternCost = 300
 
 // ReadPatterns reads a FASTA file of patterns, or one pattern from each line that is not empty.
 // It refuses more than a search within limit bytes could use.
-func (in *Input) ReadPatterns(ctx context.Context, file File, limit int64) (patterns []Pattern, err error) {
+func (in *Input) ReadPatterns(ctx context.Context, file files.File, limit int64) (patterns []Pattern, err error) {
 	config := Config{
-		Files: []File{file}, Format: Auto, Encoding: in.Encoding, Tokens: Tokens{Unit: dup.Chars}, Keep: KeepNames,
+		Files: []files.File{file}, Format: sequence.Auto, Encoding: in.Encoding, Options: tokenize.Options{Unit: dup.Chars}, Keep: places.KeepNames,
 		Threads: 1, Memory: in.Memory, TempDir: in.TempDir, Warn: in.Warn, Trace: in.Trace, Progress: in.Progress,
 	}
 	if in.Unit == dup.Bytes {
@@ -34,10 +38,12 @@ func (in *Input) ReadPatterns(ctx context.Context, file File, limit int64) (patt
 		return nil, err
 	}
 	defer source.Close()
-	if s := source.opened[0]; !in.IsSequence() && (s.format == FASTQ || s.format == FASTA && s.residues.lines == 0) {
-		s.format, source.Alphabet = Text, "" // lines of text that start with > or @
+	if s := source.opened[0]; !in.IsSequence() && (s.Format == sequence.FASTQ || s.Format == sequence.FASTA && s.Residues.None()) {
+		s.Format, source.Alphabet = sequence.Text, "" // lines of text that start with > or @
 	}
 	source.PerLine = !source.IsSequence()
+	source.tokenizer.PerLine = source.PerLine
+	source.newStore()
 	need := int64(0)
 	err = source.read(ctx, func(piece dup.Piece) error {
 		if need += 3 * int64(len(piece.Data)); piece.NewRecord {
@@ -57,10 +63,10 @@ func (in *Input) ReadPatterns(ctx context.Context, file File, limit int64) (patt
 		return nil
 	})
 	if need > limit {
-		return nil, fileError(file, &memory.LimitError{Need: need, Limit: limit})
+		return nil, file.Blame(&memory.LimitError{Need: need, Limit: limit})
 	}
 	for i := 0; i < len(patterns) && err == nil && source.IsSequence(); i++ {
-		var place Place
+		var place places.Place
 		place, err = source.RecordPlace(int64(i))
 		patterns[i].Name = place.Record
 	}
@@ -71,15 +77,14 @@ func (in *Input) ReadPatterns(ctx context.Context, file File, limit int64) (patt
 
 // Symbols folds and tokenizes patterns as the input is.
 func (in *Input) Symbols(patterns []Pattern) [][]byte {
-	tokens := in.Tokens
+	tokens := in.Options
 	tokens.PerLine = false
-	tokenizer, scratch, all := newTokenizer(tokens), workspace{}, make([][]byte, len(patterns))
-	isBlank := func(c byte) bool { return c == '\n' || letterKinds[c] == blank }
+	tokenizer, scratch, all := tokenize.New(tokens), tokenize.Workspace{}, make([][]byte, len(patterns))
 	for i, p := range patterns {
 		if all[i] = p.Text; !in.IsSequence() {
-			all[i] = slices.Clone(tokenizer.run(&scratch, p.Text))
-		} else if slices.ContainsFunc(p.Text, isBlank) {
-			all[i] = slices.DeleteFunc(slices.Clone(p.Text), isBlank)
+			all[i] = slices.Clone(tokenizer.Run(&scratch, p.Text))
+		} else if slices.ContainsFunc(p.Text, sequence.IsBlank) {
+			all[i] = slices.DeleteFunc(slices.Clone(p.Text), sequence.IsBlank)
 		}
 	}
 	return all

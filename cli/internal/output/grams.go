@@ -3,7 +3,7 @@ package output
 import (
 	"fmt"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -71,7 +71,7 @@ func (p gramPrinter) Begin(row *Row) {
 	}
 }
 
-func (p gramPrinter) Place(row *Row, index uint64, place *input.Place) {
+func (p gramPrinter) Place(row *Row, index uint64, place *places.Place) {
 	switch {
 	case p.Format == TSV:
 		p.fragment(row.Text).raw("\t").uint(row.Count).raw("\t").tsvPlace(place).tsvEnd(row)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -22,7 +23,7 @@ type Listing struct {
 	added uint64 // places of the latest row
 
 	heads    []head
-	requests []input.Request
+	requests []places.Request
 	held     int
 
 	row     Row // being printed, if its Number is not zero
@@ -70,7 +71,7 @@ func (l *Listing) AddPlaces(occurrences ...dup.Occurrence) error {
 		if l.added == l.wanted {
 			return nil
 		}
-		l.requests = append(l.requests, input.Request{Occurrence: at, WantsOriginal: l.added == 0 && l.printer.WantsExample()})
+		l.requests = append(l.requests, places.Request{Occurrence: at, WantsOriginal: l.added == 0 && l.printer.WantsExample()})
 		if l.added, l.held = l.added+1, l.held+placeCost; l.held >= l.limit {
 			if err := l.Flush(); err != nil {
 				return err

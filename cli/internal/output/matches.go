@@ -4,16 +4,17 @@ import (
 	"cmp"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
 // onePlace is the part of a Printer for rows that are a single place.
 type onePlace struct{ *Writer }
 
-func (onePlace) Places() uint64                   { return 1 }
-func (p onePlace) WantsExample() bool             { return p.Masked }
-func (onePlace) Place(*Row, uint64, *input.Place) {}
-func (onePlace) End(*Row)                         {}
+func (onePlace) Places() uint64                    { return 1 }
+func (p onePlace) WantsExample() bool              { return p.Masked }
+func (onePlace) Place(*Row, uint64, *places.Place) {}
+func (onePlace) End(*Row)                          {}
 
 // shown returns a row's text as the file has it, if it was masked.
 func (p onePlace) shown(row *Row) []byte {
@@ -78,7 +79,7 @@ func (w *Writer) CountHeader(by dup.Grouping) {
 }
 
 // Counts writes how often each pattern occurs in one group.
-func (w *Writer) Counts(patterns []input.Pattern, counts []uint64, by dup.Grouping, group *input.Place) error {
+func (w *Writer) Counts(patterns []input.Pattern, counts []uint64, by dup.Grouping, group *places.Place) error {
 	for i := range patterns {
 		switch {
 		case w.Format == JSON:

@@ -3,7 +3,7 @@ package output
 import (
 	"math"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -15,7 +15,7 @@ func (w *Writer) allPlaces() uint64 {
 	return math.MaxUint64
 }
 
-func strand(place *input.Place) string {
+func strand(place *places.Place) string {
 	if place.Reverse {
 		return "-"
 	}
@@ -23,7 +23,7 @@ func strand(place *input.Place) string {
 }
 
 // textPlace writes file:line:column or record:start-end, counting from one.
-func (w *Writer) textPlace(place *input.Place) *Writer {
+func (w *Writer) textPlace(place *places.Place) *Writer {
 	if !w.IsSequence() {
 		return w.name(place.File).raw(":").int(place.Line).raw(":").int(place.Column)
 	}
@@ -37,13 +37,13 @@ func (w *Writer) textPlace(place *input.Place) *Writer {
 }
 
 // Describe returns a place as the text format writes it.
-func (s Style) Describe(place *input.Place) string {
+func (s Style) Describe(place *places.Place) string {
 	s.Format = Text
 	return string((&Writer{Style: s}).textPlace(place).buffer)
 }
 
 // jsonPlace writes the fields of an occurrence, without braces.
-func (w *Writer) jsonPlace(place *input.Place) *Writer {
+func (w *Writer) jsonPlace(place *places.Place) *Writer {
 	if w.jsonName("file", place.File); w.IsSequence() {
 		w.raw(",").jsonName("record", place.Record)
 	}
@@ -54,7 +54,7 @@ func (w *Writer) jsonPlace(place *input.Place) *Writer {
 }
 
 // jsonListedPlace writes one element of an occurrences array.
-func (w *Writer) jsonListedPlace(index uint64, place *input.Place) {
+func (w *Writer) jsonListedPlace(index uint64, place *places.Place) {
 	if index > 0 {
 		w.raw(",")
 	}
@@ -76,7 +76,7 @@ func (w *Writer) placeColumns() string {
 }
 
 // tsvPlace counts bases from one, as seqkit does, and bytes from zero.
-func (w *Writer) tsvPlace(place *input.Place) *Writer {
+func (w *Writer) tsvPlace(place *places.Place) *Writer {
 	if w.name(place.File).raw("\t"); w.IsSequence() {
 		return w.name(place.Record).raw("\t").raw(strand(place)).raw("\t").int(place.Start + 1).raw("\t").int(place.End)
 	}
@@ -102,7 +102,7 @@ func (w *Writer) tsvEnd(row *Row) {
 }
 
 // bedPlace writes a BED6 line; writeName fills in its name column.
-func (w *Writer) bedPlace(place *input.Place, writeName func()) {
+func (w *Writer) bedPlace(place *places.Place, writeName func()) {
 	w.name(place.Record).raw("\t").int(place.Start).raw("\t").int(place.End).raw("\t")
 	writeName()
 	w.raw("\t0\t").raw(strand(place)).raw("\n")
@@ -113,7 +113,7 @@ func groupColumns(by dup.Grouping) string {
 	return map[dup.Grouping]string{dup.ByFile: "file\t", dup.ByRecord: "file\trecord\t"}[by]
 }
 
-func (w *Writer) groupCells(by dup.Grouping, group *input.Place) *Writer {
+func (w *Writer) groupCells(by dup.Grouping, group *places.Place) *Writer {
 	if by != dup.Together {
 		w.name(group.File).raw("\t")
 	}
@@ -123,7 +123,7 @@ func (w *Writer) groupCells(by dup.Grouping, group *input.Place) *Writer {
 	return w
 }
 
-func (w *Writer) jsonGroup(by dup.Grouping, group *input.Place) *Writer {
+func (w *Writer) jsonGroup(by dup.Grouping, group *places.Place) *Writer {
 	if by != dup.Together {
 		w.raw(",").jsonName("file", group.File)
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -99,7 +99,7 @@ func (p repeatPrinter) beginText(row *Row) {
 	}
 }
 
-func (p repeatPrinter) Place(row *Row, index uint64, place *input.Place) {
+func (p repeatPrinter) Place(row *Row, index uint64, place *places.Place) {
 	switch p.Format {
 	case Text:
 		if index < p.allPlaces() {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -127,9 +128,9 @@ type Row struct {
 	Period  int
 	Pattern *input.Pattern
 	// Group is the file or record that Count is of.
-	Group *input.Place
+	Group *places.Place
 	// First is the first place, if the printer wants any.
-	First *input.Place
+	First *places.Place
 }
 
 // A Printer writes rows of one kind, each with its places. Places arrive one at a
@@ -140,6 +141,6 @@ type Printer interface {
 	// WantsExample reports whether the first of them must have its original text.
 	WantsExample() bool
 	Begin(row *Row)
-	Place(row *Row, index uint64, place *input.Place)
+	Place(row *Row, index uint64, place *places.Place)
 	End(row *Row)
 }

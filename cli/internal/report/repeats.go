@@ -6,7 +6,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 )
@@ -54,7 +54,7 @@ func (b *builder) addRepeats(found ...dup.Repeat) (numbers []int) {
 		}
 		for i, at := range r.Occurrences[:min(len(r.Occurrences), maxPlaces)] {
 			row.Places = append(row.Places, place{Offset: b.layout.offset(at), Reverse: at.Reverse})
-			b.requests = append(b.requests, input.Request{Occurrence: at, WantsOriginal: i == 0 && b.in.Masked()})
+			b.requests = append(b.requests, places.Request{Occurrence: at, WantsOriginal: i == 0 && b.in.Masked()})
 		}
 		numbers, b.Repeats = append(numbers, len(b.Repeats)), append(b.Repeats, row)
 	}

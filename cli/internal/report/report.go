@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 )
@@ -111,7 +113,7 @@ type builder struct {
 	layout  layout
 	symbols int64
 	// requests are for the places of all repeats, in order.
-	requests []input.Request
+	requests []places.Request
 }
 
 // Write reads the input and writes its page.
@@ -144,7 +146,7 @@ func Write(ctx context.Context, out io.Writer, in *input.Input, options Options)
 	return err
 }
 
-func title(files []input.File) string {
+func title(files []files.File) string {
 	switch directory := commonDirectory(files); {
 	case len(files) == 1:
 		return label(files[0].Name)
@@ -157,7 +159,7 @@ func title(files []input.File) string {
 	}
 }
 
-func commonDirectory(files []input.File) (common string) {
+func commonDirectory(files []files.File) (common string) {
 	for i, file := range files {
 		if i == 0 {
 			common, _ = filepath.Split(file.Name)

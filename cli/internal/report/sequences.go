@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/internal/memory"
@@ -36,7 +36,7 @@ type density struct {
 }
 
 func (b *builder) gatherSequences() error {
-	reads, unit := b.in.Format == input.FASTQ, b.in.SymbolUnit()
+	reads, unit := b.in.Format == sequence.FASTQ, b.in.SymbolUnit()
 	b.Strands = unit == dup.DNA
 	// The input can be read only once, so counting keeps a copy for the other queries.
 	kept := memory.NewArray[byte](memory.NewBudget(b.Query.Memory / 4))

@@ -1,4 +1,4 @@
-package input
+package sequence
 
 import (
 	"bytes"
@@ -16,7 +16,7 @@ type fastqRead struct {
 	qualityLine int64 // where they start
 }
 
-func fastqLineStart(p *sequenceParser, data []byte) (int, error) {
+func fastqLineStart(p *Parser, data []byte) (int, error) {
 	if used, skipped := p.skipNonContent(data[0]); skipped {
 		return used, nil
 	}
@@ -38,7 +38,7 @@ func fastqLineStart(p *sequenceParser, data []byte) (int, error) {
 	}
 }
 
-func plusLine(p *sequenceParser, data []byte) (int, error) {
+func plusLine(p *Parser, data []byte) (int, error) {
 	used, ended := keepLine(&p.read.plusLine, data)
 	if !ended {
 		return used, nil
@@ -51,7 +51,7 @@ func plusLine(p *sequenceParser, data []byte) (int, error) {
 	return used, nil
 }
 
-func (p *sequenceParser) endQualityLine() {
+func (p *Parser) endQualityLine() {
 	if p.endLine(); p.read.quality < p.length {
 		p.state = qualityLine
 	} else {
@@ -59,7 +59,7 @@ func (p *sequenceParser) endQualityLine() {
 	}
 }
 
-func qualityLine(p *sequenceParser, data []byte) (int, error) {
+func qualityLine(p *Parser, data []byte) (int, error) {
 	used := qualityPrefix(data)
 	if p.read.quality += int64(used); p.read.quality > p.length {
 		return 0, p.wrongQualityLength()
@@ -70,7 +70,7 @@ func qualityLine(p *sequenceParser, data []byte) (int, error) {
 	return used, nil
 }
 
-func qualityLineEnd(p *sequenceParser, data []byte) (int, error) {
+func qualityLineEnd(p *Parser, data []byte) (int, error) {
 	switch data[0] {
 	case '\n':
 		p.endQualityLine()
@@ -97,12 +97,12 @@ func qualityPrefix(data []byte) (n int) {
 
 // wrongQualityLength blames the line where the quality starts, since a short one
 // is only noticed when it has swallowed the next header.
-func (p *sequenceParser) wrongQualityLength() error {
+func (p *Parser) wrongQualityLength() error {
 	p.line = p.read.qualityLine
 	return fmt.Errorf("the quality of read %q is not as long as its sequence of %d", p.name(), p.length)
 }
 
-func fastqEnd(p *sequenceParser) error {
+func fastqEnd(p *Parser) error {
 	switch {
 	case p.inHeader:
 		return errors.New("the file is truncated within a header")

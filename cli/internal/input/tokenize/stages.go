@@ -1,4 +1,4 @@
-package input
+package tokenize
 
 import (
 	"bytes"
@@ -74,7 +74,7 @@ func isWordChar(char rune) bool {
 }
 
 // keepWords leaves each word followed by one space, and line ends if they part records.
-func keepWords(r *rewriter, t Tokens) {
+func keepWords(r *rewriter, t Options) {
 	gapStart, afterWord, masked := 0, false, t.Masked()
 	endGap := func(end int) {
 		if afterWord && (end != gapStart+1 || r.text[gapStart] != ' ') {

@@ -1,4 +1,5 @@
-package input
+// Package decompress undoes gzip, BGZF, zstd, xz and bzip2, which it recognizes by content.
+package decompress
 
 import (
 	"bufio"
@@ -14,6 +15,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 
+	"github.com/reprise/reprise/cli/internal/input/peek"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -21,14 +23,14 @@ type compression struct {
 	name    string
 	matches func(head []byte) bool
 	// open may keep up to window bytes of history.
-	open func(s *stream, window int64) (io.Reader, error)
+	open func(s *Stream, window int64) (io.Reader, error)
 }
 
 var compressions = []compression{
 	{"gzip", startsWith("\x1f\x8b"), openGzip},
 	{"zstd", isZstd, openZstd},
 	{"xz", startsWith("\xfd7zXZ"), openXZ},
-	{"bzip2", isBzip2, func(s *stream, _ int64) (io.Reader, error) { return bzip2.NewReader(s.peeker), nil }},
+	{"bzip2", isBzip2, func(s *Stream, _ int64) (io.Reader, error) { return bzip2.NewReader(s.Reader), nil }},
 }
 
 const (
@@ -56,13 +58,35 @@ func isBzip2(head []byte) bool {
 	return bytes.HasPrefix([]byte("1AY&SY"), next) || bytes.HasPrefix([]byte("\x17rE8P\x90"), next)
 }
 
-func (s *stream) decompress(share int64) error {
+// A Stream is data with all its compressions undone.
+type Stream struct {
+	*peek.Reader
+	// Layers names them, outermost first.
+	Layers  []string
+	closers []func()
+}
+
+// Open starts reading source, which need not be compressed, in about that much memory.
+func Open(source *peek.Reader, memory int64) (*Stream, error) {
+	s := &Stream{Reader: source}
+	return s, s.decompress(memory)
+}
+
+// Close releases the decompressors.
+func (s *Stream) Close() {
+	for _, closeLayer := range s.closers {
+		closeLayer()
+	}
+	s.closers = nil
+}
+
+func (s *Stream) decompress(share int64) error {
 	for {
-		found := slices.IndexFunc(compressions, func(c compression) bool { return c.matches(s.peek(16)) })
+		found := slices.IndexFunc(compressions, func(c compression) bool { return c.matches(s.Peek(16)) })
 		if found < 0 {
 			return nil
 		}
-		if len(s.layers) == maxLayers {
+		if len(s.Layers) == maxLayers {
 			return fmt.Errorf("compressed more than %d times over", maxLayers)
 		}
 		c := compressions[found]
@@ -70,7 +94,7 @@ func (s *stream) decompress(share int64) error {
 		if err != nil {
 			return describeDamage(c.name, err)
 		}
-		s.wrap(c.name, damageNamer{c.name, layer})
+		s.Reader, s.Layers = peek.NewReader(damageNamer{c.name, layer}, 0), append(s.Layers, c.name)
 	}
 }
 
@@ -106,8 +130,8 @@ type gzipMembers struct {
 	hasData bool
 }
 
-func openGzip(s *stream, _ int64) (io.Reader, error) {
-	g := &gzipMembers{source: bufio.NewReaderSize(s.peeker, readBuffer), member: new(gzip.Reader)}
+func openGzip(s *Stream, _ int64) (io.Reader, error) {
+	g := &gzipMembers{source: bufio.NewReaderSize(s.Reader, readBuffer), member: new(gzip.Reader)}
 	return g, g.nextMember()
 }
 
@@ -145,14 +169,14 @@ func (g *gzipMembers) Read(buffer []byte) (int, error) {
 	}
 }
 
-func openZstd(s *stream, window int64) (io.Reader, error) {
+func openZstd(s *Stream, window int64) (io.Reader, error) {
 	var header zstd.Header
-	if header.Decode(s.peek(zstd.HeaderMaxSize)) == nil {
+	if header.Decode(s.Peek(zstd.HeaderMaxSize)) == nil {
 		if need := int64(header.WindowSize); need > window {
 			return nil, &memory.LimitError{Need: need, Limit: window}
 		}
 	}
-	decoder, err := zstd.NewReader(bufio.NewReaderSize(s.peeker, readBuffer), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
+	decoder, err := zstd.NewReader(bufio.NewReaderSize(s.Reader, readBuffer), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
 	if err != nil {
 		return nil, err
 	}
@@ -160,11 +184,11 @@ func openZstd(s *stream, window int64) (io.Reader, error) {
 	return decoder, nil
 }
 
-func openXZ(s *stream, window int64) (io.Reader, error) {
-	if need := xzWindow(s.peek(64)); need > window {
+func openXZ(s *Stream, window int64) (io.Reader, error) {
+	if need := xzWindow(s.Peek(64)); need > window {
 		return nil, &memory.LimitError{Need: need, Limit: window}
 	}
-	source := &xzSource{reader: s.peeker}
+	source := &xzSource{reader: s.Reader}
 	return xz.ReaderConfig{DictCap: 1 << 12}.NewReader(bufio.NewReaderSize(source, readBuffer))
 }
 

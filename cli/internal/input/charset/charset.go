@@ -1,4 +1,5 @@
-package input
+// Package charset turns text in any supported encoding into UTF-8.
+package charset
 
 import (
 	"bytes"
@@ -14,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
+	"github.com/reprise/reprise/cli/internal/input/peek"
 	"github.com/reprise/reprise/cli/internal/usage"
 )
 
@@ -32,8 +34,8 @@ var marks = []struct {
 	encoding encoding.Encoding
 }{{utf8Mark, unicode.UTF8}, {"\xff\xfe\x00\x00", utf32LE}, {"\x00\x00\xfe\xff", utf32BE}, {"\xff\xfe", utf16LE}, {"\xfe\xff", utf16BE}}
 
-// LookupEncoding finds an encoding by its name on the web, or a DOS or IBM code page by its number.
-func LookupEncoding(name string) (encoding.Encoding, error) {
+// Lookup finds an encoding by its name on the web, or a DOS or IBM code page by its number.
+func Lookup(name string) (encoding.Encoding, error) {
 	switch strings.ToLower(name) {
 	case "utf-32", "utf-32le":
 		return utf32LE, nil
@@ -65,13 +67,24 @@ func codePage(name string) encoding.Encoding {
 	return nil
 }
 
-// decode makes the stream UTF-8. A byte-order mark outranks what the user declared.
-func (s *stream) decode(declared encoding.Encoding) {
-	head := s.peek(4096)
+// A Stream is text as UTF-8.
+type Stream struct {
+	*peek.Reader
+	// Encoding is its name, or empty for UTF-8.
+	Encoding string
+	// Skipped is the size of the byte-order mark.
+	Skipped int
+	// Width returns how many stored bytes a character had. It is nil for UTF-8.
+	Width func(r rune) int
+}
+
+// Open starts decoding source. A byte-order mark outranks what the user declared.
+func Open(source *peek.Reader, declared encoding.Encoding) Stream {
+	s, head := Stream{Reader: source}, source.Peek(4096)
 	for _, mark := range marks {
 		if bytes.HasPrefix(head, []byte(mark.bytes)) {
-			declared, s.skipped = mark.encoding, len(mark.bytes)
-			s.head.Next(s.skipped)
+			declared, s.Skipped = mark.encoding, len(mark.bytes)
+			s.Skip(s.Skipped)
 			break
 		}
 	}
@@ -79,12 +92,13 @@ func (s *stream) decode(declared encoding.Encoding) {
 		declared = guessWide(head)
 	}
 	if declared == nil || declared == unicode.UTF8 {
-		return
+		return s
 	}
 	name := strings.TrimSuffix(fmt.Sprint(declared), " (Ignore BOM)")
 	replacement, _ := declared.NewEncoder().Bytes([]byte(replacementChar)) // nil if it has none
-	s.width = storedWidth(declared)
-	s.wrap(name, transform.NewReader(s.peeker, &strictDecoder{Transformer: declared.NewDecoder(), name: name, replacement: replacement}))
+	s.Width = storedWidth(declared)
+	s.Encoding, s.Reader = name, peek.NewReader(transform.NewReader(source, &strictDecoder{Transformer: declared.NewDecoder(), name: name, replacement: replacement}), 0)
+	return s
 }
 
 // guessWide recognizes UTF-16 and UTF-32 without a mark by where their zeros fall.

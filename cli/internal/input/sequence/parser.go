@@ -1,4 +1,4 @@
-package input
+package sequence
 
 import (
 	"bytes"
@@ -34,25 +34,39 @@ var letterKinds = func() (kinds [256]letterKind) {
 	return kinds
 }()
 
+// IsBlank reports whether a sequence skips a byte.
+func IsBlank(c byte) bool { return c == '\n' || letterKinds[c] == blank }
+
 // A state consumes the start of data, which is not empty, or moves to another state.
-type state func(p *sequenceParser, data []byte) (used int, err error)
+type state func(p *Parser, data []byte) (used int, err error)
 
 // A grammar is one format of sequence file.
 type grammar struct {
 	// lineStart sees the first byte of a line outside a header.
 	lineStart state
 	// end checks that the file may end here.
-	end func(p *sequenceParser) error
+	end func(p *Parser) error
 }
 
-// A sequenceParser takes a file in any pieces, so no line has to fit in memory.
-type sequenceParser struct {
-	in   *Input
-	emit func(dup.Piece) error
+// A File is what a Parser must know of its input.
+type File struct {
+	Kind
+	Name   string
+	Number int
+}
+
+// A Parser takes files in any pieces, so no line has to fit in memory.
+type Parser struct {
+	Alphabet Alphabet
+	// PerLine makes each line of a bare sequence a record.
+	PerLine bool
+	// OnRecord is told of each record before Emit gets its first piece.
+	OnRecord func(name func() []byte) error
+	Emit     func(dup.Piece) error
 
 	grammar
 	state      state
-	stream     *stream
+	file       File
 	line       int64
 	titlesLeft int
 
@@ -78,12 +92,9 @@ func grammarOf(format Format) grammar {
 	}
 }
 
-func (p *sequenceParser) consume(b *block) error {
-	if b.first {
-		p.begin(b)
-	}
-	data := b.raw
-	if p.stream.onlyCR {
+// Parse reads on in the present file.
+func (p *Parser) Parse(data []byte) error {
+	if p.file.onlyCR {
 		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	}
 	if cap(p.piece.Data) < len(data) {
@@ -92,33 +103,31 @@ func (p *sequenceParser) consume(b *block) error {
 	for len(data) > 0 {
 		used, err := p.state(p, data)
 		if err != nil {
-			return p.at(err)
+			return p.At(err)
 		}
 		data = data[used:]
-	}
-	if b.err != nil {
-		return p.at(b.err)
-	}
-	if b.last {
-		if err := p.end(p); err != nil {
-			return p.at(err)
-		}
 	}
 	return p.flush()
 }
 
-func (p *sequenceParser) begin(b *block) {
-	s := b.stream
-	p.grammar, p.stream, p.piece.File = grammarOf(s.format), s, b.file
-	p.state, p.line, p.titlesLeft, p.inRecord, p.inHeader, p.read = p.lineStart, 1, s.titles, false, false, fastqRead{}
-	if s.titles > 0 {
-		p.in.Warn(fmt.Sprintf("%s: skipping %d line(s) of text above the first header", s.Name, s.titles))
+// End checks that the present file may end here.
+func (p *Parser) End() error {
+	if err := p.end(p); err != nil {
+		return p.At(err)
 	}
+	return p.flush()
 }
 
-func (p *sequenceParser) at(err error) error { return fmt.Errorf("line %d: %w", p.line, err) }
+// Begin starts a file.
+func (p *Parser) Begin(file File) {
+	p.grammar, p.file, p.piece.File = grammarOf(file.Format), file, file.Number
+	p.state, p.line, p.titlesLeft, p.inRecord, p.inHeader, p.read = p.lineStart, 1, file.Titles, false, false, fastqRead{}
+}
 
-func (p *sequenceParser) name() []byte { return firstWord(p.header) }
+// At puts the present line before an error.
+func (p *Parser) At(err error) error { return fmt.Errorf("line %d: %w", p.line, err) }
+
+func (p *Parser) name() []byte { return firstWord(p.header) }
 
 func firstWord(line []byte) []byte {
 	if len(line) == 0 {
@@ -131,27 +140,27 @@ func firstWord(line []byte) []byte {
 	return name
 }
 
-func (p *sequenceParser) startRecord() error {
+func (p *Parser) startRecord() error {
 	if err := p.flush(); err != nil {
 		return err
 	}
 	p.piece.NewRecord, p.inRecord, p.length = true, true, 0
-	return p.in.origins.addSequence(p.name)
+	return p.OnRecord(p.name)
 }
 
-func (p *sequenceParser) flush() error {
+func (p *Parser) flush() error {
 	if len(p.piece.Data) == 0 && !p.piece.NewRecord {
 		return nil
 	}
-	err := p.emit(p.piece)
+	err := p.Emit(p.piece)
 	p.piece.Data, p.piece.NewRecord = p.piece.Data[:0], false
 	return err
 }
 
-func (p *sequenceParser) endLine() { p.line, p.state = p.line+1, p.lineStart }
+func (p *Parser) endLine() { p.line, p.state = p.line+1, p.lineStart }
 
 // skipNonContent passes blank lines, indentation, comments and titles at a line's start.
-func (p *sequenceParser) skipNonContent(first byte) (used int, skipped bool) {
+func (p *Parser) skipNonContent(first byte) (used int, skipped bool) {
 	switch {
 	case first == '\n':
 		p.line++
@@ -168,7 +177,7 @@ func (p *sequenceParser) skipNonContent(first byte) (used int, skipped bool) {
 	return 0, true
 }
 
-func restOfLine(p *sequenceParser, data []byte) (int, error) {
+func restOfLine(p *Parser, data []byte) (int, error) {
 	end := bytes.IndexByte(data, '\n')
 	if end < 0 {
 		return len(data), nil
@@ -187,12 +196,12 @@ func keepLine(kept *[]byte, data []byte) (used int, ended bool) {
 	return len(line), false
 }
 
-func (p *sequenceParser) startHeader() (int, error) {
+func (p *Parser) startHeader() (int, error) {
 	p.header, p.state, p.inHeader = p.header[:0], headerLine, true
 	return 1, nil
 }
 
-func headerLine(p *sequenceParser, data []byte) (int, error) {
+func headerLine(p *Parser, data []byte) (int, error) {
 	used, ended := keepLine(&p.header, data)
 	if !ended {
 		return used, nil
@@ -203,10 +212,10 @@ func headerLine(p *sequenceParser, data []byte) (int, error) {
 }
 
 // residueLines reads on from within a sequence line, through as many as it can.
-func residueLines(p *sequenceParser, data []byte) (int, error) {
-	out, used, isDNA := p.piece.Data, 0, p.in.Alphabet == DNA
+func residueLines(p *Parser, data []byte) (int, error) {
+	out, used, isDNA := p.piece.Data, 0, p.Alphabet == DNA
 	defer func(before int) { p.length, p.piece.Data = p.length+int64(len(out)-before), out }(len(out))
-	if isDNA && !p.in.PerLine {
+	if isDNA && !p.PerLine {
 		var written int
 		written, used = kernel.CopyBases(out[len(out):cap(out)], data)
 		out, p.line = out[:len(out)+written], p.line+int64(used-written)
@@ -219,7 +228,7 @@ func residueLines(p *sequenceParser, data []byte) (int, error) {
 		switch c, kind := data[used], letterKinds[data[used]]; {
 		case c == '\n':
 			p.endLine()
-			p.inRecord = p.inRecord && !p.in.PerLine
+			p.inRecord = p.inRecord && !p.PerLine
 			return used + 1, nil
 		case kind == aminoAcid && isDNA:
 			return 0, fmt.Errorf("%q is not a DNA letter; if this is protein, give --alphabet protein", c)
@@ -235,15 +244,15 @@ func residueLines(p *sequenceParser, data []byte) (int, error) {
 }
 
 // bareLineStart reads a text file as one sequence, or one for each line.
-func bareLineStart(p *sequenceParser, data []byte) (int, error) {
+func bareLineStart(p *Parser, data []byte) (int, error) {
 	if used, skipped := p.skipNonContent(data[0]); skipped {
 		return used, nil
 	}
 	if p.state = residueLines; p.inRecord {
 		return 0, nil
 	}
-	p.header = append(p.header[:0], bytes.Join(bytes.Fields([]byte(p.stream.Name)), []byte("_"))...)
-	if p.in.PerLine {
+	p.header = append(p.header[:0], bytes.Join(bytes.Fields([]byte(p.file.Name)), []byte("_"))...)
+	if p.PerLine {
 		p.header = strconv.AppendInt(append(p.header, ':'), p.line, 10)
 	}
 	return 0, p.startRecord()

@@ -1,16 +1,38 @@
-package input
+// Package tokenize rewrites text into the form in which dup compares it, and traces symbols back.
+package tokenize
 
 import (
+	"bytes"
+	"regexp"
+	"slices"
 	"sort"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/reprise/reprise/cli/internal/mask"
 	"github.com/reprise/reprise/dup"
 )
 
-// A tokenizer rewrites text into the form in which dup compares it, in stages.
-type tokenizer struct{ stages []func(r *rewriter) }
+// Options say how text becomes symbols.
+type Options struct {
+	Unit       dup.Unit
+	IgnoreCase bool
+	PerLine    bool
+	Masks      []string
+	Regexps    []*regexp.Regexp
+}
 
-func newTokenizer(t Tokens) *tokenizer {
+// Masked reports whether anything is replaced by a placeholder.
+func (t Options) Masked() bool { return len(t.Masks)+len(t.Regexps) > 0 }
+
+// A Tokenizer works in stages, each of which replaces parts of the text.
+type Tokenizer struct {
+	Options
+	stages []func(r *rewriter)
+}
+
+// New returns the Tokenizer for some options.
+func New(t Options) *Tokenizer {
 	var stages []func(*rewriter)
 	if t.Unit != dup.Bytes {
 		stages = append(stages, unifyLineEnds)
@@ -39,23 +61,23 @@ func newTokenizer(t Tokens) *tokenizer {
 		stages = append(stages, func(r *rewriter) { tidyLines(r, t.PerLine, isLog) })
 	default:
 	}
-	return &tokenizer{stages}
+	return &Tokenizer{t, stages}
 }
 
-// A workspace is the memory of one tokenizing, and its edits if they are traced.
-type workspace struct {
-	traced    bool
+// A Workspace is the memory of one tokenizing, and its edits if they are traced.
+type Workspace struct {
+	Traced    bool
 	rewriters []rewriter
 }
 
-// run returns the symbols of text, which last until the workspace is used again.
-func (t *tokenizer) run(w *workspace, text []byte) []byte {
+// Run returns the symbols of text, which last until the workspace is used again.
+func (t *Tokenizer) Run(w *Workspace, text []byte) []byte {
 	if w.rewriters == nil {
 		w.rewriters = make([]rewriter, len(t.stages))
 	}
 	for i, stage := range t.stages {
 		r := &w.rewriters[i]
-		*r = rewriter{text: text, out: r.out[:0], edits: r.edits[:0], traced: w.traced}
+		*r = rewriter{text: text, out: r.out[:0], edits: r.edits[:0], traced: w.Traced}
 		if stage(r); r.changed {
 			r.out = append(r.out, text[r.copied:]...)
 			text = r.out
@@ -64,8 +86,8 @@ func (t *tokenizer) run(w *workspace, text []byte) []byte {
 	return text
 }
 
-// origin returns the bytes of the text that a byte of its traced symbols stands for.
-func (w *workspace) origin(offset int) (start, end int) {
+// Origin returns the bytes of the text that a byte of its traced symbols stands for.
+func (w *Workspace) Origin(offset int) (start, end int) {
 	start, last := offset, offset
 	for i := len(w.rewriters) - 1; i >= 0; i-- {
 		start, _ = w.rewriters[i].origin(start)
@@ -104,4 +126,26 @@ func (r *rewriter) origin(offset int) (start, end int) {
 	}
 	start = e.end + offset - e.outEnd
 	return start, start + 1
+}
+
+// Cut returns how much of raw can be handled without what follows.
+func (t *Tokenizer) Cut(raw []byte) int {
+	if len(raw) == 0 {
+		return len(raw)
+	}
+	end := bytes.LastIndexByte(raw, '\n') + 1
+	if t.Unit != dup.Bytes { // a CR at the very end may be half of a CRLF
+		end += bytes.LastIndexByte(raw[end:max(end, len(raw)-1)], '\r') + 1
+	}
+	if end > 0 || t.Unit == dup.Lines || t.Masked() {
+		return end
+	}
+	for end = len(raw) - 1; end > 0; end-- {
+		before, _ := utf8.DecodeLastRune(raw[:end])
+		startsChar := utf8.RuneStart(raw[end]) || end >= 3 && !slices.ContainsFunc(raw[end-3:end], utf8.RuneStart)
+		if startsChar && (t.Unit != dup.Words || !isWordChar(before) && !strings.ContainsRune("\x1b[;", before)) { // nor within a color code
+			break
+		}
+	}
+	return end
 }

@@ -1,4 +1,4 @@
-package input
+package places
 
 import (
 	"bytes"
@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -42,18 +43,18 @@ type point struct {
 }
 
 // Places answers requests. It reads each page once, so many at a time are cheaper than few.
-func (in *Input) Places(ctx context.Context, requests []Request) ([]Place, error) {
+func (s *Store) Places(ctx context.Context, requests []Request) ([]Place, error) {
 	places, points := make([]Place, len(requests)), make([]point, 0, 2*len(requests))
 	for i, r := range requests {
 		points = append(points, point{record: r.Record, offset: r.Start, request: i})
-		if !in.IsSequence() {
+		if !s.isSequence() {
 			points = append(points, point{record: r.Record, offset: r.End - 1, request: i, isLast: true})
 		}
 	}
 	slices.SortFunc(points, func(a, b point) int { return cmp.Or(cmp.Compare(a.record, b.record), cmp.Compare(a.offset, b.offset)) })
-	if in.IsSequence() {
+	if s.isSequence() {
 		for _, p := range points {
-			place, err := in.RecordPlace(p.record)
+			place, err := s.RecordPlace(p.record)
 			if err != nil {
 				return nil, err
 			}
@@ -64,7 +65,7 @@ func (in *Input) Places(ctx context.Context, requests []Request) ([]Place, error
 		return places, nil
 	}
 
-	pages := in.origins.snapshot()
+	pages := s.snapshot()
 	var byPage [][]point
 	for i, start := 0, 0; i < len(points); i++ {
 		points[i].page = pageAt(pages, points[i].record, points[i].offset)
@@ -74,33 +75,33 @@ func (in *Input) Places(ctx context.Context, requests []Request) ([]Place, error
 			start, byPage = i, append(byPage, points[i:i+1])
 		}
 	}
-	if in.tracers == nil {
-		in.tracers = make([]tracer, in.Threads)
+	if s.tracers == nil {
+		s.tracers = make([]tracer, s.config.Threads)
 	}
-	err := parallel.For(ctx, in.Threads, len(byPage), func(worker, task int) error {
-		return in.tracers[worker].trace(in, pages[byPage[task][0].page], byPage[task], places)
+	err := parallel.For(ctx, s.config.Threads, len(byPage), func(worker, task int) error {
+		return s.tracers[worker].trace(s, pages[byPage[task][0].page], byPage[task], places)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return places, in.addOriginals(pages, points, requests, places)
+	return places, s.addOriginals(pages, points, requests, places)
 }
 
 // A tracer follows points back through the tokenizing of a page.
 type tracer struct {
-	workspace
+	tokenize.Workspace
 	page         *page
 	raw, symbols []byte
 	buffer       []byte
 }
 
-func (t *tracer) trace(in *Input, p *page, points []point, places []Place) (err error) {
+func (t *tracer) trace(s *Store, p *page, points []point, places []Place) (err error) {
 	if t.page != p {
-		if t.raw, err = in.origins.load(p, &t.buffer); err != nil {
+		if t.raw, err = s.load(p, &t.buffer); err != nil {
 			return err
 		}
-		t.traced, t.page = true, p
-		t.symbols = in.tokenizer.run(&t.workspace, t.raw)
+		t.Traced, t.page = true, p
+		t.symbols = s.config.Tokenizer.Run(&t.Workspace, t.raw)
 	}
 	record, recordStart := p.record, -int(p.offset)
 	position, passed := p.position, 0
@@ -110,16 +111,16 @@ func (t *tracer) trace(in *Input, p *page, points []point, places []Place) (err 
 			recordStart = max(recordStart, 0)
 			recordStart += bytes.IndexByte(t.symbols[recordStart:], '\n') + 1
 		}
-		start, end := t.origin(recordStart + int(at.offset))
+		start, end := t.Origin(recordStart + int(at.offset))
 		if char := charStart(t.raw, start); char > passed {
-			position, passed = position.plus(in.measure(t.raw, passed, char, p.width)), char
+			position, passed = position.Plus(Measure(s.config.Tokenizer.Unit, t.raw, passed, char, p.width)), char
 		}
 		if place := &places[at.request]; at.isLast {
-			at.raw, place.EndLine = end, position.lines+1
-			place.End = position.bytes + in.measure(t.raw, passed, end, p.width).bytes
+			at.raw, place.EndLine = end, position.Lines+1
+			place.End = position.Bytes + Measure(s.config.Tokenizer.Unit, t.raw, passed, end, p.width).Bytes
 		} else {
-			at.raw, place.File, place.Line, place.Column = start, in.Files[p.file].Name, position.lines+1, position.chars+1
-			place.Start = position.bytes + int64(start-passed)
+			at.raw, place.File, place.Line, place.Column = start, s.config.Files[p.file].Name, position.Lines+1, position.Chars+1
+			place.Start = position.Bytes + int64(start-passed)
 		}
 	}
 	return nil
@@ -135,7 +136,7 @@ func charStart(text []byte, offset int) int {
 	return offset
 }
 
-func (in *Input) addOriginals(pages []*page, points []point, requests []Request, places []Place) (err error) {
+func (s *Store) addOriginals(pages []*page, points []point, requests []Request, places []Place) (err error) {
 	lasts := map[int]point{}
 	for _, p := range points {
 		if p.isLast && requests[p.request].WantsOriginal {
@@ -151,7 +152,7 @@ func (in *Input) addOriginals(pages []*page, points []point, requests []Request,
 		last, original := lasts[first.request], &places[first.request].Original
 		for number, from := first.page, first.raw; number <= last.page; number, from = number+1, 0 {
 			if number != loaded {
-				if raw, err = in.origins.load(pages[number], &buffer); err != nil {
+				if raw, err = s.load(pages[number], &buffer); err != nil {
 					return err
 				}
 				loaded = number
@@ -162,35 +163,35 @@ func (in *Input) addOriginals(pages []*page, points []point, requests []Request,
 				*original = append(*original, raw[from:]...)
 			}
 		}
-		if in.Unit != dup.Bytes {
-			*original = lineEnds.run(&workspace{}, *original)
+		if s.config.Tokenizer.Unit != dup.Bytes {
+			*original = lineEnds.Run(&tokenize.Workspace{}, *original)
 		}
 	}
 	return nil
 }
 
-var lineEnds = newTokenizer(Tokens{Unit: dup.Chars})
+var lineEnds = tokenize.New(tokenize.Options{Unit: dup.Chars})
 
 // RecordPlace returns a record's file and name. A text file is named by its path,
 // and a line by its number. It is fastest on ascending records.
-func (in *Input) RecordPlace(record int64) (Place, error) {
-	file, first := in.origins.fileOf(record)
-	place := Place{File: in.Files[file].Name, Record: in.Files[file].Name}
-	if !in.IsSequence() {
-		if in.PerLine {
+func (s *Store) RecordPlace(record int64) (Place, error) {
+	file, first := s.fileOf(record)
+	place := Place{File: s.config.Files[file].Name, Record: s.config.Files[file].Name}
+	if !s.isSequence() {
+		if s.config.Tokenizer.PerLine {
 			place.Record = strconv.FormatInt(record-first+1, 10)
 		}
 		return place, nil
 	}
-	if record < in.firstName || record >= in.firstName+int64(len(in.names)) {
-		pages := in.origins.snapshot()
+	if record < s.firstName || record >= s.firstName+int64(len(s.names)) {
+		pages := s.snapshot()
 		p := pages[pageAt(pages, record, 0)]
-		names, err := in.origins.load(p, new([]byte))
+		names, err := s.load(p, new([]byte))
 		if err != nil {
 			return Place{}, err
 		}
-		in.firstName, in.names = p.record, strings.Split(string(names[:len(names)-1]), "\n")
+		s.firstName, s.names = p.record, strings.Split(string(names[:len(names)-1]), "\n")
 	}
-	place.Record = in.names[record-in.firstName]
+	place.Record = s.names[record-s.firstName]
 	return place, nil
 }

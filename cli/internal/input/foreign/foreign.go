@@ -1,4 +1,5 @@
-package input
+// Package foreign recognizes files that are neither text nor sequences.
+package foreign
 
 import (
 	"bytes"
@@ -46,7 +47,8 @@ var foreignKinds = []foreignKind{
 	{0, "\x89HDF|SQLite format 3\x00|PAR1\x15|LPKSHHRH|ElfFile\x00", "", "a binary database or journal", exportText},
 }
 
-func refuseForeign(head []byte) error {
+// Refuse returns an error that says what to do, if head starts such a file.
+func Refuse(head []byte) error {
 	for _, kind := range foreignKinds {
 		start := bytes.TrimLeft(head[min(kind.offset, len(head)):], "\r\n")
 		for magic := range strings.SplitSeq(kind.magics, "|") {

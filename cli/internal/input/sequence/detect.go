@@ -1,9 +1,11 @@
-package input
+package sequence
 
 import (
 	"bytes"
 	"fmt"
 	"iter"
+
+	"github.com/reprise/reprise/cli/internal/input/peek"
 )
 
 const (
@@ -17,8 +19,8 @@ const (
 	plentyOfResidues = 8192
 )
 
-// residues counts what the lines of a would-be sequence hold.
-type residues struct {
+// Residues counts what the lines of a would-be sequence hold.
+type Residues struct {
 	bases      int // ACGTUN
 	codes      int // other ambiguity codes
 	aminoAcids int // letters that only protein has
@@ -28,7 +30,7 @@ type residues struct {
 	words      int // groups of letters, less the blocks of ten that sequences are printed in
 }
 
-func (r *residues) add(line []byte) {
+func (r *Residues) add(line []byte) {
 	r.lines++
 	word := 0
 	for _, c := range line {
@@ -56,15 +58,19 @@ func (r *residues) add(line []byte) {
 	r.words += min(word%10, 1)
 }
 
-func (r *residues) letters() int { return r.bases + r.codes + r.aminoAcids }
+func (r *Residues) letters() int { return r.bases + r.codes + r.aminoAcids }
+
+// None reports whether no line of a sequence was seen.
+func (r *Residues) None() bool { return r.lines == 0 }
 
 // surelyDNA allows a few wrong bytes, so that they are reported as damage.
-func (r *residues) surelyDNA() bool {
+func (r *Residues) surelyDNA() bool {
 	all := r.letters() + r.strange
 	return r.bases > 0 && (r.bases == all || r.bases*10 >= all*9 && all >= enoughResidues)
 }
 
-func (r *residues) alphabet() Alphabet {
+// Alphabet returns the likelier one.
+func (r *Residues) Alphabet() Alphabet {
 	// Ambiguity codes alone could be a short peptide, so bases must be a fair share.
 	if r.surelyDNA() || r.aminoAcids == 0 && r.bases*3 >= r.letters() {
 		return DNA
@@ -72,16 +78,16 @@ func (r *residues) alphabet() Alphabet {
 	return Protein
 }
 
-// bareDNA is stricter than alphabet, since many words are made of ambiguity codes.
-func (r *residues) bareDNA() bool {
-	return r.surelyDNA() || r.alphabet() == DNA && r.strange == 0 && (r.lower == 0 || r.bases*20 >= r.letters()*17)
+// BareDNA is stricter than Alphabet, since many words are made of ambiguity codes.
+func (r *Residues) BareDNA() bool {
+	return r.surelyDNA() || r.Alphabet() == DNA && r.strange == 0 && (r.lower == 0 || r.bases*20 >= r.letters()*17)
 }
 
-// unsure reports whether either alphabet would do.
-func (r *residues) unsure() bool { return r.aminoAcids == 0 && r.letters() < enoughResidues }
+// Unsure reports whether either alphabet would do.
+func (r *Residues) Unsure() bool { return r.aminoAcids == 0 && r.letters() < enoughResidues }
 
 // sequenceLike tells sequences from prose under a line that starts like a header.
-func (r *residues) sequenceLike(header []byte) bool {
+func (r *Residues) sequenceLike(header []byte) bool {
 	if r.surelyDNA() {
 		return true
 	}
@@ -94,7 +100,7 @@ func (r *residues) sequenceLike(header []byte) bool {
 	case mostlyUpper:
 		return r.strange*5 <= r.bases && (r.strange == 0 || r.letters() == r.bases) || r.strange*50 <= r.letters()
 	default:
-		return r.strange == 0 && (r.alphabet() == DNA && r.bases > r.codes || r.lower >= r.letters() && !quoted && header[0] == '>')
+		return r.strange == 0 && (r.Alphabet() == DNA && r.bases > r.codes || r.lower >= r.letters() && !quoted && header[0] == '>')
 	}
 }
 
@@ -117,7 +123,7 @@ func contentLines(head []byte) iter.Seq2[int, []byte] {
 }
 
 // sniff judges a head whose first content line is a header.
-func sniff(head []byte) (format Format, r residues) {
+func sniff(head []byte) (format Format, r Residues) {
 	var first []byte
 	spacedHeaders, plusLines := false, 0
 	qualityLeft, readStart := 0, 0
@@ -161,7 +167,7 @@ func sniff(head []byte) (format Format, r residues) {
 }
 
 func isSequenceLine(line []byte) bool {
-	var r residues
+	var r Residues
 	r.add(line)
 	return r.strange == 0
 }
@@ -173,15 +179,33 @@ func verdict(format Format, holds bool) Format {
 	return Text
 }
 
-// detect sets the stream's format, and counts its first residues.
-func (s *stream) detect(declared Format) error {
-	head := s.peek(headBytes)
-	if len(head) == headBytes && !bytes.ContainsAny(head, "\r\n") && (head[0] == '>' || head[0] == '@') {
-		head = s.peek(maxHeaderBytes)
+// HeadBytes is how much of a file its kind is judged by.
+const HeadBytes = 64 << 10
+
+// A Kind is what a file's head says about it.
+type Kind struct {
+	Format Format
+	// Residues are those of its first lines.
+	Residues Residues
+	// Titles is the lines of text above the first header.
+	Titles int
+	onlyCR bool // ends its lines
+}
+
+// Detect finds the kind of a decoded file.
+func Detect(source *peek.Reader, declared Format) (kind Kind, err error) {
+	err = kind.detect(source, declared)
+	return kind, err
+}
+
+func (s *Kind) detect(source *peek.Reader, declared Format) error {
+	head := source.Peek(HeadBytes)
+	if len(head) == HeadBytes && !bytes.ContainsAny(head, "\r\n") && (head[0] == '>' || head[0] == '@') {
+		head = source.Peek(maxHeaderBytes)
 	}
-	s.format, s.onlyCR = Text, bytes.IndexByte(head[:max(len(head)-1, 0)], '\r') >= 0 && !bytes.Contains(head, []byte("\r\n"))
-	if len(head) == 0 || declared != Text && declared != Auto && len(head) < headBytes && len(bytes.TrimSpace(head)) == 0 {
-		s.format = empty
+	s.Format, s.onlyCR = Text, bytes.IndexByte(head[:max(len(head)-1, 0)], '\r') >= 0 && !bytes.Contains(head, []byte("\r\n"))
+	if len(head) == 0 || declared != Text && declared != Auto && len(head) < HeadBytes && len(bytes.TrimSpace(head)) == 0 {
+		s.Format = Empty
 		return nil
 	}
 	mark, titles := map[Format]byte{FASTA: '>', FASTQ: '@'}[declared], 0
@@ -193,10 +217,10 @@ func (s *stream) detect(declared Format) error {
 			format, found := sniff(head[offset:])
 			switch {
 			case declared != Auto:
-				s.format, s.residues, s.titles = declared, found, titles
+				s.Format, s.Residues, s.Titles = declared, found, titles
 				return nil
 			case format != Text && titles == 0:
-				s.format, s.residues = format, found
+				s.Format, s.Residues = format, found
 				return nil
 			case format != Text && (found.surelyDNA() && found.bases > 3 || found.letters() >= enoughResidues && found.lower == 0):
 				return fmt.Errorf("line %d starts what looks like %s, but text stands above it; give --input %[2]s to skip that text, or --input text to read all as text",
@@ -209,7 +233,7 @@ func (s *stream) detect(declared Format) error {
 		return fmt.Errorf("not %s: no header line starting with %q near its start", declared, mark)
 	}
 	for _, line := range contentLines(head[:min(len(head), 4096)]) {
-		s.residues.add(line)
+		s.Residues.add(line)
 	}
 	return nil
 }

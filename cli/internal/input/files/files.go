@@ -1,13 +1,16 @@
-package input
+// Package files finds the files behind the paths on a command line, and reads them as they are stored.
+package files
 
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 )
 
 // A File is one input.
@@ -37,7 +40,7 @@ func Find(paths []string, stdin *os.File, redirected fs.FileInfo) ([]File, error
 		}
 		switch {
 		case err != nil:
-			return nil, fileError(file, err)
+			return nil, file.Blame(err)
 		case file.Info.IsDir() && path != "-":
 			if files, err = appendDirectory(files, path, redirected); err != nil {
 				return nil, err
@@ -53,7 +56,7 @@ func Find(paths []string, stdin *os.File, redirected fs.FileInfo) ([]File, error
 func appendDirectory(files []File, directory string, redirected fs.FileInfo) ([]File, error) {
 	entries, err := os.ReadDir(directory)
 	if err != nil {
-		return nil, fileError(File{Name: directory}, err)
+		return nil, File{Name: directory}.Blame(err)
 	}
 	for _, entry := range entries {
 		file := File{Name: filepath.Join(directory, entry.Name())}
@@ -63,7 +66,7 @@ func appendDirectory(files []File, directory string, redirected fs.FileInfo) ([]
 		if entry.IsDir() {
 			files, err = appendDirectory(files, file.Name, redirected)
 		} else if file.Info, err = os.Stat(file.Name); err != nil {
-			err = fileError(file, err)
+			err = file.Blame(err)
 		} else if file.Info.Mode().IsRegular() && !os.SameFile(file.Info, redirected) {
 			files = append(files, file)
 		}
@@ -74,8 +77,8 @@ func appendDirectory(files []File, directory string, redirected fs.FileInfo) ([]
 	return files, nil
 }
 
-// size returns -1 if the size is not known beforehand.
-func (f File) size() int64 {
+// Size returns -1 if the size is not known beforehand.
+func (f File) Size() int64 {
 	switch {
 	case f.Info == nil:
 		return int64(len(f.literal))
@@ -86,46 +89,59 @@ func (f File) size() int64 {
 	}
 }
 
-// reopenable reports whether the file can be read a second time, at any offset.
-func (f File) reopenable() bool { return f.stdin == nil && f.Info != nil && f.Info.Mode().IsRegular() }
+// Reopenable reports whether the file can be read a second time, at any offset.
+func (f File) Reopenable() bool { return f.stdin == nil && f.Info != nil && f.Info.Mode().IsRegular() }
 
-// A rawFile reads a File as it is stored.
-type rawFile struct {
+// A Reader reads a File as it is stored.
+type Reader struct {
 	reader   io.Reader
 	file     *os.File // if it is ours to close
 	expected int64    // the size of a regular file when it was opened
-	read     int64
+	read     atomic.Int64
 }
 
-func (f File) open() (*rawFile, error) {
+// Open starts reading the file.
+func (f File) Open() (*Reader, error) {
 	if f.Info == nil {
-		return &rawFile{reader: bytes.NewReader(f.literal)}, nil
+		return &Reader{reader: bytes.NewReader(f.literal)}, nil
 	}
 	if f.stdin != nil {
-		return &rawFile{reader: f.stdin}, nil
+		return &Reader{reader: f.stdin}, nil
 	}
 	file, err := os.Open(f.Name)
 	if err != nil {
 		return nil, err
 	}
-	return &rawFile{reader: file, file: file, expected: max(f.size(), 0)}, nil
+	return &Reader{reader: file, file: file, expected: max(f.Size(), 0)}, nil
 }
 
-func (r *rawFile) Read(buffer []byte) (int, error) {
+func (r *Reader) Read(buffer []byte) (int, error) {
 	n, err := r.reader.Read(buffer)
-	r.read += int64(n)
+	read := r.read.Add(int64(n))
 	if errors.Is(err, io.EOF) && r.expected > 0 {
 		// Files under /sys are shorter than they claim, but their claim does not change.
-		if now, statErr := r.file.Stat(); statErr == nil && now.Size() != r.expected && (r.read < r.expected || now.Size() < r.read) {
+		if now, statErr := r.file.Stat(); statErr == nil && now.Size() != r.expected && (read < r.expected || now.Size() < read) {
 			return n, errors.New("the file was truncated while it was read")
 		}
 	}
 	return n, err
 }
 
-func (r *rawFile) close() {
+// Close ends the reading. It may be called again.
+func (r *Reader) Close() {
 	if r.file != nil {
 		_ = r.file.Close() // it was only read
 		r.file, r.expected = nil, 0
 	}
 }
+
+// Blame puts the file's name before an error, once.
+func (f File) Blame(err error) error {
+	if pathErr, ok := errors.AsType[*os.PathError](err); ok && pathErr.Path == f.Name {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", f.Name, err)
+}
+
+// Offset returns the bytes read so far. It may be called from any goroutine.
+func (r *Reader) Offset() int64 { return r.read.Load() }

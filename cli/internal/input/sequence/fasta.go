@@ -1,8 +1,8 @@
-package input
+package sequence
 
 import "errors"
 
-func fastaLineStart(p *sequenceParser, data []byte) (int, error) {
+func fastaLineStart(p *Parser, data []byte) (int, error) {
 	if used, skipped := p.skipNonContent(data[0]); skipped {
 		return used, nil
 	}
@@ -17,7 +17,7 @@ func fastaLineStart(p *sequenceParser, data []byte) (int, error) {
 }
 
 // fastaEnd counts a last header without a line end as an empty record.
-func fastaEnd(p *sequenceParser) error {
+func fastaEnd(p *Parser) error {
 	if p.inHeader {
 		return p.startRecord()
 	}
