@@ -16,6 +16,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/reprise/reprise/cli/internal/compress"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/usage"
 )
@@ -139,13 +140,13 @@ type partialFile struct {
 	discarded bool
 }
 
-func (p *partialFile) create(name string) (file *output.File, err error) {
+func (p *partialFile) create(name string, limits compress.Limits) (file *output.File, err error) {
 	p.lock.Lock()
 	defer p.lock.Unlock()
 	if p.discarded {
 		return nil, context.Canceled
 	}
-	p.file, err = output.Create(name)
+	p.file, err = output.Create(name, strings.Fields(compress.ForName(name)), limits)
 	return p.file, err
 }
 

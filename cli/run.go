@@ -14,6 +14,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"github.com/reprise/reprise/cli/internal/compress"
 	"github.com/reprise/reprise/cli/internal/input"
 	"github.com/reprise/reprise/cli/internal/input/files"
 	"github.com/reprise/reprise/cli/internal/input/places"
@@ -155,7 +156,7 @@ func (r *run) createOutput() (err error) {
 		r.out = standardOutput{r.console, r.toTerminal()}
 		return nil
 	}
-	r.file, err = r.partial.create(r.outputPath())
+	r.file, err = r.partial.create(r.outputPath(), compress.Limits{Threads: r.options.Threads, Memory: r.memory.input / 2})
 	r.out = r.file
 	return err
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/reprise/reprise/cli/internal/compress"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
@@ -40,7 +41,7 @@ func checkTableFlags(r *run) error {
 		return usage.Errorf("--format %s makes no sense with %s", r.format, r.given("histogram", "stats"))
 	case r.IsSet("max-count") && r.given(summaryFlags...) == "" && r.number("max-count") < cmp.Or(r.number("min-count"), 2):
 		return usage.Errorf("--max-count %d is below --min-count, which is %d", r.number("max-count"), cmp.Or(r.number("min-count"), 2))
-	case ending == ".gz" || ending == ".zst":
+	case compress.ForName(ending) != "":
 		return usage.Errorf("a saved table is compact already and is read in parts, so it cannot be %s", ending)
 	case r.IsSet("save") && r.toTerminal():
 		return usage.Errorf("a saved table is binary, so it cannot go to a terminal")

@@ -46,6 +46,21 @@ func CopyBases(dst, src []byte) (written, read int) {
 	return written, read
 }
 
+// VisiblePrefix returns how many leading bytes are from '!' to '~'.
+func VisiblePrefix(data []byte) int {
+	const ones = 0x0101010101010101
+	n := visiblePrefixVector(data)
+	for ; n+8 <= len(data); n += 8 {
+		if w := binary.LittleEndian.Uint64(data[n:]); (w|(w+ones)|(w-'!'*ones))&(0x80*ones) != 0 {
+			break
+		}
+	}
+	for n < len(data) && data[n] >= '!' && data[n] <= '~' {
+		n++
+	}
+	return n
+}
+
 // PackBases stores ACGT as 0 to 3, four to a byte, the first in the top bits.
 // dst needs Slack.
 func PackBases(dst, bases []byte) {

@@ -23,6 +23,13 @@ func copyBasesVector(dst, src []byte) (written, read int) {
 	return copyBasesAVX2(dst, src)
 }
 
+func visiblePrefixVector(data []byte) int {
+	if !useAVX2 {
+		return 0
+	}
+	return visiblePrefixAVX2(data)
+}
+
 func packBasesVector(dst, bases []byte) int {
 	if !useAVX2 || len(bases) < 32 {
 		return 0
@@ -145,3 +152,6 @@ func baseKeysAVX2(dst []uint32, packed []byte, m int)
 
 //go:noescape
 func joinKeysAVX2(keys []uint32, far int)
+
+//go:noescape
+func visiblePrefixAVX2(data []byte) int

@@ -82,6 +82,36 @@ done:
 	VZEROUPPER
 	RET
 
+// func visiblePrefixAVX2(data []byte) int
+TEXT ·visiblePrefixAVX2(SB), NOSPLIT, $0-32
+	MOVQ data_base+0(FP), SI
+	MOVQ data_len+8(FP), CX
+	SUBQ $32, CX
+	XORQ DX, DX
+	SPLAT32(0x01010101, X4, Y4)
+	SPLAT32(0x21212121, X5, Y5)
+
+loop:
+	// Adding one makes DEL and all above it negative or zero.
+	CMPQ      DX, CX
+	JGT       done
+	VPADDB    (SI)(DX*1), Y4, Y0
+	VPCMPGTB  Y5, Y0, Y0
+	VPMOVMSKB Y0, AX
+	XORL      $-1, AX
+	JNZ       other
+	ADDQ      $32, DX
+	JMP       loop
+
+other:
+	BSFL AX, AX
+	ADDQ AX, DX
+
+done:
+	MOVQ DX, ret+24(FP)
+	VZEROUPPER
+	RET
+
 // func packBasesAVX2(dst, bases []byte)
 TEXT ·packBasesAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), DI

@@ -133,3 +133,7 @@ func TestBaseKeysAndTheirJoins(t *testing.T) {
 		return [2][]uint32{append([]uint32{}, keys...), JoinKeys(keys, min(n, 1+n%20))}
 	})
 }
+
+func TestVisiblePrefix(t *testing.T) {
+	requireSame(t, func(random *rand.Rand, n int) int { return VisiblePrefix(letters(random, n, "!I~", 60)) })
+}

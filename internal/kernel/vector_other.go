@@ -14,3 +14,4 @@ func markSetVector([]uint64, []byte, *ASCIISet) int   { return 0 }
 func markAtMostVector([]uint64, []uint32, uint32) int { return 0 }
 func baseKeysVector([]uint32, []byte, int) int        { return 0 }
 func joinKeysVector([]uint32, int) int                { return 0 }
+func visiblePrefixVector([]byte) int                  { return 0 }

@@ -47,7 +47,7 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 		case c.next < len(in.opened):
 			c.current = in.opened[c.next]
 		default:
-			if c.current, err = in.open(c.next); err != nil {
+			if c.current, err = in.openNext(); err != nil {
 				return false, err
 			}
 		}

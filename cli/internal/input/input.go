@@ -51,6 +51,7 @@ type Input struct {
 
 	model      string    // that file's name
 	opened     []*stream // up to and including it
+	opener     *opener
 	tokenizer  *tokenize.Tokenizer
 	blockBytes int
 	budget     *memory.Budget
@@ -76,8 +77,9 @@ func Open(config Config) (*Input, error) {
 	if in.Alphabet = config.Alphabet; config.BothStrands {
 		in.Alphabet = sequence.DNA
 	}
+	in.opener = newOpener(&in.Config)
 	for len(in.opened) < len(config.Files) && in.Format == sequence.Empty {
-		s, err := in.open(len(in.opened))
+		s, err := in.openNext()
 		if err != nil {
 			in.closeFiles()
 			return nil, err
@@ -103,6 +105,7 @@ func (in *Input) Close() {
 }
 
 func (in *Input) closeFiles() {
+	in.opener.close()
 	for _, s := range in.opened {
 		s.close()
 	}
@@ -126,16 +129,15 @@ func (in *Input) SymbolUnit() dup.Unit {
 	}
 }
 
-// open opens a file and checks that it is of the same kind as the earlier ones.
-func (in *Input) open(number int) (*stream, error) {
-	s, err := openStream(in.Files[number], &in.Config)
-	if err == nil {
-		if err = in.admit(s); err != nil {
-			s.close()
-		}
-	}
+// openNext opens a file and checks that it is of the same kind as the earlier ones.
+func (in *Input) openNext() (*stream, error) {
+	s, err := in.opener.next()
 	if err != nil {
-		return nil, in.Files[number].Blame(err)
+		return nil, err
+	}
+	if err := in.admit(s); err != nil {
+		s.close()
+		return nil, s.Blame(err)
 	}
 	in.Trace(fmt.Sprintf("%s: %s", s.Name, s.describe()))
 	return s, nil

@@ -23,21 +23,21 @@ type stream struct {
 	alphabet sequence.Alphabet
 }
 
-func openStream(file files.File, config *Config) (*stream, error) {
+func openStream(file files.File, config *Config, limits decompress.Limits) (*stream, error) {
 	raw, err := file.Open()
 	if err != nil {
-		return nil, err
+		return nil, file.Blame(err)
 	}
 	s := &stream{File: file, raw: raw}
-	if err := s.recognize(config); err != nil {
+	if err := s.recognize(config, limits); err != nil {
 		s.close()
-		return nil, err
+		return nil, file.Blame(err)
 	}
 	return s, nil
 }
 
-func (s *stream) recognize(config *Config) (err error) {
-	s.unpacked, err = decompress.Open(peek.NewReader(s.raw, int(max(s.Size(), 0))), config.Memory)
+func (s *stream) recognize(config *Config, limits decompress.Limits) (err error) {
+	s.unpacked, err = decompress.Open(peek.NewReader(s.raw, int(max(s.Size(), 0))), limits)
 	if err != nil {
 		return err
 	}

@@ -10,10 +10,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
+	"github.com/reprise/reprise/cli/internal/compress"
 )
 
 // A File appears under its name whole or not at all: it is written beside that
@@ -23,22 +23,25 @@ type File struct {
 	temporary    string // empty if the file is written directly
 	file         *os.File
 	buffer       *bufio.Writer
-	compressor   io.WriteCloser
+	compressors  []io.WriteCloser
+	writer       io.Writer // the last of those
 }
 
-// Create starts a file, compressed if its name ends in .gz or .zst.
-func Create(name string) (*File, error) {
+// Create starts a file, with the compressions that are named, outermost first.
+func Create(name string, compressions []string, limits compress.Limits) (*File, error) {
 	f := &File{name: name, target: name}
 	if err := f.open(); err != nil {
 		return nil, f.describe(err)
 	}
 	f.buffer = bufio.NewWriterSize(f.file, bufferBytes)
-	switch strings.ToLower(filepath.Ext(name)) {
-	case ".gz":
-		f.compressor = gzip.NewWriter(f.buffer)
-	case ".zst":
-		// These options are valid, so there is no error.
-		f.compressor, _ = zstd.NewWriter(f.buffer, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(256<<10), zstd.WithZeroFrames(true))
+	f.writer = f.buffer
+	for _, compression := range compressions {
+		compressor, err := compress.NewWriter(f.writer, compression, limits)
+		if err != nil {
+			f.Discard()
+			return nil, f.describe(err)
+		}
+		f.writer, f.compressors = compressor, append(f.compressors, compressor)
 	}
 	return f, nil
 }
@@ -60,11 +63,7 @@ func (f *File) open() error {
 }
 
 func (f *File) Write(data []byte) (n int, err error) {
-	if f.compressor != nil {
-		n, err = f.compressor.Write(data)
-	} else {
-		n, err = f.buffer.Write(data)
-	}
+	n, err = f.writer.Write(data)
 	return n, f.describe(err)
 }
 
@@ -72,8 +71,8 @@ func (f *File) Write(data []byte) (n int, err error) {
 // can leave that name on less than the whole file.
 func (f *File) Commit(durable bool) error {
 	var err error
-	if f.compressor != nil {
-		err = f.compressor.Close()
+	for _, compressor := range slices.Backward(f.compressors) {
+		err = cmp.Or(err, compressor.Close())
 	}
 	if err = cmp.Or(err, f.buffer.Flush()); err == nil && durable && f.temporary != "" {
 		err = f.file.Sync()

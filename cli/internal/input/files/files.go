@@ -131,7 +131,6 @@ func (r *Reader) Read(buffer []byte) (int, error) {
 func (r *Reader) Close() {
 	if r.file != nil {
 		_ = r.file.Close() // it was only read
-		r.file, r.expected = nil, 0
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/tempfile"
@@ -126,7 +127,7 @@ func (s *Store) AddText(b Block) error {
 }
 
 // AddSequence counts a record and keeps its name.
-func (s *Store) AddSequence(name func() []byte) error {
+func (s *Store) AddSequence(header []byte, _ int64) error {
 	if s.records++; s.config.Keep == KeepNothing {
 		return nil
 	}
@@ -136,7 +137,7 @@ func (s *Store) AddSequence(name func() []byte) error {
 		s.pages = append(s.pages, &page{record: s.records - 1})
 	}
 	p := s.pages[len(s.pages)-1]
-	p.data = append(append(p.data, name()...), '\n')
+	p.data = append(append(p.data, sequence.Name(header)...), '\n')
 	if p.size = len(p.data); p.size < namePageBytes {
 		return nil
 	}

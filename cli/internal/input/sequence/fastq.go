@@ -2,9 +2,10 @@ package sequence
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
+
+	"github.com/reprise/reprise/internal/kernel"
 )
 
 // A fastqRead is what is known of the present read after its sequence. Quality lines
@@ -22,6 +23,9 @@ func fastqLineStart(p *Parser, data []byte) (int, error) {
 	}
 	switch first := data[0]; {
 	case !p.inRecord && first == '@':
+		if used, err := plainRead(p, data); used > 0 || err != nil {
+			return used, err
+		}
 		p.read.quality = 0
 		return p.startHeader()
 	case !p.inRecord:
@@ -44,7 +48,7 @@ func plusLine(p *Parser, data []byte) (int, error) {
 		return used, nil
 	}
 	// Tools that rename or trim reads often leave the rest of this line behind, so only names are compared.
-	if repeated := firstWord(p.read.plusLine); len(repeated) > 0 && !bytes.Equal(repeated, p.name()) {
+	if repeated := Name(p.read.plusLine); len(repeated) > 0 && !bytes.Equal(repeated, p.name()) {
 		return 0, fmt.Errorf("the '+' line names %q, but the read is %q", repeated, p.name())
 	}
 	p.endQualityLine()
@@ -60,7 +64,7 @@ func (p *Parser) endQualityLine() {
 }
 
 func qualityLine(p *Parser, data []byte) (int, error) {
-	used := qualityPrefix(data)
+	used := kernel.VisiblePrefix(data)
 	if p.read.quality += int64(used); p.read.quality > p.length {
 		return 0, p.wrongQualityLength()
 	}
@@ -81,18 +85,29 @@ func qualityLineEnd(p *Parser, data []byte) (int, error) {
 	return 1, nil
 }
 
-// qualityPrefix returns how many leading bytes are from '!' to '~'.
-func qualityPrefix(data []byte) (n int) {
-	const ones = 0x0101010101010101
-	for ; n+8 <= len(data); n += 8 {
-		if w := binary.LittleEndian.Uint64(data[n:]); (w|(w+ones)|(w-'!'*ones))&(0x80*ones) != 0 {
-			break
-		}
+// plainRead takes a whole read at once, if it is four lines with nothing unusual in them.
+// Otherwise it uses nothing.
+func plainRead(p *Parser, data []byte) (used int, err error) {
+	headerEnd := bytes.IndexByte(data, '\n')
+	if headerEnd < 0 || headerEnd > maxHeaderKept || p.Alphabet != DNA || p.OnResidues != nil {
+		return 0, nil
 	}
-	for n < len(data) && data[n] >= '!' && data[n] <= '~' {
-		n++
+	if err := p.flush(); err != nil {
+		return 0, err
 	}
-	return n
+	rest := data[headerEnd+1:]
+	length, read := kernel.CopyBases(p.piece.Data[:len(rest)], rest)
+	quality, isPlain := bytes.CutPrefix(rest[read:], []byte("+\n"))
+	if !isPlain || read != length+1 || rest[length] != '\n' || len(quality) <= length || quality[length] != '\n' || kernel.VisiblePrefix(quality) != length {
+		return 0, nil
+	}
+	p.header, p.recordStart = append(p.header[:0], data[1:headerEnd]...), p.offset
+	if err := p.startRecord(); err != nil {
+		return 0, err
+	}
+	p.piece.Data, p.inRecord = p.piece.Data[:length], false
+	p.read.qualityLine, p.line = p.line+3, p.line+4
+	return len(data) - len(quality) + length + 1, nil
 }
 
 // wrongQualityLength blames the line where the quality starts, since a short one

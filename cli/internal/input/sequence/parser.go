@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/internal/kernel"
@@ -60,15 +61,20 @@ type Parser struct {
 	Alphabet Alphabet
 	// PerLine makes each line of a bare sequence a record.
 	PerLine bool
-	// OnRecord is told of each record before Emit gets its first piece.
-	OnRecord func(name func() []byte) error
-	Emit     func(dup.Piece) error
+	// OnRecord is told of each record before Emit gets its first piece: its header, less
+	// the first byte, and the offset in the file at which that starts.
+	OnRecord func(header []byte, offset int64) error
+	// OnResidues, if set, is given the parts of the data that are residues.
+	OnResidues func(letters []byte)
+	Emit       func(dup.Piece) error
 
 	grammar
 	state      state
 	file       File
 	line       int64
 	titlesLeft int
+	// offset is that of the data that a state is given.
+	offset, recordStart int64
 
 	piece    dup.Piece // the residues not yet emitted
 	inRecord bool
@@ -105,7 +111,7 @@ func (p *Parser) Parse(data []byte) error {
 		if err != nil {
 			return p.At(err)
 		}
-		data = data[used:]
+		data, p.offset = data[used:], p.offset+int64(used)
 	}
 	return p.flush()
 }
@@ -120,24 +126,26 @@ func (p *Parser) End() error {
 
 // Begin starts a file.
 func (p *Parser) Begin(file File) {
-	p.grammar, p.file, p.piece.File = grammarOf(file.Format), file, file.Number
+	p.grammar, p.file, p.piece.File, p.offset = grammarOf(file.Format), file, file.Number, 0
 	p.state, p.line, p.titlesLeft, p.inRecord, p.inHeader, p.read = p.lineStart, 1, file.Titles, false, false, fastqRead{}
 }
 
 // At puts the present line before an error.
 func (p *Parser) At(err error) error { return fmt.Errorf("line %d: %w", p.line, err) }
 
-func (p *Parser) name() []byte { return firstWord(p.header) }
+func (p *Parser) name() []byte { return Name(p.header) }
 
-func firstWord(line []byte) []byte {
-	if len(line) == 0 {
-		return nil
+// Name returns the first word of a header.
+func Name(header []byte) []byte {
+	for len(header) > 0 && (header[0] == ' ' || header[0] == '\t') {
+		header = header[1:]
 	}
-	name := bytes.TrimLeft(line, " \t")
-	if end := bytes.IndexAny(name, " \t\r\v\f\x01"); end >= 0 {
-		return name[:end]
+	for i, c := range header {
+		if c <= ' ' && strings.IndexByte(" \t\r\v\f\x01", c) >= 0 {
+			return header[:i]
+		}
 	}
-	return name
+	return header
 }
 
 func (p *Parser) startRecord() error {
@@ -145,7 +153,7 @@ func (p *Parser) startRecord() error {
 		return err
 	}
 	p.piece.NewRecord, p.inRecord, p.length = true, true, 0
-	return p.OnRecord(p.name)
+	return p.OnRecord(p.header, p.recordStart)
 }
 
 func (p *Parser) flush() error {
@@ -197,7 +205,7 @@ func keepLine(kept *[]byte, data []byte) (used int, ended bool) {
 }
 
 func (p *Parser) startHeader() (int, error) {
-	p.header, p.state, p.inHeader = p.header[:0], headerLine, true
+	p.header, p.state, p.inHeader, p.recordStart = p.header[:0], headerLine, true, p.offset
 	return 1, nil
 }
 
@@ -215,7 +223,7 @@ func headerLine(p *Parser, data []byte) (int, error) {
 func residueLines(p *Parser, data []byte) (int, error) {
 	out, used, isDNA := p.piece.Data, 0, p.Alphabet == DNA
 	defer func(before int) { p.length, p.piece.Data = p.length+int64(len(out)-before), out }(len(out))
-	if isDNA && !p.PerLine {
+	if isDNA && !p.PerLine && p.OnResidues == nil {
 		var written int
 		written, used = kernel.CopyBases(out[len(out):cap(out)], data)
 		out, p.line = out[:len(out)+written], p.line+int64(used-written)
@@ -238,6 +246,9 @@ func residueLines(p *Parser, data []byte) (int, error) {
 			return 0, fmt.Errorf("%q cannot be part of a sequence; if this is text, give --input text", data[used:used+1])
 		case kind != blank:
 			out = append(out, c)
+			if p.OnResidues != nil {
+				p.OnResidues(data[used : used+1])
+			}
 		}
 	}
 	return used, nil
@@ -255,5 +266,6 @@ func bareLineStart(p *Parser, data []byte) (int, error) {
 	if p.PerLine {
 		p.header = strconv.AppendInt(append(p.header, ':'), p.line, 10)
 	}
+	p.recordStart = p.offset
 	return 0, p.startRecord()
 }
