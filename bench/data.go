@@ -11,7 +11,7 @@ import (
 // setUp installs the peers, builds both programs and moves to the work directory.
 func setUp(work string) error {
 	_, err := shell(fmt.Sprintf(`
-		packages="kmc jellyfish seqkit ripgrep vmatch libdivsufsort-dev gcc time"
+		packages="kmc jellyfish seqkit ripgrep vmatch isal tabix bbmap jq gawk xz-utils bzip2 libdivsufsort-dev gcc time"
 		if ! dpkg -s $packages >/dev/null 2>&1; then
 			root=$([ "$(id -u)" = 0 ] || echo sudo)
 			$root apt-get update && $root apt-get install -y $packages
@@ -77,6 +77,9 @@ var dataFiles = []dataFile{
 	{name: "random.fa", generate: randomDNA(64 << 20)},
 	{name: "reads30.fq.gz", script: "ecoli.bare", generate: reads(30)},
 	{name: "reads300.fq.gz", script: "ecoli.bare", generate: reads(300)},
+	{name: "reads30.bgzf.gz", script: "zcat reads30.fq.gz | bgzip -@2"},
+	{name: "gosrc.txt.xz", script: "xz -T2 -c gosrc.txt"},
+	{name: "gosrc.txt.bz2", script: "bzip2 -c gosrc.txt"},
 	{name: "parts.list", script: `zcat reads30.fq.gz | split -l 463968 -d --filter='gzip > $FILE.fq.gz' - part; ls part0?.fq.gz`},
 	{name: "service.log", generate: serviceLog(500_000_000)},
 	{name: "same.log", script: `awk 'BEGIN { for (i = 0; i < 1000000; i++) print "connection refused, retrying" }'`},

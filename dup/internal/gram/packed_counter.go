@@ -21,10 +21,12 @@ const (
 // A packedCounter counts DNA grams of up to 64 bases.
 type packedCounter struct {
 	table   *Table
+	long    bool // if keys have tails
+	limit   int  // of entries
 	keys    keyRange
 	slots   memory.Array[uint32] // entry+1, by open addressing
 	entries memory.Array[packedEntry]
-	tails   memory.Array[uint64] // of each entry, if K is above 32
+	tails   memory.Array[uint64] // of each entry, if keys are long
 	order   memory.Array[spill.Keyed]
 	batch   kmerBatch
 	// multiplier is random and odd, so that no input is built to collide.
@@ -36,7 +38,8 @@ type packedEntry struct{ head, count uint64 }
 func newPackedCounter(t *Table) *packedCounter {
 	budget := t.env.Budget
 	return &packedCounter{
-		table: t, slots: memory.NewArray[uint32](budget), entries: memory.NewArray[packedEntry](budget),
+		table: t, long: t.K > wordBases, limit: min(t.env.TableBytes/packedEntryCost, maxEntries), batch: kmerBatch{weighted: true},
+		slots: memory.NewArray[uint32](budget), entries: memory.NewArray[packedEntry](budget),
 		tails: memory.NewArray[uint64](budget), order: memory.NewArray[spill.Keyed](budget),
 		multiplier: (t.env.Hasher.Sum([]byte("multiplier")).Uint64() | 1) & t.env.HashMask,
 	}
@@ -49,10 +52,8 @@ func (c *packedCounter) free() {
 	c.order.Free()
 }
 
-func (c *packedCounter) long() bool { return c.table.K > wordBases }
-
 func (c *packedCounter) key(entry int) key {
-	if c.long() {
+	if c.long {
 		return key{head: c.entries.Items[entry].head, tail: c.tails.Items[entry]}
 	}
 	return key{head: c.entries.Items[entry].head}
@@ -88,11 +89,6 @@ func (c *packedCounter) home(head, tail uint64) int {
 }
 
 func (c *packedCounter) addPieces(records []byte) error {
-	if c.batch.counts[0] != 1 {
-		for i := range c.batch.counts {
-			c.batch.counts[i] = 1
-		}
-	}
 	for len(records) > 0 {
 		records = c.batch.expand(records, c.table.Settings)
 		if err := c.addBatch(); err != nil {
@@ -103,6 +99,7 @@ func (c *packedCounter) addPieces(records []byte) error {
 }
 
 func (c *packedCounter) addBlock(block []byte) error {
+	c.batch.weighted = true
 	return decodePackedBlock(block, c.table.K, &c.batch, c.addBatch)
 }
 
@@ -111,11 +108,11 @@ func (c *packedCounter) addBatch() error {
 	if c.keys != (keyRange{}) {
 		c.dropOutsiders()
 	}
-	if count > max(1, min(c.table.env.TableBytes/packedEntryCost, maxEntries)) {
+	if count > max(1, c.limit) {
 		return errFull
 	}
 	err := c.entries.Grow(b.size)
-	if err == nil && c.long() {
+	if err == nil && c.long {
 		err = c.tails.Grow(b.size)
 	}
 	if err == nil && (count+b.size)*slotsPerEntry/2 > len(c.slots.Items) {
@@ -124,7 +121,7 @@ func (c *packedCounter) addBatch() error {
 	if err != nil {
 		return err
 	}
-	if c.long() {
+	if c.long {
 		c.insertLong()
 	} else {
 		c.insertShort()
@@ -226,7 +223,7 @@ func (c *packedCounter) writeRows(rows *rowWriter) error {
 }
 
 func (c *packedCounter) writeBlocks(blocks *blockWriter) error {
-	entries, long := c.entries.Items, c.long()
+	entries, long := c.entries.Items, c.long
 	if err := c.order.Resize(2 * len(entries)); err != nil {
 		return err
 	}

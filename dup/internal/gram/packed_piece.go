@@ -1,6 +1,7 @@
 package gram
 
 import (
+	"encoding/binary"
 	"math/bits"
 
 	"github.com/reprise/reprise/dup/internal/spill"
@@ -8,14 +9,21 @@ import (
 )
 
 // A packed piece is one byte, (grams-1)<<2 | the bases to skip in the next byte,
-// and then the bytes of the tile that hold its bases.
+// and then the bytes of the tile that hold its bases. One that counts more than once
+// follows weightMark and a varint.
 const (
 	wordBases     = 32
-	maxPieceGrams = 64
+	maxPieceGrams = 63
+	weightMark    = maxPieceGrams << 2
 	maxPieceBytes = 1 + (3+maxPieceGrams+2*wordBases+3)/4
 )
 
 func packedBytes(skip, grams, k int) int { return (skip + grams + k + 2) / 4 }
+
+func cutWeight(records []byte) (weight uint64, rest []byte) {
+	weight, size := binary.Uvarint(records[1:])
+	return weight, records[1+size:]
+}
 
 func filePacked(bins *spill.Bins, t *tile, grams int) error {
 	if err := bins.Reserve(grams, grams*(1+packedBytes(3, 1, t.K))+maxPieceBytes); err != nil {
@@ -41,6 +49,8 @@ type kmerBatch struct {
 	heads  [batchKmers + maxPieceGrams]uint64
 	tails  [batchKmers + maxPieceGrams]uint64
 	counts [batchKmers + maxPieceGrams]uint64
+	// weighted is unset if all counts are one, which spares writing them again.
+	weighted bool
 }
 
 const batchKmers = 512
@@ -50,8 +60,24 @@ func topBases(n int) uint64 { return ^(^uint64(0) >> (2 * n)) }
 
 // expand fills the batch from the first pieces of records and returns the rest.
 func (b *kmerBatch) expand(records []byte, s Settings) []byte {
+	if b.weighted {
+		for i := range b.counts {
+			b.counts[i] = 1
+		}
+		b.weighted = false
+	}
 	for b.size = 0; b.size < batchKmers && len(records) > 0; {
+		weight := uint64(1)
+		if records[0] == weightMark {
+			weight, records = cutWeight(records)
+		}
 		skip, grams := int(records[0]&3), int(records[0]>>2)+1
+		if weight > 1 {
+			b.weighted = true
+			for i := range grams {
+				b.counts[b.size+i] = weight
+			}
+		}
 		if s.K <= wordBases {
 			expandShort(b.heads[b.size:b.size+grams], records[1:], skip, s.K, s.BothStrands)
 		} else {

@@ -20,7 +20,11 @@ func Partition(ctx context.Context, env *engine.Env, source stream.Source, setti
 	for i := range workers {
 		t.bins = append(t.bins, spill.NewBins(env))
 		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(settings)}
-		if !t.packed() {
+		if t.packed() {
+			tally := newPieceTally(t)
+			defer tally.free()
+			t.bins[i].Condense = tally.condense
+		} else {
 			workers[i].front = newFrontCounter(t)
 			defer workers[i].front.free()
 		}

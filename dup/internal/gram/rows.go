@@ -49,7 +49,7 @@ type rowWriter struct {
 	sorter *spill.Sorter
 	record []byte
 	// reread passes the pieces of the present bin to visit again.
-	reread func(visit func(records []byte) error) error
+	reread spill.Reading
 }
 
 func (w *rowWriter) wants(count uint64) bool { return count >= w.Query.MinCount && count <= w.MaxCount }

@@ -119,6 +119,7 @@ type keyRange struct{ low, high *key }
 type solver struct {
 	*Table
 	counter
+	tally  *pieceTally // nil unless grams are packed
 	buffer memory.Array[byte]
 }
 
@@ -128,7 +129,8 @@ func (t *Table) eachBin(ctx context.Context, do func(worker int, s *solver, bin 
 	for i := range solvers {
 		solvers[i] = solver{Table: t, buffer: memory.NewArray[byte](t.env.Budget)}
 		if t.packed() {
-			solvers[i].counter = newPackedCounter(t)
+			solvers[i].counter, solvers[i].tally = newPackedCounter(t), newPieceTally(t)
+			defer solvers[i].tally.free()
 		} else {
 			solvers[i].counter = newTextCounter(t)
 		}
@@ -150,7 +152,7 @@ func (s *solver) solve(ctx context.Context, bin int, keys keyRange, counted func
 	if err := s.reset(keys); err != nil {
 		return err
 	}
-	err := s.readPieces(ctx, bin, s.addPieces)
+	err := s.addBin(ctx, bin)
 	for i := 0; i < len(s.inputs) && err == nil; i++ {
 		err = s.inputs[i].readBlocks(ctx, bin, &s.buffer, s.addBlock)
 	}
@@ -165,6 +167,14 @@ func (s *solver) solve(ctx context.Context, bin int, keys keyRange, counted func
 		return err
 	}
 	return s.solve(ctx, bin, keyRange{middle, keys.high}, counted)
+}
+
+func (s *solver) addBin(ctx context.Context, bin int) error {
+	read := func(visit func([]byte) error) error { return s.readPieces(ctx, bin, visit) }
+	if s.tally == nil || s.bins == nil {
+		return read(s.addPieces)
+	}
+	return s.tally.condense(read, s.addPieces)
 }
 
 func (s *solver) readPieces(ctx context.Context, bin int, visit func(records []byte) error) error {

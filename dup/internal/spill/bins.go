@@ -30,6 +30,9 @@ const (
 // bin by bin when memory is full. Memory does not grow with what is on disk,
 // since each extent there links to the bin's previous one.
 type Bins struct {
+	// Condense, if set, rewrites each bin's records on their way to disk.
+	Condense Condenser
+
 	env     *engine.Env
 	stage   memory.Array[byte]
 	staged  memory.Array[stagedRecord]
@@ -42,6 +45,12 @@ type Bins struct {
 	file   *tempfile.File
 	latest []extent // of each bin, once anything has spilled
 }
+
+// A Reading passes records to visit, several at a time.
+type Reading func(visit func(records []byte) error) error
+
+// A Condenser writes records that mean the same as those it reads, and may be fewer.
+type Condenser func(read Reading, write func(records []byte) error) error
 
 type stagedRecord struct {
 	offset, size uint32
@@ -105,12 +114,8 @@ func (b *Bins) Spilled() int64 { return b.file.Size() }
 // Read passes all records of a bin to visit, several at a time and in no set
 // order. It reads from disk into buffer.
 func (b *Bins) Read(bin int, buffer *memory.Array[byte], visit func(records []byte) error) error {
-	for run := range b.runStarts {
-		if records := b.inRun(run, bin); len(records) > 0 {
-			if err := visit(records); err != nil {
-				return err
-			}
-		}
+	if err := b.readHeld(bin, visit); err != nil {
+		return err
 	}
 	if b.latest == nil {
 		return nil
@@ -205,22 +210,46 @@ func (b *Bins) sortStage() error {
 	return nil
 }
 
+func (b *Bins) readHeld(bin int, visit func(records []byte) error) error {
+	for run := range b.runStarts {
+		if records := b.inRun(run, bin); len(records) > 0 {
+			if err := visit(records); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 func (b *Bins) spill() error {
 	if b.latest == nil {
 		b.latest = make([]extent, BinCount)
 	}
-	out, offset := bufio.NewWriterSize(b.file, fileBuffer), b.file.Size()
+	condense := b.Condense
+	if condense == nil {
+		condense = func(read Reading, write func([]byte) error) error { return read(write) }
+	}
+	out, offset, size := bufio.NewWriterSize(b.file, fileBuffer), b.file.Size(), 0
+	endExtent := func(bin int) {
+		link := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(b.latest[bin].offset))
+		_, _ = out.Write(binary.LittleEndian.AppendUint32(link, b.latest[bin].size)) // Flush reports the error
+		b.latest[bin] = extent{offset, uint32(size + linkBytes)}
+		offset, size = offset+int64(size+linkBytes), 0
+	}
 	for bin := range BinCount {
-		size := 0
-		for run := range b.runStarts {
-			n, _ := out.Write(b.inRun(run, bin)) // Flush reports the error
-			if size += n; size == 0 || size < b.env.StageBytes && run < len(b.runStarts)-1 {
-				continue
+		err := condense(func(visit func([]byte) error) error { return b.readHeld(bin, visit) }, func(records []byte) error {
+			n, err := out.Write(records)
+			size += n
+			if size >= b.env.StageBytes {
+				endExtent(bin)
 			}
-			link := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(b.latest[bin].offset))
-			_, _ = out.Write(binary.LittleEndian.AppendUint32(link, b.latest[bin].size))
-			b.latest[bin] = extent{offset, uint32(size + linkBytes)}
-			offset, size = offset+int64(size+linkBytes), 0
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if size > 0 {
+			endExtent(bin)
 		}
 	}
 	b.held.Items, b.binEnds.Items, b.runStarts = b.held.Items[:0], b.binEnds.Items[:0], b.runStarts[:0]

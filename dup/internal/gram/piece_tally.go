@@ -1,0 +1,136 @@
+package gram
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/internal/kernel"
+)
+
+const (
+	// tallyBases is the longest piece that fits a key of two words beside its number of grams.
+	tallyBases = 2*wordBases - 3
+	// maxTallied keeps the tally within the last level of cache.
+	maxTallied = 1 << 18
+	// tallyRest is how many bins pass untallied after one where it did not pay.
+	tallyRest = 63
+)
+
+// A pieceTally sums equal pieces. In deep reads most recur whole, and each distinct one
+// then needs to be spilled, or expanded into grams, only once.
+type pieceTally struct {
+	*packedCounter
+	records []byte
+	resting int
+	// Of the present bin, the pieces that came and those that went on.
+	taken, passed int
+}
+
+func newPieceTally(t *Table) *pieceTally {
+	c := newPackedCounter(t)
+	c.long, c.limit = true, min(c.limit/4, maxTallied)
+	return &pieceTally{packedCounter: c}
+}
+
+// condense is a spill.Condenser.
+func (t *pieceTally) condense(read spill.Reading, write func(records []byte) error) error {
+	if t.resting > 0 {
+		t.resting--
+		return read(write)
+	}
+	t.taken, t.passed, t.records = 0, 0, t.records[:0]
+	if err := t.reset(keyRange{}); err != nil {
+		return err
+	}
+	err := read(func(records []byte) error {
+		for len(records) > 0 {
+			records = t.take(records)
+			if err := t.add(write); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if err := t.drain(write); err != nil {
+		return err
+	}
+	if t.passed*3 > t.taken*2 && t.taken > batchKmers {
+		t.resting = tallyRest
+	}
+	return nil
+}
+
+// take moves the first pieces to the batch, or to t.records if they are too long, and returns the rest.
+func (t *pieceTally) take(records []byte) []byte {
+	b, k, size := &t.batch, t.table.K, 0
+	for end := t.taken + batchKmers; t.taken < end && len(records) > 0; t.taken++ {
+		weight, piece := uint64(1), records
+		if piece[0] == weightMark {
+			weight, piece = cutWeight(piece)
+		}
+		skip, grams := int(piece[0]&3), int(piece[0]>>2)+1
+		rest := piece[1+packedBytes(skip, grams, k):]
+		if bases := grams + k - 1; bases <= tallyBases {
+			b.heads[size] = kernel.BasesAt(piece[1:cap(piece)], skip) & topBases(bases)
+			b.tails[size] = kernel.BasesAt(piece[1:cap(piece)], skip+wordBases)&topBases(max(bases-wordBases, 0)) | uint64(grams-1)
+			b.counts[size] = weight
+			size++
+		} else {
+			t.records, t.passed = append(t.records, records[:len(records)-len(rest)]...), t.passed+1
+		}
+		records = rest
+	}
+	b.size = size
+	return records
+}
+
+func (t *pieceTally) add(write func([]byte) error) error {
+	err := t.addBatch()
+	if errors.Is(err, errFull) {
+		if err := t.drain(write); err != nil {
+			return err
+		}
+		if err := t.reset(keyRange{}); err != nil {
+			return err
+		}
+		err = t.addBatch()
+	}
+	if err != nil || len(t.records) < tallyBuffer {
+		return err
+	}
+	return t.flush(write)
+}
+
+const tallyBuffer = 16 << 10
+
+// drain passes on each distinct piece with its weight.
+func (t *pieceTally) drain(write func([]byte) error) error {
+	t.passed += len(t.entries.Items)
+	for i, e := range t.entries.Items {
+		records, tail := t.records, t.tails.Items[i]
+		if e.count > 1 {
+			records = binary.AppendUvarint(append(records, weightMark), e.count)
+		}
+		lastGram := int(tail & 63)
+		end := len(records) + 1 + packedBytes(0, lastGram+1, t.table.K)
+		records = binary.BigEndian.AppendUint64(append(records, byte(lastGram<<2)), e.head)
+		t.records = binary.BigEndian.AppendUint64(records, tail)[:end]
+		if end >= tallyBuffer {
+			if err := t.flush(write); err != nil {
+				return err
+			}
+		}
+	}
+	return t.flush(write)
+}
+
+func (t *pieceTally) flush(write func([]byte) error) error {
+	records := slices.Grow(t.records, spill.Padding)
+	t.records = records[:0]
+	return write(records)
+}
