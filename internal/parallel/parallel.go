@@ -42,15 +42,18 @@ type Pipeline[Job any] struct {
 	// Work, if set, runs on up to Threads jobs at once.
 	Work func(worker int, job *Job) error
 	// Finish, if set, receives the jobs in the order they were filled, on the
-	// goroutine that called Run.
+	// goroutine that called Run. Without it, a slow job holds up no other.
 	Finish func(job *Job) error
 }
 
 // Depth returns how many jobs a Pipeline with that many threads keeps.
 func Depth(threads int) int { return 2*threads + 1 }
 
-// Run returns the error of the earliest job that failed, after all stages have stopped.
+// Run returns an error, with Finish that of the earliest job, after all stages have stopped.
 func (p Pipeline[Job]) Run(ctx context.Context) error {
+	if p.Finish == nil && p.Work != nil {
+		return p.runUnordered(ctx)
+	}
 	type slot struct {
 		job  Job
 		done chan error
@@ -104,4 +107,39 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 		idle <- s
 	}
 	return fillErr
+}
+
+func (p Pipeline[Job]) runUnordered(ctx context.Context) error {
+	depth := Depth(p.Threads)
+	idle, filled := make(chan *Job, depth), make(chan *Job, depth)
+	for range depth {
+		idle <- new(Job)
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for worker := range p.Threads {
+		group.Go(func() error {
+			for job := range filled {
+				if err := p.Work(worker, job); err != nil {
+					return err
+				}
+				idle <- job
+			}
+			return nil
+		})
+	}
+	group.Go(func() error {
+		defer close(filled)
+		for ctx.Err() == nil {
+			select {
+			case job := <-idle:
+				if more, err := p.Fill(job); !more || err != nil {
+					return err
+				}
+				filled <- job
+			case <-ctx.Done():
+			}
+		}
+		return ctx.Err()
+	})
+	return group.Wait()
 }

@@ -12,10 +12,11 @@ import (
 // and then the bytes of the tile that hold its bases. One that counts more than once
 // follows weightMark and a varint.
 const (
-	wordBases     = 32
-	maxPieceGrams = 63
+	wordBases = 32
+	// maxPieceGrams keeps the bases within two vector registers, which copy much faster than a byte more.
+	maxPieceGrams = 60
 	weightMark    = maxPieceGrams << 2
-	maxPieceBytes = 1 + (3+maxPieceGrams+2*wordBases+3)/4
+	maxPieceBytes = 1 + (3+maxPieceGrams+2*wordBases+2)/4
 )
 
 func packedBytes(skip, grams, k int) int { return (skip + grams + k + 2) / 4 }

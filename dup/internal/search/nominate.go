@@ -154,7 +154,7 @@ func (s *searcher) tandemPeriod(ascending []int, length int) (period int) {
 	}
 	for i := 1; i < len(ascending); i++ {
 		gap := ascending[i] - ascending[i-1]
-		if gap > length {
+		if gap > length || s.segmentAt(ascending[i]).start > ascending[i-1] { // copies in two records do not touch
 			continue
 		}
 		vote(gap, 1)

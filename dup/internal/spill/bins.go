@@ -212,6 +212,9 @@ func (b *Bins) sortStage() error {
 
 func (b *Bins) readHeld(bin int, visit func(records []byte) error) error {
 	for run := range b.runStarts {
+		if run%warmRuns == 0 {
+			b.warm(run, bin)
+		}
 		if records := b.inRun(run, bin); len(records) > 0 {
 			if err := visit(records); err != nil {
 				return err
@@ -219,6 +222,23 @@ func (b *Bins) readHeld(bin int, visit func(records []byte) error) error {
 		}
 	}
 	return nil
+}
+
+// warmRuns is how many runs are fetched together, so that their cache misses overlap.
+const warmRuns = 16
+
+// warm loads the start of a bin in some runs. Its result keeps the compiler from dropping the loads.
+//
+//go:noinline
+func (b *Bins) warm(first, bin int) (sum byte) {
+	const cacheLine, lines = 64, 16
+	for run := first; run < min(first+warmRuns, len(b.runStarts)); run++ {
+		records := b.inRun(run, bin)
+		for at := 0; at < min(len(records), lines*cacheLine); at += cacheLine {
+			sum += records[at]
+		}
+	}
+	return sum
 }
 
 func (b *Bins) spill() error {

@@ -28,6 +28,7 @@ type memoryCursor struct {
 	fetched int
 	ahead   [lookahead][]byte
 	pending [][]byte
+	touched byte // keeps the loads that fetch records early
 }
 
 func (c *memoryCursor) next() ([]byte, error) {
@@ -36,6 +37,9 @@ func (c *memoryCursor) next() ([]byte, error) {
 		c.pending = c.ahead[:min(len(items), lookahead)]
 		if c.fetched += len(c.pending); len(items) == 0 {
 			return nil, nil
+		}
+		for _, item := range items[:len(c.pending)] {
+			c.touched += c.sorter.records.Items[item.Ref]
 		}
 		for i := range c.pending {
 			c.pending[i] = c.sorter.record(items[i].Ref)
@@ -57,7 +61,7 @@ func (c *fileCursor) next() ([]byte, error) {
 		return nil, nil
 	}
 	if err == nil {
-		c.record = slices.Grow(c.record[:0], int(size))[:size]
+		c.record = slices.Grow(c.record[:0], int(size)+keyBytes)[:size]
 		_, err = io.ReadFull(c.in, c.record)
 	}
 	return c.record, err
@@ -92,8 +96,13 @@ func Merge(ctx context.Context, sorters []*Sorter, visit func(record []byte) err
 }
 
 type head struct {
+	key    uint64 // the start of the record, which decides nearly every comparison
 	record []byte
 	cursor cursor
+}
+
+func (h *head) before(other *head) bool {
+	return h.key < other.key || h.key == other.key && bytes.Compare(h.record, other.record) < 0
 }
 
 // merge passes on batches of records, each record after its size, as a run holds them.
@@ -105,7 +114,7 @@ func merge(ctx context.Context, cursors []cursor, visit func(batch []byte) error
 			return err
 		}
 		if record != nil {
-			heap = append(heap, head{record, c})
+			heap = append(heap, head{keyOf(record), record, c})
 		}
 	}
 	slices.SortFunc(heap, func(a, b head) int { return bytes.Compare(a.record, b.record) })
@@ -114,9 +123,13 @@ func merge(ctx context.Context, cursors []cursor, visit func(batch []byte) error
 		Fill: func(batch *[]byte) (more bool, err error) {
 			data := (*batch)[:0]
 			for len(heap) > 0 && len(data) < mergeBatchBytes && err == nil {
-				data = append(binary.AppendUvarint(data, uint64(len(heap[0].record))), heap[0].record...)
-				if heap[0].record, err = heap[0].cursor.next(); heap[0].record == nil {
-					heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
+				top := &heap[0]
+				data = append(binary.AppendUvarint(data, uint64(len(top.record))), top.record...)
+				top.record, err = top.cursor.next()
+				if top.record == nil {
+					*top, heap = heap[len(heap)-1], heap[:len(heap)-1]
+				} else {
+					top.key = keyOf(top.record)
 				}
 				siftDown(heap)
 			}
@@ -129,10 +142,10 @@ func merge(ctx context.Context, cursors []cursor, visit func(batch []byte) error
 
 func siftDown(heap []head) {
 	for parent, child := 0, 1; child < len(heap); parent, child = child, 2*child+1 {
-		if child+1 < len(heap) && bytes.Compare(heap[child+1].record, heap[child].record) < 0 {
+		if child+1 < len(heap) && heap[child+1].before(&heap[child]) {
 			child++
 		}
-		if bytes.Compare(heap[parent].record, heap[child].record) <= 0 {
+		if !heap[child].before(&heap[parent]) {
 			return
 		}
 		heap[parent], heap[child] = heap[child], heap[parent]

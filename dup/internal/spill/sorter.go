@@ -116,12 +116,12 @@ func (s *Sorter) record(offset int) []byte {
 // key returns the bytes of a record from depth on, padded with zeros.
 func (s *Sorter) key(offset, depth int) uint64 {
 	record := s.record(offset)
-	rest := record[min(depth, len(record)):]
-	key := binary.BigEndian.Uint64(rest[:keyBytes])
-	if len(rest) < keyBytes {
-		key &^= ^uint64(0) >> (8 * len(rest))
-	}
-	return key
+	return keyOf(record[min(depth, len(record)):])
+}
+
+// keyOf needs keyBytes of capacity.
+func keyOf(data []byte) uint64 {
+	return binary.BigEndian.Uint64(data[:keyBytes]) &^ (^uint64(0) >> (8 * len(data)))
 }
 
 func (s *Sorter) sort() error {

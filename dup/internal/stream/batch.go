@@ -77,7 +77,7 @@ func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) e
 	defer cutter.free()
 	next, stop := iter.Pull(cutter.fill(source.Pieces))
 	defer stop()
-	return parallel.Pipeline[job]{
+	pipeline := parallel.Pipeline[job]{
 		Threads: env.Threads,
 		Fill: func(j *job) (bool, error) {
 			cutter.batch = &j.batch
@@ -91,13 +91,11 @@ func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) e
 			}
 			return s.Work(worker, &j.batch, &j.result)
 		},
-		Finish: func(j *job) error {
-			if s.Finish == nil {
-				return nil
-			}
-			return s.Finish(&j.batch, &j.result)
-		},
-	}.Run(ctx)
+	}
+	if s.Finish != nil {
+		pipeline.Finish = func(j *job) error { return s.Finish(&j.batch, &j.result) }
+	}
+	return pipeline.Run(ctx)
 }
 
 // A cutter copies pieces into whichever batch it was last given.
