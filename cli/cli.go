@@ -11,13 +11,12 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
-	"sync"
 	"syscall"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/reprise/reprise/cli/internal/compress"
-	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/outfile"
 	"github.com/reprise/reprise/cli/internal/usage"
 )
 
@@ -30,27 +29,45 @@ const (
 // Main runs one command line, given without the program's name, and returns its exit
 // status. It takes over the process: its standard streams, signals and runtime limits.
 func Main(args []string) int {
-	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-		signals = append(signals, syscall.SIGHUP)
+	// A signal that is ignored stays so, as under nohup or in a script's background.
+	signals := make(chan os.Signal, 1)
+	for _, ending := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+		if !signal.Ignored(ending) {
+			signal.Notify(signals, ending)
+		}
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	defer stop()
 	signal.Ignore(syscall.SIGPIPE)
-
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
 	p := &process{args: args, console: newConsole()}
-	defer p.cleanUp()
 	done := make(chan error, 1)
 	go func() { done <- p.run(ctx) }()
-	var err error
 	select {
-	case err = <-done:
-	case <-ctx.Done(): // the command may be stuck in a read, so it is not waited for
-	}
-	switch {
-	case ctx.Err() != nil:
+	case err := <-done:
+		p.cleanUp()
+		return p.status(err)
+	case received := <-signals: // the command may be stuck in a read, so it is not waited for
+		cancel()
+		p.cleanUp()
+		if received == os.Interrupt {
+			dieOfInterrupt()
+		}
 		return statusInterrupted
-	case err == nil || isClosedPipe(err):
+	}
+}
+
+// dieOfInterrupt ends the process by the signal, which is what makes a shell leave its loop.
+// It returns where there are no signals.
+func dieOfInterrupt() {
+	signal.Reset(os.Interrupt)
+	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(os.Interrupt) == nil {
+		time.Sleep(time.Second)
+	}
+}
+
+// status reports how a command ended.
+func (p *process) status(err error) int {
+	if err == nil || isClosedPipe(err) {
 		return 0
 	}
 	p.console.say(err.Error())
@@ -71,12 +88,12 @@ type process struct {
 	args        []string
 	commandName string // with a space after it, once known
 	console     *console
-	partial     partialFile
+	outputs     outfile.Set
 }
 
 func (p *process) cleanUp() {
 	p.console.hideProgress()
-	p.partial.discard()
+	p.outputs.Discard()
 }
 
 func (p *process) run(ctx context.Context) error {
@@ -131,29 +148,4 @@ func version() string {
 		return "unknown"
 	}
 	return fmt.Sprintf("%s (%s, %s/%s)", info.Main.Version, info.GoVersion, runtime.GOOS, runtime.GOARCH)
-}
-
-// A partialFile is the output file, which must not survive an interruption.
-type partialFile struct {
-	lock      sync.Mutex
-	file      *output.File
-	discarded bool
-}
-
-func (p *partialFile) create(name string, limits compress.Limits) (file *output.File, err error) {
-	p.lock.Lock()
-	defer p.lock.Unlock()
-	if p.discarded {
-		return nil, context.Canceled
-	}
-	p.file, err = output.Create(name, strings.Fields(compress.ForName(name)), limits)
-	return p.file, err
-}
-
-func (p *partialFile) discard() {
-	p.lock.Lock()
-	defer p.lock.Unlock()
-	if p.discarded = true; p.file != nil {
-		p.file.Discard()
-	}
 }

@@ -69,19 +69,28 @@ func bashCompletion(commands []*cli.Command) string {
 		names = append(names, command.Names()...)
 		var flags, values []string
 		for _, flag := range command.Flags {
-			if flags = append(flags, dashedNames(flag)...); choices(flag) != "" {
+			flags = append(flags, dashedNames(flag)...)
+			if choices(flag) != "" {
 				values = append(values, fmt.Sprintf("        %s) words='%s' ;;\n", strings.Join(dashedNames(flag), "|"), choices(flag)))
 			}
 		}
-		cases = append(cases, fmt.Sprintf("    %s)\n      [[ $word == -* ]] && words='%s --help'\n      case $3 in\n%s      esac ;;\n",
+		cases = append(cases, fmt.Sprintf("    %s)\n      [[ $word == -* ]] && words='%s --help'\n      case $flag in\n%s      esac ;;\n",
 			strings.Join(command.Names(), "|"), strings.Join(flags, " "), strings.Join(values, "")))
 	}
 	return fmt.Sprintf(`_reprise() {
-  local word=${COMP_WORDS[COMP_CWORD]} words=
+  local word=${COMP_WORDS[COMP_CWORD]} flag=${COMP_WORDS[COMP_CWORD-1]} words= prefix=
+  # Unless COMP_WORDBREAKS was changed, --flag=value comes as three words.
+  if [[ $word == = ]]; then
+    word=
+  elif [[ $flag == = ]]; then
+    flag=${COMP_WORDS[COMP_CWORD-2]}
+  elif [[ $word == --*=* ]]; then
+    flag=${word%%%%=*} prefix=${word%%%%=*}= word=${word#*=}
+  fi
   case ${COMP_WORDS[1]} in
 %s  esac
   ((COMP_CWORD == 1)) && words='%s'
-  COMPREPLY=($(compgen -W "$words" -- "$word"))
+  COMPREPLY=($(compgen -P "$prefix" -W "$words" -- "$word"))
 }
 complete -o default -F _reprise reprise
 `, strings.Join(cases, ""), strings.Join(names, " "))
@@ -102,6 +111,9 @@ func zshCompletion(commands []*cli.Command) string {
 				value = ":value:_files"
 			}
 			for _, name := range dashedNames(flag) {
+				if value != "" && len(name) > len("-k") {
+					name += "=" // the value may follow that or a space
+				}
 				specs = append(specs, fmt.Sprintf("'*%s[%s]%s'", name, flagHelp(flag), value))
 			}
 		}

@@ -51,7 +51,7 @@ func count(r *run) error {
 		return err
 	}
 	options := dup.CountOptions{Options: r.options, NoOverlap: r.Bool("no-overlap"), By: by}
-	for tally, err := range dup.Count(r.ctx, r.in.Source(r.ctx), r.in.Symbols(patterns), options) {
+	for tally, err := range r.search().Count(r.ctx, r.in.Source(r.ctx), options) {
 		if err == nil {
 			err = writeEmptyFiles(tally.Group)
 		}

@@ -39,9 +39,9 @@ func locate(r *run) error {
 		return listing.Flush()
 	}}
 	var row output.Row
-	for match, err := range dup.Locate(r.ctx, r.in.Source(r.ctx), r.in.Symbols(patterns), options) {
+	for match, err := range r.search().Locate(r.ctx, r.in.Source(r.ctx), options) {
 		if err == nil {
-			row.Text, row.Pattern = match.Text, &patterns[match.Pattern]
+			row.Text, row.Pattern, row.Mismatches = match.Text, &patterns[match.Pattern], match.Mismatches
 			err = listing.Add(&row, match.Occurrence)
 		}
 		if err != nil {

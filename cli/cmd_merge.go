@@ -53,6 +53,9 @@ func mergeTables(r *run) (err error) {
 	var saved []dup.SavedTable
 	for _, source := range r.sources {
 		file := os.Stdin
+		if source.Fault != nil {
+			return source.Blame(source.Fault)
+		}
 		if !source.Info.Mode().IsRegular() {
 			return fmt.Errorf("%s: a table is read in parts, so it must be a file and not a pipe", source.Name)
 		}

@@ -28,6 +28,7 @@ reprise kmers --log -k 1 --top 10 server.log`),
 			minFilesFlag(),
 			switchFlag("", "positions", "list where each gram occurs"),
 			byFlag(),
+			circularFlag(),
 			maxOccurrencesFlag(),
 		}, tableFlags(), inputFlags(), outputFlags(allFormats), runFlags()),
 		Action: p.action(repeatedGrams),
@@ -40,7 +41,7 @@ func repeatedGrams(r *run) error {
 	if err := checkGramFlags(r); err != nil {
 		return err
 	}
-	options := dup.GramOptions{Options: r.options, By: r.grouping(), MinFiles: r.number("min-files")}
+	options := dup.GramOptions{By: r.grouping(), MinFiles: r.number("min-files")}
 	tokens, err := r.tokens()
 	if err != nil {
 		return err
@@ -60,6 +61,7 @@ func repeatedGrams(r *run) error {
 	if err := r.open(r.Args().Slice(), keep); err != nil {
 		return err
 	}
+	options.Options = r.options
 	table, err := dup.CountGrams(r.ctx, r.in.Source(r.ctx), r.number("k"), options)
 	if err != nil {
 		return err

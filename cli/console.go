@@ -61,7 +61,7 @@ func (c *console) progress(phase string, done, total int64) {
 
 // showProgress draws the progress from now on, if a person is watching.
 func (c *console) showProgress() {
-	if !term.IsTerminal(int(os.Stderr.Fd())) || os.Getenv("TERM") == "dumb" {
+	if !term.IsTerminal(int(os.Stderr.Fd())) || os.Getenv("TERM") == "dumb" || !obeysCodes(os.Stderr) {
 		return
 	}
 	go func() {

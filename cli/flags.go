@@ -168,6 +168,10 @@ func noOverlapFlag() cli.Flag {
 	return switchFlag("", "no-overlap", "take occurrences greedily from the left, so that none overlap")
 }
 
+func circularFlag() cli.Flag {
+	return switchFlag("", "circular", "sequences: each also continues from its end into its start")
+}
+
 func minFilesFlag() cli.Flag {
 	return numberFlag("", "min-files", "keep what occurs in at least `N` files", 1)
 }

@@ -14,9 +14,11 @@ import (
 	"github.com/reprise/reprise/cli/internal/input"
 	"github.com/reprise/reprise/cli/internal/input/charset"
 	"github.com/reprise/reprise/cli/internal/input/files"
+	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/cli/internal/mask"
+	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
 )
@@ -28,43 +30,58 @@ func inputFlags() []cli.Flag {
 		choiceFlag(title, "input", "auto|text|fasta|fastq", "what the files hold"),
 		choiceFlag(title, "alphabet", "auto|dna|protein", "what sequences are written in"),
 		switchFlag(title, "both-strands, C, canonical", "DNA: a fragment and its reverse complement are the same"),
+		switchFlag(title, "ignore-gaps", "sequences: read past the gaps of an alignment; places are its columns"),
 		choiceFlag(title, "unit", "char|byte|word|line", "text: what lengths count"),
 		switchFlag(title, "ignore-case, i", "text: fold case"),
+		switchFlag(title, "normalize", "text: compose accents (NFC), so that both ways to type them are equal"),
+		textFlag(title, "field", "text: read only the field `NAME` of each line of JSON or logfmt; a.b is nested"),
 		switchFlag(title, "per-line", "text: make each line a record, which no fragment leaves"),
 		valueFlag(title, "mask", "text: replace what varies; `KINDS` are "+strings.Join(mask.Names(), ",")+" or all", new(list)),
 		valueFlag(title, "mask-regex", "text: also replace what matches `RE` within a line; repeatable", new(list)),
 		switchFlag(title, "log", "text: short for --unit line --mask all"),
 		textFlag(title, "encoding", "read files in the code page `NAME`, such as windows-1252 or shift_jis"),
+		valueFlag(title, "include", "in a directory, read only the files that match `GLOB`; repeatable", new(list)),
+		valueFlag(title, "exclude", "in a directory, leave out what matches `GLOB`; repeatable", new(list)),
+		switchFlag(title, "gitignore", "in a directory, leave out what .gitignore does"),
 	}
 }
 
-// inputConfig checks the input flags. The run fills in files and resources.
-func (f flagValues) inputConfig() (config input.Config, err error) {
+// inputConfig checks the input flags. It lacks only the files.
+func (r *run) inputConfig(keep places.Keep) (config input.Config, err error) {
 	config = input.Config{
-		Format:      sequence.Format(f.String("input")),
-		Alphabet:    sequence.Alphabet(strings.TrimPrefix(f.String("alphabet"), "auto")),
-		BothStrands: f.Bool("both-strands"),
+		Format:      sequence.Format(cmp.Or(r.String("input"), "auto")),
+		Alphabet:    sequence.Alphabet(strings.TrimPrefix(r.String("alphabet"), "auto")),
+		BothStrands: r.Bool("both-strands"), IgnoreGaps: r.Bool("ignore-gaps"), SequenceFlag: r.given("ignore-gaps", "circular", "hard-mask"),
+		Keep: keep, Threads: r.options.Threads, Memory: r.memory.input, TempDir: r.options.TempDir,
+		Warn: r.note, Trace: r.options.Trace, Progress: r.console.progress,
 	}
-	tokenFlag := f.given("log", "unit", "mask", "mask-regex")
-	config.TextFlag = cmp.Or(tokenFlag, f.given("per-line"))
-	if config.Options, err = f.tokens(); err != nil {
+	if r.format == output.BED || r.format == output.FASTA {
+		config.SequenceFlag = "--format " + string(r.format)
+	}
+	tokenFlag := r.given("log", "unit", "mask", "mask-regex", "field", "normalize", "learn")
+	config.TextFlag = cmp.Or(tokenFlag, r.given("per-line"))
+	if config.Options, err = r.tokens(); err != nil {
 		return config, err
 	}
-	switch {
+	switch decoding := r.given("encoding", "normalize"); {
 	case config.BothStrands && config.Alphabet == sequence.Protein:
 		return config, usage.Errorf("--both-strands makes no sense with --alphabet protein")
 	case (config.BothStrands || config.Alphabet != "") && tokenFlag != "":
-		return config, usage.Errorf("%s is for text, but %s is for sequences", tokenFlag, f.given("both-strands", "alphabet"))
-	case f.IsSet("encoding") && config.Unit == dup.Bytes:
-		return config, usage.Errorf("--encoding makes no sense with --unit byte, which decodes nothing")
-	case f.IsSet("encoding"):
-		config.Encoding, err = charset.Lookup(f.String("encoding"))
+		return config, usage.Errorf("%s is for text, but %s is for sequences", tokenFlag, r.given("both-strands", "alphabet"))
+	case decoding != "" && config.Unit == dup.Bytes:
+		return config, usage.Errorf("%s makes no sense with --unit byte, which decodes nothing", decoding)
+	case config.SequenceFlag != "" && tokenFlag != "":
+		return config, usage.Errorf("%s is for sequences, but %s is for text", config.SequenceFlag, tokenFlag)
+	case r.IsSet("field") && config.Field == "":
+		return config, usage.Errorf("--field needs a name")
+	case r.IsSet("encoding"):
+		config.Encoding, err = charset.Lookup(r.String("encoding"))
 	}
-	return config, err
+	return config, cmp.Or(err, r.excludes("ignore-gaps", "circular"))
 }
 
 func (f flagValues) tokens() (tokenize.Options, error) {
-	tokens := tokenize.Options{IgnoreCase: f.Bool("ignore-case"), PerLine: f.Bool("per-line")}
+	tokens := tokenize.Options{IgnoreCase: f.Bool("ignore-case"), PerLine: f.Bool("per-line"), Normalize: f.Bool("normalize"), Field: f.String("field")}
 	tokens.Unit = map[string]dup.Unit{"char": dup.Chars, "byte": dup.Bytes, "word": dup.Words, "line": dup.Lines}[f.String("unit")]
 	if f.Bool("log") && !f.IsSet("unit") {
 		tokens.Unit = dup.Lines
@@ -106,6 +123,9 @@ func tableLabel(in *input.Input) string {
 	if in.PerLine && !in.IsSequence() {
 		parts = append(parts, "per-line")
 	}
+	if in.Normalize {
+		parts = append(parts, "normalize")
+	}
 	if len(in.Masks) > 0 {
 		parts = append(parts, fmt.Sprintf("mask/%d=%s", mask.Version, strings.Join(in.Masks, ",")))
 	}
@@ -116,17 +136,34 @@ func tableLabel(in *input.Input) string {
 }
 
 // findFiles returns the input that the operands or --text name.
-func (f flagValues) findFiles(paths []string) ([]files.File, error) {
+func (r *run) findFiles(paths []string) ([]files.File, error) {
 	switch {
-	case f.IsSet("text") && len(paths) > 0:
+	case r.IsSet("text") && len(paths) > 0:
 		return nil, usage.Errorf("--text takes the place of files, but %q is given too", paths[0])
-	case f.IsSet("text"):
-		return []files.File{files.Literal(f.String("text"))}, nil
+	case r.IsSet("text"):
+		return []files.File{files.Literal(r.String("text"))}, nil
 	case len(paths) == 0 && term.IsTerminal(int(os.Stdin.Fd())):
-		return nil, usage.Errorf("no input: name a file, pipe one in or give --text; usage: %s", f.Command.UsageText)
+		return nil, usage.Errorf("no input: name a file, pipe one in or give --text; usage: %s", r.Command.UsageText)
 	case len(paths) == 0:
 		paths = []string{"-"}
 	}
-	redirected, _ := os.Stdout.Stat() // nil if that is closed
-	return files.Find(paths, os.Stdin, redirected)
+	return r.find(paths)
+}
+
+// find returns the files behind paths.
+func (r *run) find(paths []string) ([]files.File, error) {
+	finder := files.Finder{Include: r.list("include"), Exclude: r.list("exclude"), Gitignore: r.Bool("gitignore"), Warn: r.note}
+	for _, glob := range slices.Concat(finder.Include, finder.Exclude) {
+		if files.CheckGlob(glob) != nil {
+			return nil, usage.Errorf("%q is not a glob such as '*.log' or 'docs/**'", glob)
+		}
+	}
+	if redirected, err := os.Stdout.Stat(); err == nil {
+		finder.Outputs = append(finder.Outputs, redirected)
+	}
+	found, err := finder.Find(paths)
+	if flag := r.given("include", "exclude", "gitignore"); flag != "" && len(found) == 0 && err == nil {
+		r.note(flag + " leaves no file to read")
+	}
+	return found, err
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"os"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -41,6 +40,9 @@ func patternFlags() []cli.Flag {
 		valueFlag("", "pattern, e", "search for `PATTERN`; repeatable, and in place of the first argument", patternList{both, literalMark}),
 		valueFlag("", "pattern-file, f", "search for each line or FASTA record of `FILE`; repeatable", patternList{both, fileMark}),
 		noOverlapFlag(),
+		numberFlag("", "mismatches, m", "also match what differs in at most `M` symbols, without gaps", 0),
+		circularFlag(),
+		switchFlag("", "literal", "sequences: N, X, ambiguity codes and gaps match themselves"),
 	}
 }
 
@@ -59,7 +61,7 @@ func (r *run) openWithPatterns(keep places.Keep) (patterns []input.Pattern, err 
 			return nil, usage.Errorf("a pattern is empty")
 		}
 		if path, isFile := strings.CutPrefix(value, fileMark); isFile {
-			if found[i], err = files.Find([]string{path}, os.Stdin, nil); err != nil {
+			if found[i], err = (files.Finder{}).Find([]string{path}); err != nil {
 				return nil, err
 			}
 			r.sources = append(r.sources, found[i]...)
@@ -67,6 +69,9 @@ func (r *run) openWithPatterns(keep places.Keep) (patterns []input.Pattern, err 
 	}
 	if err := r.open(paths, keep); err != nil {
 		return nil, err
+	}
+	if unit := r.in.SymbolUnit(); r.number("mismatches") > 0 && (unit == dup.Words || unit == dup.Lines) {
+		return nil, usage.Errorf("--mismatches is for DNA, protein, characters and bytes, not for words or lines")
 	}
 	for i, value := range given {
 		if text, isLiteral := strings.CutPrefix(value, literalMark); isLiteral {
@@ -83,7 +88,12 @@ func (r *run) openWithPatterns(keep places.Keep) (patterns []input.Pattern, err 
 	if len(patterns) == 0 {
 		return nil, usage.Errorf("%s holds no pattern", given[0][len(fileMark):])
 	}
+	r.patterns = patterns
 	return patterns, nil
+}
+
+func (r *run) search() dup.Search {
+	return dup.Search{Patterns: r.in.Symbols(r.patterns), Mismatches: r.number("mismatches"), Literal: r.Bool("literal")}
 }
 
 // blamePattern turns a pattern that cannot be searched for into wrong usage.
@@ -95,6 +105,9 @@ func blamePattern(err error, patterns []input.Pattern) error {
 	pattern := patterns[fault.Index]
 	if len(pattern.Text) == 0 {
 		return usage.Errorf("the pattern named %s is empty", pattern.Name)
+	}
+	if strings.Contains(fault.Reason, "neither a base") {
+		fault.Reason += "; --literal searches for it as it is"
 	}
 	return usage.Errorf("the pattern '%s', read as the input is, %s", output.Shorten(pattern.Text, 60), fault.Reason)
 }

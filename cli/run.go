@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
-	"golang.org/x/term"
 
 	"github.com/reprise/reprise/cli/internal/compress"
 	"github.com/reprise/reprise/cli/internal/input"
@@ -32,10 +30,10 @@ type run struct {
 	options dup.Options
 	format  output.Format
 
-	sources []files.File // every file that is read, which output must not replace
-	in      *input.Input
-	out     io.Writer
-	file    *output.File // behind out, unless that is standard output
+	sources  []files.File // every file that is read, which output must not replace
+	in       *input.Input
+	patterns []input.Pattern // of count and locate
+	out      io.Writer
 }
 
 // action wraps a command in what all share: limits, progress, and output that
@@ -50,8 +48,11 @@ func (p *process) action(command func(r *run) error) cli.ActionFunc {
 		if r.in != nil {
 			r.in.Close()
 		}
-		if err == nil && r.file != nil {
-			err = r.file.Commit(r.IsSet("save"))
+		if err == nil {
+			err = r.outputs.Commit(r.IsSet("save"))
+		}
+		if err == nil && r.in != nil {
+			r.remark()
 		}
 		if err == nil {
 			r.options.Trace("done")
@@ -87,9 +88,10 @@ func (r *run) configure() (err error) {
 	threads := cmp.Or(r.number("threads"), runtime.GOMAXPROCS(0))
 	runtime.GOMAXPROCS(min(threads, runtime.NumCPU()))
 	r.options = dup.Options{
-		BothStrands: r.Bool("both-strands"), Threads: threads, Memory: r.memory.query, TempDir: r.String("temp-dir"),
+		BothStrands: r.Bool("both-strands"), Circular: r.Bool("circular"), Threads: threads, Memory: r.memory.query, TempDir: r.String("temp-dir"),
 		NoPrefilter: r.Bool("no-prefilter"), Progress: r.console.progress, Trace: func(string) {},
 	}
+	r.outputs.Limits, r.outputs.TempDir = compress.Limits{Threads: threads, Memory: r.memory.input / 2}, r.options.TempDir
 	if r.Bool("verbose") {
 		r.options.Trace = r.console.trace
 	}
@@ -106,85 +108,40 @@ func (r *run) note(message string) {
 	}
 }
 
-// open opens the input, checks that the format suits it, and then opens the output.
+// open opens the input, and then the output.
 func (r *run) open(paths []string, keep places.Keep) error {
-	config, err := r.inputConfig()
+	config, err := r.inputConfig(keep)
 	if err != nil {
 		return err
 	}
 	if config.Files, err = r.findFiles(paths); err != nil {
 		return err
 	}
-	r.sources = append(r.sources, config.Files...)
-	if err := r.checkSources(); err != nil {
+	if r.in, err = r.openInput(config); err != nil {
 		return err
-	}
-	config.Keep, config.Threads, config.Memory, config.TempDir = keep, r.options.Threads, r.memory.input, r.options.TempDir
-	config.Warn, config.Trace, config.Progress = r.note, r.options.Trace, r.console.progress
-	if r.in, err = input.Open(config); err != nil {
-		return err
-	}
-	if (r.format == output.BED || r.format == output.FASTA) && !r.in.IsSequence() && !r.in.IsEmpty() {
-		return usage.Errorf("--format %s is for sequences, but the input is text; if it is bare DNA, give --alphabet dna", r.format)
 	}
 	return r.createOutput()
 }
 
-func (r *run) outputPath() string { return cmp.Or(r.String("save"), r.String("output"), "-") }
-
-// checkSources refuses output onto an input, and standard input that is named twice.
-func (r *run) checkSources() error {
-	target, _ := os.Stdout.Stat() // nil if there is no such file yet
-	if path := r.outputPath(); path != "-" {
-		target, _ = os.Stat(path)
+// openInput opens files that the output must then not replace.
+func (r *run) openInput(config input.Config) (*input.Input, error) {
+	r.sources = append(r.sources, config.Files...)
+	if err := r.checkSources(); err != nil {
+		return nil, err
 	}
-	readsStdin := false
-	for _, source := range r.sources {
-		if source.Info != nil && source.Info.Mode().IsRegular() && os.SameFile(source.Info, target) {
-			return usage.Errorf("%s is an input, so the output cannot go there", source.Name)
-		}
-		if source.Name == "-" && readsStdin {
-			return usage.Errorf("standard input is named twice, but can be read only once")
-		}
-		readsStdin = readsStdin || source.Name == "-"
+	in, err := input.Open(config)
+	if err == nil && in.IsEmpty() && !in.IsSequence() {
+		r.options.Circular = false // any flag suits an empty input
 	}
-	return nil
-}
-
-func (r *run) createOutput() (err error) {
-	if r.outputPath() == "-" {
-		r.out = standardOutput{r.console, r.toTerminal()}
-		return nil
-	}
-	r.file, err = r.partial.create(r.outputPath(), compress.Limits{Threads: r.options.Threads, Memory: r.memory.input / 2})
-	r.out = r.file
-	return err
-}
-
-func (r *run) toTerminal() bool { return r.outputPath() == "-" && term.IsTerminal(int(os.Stdout.Fd())) }
-
-type standardOutput struct {
-	console    *console
-	isTerminal bool
-}
-
-func (s standardOutput) Write(data []byte) (int, error) {
-	if s.isTerminal {
-		s.console.hideProgress()
-	}
-	n, err := os.Stdout.Write(data)
-	if err != nil {
-		err = fmt.Errorf("cannot write standard output: %w", errors.Unwrap(err))
-	}
-	return n, err
+	return in, err
 }
 
 const defaultMaxOccurrences = 20
 
 // style describes the output, as far as the flags and any open input tell.
 func (r *run) style() output.Style {
-	style := output.Style{Format: r.format, BothStrands: r.options.BothStrands, MaxPlaces: defaultMaxOccurrences, Terminal: r.toTerminal()}
-	style.Color = style.Terminal && r.format == output.Text && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	style := output.Style{Format: r.format, BothStrands: r.options.BothStrands, MaxPlaces: defaultMaxOccurrences, Terminal: r.toTerminal(), Mismatches: r.IsSet("mismatches")}
+	style.Color = style.Terminal && r.format == output.Text && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && obeysCodes(os.Stdout)
 	if r.IsSet("max-occurrences") {
 		style.MaxPlaces = r.number("max-occurrences")
 	}

@@ -3,6 +3,7 @@ package dup
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 
 	"github.com/reprise/reprise/dup/internal/search"
@@ -19,6 +20,9 @@ type Corpus struct {
 
 // Load reads source to its end. The caller must close the Corpus.
 func Load(ctx context.Context, source Source, options Options) (*Corpus, error) {
+	if options.Circular {
+		return nil, errors.New("dup: a Corpus cannot be circular")
+	}
 	env, err := options.env(source.Unit)
 	if err != nil {
 		return nil, err

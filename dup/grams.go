@@ -59,7 +59,7 @@ func CountGrams(ctx context.Context, source Source, k int, options GramOptions) 
 	if err != nil {
 		return nil, err
 	}
-	table, err := gram.Partition(ctx, env, source.stream(),
+	table, err := gram.Partition(ctx, env, source.circular(options.Circular),
 		gram.Settings{K: k, Unit: stream.Unit(source.Unit), BothStrands: options.BothStrands},
 		gram.Detail{By: gram.Grouping(options.By), Places: gram.Places(options.Places), MinFiles: options.MinFiles})
 	if err != nil {

@@ -11,7 +11,8 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
-// A PatternError reports a pattern that is empty, over 256 MiB, or not DNA where the source is.
+// A PatternError reports a pattern that is empty, over 256 MiB, no longer than the
+// mismatches allowed, or not DNA where the source is.
 type PatternError struct {
 	// Index is the pattern's place in the list.
 	Index int
@@ -20,6 +21,17 @@ type PatternError struct {
 }
 
 func (e *PatternError) Error() string { return fmt.Sprintf("dup: pattern %d %s", e.Index, e.Reason) }
+
+// A Search is patterns, and what besides an exact copy counts as an occurrence of one.
+type Search struct {
+	Patterns [][]byte
+	// Mismatches is in how many symbols it may differ, without gaps. A barrier always
+	// differs. Words and lines allow none.
+	Mismatches int
+	// Literal makes every byte of a sequence match itself, in either case: there are
+	// no barriers and no ambiguity codes.
+	Literal bool
+}
 
 // CountOptions say how occurrences are counted.
 type CountOptions struct {
@@ -41,8 +53,13 @@ type Tally struct {
 // Patterns are literal, of any lengths, and in the source's unit; in DNA an ambiguity
 // code stands for its bases. Memory depends on the patterns and not on the source.
 func Count(ctx context.Context, source Source, patterns [][]byte, options CountOptions) iter.Seq2[Tally, error] {
+	return Search{Patterns: patterns}.Count(ctx, source, options)
+}
+
+// Count is [Count] for a Search.
+func (s Search) Count(ctx context.Context, source Source, options CountOptions) iter.Seq2[Tally, error] {
 	return results(func(emit func(Tally) error) error {
-		matcher, err := compile(source.Unit, patterns, options.Options)
+		matcher, err := s.compile(source.Unit, options.Options)
 		if err != nil {
 			return err
 		}
@@ -57,12 +74,12 @@ func Count(ctx context.Context, source Source, patterns [][]byte, options CountO
 			}
 		}
 		empty := true
-		err = matcher.Count(ctx, source.stream(), options.NoOverlap, groupOf, func(group int64, counts []uint64) error {
+		err = matcher.Count(ctx, source.circular(options.Circular), options.NoOverlap, groupOf, func(group int64, counts []uint64) error {
 			empty = false
 			return emit(Tally{group, slices.Clone(counts)})
 		})
 		if err == nil && empty && options.By == Together {
-			return emit(Tally{Counts: make([]uint64, len(patterns))})
+			return emit(Tally{Counts: make([]uint64, len(s.Patterns))})
 		}
 		return err
 	})
@@ -90,8 +107,21 @@ type Match struct {
 // Locate yields the occurrences that [Count] counts, in input order and at one start
 // in pattern order. A place that matches on both strands is yielded once, as forward.
 func Locate(ctx context.Context, source Source, patterns [][]byte, options LocateOptions) iter.Seq2[Match, error] {
-	return results(func(emit func(Match) error) error {
-		matcher, err := compile(source.Unit, patterns, options.Options)
+	return func(yield func(Match, error) bool) {
+		Search{Patterns: patterns}.Locate(ctx, source, options)(func(near NearMatch, err error) bool { return yield(near.Match, err) })
+	}
+}
+
+// A NearMatch is a Match whose Text differs from the pattern in that many symbols.
+type NearMatch struct {
+	Match
+	Mismatches int
+}
+
+// Locate is [Locate] for a Search. Of two strands that match, the one with fewer mismatches is yielded.
+func (s Search) Locate(ctx context.Context, source Source, options LocateOptions) iter.Seq2[NearMatch, error] {
+	return results(func(emit func(NearMatch) error) error {
+		matcher, err := s.compile(source.Unit, options.Options)
 		if err != nil {
 			return err
 		}
@@ -99,18 +129,24 @@ func Locate(ctx context.Context, source Source, patterns [][]byte, options Locat
 		if passed == nil {
 			passed = func(int64, int64) error { return nil }
 		}
-		return matcher.Locate(ctx, source.stream(), options.NoOverlap, func(m match.Match) error {
-			return emit(Match{Occurrence(m.Occurrence), m.Pattern, m.Text})
+		return matcher.Locate(ctx, source.circular(options.Circular), options.NoOverlap, func(m match.Match) error {
+			return emit(NearMatch{Match{Occurrence(m.Occurrence), m.Pattern, m.Text}, m.Mismatches})
 		}, passed)
 	})
 }
 
-func compile(unit Unit, patterns [][]byte, options Options) (*match.Matcher, error) {
+func (s Search) compile(unit Unit, options Options) (*match.Matcher, error) {
+	switch {
+	case s.Mismatches < 0:
+		return nil, errNegative
+	case s.Mismatches > 0 && (unit == Words || unit == Lines):
+		return nil, errors.New("dup: words and lines allow no mismatches")
+	}
 	env, err := options.env(unit)
 	if err != nil {
 		return nil, err
 	}
-	matcher, err := match.Compile(env, stream.Unit(unit), patterns, options.BothStrands)
+	matcher, err := match.Compile(env, stream.Unit(unit), s.Patterns, match.Options{BothStrands: options.BothStrands, Literal: s.Literal, Mismatches: s.Mismatches})
 	if fault, ok := errors.AsType[*match.PatternError](err); ok {
 		return nil, (*PatternError)(fault)
 	}

@@ -11,11 +11,15 @@ import (
 	"github.com/reprise/reprise/internal/memory"
 )
 
-// Options are what all queries share. Only BothStrands changes an answer.
+// Options are what all queries share. Only BothStrands and Circular change an answer.
 type Options struct {
 	// BothStrands makes a DNA fragment and its reverse complement the same thing.
 	// A place that is its own reverse complement counts once.
 	BothStrands bool
+	// Circular continues each sequence from its end into its start, for all but a [Corpus].
+	// An occurrence over the join ends past the record's length. A record that is shorter
+	// than a pattern or gram holds none.
+	Circular bool
 	// Threads limits the workers. The default is GOMAXPROCS.
 	Threads int
 	// Memory limits the working memory in bytes. The default is three quarters of
@@ -50,6 +54,8 @@ func (o Options) env(unit Unit) (*engine.Env, error) {
 		return nil, fmt.Errorf("dup: unknown unit %d", unit)
 	case o.BothStrands && unit != DNA:
 		return nil, errors.New("dup: only DNA has two strands")
+	case o.Circular && unit != DNA && unit != Protein:
+		return nil, errors.New("dup: only a sequence can be circular")
 	case o.Threads < 0 || o.Memory < 0:
 		return nil, errNegative
 	case o.Memory == 0:

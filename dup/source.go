@@ -87,3 +87,9 @@ func (s Source) stream() stream.Source {
 		}
 	}}
 }
+
+func (s Source) circular(is bool) stream.Source {
+	source := s.stream()
+	source.Circular = is
+	return source
+}

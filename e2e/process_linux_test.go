@@ -44,8 +44,9 @@ func TestSignalsLeaveNothingBehind(t *testing.T) {
 		require.NoError(t, command.Process.Signal(signal))
 		require.Error(t, command.Wait())
 		requireEmpty(t, temp)
-		if require.NoFileExists(t, dir+"/out"); signal != syscall.SIGKILL {
-			require.Equal(t, 130, command.ProcessState.ExitCode())
+		require.NoFileExists(t, dir+"/out")
+		if signal != syscall.SIGKILL {
+			require.Equal(t, map[syscall.Signal]string{syscall.SIGINT: "signal: interrupt", syscall.SIGTERM: "exit status 130"}[signal], command.ProcessState.String())
 			requireEmpty(t, dir)
 		}
 	}
@@ -156,4 +157,53 @@ func TestOnATerminal(t *testing.T) {
 	_, err = stdin.Write([]byte(strings.Repeat("banana", 500)))
 	require.NoError(t, errors.Join(err, stdin.Close(), command.Wait()))
 	require.Contains(t, waitFor(t, screen, "1000\r\n"), "\x1b[J", "the bar is erased before the result")
+}
+
+// inShell runs a script in a new directory, and returns all that it prints.
+func inShell(t *testing.T, script string) string {
+	command := exec.Command("bash", "-c", script)
+	command.Dir = t.TempDir()
+	out, err := command.CombinedOutput()
+	require.NoError(t, err, string(out))
+	return string(out)
+}
+
+func TestOutputGoesWhereAShellWouldPutIt(t *testing.T) {
+	t.Parallel()
+	const count = "reprise count a --text a -o "
+	for script, want := range map[string]string{
+		"mkdir d; ln -s ../new d/link; " + count + "d/link; readlink d/link; cat new":           "../new\n1\n",
+		"echo old > a; ln a b; " + count + "a; cat b; ls -A":                                    "1\na\nb\n",
+		"echo old > a; chmod 640 a; " + count + "a; stat -c %a a":                               "640\n",
+		"{ echo one; " + count + "/dev/stdout; echo two; } > a; cat a":                          "one\n1\ntwo\n",
+		"ln -s /dev/fd/3 link; echo one > a; " + count + "link 3>> a; cat a":                    "one\n1\n",
+		"mkfifo f; timeout --preserve-status 0.3 " + count + "f; echo $?":                       "130\n",
+		"ln -s a a; " + count + "a; ls":                                                         "reprise: cannot write a: too many levels of symbolic links\na\n",
+		"trap '' INT; { sleep 0.4; echo a; } | reprise count a & sleep 0.2; kill -INT $!; wait": "1\n",
+	} {
+		require.Equal(t, want, inShell(t, script), script)
+	}
+	asUser := ""
+	if os.Getuid() == 0 { // who may write anything
+		asUser = "setpriv --bounding-set -dac_override "
+	}
+	require.Equal(t, "reprise: cannot write a: permission denied\nold\n", inShell(t, "echo old > a; chmod 444 a; "+asUser+count+"a; cat a"))
+	require.Equal(t, "1\n", inShell(t, "mkdir d; echo old > d/a; chmod 555 d; "+asUser+count+"d/a; chmod 755 d; cat d/a"))
+}
+
+func TestUlimitBoundsTheDefaultMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector and emulators need the address space")
+	}
+	t.Parallel()
+	out := inShell(t, `ulimit -v 2500000; head -c 3G /dev/zero | tr '\0' a | reprise kmers -k 1 --unit line; true`)
+	require.Regexp(t, `needs at least --memory \d+M, and may use \d{2,3}M`, out)
+}
+
+func TestBashCompletesAValueAfterAnEqualsSign(t *testing.T) {
+	t.Parallel()
+	for words, want := range map[string]string{"--format =": "text tsv json", "--format = j": "json", "--format t": "text tsv", "--format=j": "--format=json"} {
+		require.Equal(t, want+"\n", inShell(t, `source <(reprise completion bash); COMP_WORDS=(reprise count `+words+`)
+			COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _reprise; echo "${COMPREPLY[*]}"`))
+	}
 }

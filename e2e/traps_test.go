@@ -98,7 +98,7 @@ func TestACutArchiveFailsEveryCommand(t *testing.T) {
 	member := gzipped(t, ">a\nACG\n")
 	good, cut := writeFile(t, "good.fa", ">a\nACG\n"), writeFile(t, "cut.fa.gz", member[:len(member)-4])
 	for _, query := range []string{"longest-dup", "kmers -k3", "count A", "locate A", "repeats", "report -o " + cut + ".html"} {
-		r := run(t, "", append(strings.Fields(query), good, cut, good)...)
+		r := run(t, "", append(strings.Fields(query), good, cut, good, "-q")...)
 		require.Equal(t, result{"", "reprise: " + cut + ": the gzip data is truncated\n", 1}, r, query)
 		require.NoFileExists(t, cut+".html")
 	}

@@ -1,5 +1,6 @@
 # Override any of these with --config name=value, or with --configfile.
 reads: null          # a glob or a list of them; null is the sample reads in testdata/
+others: null         # a second set of files, for the grams that the reads share with it and those that it lacks
 k: 21
 both_strands: true
 min_count: 2         # of the table; the histogram always starts at 1

@@ -14,3 +14,41 @@ for shards in 1 3 16; do
     cmp results/histogram.txt <(single --histogram)
     echo "$shards shard(s): the same bytes as a single run"
 done
+
+# On a cluster each job reads the Snakefile again. This one runs a job at a time, and after
+# each of the first, a file appears that sorts before the others, and a counted one goes.
+mkdir moving && cd moving
+cp "$root"/testdata/reads_1.fq b.fq
+cp "$root"/testdata/reads_2.fq c.fq
+cat > submit <<'SH'
+#!/usr/bin/env bash
+bash "$1" > job.log 2>&1 || { cat job.log >&2; exit 1; }
+printf '@late\nGATTACAGATTACAGATTACAGATTACA\n+\nIIIIIIIIIIIIIIIIIIIIIIIIIIII\n' > a.fq
+for file in b.fq c.fq; do
+    if compgen -G "results/files/$file-*" > /dev/null && [ ! -e gone ]; then mv $file gone; fi
+done
+SH
+chmod +x submit
+snakemake --snakefile "$root/workflow/Snakefile" --cluster-sync ./submit --jobs 1 --config 'reads=*.fq' shards=1 retries=0 > log 2>&1 || { cat log; exit 1; }
+test -e a.fq -a -e gone
+zcat results/table.txt.gz | cmp - <(single)
+echo "files that come and go during a run change nothing"
+
+# job-status.sh, against a Slurm that prints what it is told to.
+mkdir stubs
+for tool in squeue sacct; do
+    printf '#!/bin/sh\necho "%s: warning" >&2\n[ -n "$%s" ] && echo "$%s"\n' $tool $tool $tool > stubs/$tool
+    chmod +x stubs/$tool
+done
+while IFS='|' read -r squeue sacct want; do
+    test "$(squeue=$squeue sacct=$sacct PATH=$PWD/stubs:$PATH "$root/workflow/profiles/slurm/job-status.sh" '7;cluster')" = "$want"
+done <<'CASES'
+RUNNING||running
+COMPLETED||success
+A_NEW_STATE||running
+||running
+|COMPLETED|success
+|CANCELLED by 1000|failed
+OUT_OF_MEMORY||failed
+CASES
+echo "only Slurm's end states fail a job"

@@ -81,7 +81,7 @@ grep 'Trying to restart job' snakemake.log
 
 { reprise merge results/files/.*.partial --stats 2>&1 || true; } | grep 'the table is cut short'
 for i in 0 1 2 3; do
-    reprise kmers -k 31 --both-strands reads$i.fa --save - | cmp - results/files/$i.kgrams
+    reprise kmers -k 31 --both-strands reads$i.fa --save - | cmp - results/files/reads$i.fa-*.kgrams
 done
 zcat results/table.txt.gz | cmp - <(reprise kmers -k 31 --both-strands reads*.fa)
 cmp results/histogram.txt <(reprise kmers -k 31 --both-strands reads*.fa --histogram)

@@ -9,7 +9,7 @@ import (
 // assumedMachine stands in where the system does not tell its memory.
 const assumedMachine = 4 << 30
 
-// Allowed returns the memory of the machine, or the cgroup's limit if that is lower.
+// Allowed returns the memory of the machine, or a limit of the cgroup or of ulimit if that is lower.
 var Allowed = sync.OnceValue(func() int64 {
 	allowed, err := memlimit.FromSystem()
 	if err != nil {
@@ -18,7 +18,7 @@ var Allowed = sync.OnceValue(func() int64 {
 	if limit, err := memlimit.FromCgroup(); err == nil {
 		allowed = min(allowed, limit)
 	}
-	return int64(allowed)
+	return int64(min(allowed, softLimits()))
 })
 
 // DefaultLimit returns the share of Allowed that a run takes unless told otherwise.

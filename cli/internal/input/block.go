@@ -4,7 +4,9 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"unicode/utf8"
 
+	"github.com/reprise/reprise/cli/internal/input/charset"
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
@@ -19,15 +21,23 @@ type block struct {
 	file        int
 	first, last bool // of its file
 	raw         []byte
-	err         error // that the file ended in, after raw
+	stored      []byte // if it differs
+	err         error  // that the file ended in, after raw
 	reserved    int
 
 	// The rest is set by prepareText.
 	tokenize.Workspace
 	symbols  []byte
 	extent   places.Position // of its end, from its start
-	invalid  bool            // UTF-8
+	change   charset.Change
 	checksum uint64
+}
+
+func (b *block) asStored() []byte {
+	if b.stream.Coding == nil {
+		return b.raw
+	}
+	return b.stored
 }
 
 // A blockCutter reads the files in turn.
@@ -74,6 +84,9 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 			b.raw, c.carried = b.raw[:end], append(c.carried, b.raw[end:]...)
 		}
 	}
+	if s.Coding != nil {
+		b.stored = s.TakeStored(b.stored[:0], len(b.raw))
+	}
 	in.Progress("reading", in.doneSize+s.raw.Offset(), in.totalSize)
 	if b.last {
 		in.doneSize += s.raw.Offset()
@@ -92,6 +105,11 @@ func (c *blockCutter) close() {
 // cut returns how much of raw can be handled without what follows.
 func (in *Input) cut(raw []byte) int {
 	if in.IsSequence() {
+		for start := max(len(raw)-utf8.UTFMax+1, 0); start < len(raw); start++ {
+			if !utf8.FullRune(raw[start:]) {
+				return start
+			}
+		}
 		return len(raw)
 	}
 	return in.tokenizer.Cut(raw)

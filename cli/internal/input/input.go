@@ -30,6 +30,11 @@ type Config struct {
 	tokenize.Options
 	// TextFlag names a given flag that makes no sense for FASTA or FASTQ.
 	TextFlag string
+	// SequenceFlag names one that makes no sense for text.
+	SequenceFlag string
+	IgnoreGaps   bool
+	// TrustGuess takes doubtful sequences for DNA without a word.
+	TrustGuess bool
 
 	Keep    places.Keep
 	Threads int
@@ -57,16 +62,29 @@ type Input struct {
 	budget     *memory.Budget
 	totalSize  int64 // of the files as stored, or zero if unknown
 	doneSize   int64
+	// Remarks are complete once all is read.
+	Remarks Remarks
+}
+
+func (c *Config) forcedAlphabet() sequence.Alphabet {
+	if c.BothStrands {
+		return sequence.DNA
+	}
+	return c.Alphabet
 }
 
 // Open looks at the first file that is not empty to learn what the input is.
 func Open(config Config) (*Input, error) {
+	if err := config.survey(); err != nil {
+		return nil, err
+	}
 	in := &Input{Config: config, Format: sequence.Empty, budget: memory.NewBudget(config.Memory)}
 	in.Threads = max(1, min(in.Threads, int(in.Memory>>20)))
 	in.blockBytes = min(int(in.Memory)/4/blockCost/parallel.Depth(in.Threads), 256<<10)
 	in.tokenizer = tokenize.New(config.Options)
 	for _, file := range config.Files {
-		if in.totalSize += file.Size(); file.Size() < 0 {
+		in.totalSize += file.Size()
+		if file.Size() < 0 {
 			in.totalSize = 0
 			break
 		}
@@ -74,9 +92,7 @@ func Open(config Config) (*Input, error) {
 	if in.totalSize > 0 { // on a small input, touching large buffers costs more than they save
 		in.blockBytes = min(in.blockBytes, max(int(in.totalSize/64), 32<<10))
 	}
-	if in.Alphabet = config.Alphabet; config.BothStrands {
-		in.Alphabet = sequence.DNA
-	}
+	in.Alphabet = config.forcedAlphabet()
 	in.opener = newOpener(&in.Config)
 	for len(in.opened) < len(config.Files) && in.Format == sequence.Empty {
 		s, err := in.openNext()
@@ -148,15 +164,14 @@ func (in *Input) admit(s *stream) error {
 		s.close() // any number of empty files may precede the first other one
 		return nil
 	}
-	forced := in.Config.Alphabet
-	if in.BothStrands {
-		forced = sequence.DNA
-	}
+	forced := in.forcedAlphabet()
 	switch {
 	case in.Format != sequence.Empty && (s.Format != sequence.Text || forced != "") != in.IsSequence():
 		return fmt.Errorf("this is %s but %s is %s; text and sequence files cannot be read in one run (--input text reads all as text)", s.Format, in.model, in.Format)
 	case s.Format != sequence.Text && in.TextFlag != "":
 		return usage.Errorf("this is %s, but %s is for text; drop it, or add --input text to read the file as text", s.Format, in.TextFlag)
+	case s.Format == sequence.Text && forced == "" && in.SequenceFlag != "":
+		return usage.Errorf("%s is for sequences, but the input is text; if it is bare DNA, give --alphabet dna", in.SequenceFlag)
 	case s.Format == sequence.Text && forced == sequence.DNA && !s.Residues.BareDNA():
 		return usage.Errorf("this is not DNA, so it cannot be read with --alphabet dna or --both-strands")
 	case in.BothStrands && in.Config.Alphabet == "" && s.Residues.Alphabet() != sequence.DNA:
@@ -164,9 +179,11 @@ func (in *Input) admit(s *stream) error {
 	}
 	alphabet := forced
 	if s.Format != sequence.Text && forced == "" {
-		if alphabet = s.Residues.Alphabet(); in.Format != sequence.Empty && s.Residues.Unsure() {
-			alphabet = in.Alphabet
+		guessed, err := in.guessAlphabet(s)
+		if err != nil {
+			return err
 		}
+		alphabet = guessed
 	}
 	if in.Format == sequence.Empty {
 		in.Format, in.Alphabet, in.model = s.Format, alphabet, s.Name
@@ -176,6 +193,20 @@ func (in *Input) admit(s *stream) error {
 	}
 	s.alphabet = alphabet
 	return nil
+}
+
+func (in *Input) guessAlphabet(s *stream) (sequence.Alphabet, error) {
+	doubt := s.Residues.Doubt()
+	switch {
+	case in.Format != sequence.Empty && (s.Residues.Unsure() || doubt != sequence.NoDoubt && in.Alphabet == sequence.Protein):
+		return in.Alphabet, nil
+	case s.Format != sequence.FASTA || in.TrustGuess:
+	case doubt == sequence.GraveDoubt:
+		return "", errors.New("this may be protein, or DNA with many ambiguity codes; give --alphabet protein or --alphabet dna")
+	case doubt == sequence.SomeDoubt:
+		in.Warn(s.Name + ": read as DNA, in which ambiguity codes match nothing; if it is protein, give --alphabet protein")
+	}
+	return s.Residues.Alphabet(), nil
 }
 
 // Source returns the records. It can be read once.
@@ -191,7 +222,8 @@ func (in *Input) Source(ctx context.Context) dup.Source {
 			yield(dup.Piece{}, err)
 		}
 	}}
-	if source.SizeHint = in.totalSize; in.Format == sequence.FASTQ {
+	source.SizeHint = in.totalSize
+	if in.Format == sequence.FASTQ {
 		source.SizeHint /= 2
 	}
 	return source
@@ -213,7 +245,7 @@ func (in *Input) read(ctx context.Context, emit func(dup.Piece) error) error {
 	if in.IsSequence() {
 		sink, prepare = in.newSequenceRecords(emit), nil
 	}
-	return parallel.Pipeline[block]{
+	err := parallel.Pipeline[block]{
 		Threads: in.Threads,
 		Fill:    cutter.fill,
 		Work:    prepare,
@@ -228,4 +260,8 @@ func (in *Input) read(ctx context.Context, emit func(dup.Piece) error) error {
 			return err
 		},
 	}.Run(ctx)
+	if err != nil {
+		return err
+	}
+	return in.concludeFields()
 }

@@ -36,7 +36,7 @@ var chars = tokenize.Options{Unit: dup.Chars}
 func tempFile(t *testing.T, data string) files.File {
 	path := filepath.Join(t.TempDir(), "input")
 	require.NoError(t, os.WriteFile(path, []byte(data), 0o600))
-	found, err := files.Find([]string{path}, nil, nil)
+	found, err := files.Finder{}.Find([]string{path})
 	require.NoError(t, err)
 	return found[0]
 }
@@ -126,36 +126,22 @@ var damagedCases = map[string]string{
 	">a\nACGTACGTACGTACGTACGTACGTACGTACGT>b\nACGT\n":  "line 2: '>' within a sequence",
 	">a\nACGTACGTACGTACGTACGTACGTACGTACGT\nAC\x00T\n": "line 3: \"\\x00\" cannot be part of a sequence",
 	">a\nACGTACGTACGTACGTACGTACGTACGTACGT\nACET\n":    "line 3: 'E' is not a DNA letter",
+	">a\nACGTTGCA>b cat\nGGATCCAA\n":                  "line 2: '>' within a sequence; were files joined",
+	">a\nMKVLEEQP>b\nMKV\n":                           "line 2: '>' within a sequence; were files joined",
+	">a\nACGT@b\nAC\n+\nII\n":                         "line 2: '@' within a sequence; were files joined",
+	"@a\nACGT\n+\nIIII@b\nAC\n+\nII\n":                "line 4: the quality of read \"a\" is not as long as its sequence of 4; were files joined",
+	">silk\nGAGAGSGAGAGSGAGAGS\n":                     "give --alphabet protein or --alphabet dna",
+	">keratin\nGCCGSGSGSTCGGYGSGYGSGCCRTGCGAS\n":      "give --alphabet protein or --alphabet dna",
 	"BAM\x01\x00\x00":                                 "a BAM file",
 	"PK\x03\x04zip":                                   "a zip archive",
 	"LOCUS       X 4 bp\nORIGIN\n":                    "a GenBank file",
-	"\xff\xfea\x00b":                                  "not valid UTF-16LE",
-	"\xff\xfea\x00\x00\xd8b\x00":                      "not valid UTF-16LE",
+	"\xff\xfea\x00b":                                  "not valid UTF-16LE at byte 4",
+	"\xff\xfea\x00\x00\xd8b\x00":                      "not valid UTF-16LE at byte 4",
 }
 
 func TestDamagedAndForeignFilesAreRefused(t *testing.T) {
 	for data, want := range damagedCases {
 		assert.Contains(t, describe(t, configFor(tempFile(t, data), chars), 3), want, "%q", data)
-	}
-}
-
-func TestTokens(t *testing.T) {
-	all := mask.Names()
-	for _, c := range []struct {
-		tokenize.Options
-		text, want string
-	}{
-		{chars, "\xef\xbb\xbfa\r\nb\rc\n", "a\nb\nc\n"},
-		{tokenize.Options{Unit: dup.Bytes, IgnoreCase: true}, "\xef\xbb\xbfA\r\nÉ", "\xef\xbb\xbfa\r\nÉ"},
-		{tokenize.Options{Unit: dup.Chars, IgnoreCase: true}, "ÉΣς K", "éσσ k"},
-		{tokenize.Options{Unit: dup.Words}, " it's\r\na_b, \x1b[1;31mé́9\x1b[0m!", "it s a_b é́9 "},
-		{tokenize.Options{Unit: dup.Words, Masks: all}, "user7 at 10:00:01 <b>", "user<num> at <time> b "},
-		{tokenize.Options{Unit: dup.Words, PerLine: true}, "a b.\n\n-c", "a b ||c "},
-		{tokenize.Options{Unit: dup.Lines}, "a \n\n \t\nb", "a \nb"},
-		{tokenize.Options{Unit: dup.Lines, Masks: all}, "\x1b[32ma\x1b[0m\u00a01 \n", "a <num>\n"},
-		{tokenize.Options{Unit: dup.Chars, PerLine: true}, "a\r\n\r\nb\n", "a||b"},
-	} {
-		assert.Equal(t, "text "+c.want, describe(t, configFor(files.Literal(c.text), c.Options), 2), "%q", c.text)
 	}
 }
 
@@ -235,18 +221,23 @@ func FuzzResultDoesNotDependOnWhereReadsAreSplit(f *testing.F) {
 	}
 	for flags := range uint8(64) {
 		f.Add([]byte("É a\r\n\r \x1b[1mb 12:30\xff\xc3\n\n語語語 x\r"), flags%5, flags)
+		f.Add([]byte("{\"a\":\"e\\u0301\\n\\\"1\\n\"}\r\n\na=e\u0301 b\n{\"a\""), 192+flags%5, flags)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, blockBytes, flags uint8) {
 		tokens := tokenize.Options{Unit: []dup.Unit{dup.Chars, dup.Bytes, dup.Words, dup.Lines}[flags&3], IgnoreCase: flags&4 != 0, PerLine: flags&8 != 0}
 		if flags&16 != 0 {
 			tokens.Masks = mask.Names()
 		}
+		tokens.Normalize = blockBytes&64 != 0 && tokens.Unit != dup.Bytes
+		if blockBytes&128 != 0 {
+			tokens.Field = "a"
+		}
 		config := configFor(files.Literal(string(data)), tokens)
 		config.Format = []sequence.Format{sequence.Auto, sequence.Text, sequence.FASTA, sequence.FASTQ}[flags>>5&3]
 		if config.Format != sequence.Text && tokens.PerLine {
 			config.TextFlag = "--per-line"
 		}
-		whole, split := describe(t, config, 1<<16), describe(t, config, int(blockBytes)+1)
+		whole, split := describe(t, config, 1<<16), describe(t, config, int(blockBytes&63)+1)
 		if !strings.HasPrefix(whole, "error") || !strings.HasPrefix(split, "error") { // of two faults, either may be met first
 			require.Equal(t, whole, split)
 		}
@@ -264,9 +255,9 @@ func FuzzPlacesAreWhereTheSymbolsCameFrom(f *testing.F) {
 		if flags&16 != 0 {
 			tokens.Masks = mask.Names()
 		}
-		config := configFor(files.Literal("start "+string(data)), tokens)
+		config := configFor(files.Literal("start\n"+string(data)), tokens)
 		config.Format, config.Encoding = sequence.Text, encoding.Nop
-		data = append([]byte("start "), data...)
+		data = append([]byte("start\n"), data...)
 		if tokens.Unit != dup.Bytes {
 			config.Encoding, _ = charset.Lookup("utf-8")
 		}
@@ -293,8 +284,7 @@ func FuzzPlacesAreWhereTheSymbolsCameFrom(f *testing.F) {
 		for _, place := range found {
 			before, original := wholeChars(data, int(place.Start)), data[place.Start:place.End]
 			if tokens.Unit != dup.Bytes {
-				lineEnds := tokenize.New(chars)
-				before, original = lineEnds.Run(&tokenize.Workspace{}, before), lineEnds.Run(&tokenize.Workspace{}, original)
+				original = bytes.ReplaceAll(original, []byte("\r\n"), []byte("\n"))
 			}
 			require.Equal(t, original, place.Original)
 			require.EqualValues(t, bytes.Count(before, []byte("\n"))+1, place.Line)

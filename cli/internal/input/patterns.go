@@ -27,7 +27,7 @@ const patternCost = 300
 // It refuses more than a search within limit bytes could use.
 func (in *Input) ReadPatterns(ctx context.Context, file files.File, limit int64) (patterns []Pattern, err error) {
 	config := Config{
-		Files: []files.File{file}, Format: sequence.Auto, Encoding: in.Encoding, Options: tokenize.Options{Unit: dup.Chars}, Keep: places.KeepNames,
+		Files: []files.File{file}, Format: sequence.Auto, Encoding: in.Encoding, Options: tokenize.Options{Unit: dup.Chars}, Keep: places.KeepNames, TrustGuess: true,
 		Threads: 1, Memory: in.Memory, TempDir: in.TempDir, Warn: in.Warn, Trace: in.Trace, Progress: in.Progress,
 	}
 	if in.Unit == dup.Bytes {
@@ -78,13 +78,15 @@ func (in *Input) ReadPatterns(ctx context.Context, file files.File, limit int64)
 // Symbols folds and tokenizes patterns as the input is.
 func (in *Input) Symbols(patterns []Pattern) [][]byte {
 	tokens := in.Options
-	tokens.PerLine = false
+	tokens.PerLine, tokens.Field = false, ""
 	tokenizer, scratch, all := tokenize.New(tokens), tokenize.Workspace{}, make([][]byte, len(patterns))
+	isSkipped := func(c byte) bool { return sequence.IsBlank(c) || in.IgnoreGaps && sequence.IsGap(c) }
 	for i, p := range patterns {
-		if all[i] = p.Text; !in.IsSequence() {
+		all[i] = p.Text
+		if !in.IsSequence() {
 			all[i] = slices.Clone(tokenizer.Run(&scratch, p.Text))
-		} else if slices.ContainsFunc(p.Text, sequence.IsBlank) {
-			all[i] = slices.DeleteFunc(slices.Clone(p.Text), sequence.IsBlank)
+		} else if slices.ContainsFunc(p.Text, isSkipped) {
+			all[i] = slices.DeleteFunc(slices.Clone(p.Text), isSkipped)
 		}
 	}
 	return all

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/reprise/reprise/cli/internal/input/sequence"
@@ -14,7 +15,11 @@ type sequenceRecords struct {
 }
 
 func (in *Input) newSequenceRecords(emit func(dup.Piece) error) *sequenceRecords {
-	return &sequenceRecords{in, sequence.Parser{Alphabet: in.Alphabet, PerLine: in.PerLine, OnRecord: in.AddSequence, Emit: emit}}
+	r := &sequenceRecords{in, sequence.Parser{Alphabet: in.Alphabet, PerLine: in.PerLine, OnRecord: in.AddSequence, Emit: emit}}
+	if in.IgnoreGaps {
+		r.parser.OnGap = in.AddGap
+	}
+	return r
 }
 
 func (r *sequenceRecords) consume(b *block) error {
@@ -24,7 +29,11 @@ func (r *sequenceRecords) consume(b *block) error {
 			r.in.Warn(fmt.Sprintf("%s: skipping %d line(s) of text above the first header", s.Name, s.Titles))
 		}
 	}
-	switch err := r.parser.Parse(b.raw); {
+	err := r.parser.Parse(b.raw)
+	if r.parser.SawGap {
+		r.in.Remarks.Gapped = cmp.Or(r.in.Remarks.Gapped, b.stream.Name)
+	}
+	switch {
 	case err != nil:
 		return err
 	case b.err != nil:

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 
@@ -21,9 +22,13 @@ type stream struct {
 	raw      *files.Reader
 	unpacked *decompress.Stream
 	alphabet sequence.Alphabet
+	binary   bool // so that no encoding can be said to change in it
 }
 
 func openStream(file files.File, config *Config, limits decompress.Limits) (*stream, error) {
+	if file.Fault != nil {
+		return nil, file.Blame(file.Fault)
+	}
 	raw, err := file.Open()
 	if err != nil {
 		return nil, file.Blame(err)
@@ -58,7 +63,8 @@ func (s *stream) recognize(config *Config, limits decompress.Limits) (err error)
 			return err
 		}
 	}
-	s.Peek(sequence.HeadBytes)
+	head := s.Peek(sequence.HeadBytes)
+	s.binary = bytes.IndexByte(head, 0) >= 0 && s.Coding.FindChange(head, false).To == "" && charset.IsBinary(head)
 	if err := s.Err(); err != nil {
 		return err // before damage is mistaken for another kind of file
 	}
@@ -66,8 +72,13 @@ func (s *stream) recognize(config *Config, limits decompress.Limits) (err error)
 	return err
 }
 
-// isPlain reports whether the file has the bytes that are read.
-func (s *stream) isPlain() bool { return len(s.unpacked.Layers) == 0 && s.Encoding == "" }
+// head returns the start of the file, as far as recognize got.
+func (s *stream) head() []byte {
+	if s.Reader == nil {
+		return nil
+	}
+	return s.Peek(sequence.HeadBytes)
+}
 
 func (s *stream) close() {
 	s.unpacked.Close()
@@ -75,6 +86,6 @@ func (s *stream) close() {
 }
 
 func (s *stream) describe() string {
-	parts := slices.Concat([]string{string(s.Format)}, s.unpacked.Layers, []string{s.Encoding, string(s.alphabet)})
+	parts := slices.Concat([]string{string(s.Format)}, s.unpacked.Layers, []string{s.Coding.String(), string(s.alphabet)})
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 }

@@ -32,7 +32,7 @@ type rule struct {
 
 // Version changes whenever a built-in mask does, since counts of text that was masked
 // differently must not be summed.
-const Version = 1
+const Version = 2
 
 // rules are in order of precedence.
 var rules = []rule{timeRule, compactTimeRule, uuidRule, ipRule, pathRule, identifierRule, epochRule, hardwareRule, hexRule, hexWordRule}

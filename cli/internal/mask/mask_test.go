@@ -43,6 +43,18 @@ func TestWholeValues(t *testing.T) {
 	}
 }
 
+func TestAPathTakesNoMoreThanItself(t *testing.T) {
+	for text, want := range map[string]string{
+		"访问 /api/cart，成功": "访问 <path>，成功", "读/api/cart失败": "读<path>失败", "«/a/b» → /home/josé/v2文档.txt /文档": "«<path>» → <path> <path>",
+		"/dev/sda:failed /a:/b /a/b:80 http://h/a:b": "<path>:failed <path> <path> <path>", "https://example.org:443": "<path>",
+		`File "/app/db.py", line 7`: `File "<path>/db.py", line <num>`, "at f (/app/a.js:7:3)": "at f (<path>/a.js:<num>:<num>)",
+		"\t/src/main.go:7 +0x1f": "\t<path>/main.go:<num> +<num>", `in C:\a\B.cs:line 7`: `in <path>\B.cs:line <num>`,
+		"in /a/b.php on line 7": "in <path>/b.php on line <num>", "/a.rb:7": "<path>a.rb:<num>", "read /app/db.py: no": "read <path>: no",
+	} {
+		assert.Equal(t, want, masked(text, Names()...))
+	}
+}
+
 func TestWordsAreLeftAlone(t *testing.T) {
 	const text = "May the decade end; and/or </b> std::vector java.net.Socket log.info(x) setup.py a.b.go Mon ami... faced"
 	require.Equal(t, text, masked(text, Names()...))

@@ -3,6 +3,8 @@ package output
 import (
 	"cmp"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/reprise/reprise/cli/internal/input"
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
@@ -26,11 +28,18 @@ func (p onePlace) shown(row *Row) []byte {
 
 type matchPrinter struct{ onePlace }
 
+const seqkitColumns = "seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched"
+
 // Matches returns the printer for the occurrences of patterns.
 func (w *Writer) Matches() Printer {
-	if w.IsSequence() {
-		w.tsvHeader("seqID\tpatternName\tpattern\tstrand\tstart\tend\tmatched")
-	} else {
+	switch {
+	case w.IsSequence() && w.Mismatches:
+		w.tsvHeader(seqkitColumns + "\tmismatches")
+	case w.IsSequence():
+		w.tsvHeader(seqkitColumns)
+	case w.Mismatches:
+		w.tsvHeader(w.placeColumns() + "\tpattern\tmatched\tmismatches")
+	default:
 		w.tsvHeader(w.placeColumns() + "\tpattern")
 	}
 	return matchPrinter{onePlace{w}}
@@ -44,24 +53,46 @@ func (p matchPrinter) Begin(row *Row) {
 	switch p.Format {
 	case Text:
 		p.painted(green, func() { p.textPlace(place) }).raw("\t").raw(Shorten(p.shown(row), shownWidth))
+		if p.Mismatches {
+			p.raw("\t").raw(english.Plural(row.Mismatches, "mismatch", "mismatches"))
+		}
 		if row.Pattern.Name != "" {
 			p.raw("\t").name(row.Pattern.Name)
 		}
 		p.raw("\n")
 	case JSON:
-		p.raw("{").jsonPlace(place).raw(",").jsonPattern(row.Pattern).jsonExample(row).raw("}\n")
-	case TSV:
-		if !p.IsSequence() {
-			p.tsvPlace(place).raw("\t").fragment(row.Pattern.Text).tsvEnd(row)
-			return
+		p.raw("{").jsonPlace(place).raw(",").jsonPattern(row.Pattern)
+		if p.Mismatches {
+			p.raw(`,"mismatches":`).int(int64(row.Mismatches)).raw(",").jsonText("matched", row.Text)
 		}
-		p.name(place.Record).raw("\t").name(patternLabel(row.Pattern)).raw("\t").name(string(row.Pattern.Text)).raw("\t")
-		p.raw(strand(place)).raw("\t").int(place.Start + 1).raw("\t").int(place.End).raw("\t").fragment(row.Text).raw("\n")
+		p.jsonExample(row).raw("}\n")
+	case TSV:
+		p.tsvMatch(row)
 	case BED:
 		p.bedPlace(place, func() { p.name(patternLabel(row.Pattern)) })
 	case FASTA:
-		p.raw(">").textPlace(place).raw(" ").name(patternLabel(row.Pattern)).raw("\n").fragment(row.Text).raw("\n")
+		p.raw(">").textPlace(place).raw(" ").name(patternLabel(row.Pattern))
+		if p.Mismatches {
+			p.raw(" mismatches=").int(int64(row.Mismatches))
+		}
+		p.raw("\n").fragment(row.Text).raw("\n")
 	}
+}
+
+func (p matchPrinter) tsvMatch(row *Row) {
+	if place := row.First; p.IsSequence() {
+		p.name(place.Record).raw("\t").name(patternLabel(row.Pattern)).raw("\t").name(string(row.Pattern.Text)).raw("\t")
+		p.raw(strand(place)).raw("\t").int(place.Start + 1).raw("\t").int(place.End)
+	} else {
+		p.tsvPlace(place).raw("\t").fragment(row.Pattern.Text)
+	}
+	if p.IsSequence() || p.Mismatches {
+		p.raw("\t").fragment(row.Text)
+	}
+	if p.Mismatches {
+		p.raw("\t").int(int64(row.Mismatches))
+	}
+	p.tsvEnd(row)
 }
 
 func (w *Writer) jsonPattern(pattern *input.Pattern) *Writer {

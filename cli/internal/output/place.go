@@ -30,7 +30,12 @@ func (w *Writer) textPlace(place *places.Place) *Writer {
 	if w.SeveralFiles {
 		w.name(place.File).raw(":")
 	}
-	if w.name(place.Record).raw(":").int(place.Start + 1).raw("-").int(place.End); w.BothStrands {
+	w.name(place.Record)
+	if place.NameRecurs {
+		w.raw("(#").int(place.RecordNumber).raw(")")
+	}
+	w.raw(":").int(place.Start + 1).raw("-").int(place.End)
+	if w.BothStrands {
 		w.raw("(").raw(strand(place)).raw(")")
 	}
 	return w
@@ -45,7 +50,7 @@ func (s Style) Describe(place *places.Place) string {
 // jsonPlace writes the fields of an occurrence, without braces.
 func (w *Writer) jsonPlace(place *places.Place) *Writer {
 	if w.jsonName("file", place.File); w.IsSequence() {
-		w.raw(",").jsonName("record", place.Record)
+		w.jsonRecord(place)
 	}
 	if w.raw(`,"start":`).int(place.Start).raw(`,"end":`).int(place.End); w.IsSequence() {
 		return w.raw(`,"strand":"`).raw(strand(place)).raw(`"`)
@@ -101,13 +106,6 @@ func (w *Writer) tsvEnd(row *Row) {
 	w.raw("\n")
 }
 
-// bedPlace writes a BED6 line; writeName fills in its name column.
-func (w *Writer) bedPlace(place *places.Place, writeName func()) {
-	w.name(place.Record).raw("\t").int(place.Start).raw("\t").int(place.End).raw("\t")
-	writeName()
-	w.raw("\t0\t").raw(strand(place)).raw("\n")
-}
-
 // groupColumns names the columns that say whose count a row is.
 func groupColumns(by dup.Grouping) string {
 	return map[dup.Grouping]string{dup.ByFile: "file\t", dup.ByRecord: "file\trecord\t"}[by]
@@ -128,7 +126,14 @@ func (w *Writer) jsonGroup(by dup.Grouping, group *places.Place) *Writer {
 		w.raw(",").jsonName("file", group.File)
 	}
 	if by == dup.ByRecord {
-		w.raw(",").jsonName("record", group.Record)
+		w.jsonRecord(group)
 	}
 	return w
+}
+
+func (w *Writer) jsonRecord(place *places.Place) {
+	w.raw(",").jsonName("record", place.Record)
+	if w.IsSequence() {
+		w.raw(`,"record_number":`).int(place.RecordNumber)
+	}
 }

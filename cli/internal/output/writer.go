@@ -29,6 +29,8 @@ type Style struct {
 	Masked       bool
 	BothStrands  bool
 	SeveralFiles bool
+	// Mismatches is set if a match may differ from its pattern.
+	Mismatches bool
 	// MaxPlaces is how many places of one row the text format lists.
 	MaxPlaces int
 	// Terminal is set if a person is reading, and Color if they want color too.
@@ -100,7 +102,7 @@ func (w *Writer) name(text string) *Writer {
 // fragment writes text from the input on one line, in any format but JSON.
 func (w *Writer) fragment(text []byte) *Writer {
 	switch {
-	case w.Unit == dup.DNA && len(text) <= packedBases:
+	case w.Unit == dup.DNA && len(text) <= packedBases && (len(text) == 0 || text[0] != '-'): // --literal finds gaps
 		w.buffer = append(w.buffer, text...)
 	case w.Format == TSV:
 		w.buffer = appendCell(w.buffer, text)
@@ -120,13 +122,14 @@ func (w *Writer) jsonText(field string, text []byte) *Writer {
 // A Row is one result. Each printer uses the fields that its command has.
 type Row struct {
 	// Number counts rows from one.
-	Number  int64
-	Text    []byte
-	Length  int
-	Count   uint64
-	Covered int64
-	Period  int
-	Pattern *input.Pattern
+	Number     int64
+	Text       []byte
+	Length     int
+	Count      uint64
+	Covered    int64
+	Period     int
+	Mismatches int
+	Pattern    *input.Pattern
 	// Group is the file or record that Count is of.
 	Group *places.Place
 	// First is the first place, if the printer wants any.

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/reprise/reprise/dup/internal/engine"
 	"github.com/reprise/reprise/dup/internal/spill"
@@ -76,11 +77,19 @@ func (s *savedTable) checkSettings(model *savedTable) error {
 		return differs("the unit or alphabet", s.Unit.String(), model.Unit.String())
 	case s.BothStrands != model.BothStrands:
 		return differs("the choice of strands", strands[s.BothStrands], strands[model.BothStrands])
+	case s.label != model.label && withoutMaskVersion(s.label) == withoutMaskVersion(model.label):
+		return fmt.Errorf("%s (%s) and %s (%s) were counted with different versions of the masks, which spell the same line differently; count the older one again",
+			model.Name, model.label, s.Name, s.label)
 	case s.label != model.label:
 		return differs("the reading of the input (masks, case, records)", fmt.Sprintf("%q", s.label), fmt.Sprintf("%q", model.label))
 	default:
 		return nil
 	}
+}
+
+func withoutMaskVersion(label string) string {
+	before, after, _ := strings.Cut(label, "mask/")
+	return before + strings.TrimLeft(after, "0123456789")
 }
 
 // groupShards gathers the shards that belong to one result. A whole table is a result by itself.

@@ -9,7 +9,6 @@ package match
 import (
 	"bytes"
 	"fmt"
-	"math/bits"
 	"slices"
 	"unicode/utf8"
 
@@ -25,8 +24,16 @@ type PatternError struct {
 
 func (e *PatternError) Error() string { return e.Reason }
 
+// Options say what counts as a match; see dup.Search.
+type Options struct {
+	BothStrands, Literal bool
+	Mismatches           int
+}
+
 // A Matcher is compiled patterns.
 type Matcher struct {
+	Options
+	tolerant bool // see planParts
 	env      *engine.Env
 	unit     stream.Unit
 	patterns [][]byte // folded, and ended like the symbols of a batch
@@ -40,7 +47,8 @@ type Matcher struct {
 type use struct {
 	pattern int32
 	next    int32 // the literal's next use, or none
-	offset  int32 // of the literal in the pattern as it reads on this strand
+	offset  int32 // in symbols, of the literal in the pattern as it reads on this strand
+	part    int32 // with mismatches, which part of the pattern that is
 	reverse bool
 	// conditional means that finding the literal does not yet prove a match.
 	conditional bool
@@ -56,25 +64,11 @@ const (
 	literalCost = 200
 )
 
-// baseSets gives each ambiguity code a bit for each of A, C, G and T that it stands for.
-var baseSets = func() (sets [256]byte) {
-	for set, code := range []byte(codeOfSet) {
-		if set > 0 {
-			sets[code] = byte(set)
-		}
-	}
-	return sets
-}()
-
-const codeOfSet = "-ACMGRSVTWYHKDBN"
-
-func complementSet(set byte) byte { return bits.Reverse8(set) >> 4 }
-
 // Compile prepares patterns for the symbols of unit.
-func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, bothStrands bool) (*Matcher, error) {
+func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, options Options) (*Matcher, error) {
 	// Most patterns are one literal a strand, so too many are refused before any work.
 	expected, paid := len(patterns), 0
-	if bothStrands {
+	if options.BothStrands {
 		expected *= 2
 	}
 	for _, pattern := range patterns {
@@ -83,24 +77,22 @@ func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, bothStrands b
 	if err := env.Budget.Reserve(paid); err != nil {
 		return nil, err
 	}
-	m := &Matcher{env: env, unit: unit, patterns: make([][]byte, len(patterns)), uses: make([]use, 0, expected)}
+	m := &Matcher{Options: options, env: env, unit: unit, patterns: make([][]byte, len(patterns)), uses: make([]use, 0, expected)}
+	m.Literal = m.Literal && (unit == stream.DNA || unit == stream.Protein)
 	m.literals.init(env, expected)
+	if m.Mismatches > 0 {
+		m.planParts(patterns)
+	}
 	for i, given := range patterns {
-		pattern, reason := normalize(unit, given)
+		pattern, reason := m.normalize(given)
 		if reason != "" {
 			return nil, &PatternError{i, reason}
 		}
 		m.patterns[i], m.overlap = pattern, max(m.overlap, unit.Count(pattern)-1)
 		before := len(m.uses)
-		switch {
-		case unit == stream.DNA:
-			m.addDNA(pattern, use{pattern: int32(i)})
-			if other := reverseCodes(pattern, bothStrands); other != nil && !bytes.Equal(other, pattern) {
-				m.addDNA(other, use{pattern: int32(i), reverse: true})
-			}
-		case unit != stream.Protein || bytes.IndexByte(pattern, 'X') < 0: // a barrier matches nothing
-			// A broken character at the end may be the start of a whole one in the text.
-			m.add(pattern, use{pattern: int32(i), conditional: unit == stream.Chars && !utf8.Valid(pattern)})
+		m.addStrand(pattern, use{pattern: int32(i)})
+		if other := reverseCodes(pattern, m.BothStrands); other != nil && !bytes.Equal(other, pattern) {
+			m.addStrand(other, use{pattern: int32(i), reverse: true})
 		}
 		spellings := max(len(m.uses)-before-expected/len(patterns), 0)
 		if err := env.Budget.Reserve(spellings * (literalCost + len(pattern))); err != nil {
@@ -112,89 +104,78 @@ func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, bothStrands b
 	return m, nil
 }
 
-func normalize(unit stream.Unit, given []byte) (pattern []byte, fault string) {
-	switch separator, separated := unit.Separator(); {
+func (m *Matcher) normalize(given []byte) (pattern []byte, fault string) {
+	switch separator, separated := m.unit.Separator(); {
 	case len(given) == 0:
 		return nil, "is empty"
 	case len(given) > MaxPatternBytes:
 		return nil, "is longer than 256 MiB"
+	case m.Mismatches > 0 && m.Mismatches >= m.unit.Count(given):
+		return nil, "is no longer than the number of mismatches, so it would match everywhere"
 	case separated && given[len(given)-1] != separator:
 		return append(slices.Clip(given), separator), ""
-	case unit == stream.Protein:
-		pattern = slices.Clone(given)
-		unit.Fold(pattern)
-		return pattern, ""
-	case unit != stream.DNA:
+	case m.unit != stream.DNA && m.unit != stream.Protein:
 		return given, ""
 	}
-	pattern = make([]byte, len(given))
-	for i, c := range given {
-		if c &^= 0x20; c == 'U' {
-			c = 'T'
-		}
-		if pattern[i] = c; baseSets[c] == 0 {
+	pattern = slices.Clone(given)
+	if !m.hasCodes() {
+		m.fold(pattern)
+		return pattern, ""
+	}
+	m.foldLetters(pattern)
+	for i, c := range pattern {
+		if baseSets[c] == 0 {
 			return nil, fmt.Sprintf("holds %q, which is neither a base nor an ambiguity code", given[i:i+1])
 		}
 	}
 	return pattern, ""
 }
 
-func reverseCodes(pattern []byte, wanted bool) []byte {
-	if !wanted {
-		return nil
+// hasCodes reports whether the letters of patterns stand for sets of bases.
+func (m *Matcher) hasCodes() bool { return m.unit == stream.DNA && !m.Literal }
+
+func (m *Matcher) fold(data []byte) {
+	if m.Literal {
+		m.foldLetters(data)
+	} else {
+		m.unit.Fold(data)
 	}
-	other := make([]byte, len(pattern))
-	for i, code := range pattern {
-		other[len(other)-1-i] = codeOfSet[complementSet(baseSets[code])]
+}
+
+// foldLetters leaves no barrier.
+func (m *Matcher) foldLetters(data []byte) {
+	for i, c := range data {
+		if c-'a' < 26 {
+			c -= 'a' - 'A'
+		}
+		if c == 'U' && m.unit == stream.DNA {
+			c = 'T'
+		}
+		data[i] = c
 	}
-	return other
+}
+
+// addStrand adds a pattern as it reads on one strand.
+func (m *Matcher) addStrand(pattern []byte, u use) {
+	if m.Mismatches > 0 {
+		m.addParts(pattern, u)
+		return
+	}
+	// A broken character at the end may be the start of a whole one in the text.
+	u.conditional = m.unit == stream.Chars && !utf8.Valid(pattern)
+	m.addExact(pattern, u)
+}
+
+func (m *Matcher) addExact(part []byte, u use) {
+	if m.hasCodes() {
+		m.addSpellings(part, u)
+	} else if m.unit != stream.Protein || m.Literal || bytes.IndexByte(part, 'X') < 0 { // a barrier matches nothing
+		m.add(part, u)
+	}
 }
 
 func (m *Matcher) add(literal []byte, u use) {
 	node := &m.literals.nodes[m.literals.add(literal)]
 	u.next, node.uses = node.uses, int32(len(m.uses))
 	m.uses = append(m.uses, u)
-}
-
-// addDNA adds every spelling of the longest part of the pattern that has few.
-func (m *Matcher) addDNA(pattern []byte, u use) {
-	choices := func(code byte) int { return bits.OnesCount8(baseSets[code]) }
-	var seed []byte
-	for start, end, spellings := 0, 0, 1; end < len(pattern); end++ {
-		u.conditional = u.conditional || choices(pattern[end]) > 1
-		for spellings *= choices(pattern[end]); spellings > maxSpellings; start++ {
-			spellings /= choices(pattern[start])
-		}
-		if end+1-start > len(seed) {
-			seed, u.offset = pattern[start:end+1], int32(start)
-		}
-	}
-	var spell func(literal []byte)
-	spell = func(literal []byte) {
-		at := slices.IndexFunc(literal, func(code byte) bool { return choices(code) > 1 })
-		if at < 0 {
-			m.add(literal, u)
-			return
-		}
-		for set := baseSets[literal[at]]; set != 0; set &= set - 1 {
-			spelled := slices.Clone(literal)
-			spelled[at] = codeOfSet[set&-set]
-			spell(spelled)
-		}
-	}
-	spell(seed)
-}
-
-// matchesCodes reports whether bases read as the pattern on one strand.
-func matchesCodes(pattern, bases []byte, reverse bool) bool {
-	for i, base := range bases {
-		set := baseSets[pattern[i]]
-		if reverse {
-			set = complementSet(baseSets[pattern[len(pattern)-1-i]])
-		}
-		if base == 'N' || set&baseSets[base] == 0 {
-			return false
-		}
-	}
-	return true
 }

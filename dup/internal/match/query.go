@@ -13,20 +13,35 @@ type Match struct {
 	Pattern    int
 	Occurrence stream.Occurrence
 	Text       []byte
+	Mismatches int
 }
 
 // An expander turns hits into matches.
 type expander struct {
 	*Matcher
 	here []use
-	// free is where each pattern may next start, if matches must not overlap.
-	free []struct{ record, offset int64 }
+	// taken is what each pattern has matched in its latest record, if matches must not overlap.
+	taken []extent
+}
+
+type extent struct{ record, start, end int64 }
+
+// take reports whether a match overlaps no earlier one, not even by going around a circular record.
+func (e *extent) take(span stream.Span, start, end int64) bool {
+	if e.record != span.Record || e.end == 0 {
+		*e = extent{span.Record, start, start}
+	}
+	if start < e.end || span.Length > 0 && end-span.Length > e.start {
+		return false
+	}
+	e.end = end
+	return true
 }
 
 func (m *Matcher) newExpander(noOverlap bool) *expander {
 	e := &expander{Matcher: m}
 	if noOverlap {
-		e.free = make([]struct{ record, offset int64 }, len(m.patterns))
+		e.taken = make([]extent, len(m.patterns))
 	}
 	return e
 }
@@ -53,17 +68,21 @@ func (e *expander) expand(span stream.Span, batch []byte, hits []hit, visit func
 		}
 		start := span.Offset + int64(h.start-span.From)
 		for _, u := range e.here {
-			size := len(e.patterns[u.pattern])
-			if e.free != nil {
-				free := &e.free[u.pattern]
-				if free.record == span.Record && start < free.offset {
-					continue
-				}
-				free.record, free.offset = span.Record, start+int64(size)
+			pattern := e.patterns[u.pattern]
+			size, mismatches := len(pattern), 0
+			if e.Mismatches > 0 {
+				size = e.size(batch[h.start:span.To], e.unit.Count(pattern))
+				mismatches = e.distance(pattern, batch[h.start:h.start+size], u.reverse, e.Mismatches)
+			}
+			if span.Length > 0 && (start >= span.Length || int64(size) > span.Length) {
+				continue
+			}
+			if e.taken != nil && !e.taken[u.pattern].take(span, start, start+int64(size)) {
+				continue
 			}
 			text := e.unit.Trim(batch[h.start : h.start+size])
 			at := stream.Occurrence{Record: span.Record, Start: start, End: start + int64(len(text)), Reverse: u.reverse}
-			if err := visit(Match{int(u.pattern), at, text}); err != nil {
+			if err := visit(Match{int(u.pattern), at, text, mismatches}); err != nil {
 				return err
 			}
 		}
@@ -85,8 +104,7 @@ func (m *Matcher) Locate(ctx context.Context, source stream.Source, noOverlap bo
 		}
 		return e.expand(span, batch, hits, func(match Match) error {
 			if match.Occurrence.Reverse {
-				otherStrand = slices.Grow(otherStrand[:0], len(match.Text))[:len(match.Text)]
-				stream.ReverseComplement(otherStrand, match.Text)
+				otherStrand = appendReverse(otherStrand[:0], match.Text)
 				match.Text = otherStrand
 			}
 			return visit(match)
@@ -126,7 +144,7 @@ func (m *Matcher) Count(ctx context.Context, source stream.Source, noOverlap boo
 			}
 			group = next
 		}
-		if noOverlap {
+		if noOverlap || span.Length > 0 {
 			return e.expand(span, batch, hits, func(match Match) error { counts[match.Pattern]++; return nil })
 		}
 		for _, h := range hits {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math/bits"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/hashing"
@@ -26,7 +27,7 @@ func (m *Matcher) scan(ctx context.Context, source stream.Source, visit func(spa
 		scanners[i] = scanner{Matcher: m, index: m.env.Hasher.NewIndex(nil, 1)}
 	}
 	return stream.Scan[[]hit]{
-		Overlap: m.overlap,
+		Overlap: m.overlap, Shortest: 1, Fold: m.fold,
 		Work: func(worker int, batch *stream.Batch, hits *[]hit) error {
 			*hits = scanners[worker].appendHits((*hits)[:0], batch)
 			return nil
@@ -110,26 +111,36 @@ func (s *scanner) hash(start, end int) uint64 {
 }
 
 func (s *scanner) appendConditional(hits []hit, literal int32, at int, span *stream.Span) []hit {
+	record := s.batch.Data[span.From:span.To]
 	for id := s.literals.nodes[literal].uses; id != none; id = s.uses[id].next {
 		u := &s.uses[id]
-		pattern, start := s.patterns[u.pattern], at-int(u.offset)
-		if !u.conditional || start < span.From || start >= s.batch.Own || start+len(pattern) > span.To {
+		if !u.conditional {
 			continue
 		}
-		var matches bool
+		start, size := at-span.From-int(u.offset), len(s.patterns[u.pattern])
 		if s.unit == stream.Chars {
-			matches = s.unit.StartsAt(s.batch.Data[span.From:span.To], start+len(pattern)-span.From)
-		} else {
-			matches = s.check(2*id+1, start, len(pattern), func(bases []byte) bool {
-				// A place that matches on both strands counts once, as forward.
-				return matchesCodes(pattern, bases, u.reverse) && (!u.reverse || !matchesCodes(pattern, bases, false))
-			})
+			start, size = s.charWindow(u, record, at-span.From)
 		}
-		if matches {
-			hits = append(hits, hit{start, id, true})
+		if start < 0 || size < 0 || start+size > len(record) || span.From+start >= s.batch.Own {
+			continue
+		}
+		if s.check(2*id+1, span.From+start, size, func(window []byte) bool { return s.accepts(u, window) }) {
+			hits = append(hits, hit{span.From + start, id, true})
 		}
 	}
 	return hits
+}
+
+// charWindow returns the characters around a literal that its pattern would lie on. Either result may be -1.
+func (s *scanner) charWindow(u *use, record []byte, at int) (start, size int) {
+	for range u.offset {
+		_, last := utf8.DecodeLastRune(record[:at])
+		if last == 0 {
+			return -1, -1
+		}
+		at -= last
+	}
+	return at, s.size(record[at:], s.unit.Count(s.patterns[u.pattern]))
 }
 
 // An echo is the last verdict on a long window. In a run or tandem repeat the next
@@ -146,7 +157,7 @@ const directBytes = 64
 // check returns test's verdict on a window; key names the test.
 func (s *scanner) check(key int32, at, length int, test func(window []byte) bool) bool {
 	data := s.batch.Data
-	if length <= directBytes {
+	if length <= directBytes || key&1 == 1 && s.unit == stream.Chars { // where the size of a window varies
 		return test(data[at : at+length])
 	}
 	e := &s.echoes[uint8(key)]

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"iter"
 
@@ -20,6 +21,8 @@ type Piece struct {
 type Source struct {
 	Unit   Unit
 	Pieces iter.Seq2[Piece, error]
+	// Circular continues each record, whose symbols must be single bytes, into its own start.
+	Circular bool
 }
 
 // An Occurrence is a place in a Source; see dup.Occurrence.
@@ -35,6 +38,8 @@ type Span struct {
 	File     int
 	Offset   int64 // of Data[From] in the record
 	From, To int
+	// Length is that of a circular record, from the span in which it starts over; zero before.
+	Length int64
 }
 
 // A Batch is whole, folded symbols of consecutive records. Every word and line in
@@ -60,6 +65,10 @@ const (
 type Scan[Result any] struct {
 	// Overlap is the number of symbols of an unfinished record that the next batch repeats.
 	Overlap int
+	// Shortest is the least length at which a circular record starts over, if not Overlap+1.
+	Shortest int
+	// Fold, if set, takes the place of the unit's.
+	Fold func(data []byte)
 	// Work, if set, runs on several batches at once.
 	Work func(worker int, batch *Batch, result *Result) error
 	// Finish, if set, receives the batches in order.
@@ -75,6 +84,12 @@ func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) e
 	cutter := &cutter{env: env, unit: source.Unit, overlap: s.Overlap, open: Span{Record: -1}}
 	cutter.carried = memory.NewArray[byte](env.Budget)
 	defer cutter.free()
+	if source.Circular {
+		source.Pieces = cutter.startOver(source.Pieces, cmp.Or(s.Shortest, s.Overlap+1))
+	}
+	if s.Fold == nil {
+		s.Fold = source.Unit.Fold
+	}
 	next, stop := iter.Pull(cutter.fill(source.Pieces))
 	defer stop()
 	pipeline := parallel.Pipeline[job]{
@@ -85,7 +100,7 @@ func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) e
 			return more, err
 		},
 		Work: func(worker int, j *job) error {
-			source.Unit.Fold(j.batch.Data)
+			s.Fold(j.batch.Data)
 			if s.Work == nil {
 				return nil
 			}
@@ -145,6 +160,27 @@ func (c *cutter) fill(pieces iter.Seq2[Piece, error]) iter.Seq[error] {
 		c.batch.Data = c.batch.buffer.Items
 		c.batch.Own = len(c.batch.Data)
 		yield(nil)
+	}
+}
+
+// startOver follows each record with as much of its start as a window over its end needs.
+func (c *cutter) startOver(pieces iter.Seq2[Piece, error], shortest int) iter.Seq2[Piece, error] {
+	return func(yield func(Piece, error) bool) {
+		var head []byte
+		length := 0
+		endRecord := func() bool {
+			c.open.Length = int64(length)
+			more := length < shortest || yield(Piece{Data: head}, nil)
+			head, length = head[:0], 0
+			return more
+		}
+		for piece, err := range pieces {
+			if piece.NewRecord && !endRecord() || !yield(piece, err) {
+				return
+			}
+			head, length = append(head, piece.Data[:min(len(piece.Data), c.overlap-len(head))]...), length+len(piece.Data)
+		}
+		endRecord()
 	}
 }
 

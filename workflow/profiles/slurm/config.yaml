@@ -1,4 +1,5 @@
-# For Snakemake 7. Set SBATCH_ACCOUNT and SBATCH_PARTITION in the environment if the site needs them.
+# For Snakemake 7; later ones read config.v8+.yaml instead.
+# Set SBATCH_ACCOUNT and SBATCH_PARTITION in the environment if the site needs them.
 cluster: >-
   sbatch --parsable --no-requeue --job-name=reprise-{rule} --output=.snakemake/log/slurm-%j.out
   --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}

@@ -2,14 +2,12 @@
 # Tells Snakemake whether a job is running, succeeded or failed. Without it, a job
 # that Slurm kills would be waited for without end.
 job=${1%%;*}
-state=$(squeue --noheader --states=all --jobs="$job" --format=%T 2>&1) || case $state in
-    *"Invalid job id"*) state= ;;
-    *) state=PENDING ;; # the controller is busy; ask again later
-esac
+state=$(squeue --noheader --states=all --jobs="$job" --format=%T 2>/dev/null)
 # The controller forgets a finished job after some minutes; accounting does not.
 [ -n "$state" ] || state=$(sacct --noheader --parsable2 --allocations --jobs="$job" --format=State 2>/dev/null)
-case $state in
+# Only the end states that squeue(1) and sacct(1) list are final. Anything else, silence too, is asked about again.
+case $(printf '%s\n' "$state" | tail -n 1) in
     COMPLETED) echo success ;;
-    PENDING | CONFIGURING | RUNNING | COMPLETING | SUSPENDED | STOPPED | SIGNALING | STAGE_OUT | RESIZING | REQUEUE*) echo running ;;
-    *) echo failed ;;
+    BOOT_FAIL | CANCELLED* | DEADLINE | FAILED | NODE_FAIL | OUT_OF_MEMORY | PREEMPTED | TIMEOUT) echo failed ;;
+    *) echo running ;;
 esac

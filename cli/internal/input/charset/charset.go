@@ -1,106 +1,157 @@
-// Package charset turns text in any supported encoding into UTF-8.
+// Package charset turns text in any supported encoding into UTF-8, and offsets in that
+// back into stored bytes.
 package charset
 
 import (
 	"bytes"
-	"fmt"
-	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
+	"io"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/transform"
 
 	"github.com/reprise/reprise/cli/internal/input/peek"
-	"github.com/reprise/reprise/cli/internal/usage"
 )
-
-var (
-	utf16LE = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	utf16BE = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	utf32LE = utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	utf32BE = utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-)
-
-const utf8Mark = "\xef\xbb\xbf"
 
 // marks are byte-order marks; UTF-32's starts with UTF-16's and so comes first.
 var marks = []struct {
 	bytes    string
 	encoding encoding.Encoding
-}{{utf8Mark, unicode.UTF8}, {"\xff\xfe\x00\x00", utf32LE}, {"\x00\x00\xfe\xff", utf32BE}, {"\xff\xfe", utf16LE}, {"\xfe\xff", utf16BE}}
+}{{"\xef\xbb\xbf", unicode.UTF8}, {"\xff\xfe\x00\x00", utf32LE}, {"\x00\x00\xfe\xff", utf32BE}, {"\xff\xfe", utf16LE}, {"\xfe\xff", utf16BE}}
 
-// Lookup finds an encoding by its name on the web, or a DOS or IBM code page by its number.
-func Lookup(name string) (encoding.Encoding, error) {
-	switch strings.ToLower(name) {
-	case "utf-32", "utf-32le":
-		return utf32LE, nil
-	case "utf-32be":
-		return utf32BE, nil
-	case "latin-1":
-		return charmap.Windows1252, nil
-	case "cp932":
-		name = "shift_jis"
-	}
-	found, err := htmlindex.Get(name)
-	if err != nil {
-		found = codePage(name)
-	}
-	// Positions cannot be traced back through an encoding with shift states.
-	if label := strings.ToLower(name); found == nil || found == encoding.Replacement || strings.Contains(label, "2022") || strings.HasPrefix(label, "hz") {
-		return nil, usage.Errorf("--encoding %s is not supported; try utf-8, utf-16le, windows-1252, latin2, koi8-r, cp437, shift_jis, gbk or euc-kr", name)
-	}
-	return found, nil
-}
-
-func codePage(name string) encoding.Encoding {
-	number := strings.TrimLeft(strings.ToLower(name), "cpibm-0")
-	for _, page := range charmap.All {
-		if rest, ok := strings.CutSuffix(fmt.Sprint(page), number); ok && strings.HasSuffix(strings.TrimRight(rest, "0"), "Code Page ") {
-			return page
-		}
-	}
-	return nil
-}
+const (
+	headBytes = 4 << 10
+	// lineFeedReach is how far a line feed is looked for before CR is taken to end the lines.
+	lineFeedReach = 4 << 20
+	// minHole is how many leading zeros are a hole, and not part of the first characters.
+	minHole = 8
+)
 
 // A Stream is text as UTF-8.
 type Stream struct {
 	*peek.Reader
-	// Encoding is its name, or empty for UTF-8.
-	Encoding string
-	// Skipped is the size of the byte-order mark.
-	Skipped int
-	// Width returns how many stored bytes a character had. It is nil for UTF-8.
-	Width func(r rune) int
+	// Coding is nil if the stored bytes are those that are read.
+	Coding *Coding
+	// Mark is the byte-order mark, and Hole the number of zeros that a log starts with
+	// if it was truncated under its writer. Both are skipped.
+	Mark    string
+	Hole    int64
+	decoder *decodingReader
 }
 
 // Open starts decoding source. A byte-order mark outranks what the user declared.
 func Open(source *peek.Reader, declared encoding.Encoding) Stream {
-	s, head := Stream{Reader: source}, source.Peek(4096)
+	s := Stream{Reader: source}
+	s.skipHole()
+	head := s.Peek(headBytes)
 	for _, mark := range marks {
 		if bytes.HasPrefix(head, []byte(mark.bytes)) {
-			declared, s.Skipped = mark.encoding, len(mark.bytes)
-			s.Skip(s.Skipped)
+			declared, s.Mark = mark.encoding, mark.bytes
+			s.Skip(len(s.Mark))
 			break
 		}
 	}
 	if declared == nil {
 		declared = guessWide(head)
 	}
-	if declared == nil || declared == unicode.UTF8 {
-		return s
+	if declared != nil && declared != unicode.UTF8 {
+		s.decode(newCoding(declared))
 	}
-	name := strings.TrimSuffix(fmt.Sprint(declared), " (Ignore BOM)")
-	replacement, _ := declared.NewEncoder().Bytes([]byte(replacementChar)) // nil if it has none
-	s.Width = storedWidth(declared)
-	s.Encoding, s.Reader = name, peek.NewReader(transform.NewReader(source, &strictDecoder{Transformer: declared.NewDecoder(), name: name, replacement: replacement}), 0)
+	if endsLinesWithCR(s.Reader) {
+		if s.Coding == nil {
+			s.decode(newCoding(encoding.Nop))
+		}
+		s.Coding.crEnds = true
+		s.Reader = peek.NewReader(crReader{s.Reader}, 0)
+	}
 	return s
 }
 
+func (s *Stream) decode(coding *Coding) {
+	s.Coding, s.decoder = coding, &decodingReader{source: s.Reader, coding: coding, decoder: coding.newDecoder(), offset: s.Skipped()}
+	s.Reader = peek.NewReader(s.decoder, 0)
+}
+
+// Skipped returns how many stored bytes come before the text.
+func (s *Stream) Skipped() int64 { return s.Hole + int64(len(s.Mark)) }
+
+// TakeStored appends the stored bytes behind the next n bytes of the text, which were read
+// and end between characters. A Stream with a Coding holds them until then.
+func (s *Stream) TakeStored(out []byte, n int) []byte { return s.decoder.take(out, n) }
+
+func (s *Stream) skipHole() {
+	const widest = 4
+	zeros := func(head []byte) int { return len(head) - len(bytes.TrimLeft(head, "\x00")) }
+	if zeros(s.Peek(minHole)) < minHole {
+		return
+	}
+	for n := zeros(s.Peek(headBytes)) &^ (widest - 1); n > 0; n = zeros(s.Peek(headBytes)) &^ (widest - 1) {
+		s.Skip(n)
+		s.Hole += int64(n)
+	}
+	head, unit := s.Peek(headBytes), 1
+	if wide := guessWide(head); wide != nil {
+		unit = newCoding(wide).unit
+	}
+	rest := zeros(head) / unit * unit
+	if len(head) > rest && (unit > 1 || !IsBinary(head[rest:])) {
+		s.Skip(rest)
+		s.Hole += int64(rest)
+		return
+	}
+	s.Reader, s.Hole = peek.NewReader(io.MultiReader(io.LimitReader(zeroReader{}, s.Hole), s.Reader), 0), 0
+}
+
+type zeroReader struct{}
+
+func (zeroReader) Read(buffer []byte) (int, error) {
+	clear(buffer)
+	return len(buffer), nil
+}
+
+// IsBinary reports whether decoded bytes are not text. A crash leaves text with a few
+// runs of zeros, but no other control codes.
+func IsBinary(head []byte) bool {
+	const maxHoles = 4
+	holes, controls := 0, 0
+	for i, c := range head {
+		if c == 0 && (i == 0 || head[i-1] != 0) {
+			holes++
+		} else if c > 0 && c < '\a' || c > '\x0f' && c < '\x1a' {
+			controls++
+		}
+	}
+	return holes > maxHoles || holes > 0 && controls > 0 || controls*50 > len(head)
+}
+
+func endsLinesWithCR(text *peek.Reader) bool {
+	for size := headBytes; ; size *= 4 {
+		head := text.Peek(size)
+		if bytes.IndexByte(head, '\n') >= 0 || size > 16*headBytes && bytes.IndexByte(head, '\r') < 0 {
+			return false
+		}
+		if len(head) < size || size >= lineFeedReach {
+			return bytes.IndexByte(head, '\r') >= 0
+		}
+	}
+}
+
+type crReader struct{ io.Reader }
+
+func (r crReader) Read(buffer []byte) (int, error) {
+	n, err := r.Reader.Read(buffer)
+	replaceCRs(buffer[:n])
+	return n, err
+}
+
+func replaceCRs(text []byte) {
+	for i, c := range text {
+		if c == '\r' {
+			text[i] = '\n'
+		}
+	}
+}
+
+// guessWide recognizes UTF-16 and UTF-32 without a mark by where their zeros fall.
 // guessWide recognizes UTF-16 and UTF-32 without a mark by where their zeros fall.
 func guessWide(head []byte) encoding.Encoding {
 	if len(head) < 4 || len(head)%2 != 0 {
@@ -129,48 +180,4 @@ func guessWide(head []byte) encoding.Encoding {
 	default:
 		return nil
 	}
-}
-
-func storedWidth(e encoding.Encoding) func(rune) int {
-	if _, oneByte := e.(*charmap.Charmap); oneByte {
-		return func(rune) int { return 1 }
-	}
-	switch letter, _ := e.NewEncoder().String("a"); len(letter) {
-	case 4:
-		return func(rune) int { return 4 }
-	case 2:
-		return func(r rune) int { return 2 * utf16.RuneLen(r) }
-	}
-	return func(r rune) int {
-		if r < utf8.RuneSelf {
-			return 1
-		}
-		stored, err := e.NewEncoder().String(string(r))
-		if err != nil { // the few characters that decode but do not encode
-			return 2
-		}
-		return len(stored)
-	}
-}
-
-const replacementChar = "\ufffd"
-
-// A strictDecoder fails where the library would put a replacement character, which
-// would make different bytes equal.
-type strictDecoder struct {
-	transform.Transformer
-	name        string
-	replacement []byte // the character as the file would store it
-}
-
-func (d *strictDecoder) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
-	written, read, err = d.Transformer.Transform(dst, src, atEOF)
-	stored := 0
-	if len(d.replacement) > 0 {
-		stored = bytes.Count(src[:read], d.replacement)
-	}
-	if bytes.Count(dst[:written], []byte(replacementChar)) > stored {
-		return bytes.Index(dst, []byte(replacementChar)), read, fmt.Errorf("not valid %s: the file is damaged or cut, or needs another --encoding", d.name)
-	}
-	return written, read, err
 }

@@ -39,12 +39,22 @@ var foreignKinds = []foreignKind{
 	{0, "PK\x03\x04|PK\x05\x06", "", "a zip archive or office document", unpack},
 	{257, "ustar\x00|ustar  \x00", "", "a tar archive", unpack},
 	{0, "7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "", "a 7z or RAR archive", unpack},
-	{0, "\x04\x22\x4d\x18|\x1f\x9d|LZIP\x01", "", "compressed with lz4, compress or lzip", unpack},
+	{0, "\x04\x22\x4d\x18|\x02\x21\x4c\x18|\x1f\x9d|LZIP\x01", "", "compressed with lz4, compress or lzip", unpack},
+	{0, "\x89LZO\x00|\xff\x06\x00\x00sNaPpY|\xff\x06\x00\x00S2sTwO|BZ3v1|LRZI\x00", "", "compressed with lzop, Snappy, bzip3 or lrzip", unpack},
+	{0, "\x78\x9c|\x78\xda|\x78\x01", "\x00", "compressed with zlib", unpack},
+	{0, "!<arch>\n|MSCF\x00\x00|\xed\xab\xee\xdb", "", "an ar, cab or rpm archive", unpack},
 	{0, "%PDF-", "", "a PDF document", exportText},
 	{0, "\xd0\xcf\x11\xe0|{\\rtf1", "", "an office document", exportText},
 	{0, "\x89PNG|\xff\xd8\xff|GIF87a|GIF89a", "\x00", "an image", "leave it out"},
 	{0, "\x7fELF|\xcf\xfa\xed\xfe|MZ\x90\x00", "", "a program", "leave it out"},
 	{0, "\x89HDF|SQLite format 3\x00|PAR1\x15|LPKSHHRH|ElfFile\x00", "", "a binary database or journal", exportText},
+}
+
+// An Error names the kind of a file, and says what to do with it.
+type Error struct{ Kind, advice string }
+
+func (e Error) Error() string {
+	return fmt.Sprintf("this is %s; %s, or search it as it is with --input text", e.Kind, e.advice)
 }
 
 // Refuse returns an error that says what to do, if head starts such a file.
@@ -53,7 +63,7 @@ func Refuse(head []byte) error {
 		start := bytes.TrimLeft(head[min(kind.offset, len(head)):], "\r\n")
 		for magic := range strings.SplitSeq(kind.magics, "|") {
 			if bytes.HasPrefix(start, []byte(magic)) && bytes.Contains(head, []byte(kind.also)) {
-				return fmt.Errorf("this is %s; %s, or search it as it is with --input text", kind.name, kind.advice)
+				return Error{kind.name, kind.advice}
 			}
 		}
 	}

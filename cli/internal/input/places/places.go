@@ -5,11 +5,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strconv"
-	"strings"
-	"unicode/utf8"
 
-	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -19,6 +15,9 @@ type Place struct {
 	File string
 	// Record is the name of a sequence.
 	Record string
+	// RecordNumber counts the records of the file from one. NameRecurs is set if an earlier one has that name.
+	RecordNumber int64
+	NameRecurs   bool
 	// Start and End are half-open: bases of the record, or bytes of the decompressed file.
 	Start, End int64
 	// Line, Column and EndLine count from one, and are zero in sequences.
@@ -59,7 +58,7 @@ func (s *Store) Places(ctx context.Context, requests []Request) ([]Place, error)
 				return nil, err
 			}
 			r := requests[p.request]
-			place.Start, place.End, place.Reverse = r.Start, r.End, r.Reverse
+			place.Start, place.End, place.Reverse = s.column(r.Record, r.Start), s.column(r.Record, r.End-1)+1, r.Reverse
 			places[p.request] = place
 		}
 		return places, nil
@@ -76,10 +75,10 @@ func (s *Store) Places(ctx context.Context, requests []Request) ([]Place, error)
 		}
 	}
 	if s.tracers == nil {
-		s.tracers = make([]tracer, s.config.Threads)
+		s.tracers = make([]Page, s.config.Threads)
 	}
 	err := parallel.For(ctx, s.config.Threads, len(byPage), func(worker, task int) error {
-		return s.tracers[worker].trace(s, pages[byPage[task][0].page], byPage[task], places)
+		return s.trace(&s.tracers[worker], pages[byPage[task][0].page], byPage[task], places)
 	})
 	if err != nil {
 		return nil, err
@@ -87,63 +86,35 @@ func (s *Store) Places(ctx context.Context, requests []Request) ([]Place, error)
 	return places, s.addOriginals(pages, points, requests, places)
 }
 
-// A tracer follows points back through the tokenizing of a page.
-type tracer struct {
-	tokenize.Workspace
-	page         *page
-	raw, symbols []byte
-	buffer       []byte
-}
-
-func (t *tracer) trace(s *Store, p *page, points []point, places []Place) (err error) {
+// trace follows points back through the tokenizing of a page.
+func (s *Store) trace(t *Page, p *page, points []point, places []Place) error {
 	if t.page != p {
-		if t.raw, err = s.load(p, &t.buffer); err != nil {
+		if err := s.open(t, p); err != nil {
 			return err
 		}
-		t.Traced, t.page = true, p
-		t.symbols = s.config.Tokenizer.Run(&t.Workspace, t.raw)
+		t.Tokenize(s.config.Tokenizer, true)
 	}
-	record, recordStart := p.record, -int(p.offset)
-	position, passed := p.position, 0
 	for i := range points {
 		at := &points[i]
-		for ; record < at.record; record++ {
-			recordStart = max(recordStart, 0)
-			recordStart += bytes.IndexByte(t.symbols[recordStart:], '\n') + 1
-		}
-		start, end := t.Origin(recordStart + int(at.offset))
-		if char := charStart(t.raw, start); char > passed {
-			position, passed = position.Plus(Measure(s.config.Tokenizer.Unit, t.raw, passed, char, p.width)), char
-		}
+		start, end := t.Origin(t.Offset(at.record, at.offset))
+		position := t.Position(start)
 		if place := &places[at.request]; at.isLast {
-			at.raw, place.EndLine = end, position.Lines+1
-			place.End = position.Bytes + Measure(s.config.Tokenizer.Unit, t.raw, passed, end, p.width).Bytes
+			at.raw, place.EndLine, place.End = end, position.Lines+1, t.StoredOffset(end)
 		} else {
-			at.raw, place.File, place.Line, place.Column = start, s.config.Files[p.file].Name, position.Lines+1, position.Chars+1
-			place.Start = position.Bytes + int64(start-passed)
+			at.raw, place.File, place.Line, place.Column, place.Start = start, s.config.Files[p.file].Name, position.Lines+1, position.Chars+1, position.Bytes
 		}
 	}
 	return nil
 }
 
-// charStart returns the start of the character that holds the byte at offset.
-func charStart(text []byte, offset int) int {
-	for start := offset; start >= max(0, offset-3); start-- {
-		if _, size := utf8.DecodeRune(text[start:]); start+size > offset && utf8.RuneStart(text[start]) {
-			return start
-		}
-	}
-	return offset
-}
-
-func (s *Store) addOriginals(pages []*page, points []point, requests []Request, places []Place) (err error) {
+func (s *Store) addOriginals(pages []*page, points []point, requests []Request, places []Place) error {
 	lasts := map[int]point{}
 	for _, p := range points {
 		if p.isLast && requests[p.request].WantsOriginal {
 			lasts[p.request] = p
 		}
 	}
-	var raw, buffer []byte
+	var text Page
 	loaded := -1
 	for _, first := range points {
 		if first.isLast || !requests[first.request].WantsOriginal {
@@ -152,46 +123,20 @@ func (s *Store) addOriginals(pages []*page, points []point, requests []Request, 
 		last, original := lasts[first.request], &places[first.request].Original
 		for number, from := first.page, first.raw; number <= last.page; number, from = number+1, 0 {
 			if number != loaded {
-				if raw, err = s.load(pages[number], &buffer); err != nil {
+				if err := s.open(&text, pages[number]); err != nil {
 					return err
 				}
 				loaded = number
 			}
 			if number == last.page {
-				*original = append(*original, raw[from:last.raw]...)
+				*original = append(*original, text.Raw[from:last.raw]...)
 			} else {
-				*original = append(*original, raw[from:]...)
+				*original = append(*original, text.Raw[from:]...)
 			}
 		}
 		if s.config.Tokenizer.Unit != dup.Bytes {
-			*original = lineEnds.Run(&tokenize.Workspace{}, *original)
+			*original = bytes.ReplaceAll(*original, []byte("\r\n"), []byte("\n"))
 		}
 	}
 	return nil
-}
-
-var lineEnds = tokenize.New(tokenize.Options{Unit: dup.Chars})
-
-// RecordPlace returns a record's file and name. A text file is named by its path,
-// and a line by its number. It is fastest on ascending records.
-func (s *Store) RecordPlace(record int64) (Place, error) {
-	file, first := s.fileOf(record)
-	place := Place{File: s.config.Files[file].Name, Record: s.config.Files[file].Name}
-	if !s.isSequence() {
-		if s.config.Tokenizer.PerLine {
-			place.Record = strconv.FormatInt(record-first+1, 10)
-		}
-		return place, nil
-	}
-	if record < s.firstName || record >= s.firstName+int64(len(s.names)) {
-		pages := s.snapshot()
-		p := pages[pageAt(pages, record, 0)]
-		names, err := s.load(p, new([]byte))
-		if err != nil {
-			return Place{}, err
-		}
-		s.firstName, s.names = p.record, strings.Split(string(names[:len(names)-1]), "\n")
-	}
-	place.Record = s.names[record-s.firstName]
-	return place, nil
 }

@@ -3,8 +3,6 @@ package places
 import (
 	"bytes"
 	"unicode/utf8"
-
-	"github.com/reprise/reprise/dup"
 )
 
 // A Position is how far a place is from the start of a file or block.
@@ -22,29 +20,15 @@ func (p Position) Plus(step Position) Position {
 	return Position{p.Bytes + step.Bytes, p.Lines + step.Lines, step.Chars}
 }
 
-// Measure returns the extent of raw[from:to], which starts and ends between characters.
-func Measure(unit dup.Unit, raw []byte, from, to int, width func(rune) int) Position {
-	text := raw[from:to]
+// Measure returns the extent of whole characters. It is quicker if told that they are ASCII.
+func Measure(text []byte, ascii bool) Position {
 	extent := Position{Bytes: int64(len(text)), Lines: int64(bytes.Count(text, []byte("\n")))}
-	lineStart := 0
 	if extent.Lines > 0 {
-		lineStart = bytes.LastIndexByte(text, '\n') + 1
+		text = text[bytes.LastIndexByte(text, '\n')+1:]
 	}
-	for at := 0; unit != dup.Bytes; {
-		found := bytes.IndexByte(text[at:], '\r')
-		if found < 0 {
-			break
-		}
-		if at += found + 1; from+at == len(raw) || raw[from+at] != '\n' {
-			extent.Lines, lineStart = extent.Lines+1, max(lineStart, at)
-		}
-	}
-	extent.Chars = int64(utf8.RuneCount(text[lineStart:]))
-	if width != nil {
-		extent.Bytes = 0
-		for _, char := range string(text) {
-			extent.Bytes += int64(width(char))
-		}
+	extent.Chars = int64(len(text))
+	if !ascii {
+		extent.Chars = int64(utf8.RuneCount(text))
 	}
 	return extent
 }

@@ -9,8 +9,8 @@ import (
 	"sort"
 	"sync"
 
+	"github.com/reprise/reprise/cli/internal/input/charset"
 	"github.com/reprise/reprise/cli/internal/input/files"
-	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/tempfile"
@@ -45,15 +45,19 @@ type Config struct {
 type Store struct {
 	config  Config
 	records int64 // begun so far; the reader's alone
+	// seenNames has the latest file of each hashed name; the reader's alone too.
+	seenNames map[uint64]int32
 
 	lock         sync.Mutex
 	firstRecords []int64 // of each file
 	pages        []*page
+	gaps         []gap
+	sharedName   string
 	held         int
 	overflow     *tempfile.File
 
 	// What was last loaded to find places.
-	tracers   []tracer
+	tracers   []Page
 	names     []string
 	firstName int64
 }
@@ -63,7 +67,7 @@ type page struct {
 	record, offset int64 // of its first symbol
 	file           int
 	position       Position
-	width          func(rune) int
+	coding         *charset.Coding
 
 	data     []byte // if it is in memory
 	size     int
@@ -76,7 +80,7 @@ const namePageBytes = 16 << 10
 
 // NewStore returns an empty Store.
 func NewStore(config Config) *Store {
-	return &Store{config: config, overflow: tempfile.New(config.TempDir)}
+	return &Store{config: config, overflow: tempfile.New(config.TempDir), seenNames: map[uint64]int32{}}
 }
 
 // Close releases the disk.
@@ -85,12 +89,12 @@ func (s *Store) Close() { s.overflow.Close() }
 // AddRecord counts a record of text.
 func (s *Store) AddRecord() { s.records++ }
 
-// A Block is decoded text that was tokenized as one.
+// A Block is text that was tokenized as one, as it is stored.
 type Block struct {
-	Raw      []byte
+	Stored   []byte
 	File     int
 	Position Position
-	Width    func(rune) int
+	Coding   *charset.Coding
 	// InRecord is set if it goes on in a record, from Offset there.
 	InRecord bool
 	Offset   int64
@@ -108,10 +112,10 @@ func (s *Store) BeginFile() {
 
 // AddText keeps the next block of text, before its records are added.
 func (s *Store) AddText(b Block) error {
-	if s.config.Keep < KeepRecent || len(b.Raw) == 0 {
+	if s.config.Keep < KeepRecent || len(b.Stored) == 0 {
 		return nil
 	}
-	p := &page{record: s.records, offset: b.Offset, file: b.File, position: b.Position, width: b.Width, size: len(b.Raw)}
+	p := &page{record: s.records, offset: b.Offset, file: b.File, position: b.Position, coding: b.Coding, size: len(b.Stored)}
 	if b.InRecord {
 		p.record--
 	}
@@ -122,25 +126,7 @@ func (s *Store) AddText(b Block) error {
 		p.inFile, p.at, p.checksum = true, b.Position.Bytes, b.Checksum
 		return nil
 	}
-	p.data = slices.Clone(b.Raw)
-	return s.settle(p)
-}
-
-// AddSequence counts a record and keeps its name.
-func (s *Store) AddSequence(header []byte, _ int64) error {
-	if s.records++; s.config.Keep == KeepNothing {
-		return nil
-	}
-	s.lock.Lock()
-	defer s.lock.Unlock()
-	if len(s.pages) == 0 || s.pages[len(s.pages)-1].size >= namePageBytes {
-		s.pages = append(s.pages, &page{record: s.records - 1})
-	}
-	p := s.pages[len(s.pages)-1]
-	p.data = append(append(p.data, sequence.Name(header)...), '\n')
-	if p.size = len(p.data); p.size < namePageBytes {
-		return nil
-	}
+	p.data = slices.Clone(b.Stored)
 	return s.settle(p)
 }
 
@@ -164,6 +150,7 @@ func (s *Store) Forget(record, offset int64) {
 		s.held -= len(s.pages[0].data)
 		s.pages[0], s.pages = nil, s.pages[1:]
 	}
+	s.gaps = s.gaps[max(s.gapsUpTo(record, offset)-1, 0):]
 }
 
 // pageAt returns the index of the last page that starts at or before a place.

@@ -27,7 +27,8 @@ type Residues struct {
 	lower      int
 	strange    int // bytes that no sequence holds
 	lines      int
-	words      int // groups of letters, less the blocks of ten that sequences are printed in
+	seen       uint32 // a bit for each letter
+	words      int    // groups of letters, less the blocks of ten that sequences are printed in
 }
 
 func (r *Residues) add(line []byte) {
@@ -45,6 +46,9 @@ func (r *Residues) add(line []byte) {
 		case illegal:
 			r.strange++
 		default:
+		}
+		if c|0x20 >= 'a' && c|0x20 <= 'z' {
+			r.seen |= 1 << (c | 0x20 - 'a')
 		}
 		if kind != blank {
 			word++
@@ -76,6 +80,38 @@ func (r *Residues) Alphabet() Alphabet {
 		return DNA
 	}
 	return Protein
+}
+
+func (r *Residues) saw(letters string) (n int) {
+	for _, c := range letters {
+		n += int(r.seen >> (c - 'A') & 1)
+	}
+	return n
+}
+
+// A Doubt is how much what passes for DNA is like a protein of few amino acids, as silk is.
+type Doubt uint8
+
+// The degrees of doubt.
+const (
+	NoDoubt Doubt = iota
+	SomeDoubt
+	GraveDoubt
+)
+
+// Doubt goes by the ambiguity codes: real DNA has few, among all four bases. No protein has B or U.
+func (r *Residues) Doubt() Doubt {
+	const severalCodes = 3
+	switch {
+	case r.Alphabet() != DNA || r.codes+r.aminoAcids == 0 || r.saw("BU") > 0:
+		return NoDoubt
+	case r.codes >= severalCodes && (r.saw("ACGT") < 4 || r.codes*10 >= r.letters()*3 || r.codes > 2*severalCodes && r.codes*4 >= r.letters()):
+		return GraveDoubt
+	case r.saw("ACGT") < 4 || r.codes*5 >= r.letters():
+		return SomeDoubt
+	default:
+		return NoDoubt
+	}
 }
 
 // BareDNA is stricter than Alphabet, since many words are made of ambiguity codes.
@@ -150,6 +186,9 @@ func sniff(head []byte) (format Format, r Residues) {
 			plusLines, qualityLeft = plusLines+1, r.letters()-readStart
 		case isFASTQ && plusLines > 0 && r.letters() > readStart && (r.letters() >= 1000 || !isSequenceLine(line)):
 			return verdict(FASTQ, r.sequenceLike(first)), r // what may be damage is the parser's to report
+		case r.joinIn(line) > 0: // for the parser to report
+			r.add(line[:r.joinIn(line)])
+			return verdict(map[bool]Format{false: FASTA, true: FASTQ}[isFASTQ], r.sequenceLike(first)), r
 		default:
 			r.add(line)
 		}
@@ -164,6 +203,22 @@ func sniff(head []byte) (format Format, r Residues) {
 	default: // cut short, or one long read
 		return verdict(FASTQ, r.surelyDNA()), r
 	}
+}
+
+// joinIn returns where a header follows a sequence on its line, or zero.
+func (r *Residues) joinIn(line []byte) int {
+	const fewBases, fewResidues = 3, 6
+	join := bytes.IndexAny(line, ">@")
+	if join < 0 {
+		return 0
+	}
+	var before Residues
+	before.add(line[:join])
+	isDNA, letters := before.bases == join && (before.lower == 0 || join > fewResidues), r.letters()+before.letters()
+	if isDNA && letters >= fewBases || before.letters() == join && before.lower == 0 && letters >= fewResidues {
+		return join
+	}
+	return 0
 }
 
 func isSequenceLine(line []byte) bool {

@@ -65,7 +65,12 @@ func (p *Parser) endQualityLine() {
 
 func qualityLine(p *Parser, data []byte) (int, error) {
 	used := kernel.VisiblePrefix(data)
-	if p.read.quality += int64(used); p.read.quality > p.length {
+	left := p.length - p.read.quality
+	p.read.quality += int64(used)
+	if p.read.quality > p.length {
+		if p.line == p.read.qualityLine && (data[left] == '@' || data[left] == '>') {
+			return 0, fmt.Errorf("%w; %s", p.wrongQualityLength(), joinHint)
+		}
 		return 0, p.wrongQualityLength()
 	}
 	if used < len(data) {

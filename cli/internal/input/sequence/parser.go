@@ -38,6 +38,9 @@ var letterKinds = func() (kinds [256]letterKind) {
 // IsBlank reports whether a sequence skips a byte.
 func IsBlank(c byte) bool { return c == '\n' || letterKinds[c] == blank }
 
+// IsGap reports whether a byte pads an alignment.
+func IsGap(c byte) bool { return c == '-' || c == '.' || c == '~' }
+
 // A state consumes the start of data, which is not empty, or moves to another state.
 type state func(p *Parser, data []byte) (used int, err error)
 
@@ -66,7 +69,12 @@ type Parser struct {
 	OnRecord func(header []byte, offset int64) error
 	// OnResidues, if set, is given the parts of the data that are residues.
 	OnResidues func(letters []byte)
-	Emit       func(dup.Piece) error
+	// OnGap, if set, is told how many residues of the record precede each gap of an
+	// alignment, which is then left out.
+	OnGap func(residues int64) error
+	Emit  func(dup.Piece) error
+	// SawGap is set once one is left in.
+	SawGap bool
 
 	grammar
 	state      state
@@ -80,9 +88,12 @@ type Parser struct {
 	inRecord bool
 	inHeader bool
 	header   []byte // the start of the record's header line
-	length   int64  // of the record so far
+	length   int64  // of the record so far, as it is written
+	dropped  int64  // the gaps among that
 	read     fastqRead
 }
+
+const joinHint = "were files joined without a line end between them?"
 
 // maxHeaderKept bounds a header in memory. Only its first word is ever shown.
 const maxHeaderKept = 64 << 10
@@ -152,7 +163,7 @@ func (p *Parser) startRecord() error {
 	if err := p.flush(); err != nil {
 		return err
 	}
-	p.piece.NewRecord, p.inRecord, p.length = true, true, 0
+	p.piece.NewRecord, p.inRecord, p.length, p.dropped = true, true, 0, 0
 	return p.OnRecord(p.header, p.recordStart)
 }
 
@@ -241,11 +252,16 @@ func residueLines(p *Parser, data []byte) (int, error) {
 		case kind == aminoAcid && isDNA:
 			return 0, fmt.Errorf("%q is not a DNA letter; if this is protein, give --alphabet protein", c)
 		case kind == illegal && (c == '>' || c == '@'):
-			return 0, fmt.Errorf("%q within a sequence; were files joined without a line end between them?", c)
+			return 0, fmt.Errorf("%q within a sequence; %s", c, joinHint)
 		case kind == illegal:
 			return 0, fmt.Errorf("%q cannot be part of a sequence; if this is text, give --input text", data[used:used+1])
+		case kind == gap && p.OnGap != nil && IsGap(c):
+			p.length, p.dropped = p.length+1, p.dropped+1
+			if err := p.OnGap(p.length - p.dropped + int64(len(out)-len(p.piece.Data))); err != nil {
+				return 0, err
+			}
 		case kind != blank:
-			out = append(out, c)
+			out, p.SawGap = append(out, c), p.SawGap || kind == gap && IsGap(c)
 			if p.OnResidues != nil {
 				p.OnResidues(data[used : used+1])
 			}

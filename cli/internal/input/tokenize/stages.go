@@ -8,31 +8,33 @@ import (
 	"github.com/reprise/reprise/cli/internal/mask"
 )
 
-func unifyLineEnds(r *rewriter) {
+// dropCRs reads CRLF as LF. Any other CR is a character, as it is to grep.
+func dropCRs(r *rewriter) {
 	for at := 0; ; {
 		found := bytes.IndexByte(r.text[at:], '\r')
 		if found < 0 {
 			return
 		}
-		start := at + found
-		if at = start + 1; at < len(r.text) && r.text[at] == '\n' {
-			at++
+		at += found + 1
+		if at < len(r.text) && r.text[at] == '\n' {
+			r.replace(at-1, at+1, "\n")
 		}
-		r.replace(start, at, "\n")
 	}
 }
 
-// dropColorCodes removes ESC [ 1;31 m and the like, whose digits would join the next word.
-func dropColorCodes(r *rewriter) {
+const utf8Mark = "\ufeff"
+
+// dropMarks removes the byte-order marks that joining files leaves at the starts of lines.
+func dropMarks(r *rewriter) {
 	for at := 0; ; {
-		found := bytes.Index(r.text[at:], []byte("\x1b["))
+		found := bytes.Index(r.text[at:], []byte(utf8Mark))
 		if found < 0 {
 			return
 		}
 		start := at + found
-		rest := bytes.TrimLeft(r.text[start+2:], "0123456789;")
-		if at = len(r.text) - len(rest); len(rest) > 0 && (rest[0] == 'm' || rest[0] == 'K') {
-			r.replace(start, at+1, "")
+		at = start + len(utf8Mark)
+		if start == 0 || r.text[start-1] == '\n' {
+			r.replace(start, at, "")
 		}
 	}
 }
@@ -96,7 +98,7 @@ func keepWords(r *rewriter, t Options) {
 				endGap(at)
 			}
 			gapStart, afterWord = at+size, true
-		case char == '\n' && t.PerLine:
+		case char == '\n' && t.RecordPerLine():
 			endGap(at)
 			gapStart, afterWord = at+1, false
 		}
@@ -114,7 +116,7 @@ func tidyLines(r *rewriter, perLine, trim bool) {
 		if end > start && r.text[end-1] > ' ' {
 			continue
 		}
-		switch kept := start + len(bytes.TrimRight(r.text[start:end], " \t")); {
+		switch kept := start + len(bytes.TrimRight(r.text[start:end], " \t\r")); {
 		case kept == start && !perLine:
 			r.replace(start, min(end+1, len(r.text)), "")
 		case kept == start || trim:

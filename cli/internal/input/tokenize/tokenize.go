@@ -3,11 +3,12 @@ package tokenize
 
 import (
 	"bytes"
+	"iter"
 	"regexp"
 	"slices"
-	"sort"
-	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/reprise/reprise/cli/internal/mask"
 	"github.com/reprise/reprise/dup"
@@ -17,68 +18,101 @@ import (
 type Options struct {
 	Unit       dup.Unit
 	IgnoreCase bool
+	Normalize  bool
 	PerLine    bool
 	Masks      []string
 	Regexps    []*regexp.Regexp
+	// Field keeps only that field of each line.
+	Field string
+	// PickMessage keeps only the level and message of those lines that are structured.
+	PickMessage bool
 }
 
 // Masked reports whether anything is replaced by a placeholder.
 func (t Options) Masked() bool { return len(t.Masks)+len(t.Regexps) > 0 }
 
+// RecordPerLine reports whether each line of a file gives a record of its own.
+func (t Options) RecordPerLine() bool { return t.PerLine || t.Field != "" && t.Unit != dup.Lines }
+
 // A Tokenizer works in stages, each of which replaces parts of the text.
 type Tokenizer struct {
 	Options
-	stages []func(r *rewriter)
+	stages []stage
 }
 
+type stage func(r *rewriter, w *Workspace)
+
 // New returns the Tokenizer for some options.
-func New(t Options) *Tokenizer {
-	var stages []func(*rewriter)
+func New(options Options) *Tokenizer {
+	t := &Tokenizer{Options: options}
+	always := func(rewrite func(r *rewriter)) {
+		t.stages = append(t.stages, func(r *rewriter, _ *Workspace) { rewrite(r) })
+	}
+	unlessPlain := func(rewrite func(r *rewriter)) {
+		t.stages = append(t.stages, func(r *rewriter, w *Workspace) {
+			if !w.Plain {
+				rewrite(r)
+			}
+		})
+	}
+	t.stages = fieldStages(options)
 	if t.Unit != dup.Bytes {
-		stages = append(stages, unifyLineEnds)
+		t.stages = append(t.stages, inspect)
+		unlessPlain(dropCRs)
+		unlessPlain(dropMarks)
 	}
 	isLog := t.Unit == dup.Lines && len(t.Masks) > 0
 	if isLog || t.Unit == dup.Words {
-		stages = append(stages, dropColorCodes)
+		unlessPlain(dropTerminalCodes)
+	}
+	if t.Normalize {
+		unlessPlain(compose)
 	}
 	for _, expression := range t.Regexps {
-		stages = append(stages, func(r *rewriter) { mask.ScanRegexp(expression, r.text, r.replace) })
+		always(func(r *rewriter) { mask.ScanRegexp(expression, r.text, r.replace) })
 	}
 	if isLog {
-		stages = append(stages, unifySpaces)
+		unlessPlain(unifySpaces)
 	}
 	if len(t.Masks) > 0 {
 		scanner := mask.NewScanner(t.Masks)
-		stages = append(stages, func(r *rewriter) { scanner.Scan(r.text, r.replace) })
+		always(func(r *rewriter) { scanner.Scan(r.text, r.replace) })
 	}
 	if t.IgnoreCase {
-		stages = append(stages, func(r *rewriter) { foldCase(r, t.Unit != dup.Bytes) })
+		always(func(r *rewriter) { foldCase(r, t.Unit != dup.Bytes) })
 	}
 	switch t.Unit {
 	case dup.Words:
-		stages = append(stages, func(r *rewriter) { keepWords(r, t) })
+		always(func(r *rewriter) { keepWords(r, options) })
 	case dup.Lines:
-		stages = append(stages, func(r *rewriter) { tidyLines(r, t.PerLine, isLog) })
+		always(func(r *rewriter) { tidyLines(r, t.PerLine, isLog) })
 	default:
 	}
-	return &Tokenizer{t, stages}
+	return t
 }
 
-// A Workspace is the memory of one tokenizing, and its edits if they are traced.
+// A Workspace is the memory of one tokenizing, and what that found.
 type Workspace struct {
-	Traced    bool
+	// Traced makes it keep the edits, for Origin.
+	Traced bool
+	Findings
+	Fields    FieldTally
 	rewriters []rewriter
+	marks     []uint64
+	// innerBreaks are the numbers of those line feeds of the symbols that stand within a field.
+	innerBreaks []int
 }
 
 // Run returns the symbols of text, which last until the workspace is used again.
 func (t *Tokenizer) Run(w *Workspace, text []byte) []byte {
-	if w.rewriters == nil {
+	if len(w.rewriters) != len(t.stages) {
 		w.rewriters = make([]rewriter, len(t.stages))
 	}
 	for i, stage := range t.stages {
 		r := &w.rewriters[i]
 		*r = rewriter{text: text, out: r.out[:0], edits: r.edits[:0], traced: w.Traced}
-		if stage(r); r.changed {
+		stage(r, w)
+		if r.changed {
 			r.out = append(r.out, text[r.copied:]...)
 			text = r.out
 		}
@@ -86,6 +120,30 @@ func (t *Tokenizer) Run(w *Workspace, text []byte) []byte {
 	return text
 }
 
+// Lines yields the bounds of what each line of the text became, for a Tokenizer with a
+// record for each. A line is ended if its end is not that of the symbols.
+func (w *Workspace) Lines(symbols []byte) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		inner := w.innerBreaks
+		for start, at, number := 0, 0, 0; start < len(symbols); number++ {
+			end := at + bytes.IndexByte(symbols[at:], '\n')
+			if end < at {
+				end = len(symbols)
+			}
+			at = end + 1
+			if len(inner) > 0 && inner[0] == number {
+				inner = inner[1:]
+				continue
+			}
+			if !yield(start, end) {
+				return
+			}
+			start = at
+		}
+	}
+}
+
+// Origin returns the bytes of the text that a byte of its traced symbols stands for.
 // Origin returns the bytes of the text that a byte of its traced symbols stands for.
 func (w *Workspace) Origin(offset int) (start, end int) {
 	start, last := offset, offset
@@ -97,55 +155,21 @@ func (w *Workspace) Origin(offset int) (start, end int) {
 	return start, last + 1
 }
 
-// A rewriter replaces parts of a text, from left to right. It copies nothing until it must.
-type rewriter struct {
-	text, out []byte
-	copied    int // how much of text is dealt with
-	changed   bool
-	traced    bool
-	edits     []edit
-}
-
-type edit struct{ start, end, outStart, outEnd int }
-
-func (r *rewriter) replace(start, end int, with string) {
-	r.out = append(append(r.out, r.text[r.copied:start]...), with...)
-	if r.copied, r.changed = end, true; r.traced {
-		r.edits = append(r.edits, edit{start, end, len(r.out) - len(with), len(r.out)})
-	}
-}
-
-func (r *rewriter) origin(offset int) (start, end int) {
-	after := sort.Search(len(r.edits), func(i int) bool { return r.edits[i].outStart > offset })
-	if after == 0 {
-		return offset, offset + 1
-	}
-	e := r.edits[after-1]
-	if offset < e.outEnd {
-		return e.start, e.end
-	}
-	start = e.end + offset - e.outEnd
-	return start, start + 1
-}
-
 // Cut returns how much of raw can be handled without what follows.
 func (t *Tokenizer) Cut(raw []byte) int {
-	if len(raw) == 0 {
-		return len(raw)
+	if bytes.IndexByte(raw, '\n') >= 0 { // which is much the faster on an endless line
+		return bytes.LastIndexByte(raw, '\n') + 1
 	}
-	end := bytes.LastIndexByte(raw, '\n') + 1
-	if t.Unit != dup.Bytes { // a CR at the very end may be half of a CRLF
-		end += bytes.LastIndexByte(raw[end:max(end, len(raw)-1)], '\r') + 1
+	if t.Unit == dup.Lines || t.Masked() || t.Field != "" || t.Unit == dup.Words && bytes.ContainsAny(raw, "\x1b\b") {
+		return 0
 	}
-	if end > 0 || t.Unit == dup.Lines || t.Masked() {
-		return end
-	}
-	for end = len(raw) - 1; end > 0; end-- {
+	for end := len(raw) - utf8.UTFMax; end > 0; end-- {
 		before, _ := utf8.DecodeLastRune(raw[:end])
 		startsChar := utf8.RuneStart(raw[end]) || end >= 3 && !slices.ContainsFunc(raw[end-3:end], utf8.RuneStart)
-		if startsChar && (t.Unit != dup.Words || !isWordChar(before) && !strings.ContainsRune("\x1b[;", before)) { // nor within a color code
-			break
+		joined := before == '\r' || !norm.NFC.Properties(raw[end:]).BoundaryBefore() || bytes.HasPrefix(raw[end:], []byte(utf8Mark))
+		if startsChar && !joined && (t.Unit != dup.Words || !isWordChar(before) && before >= ' ') {
+			return end
 		}
 	}
-	return end
+	return 0
 }

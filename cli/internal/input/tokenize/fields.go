@@ -1,0 +1,165 @@
+package tokenize
+
+import (
+	"bytes"
+	"iter"
+	"slices"
+
+	"github.com/reprise/reprise/cli/internal/input/field"
+	"github.com/reprise/reprise/dup"
+)
+
+// A FieldTally says how the lines of some text gave their values.
+type FieldTally struct {
+	Found            int
+	Missing, Invalid Lapse
+	// Names are the fields that were picked, or, until one is found, those that were seen instead.
+	Names []string
+	// Values, if the Workspace is traced, are those of the lines in order, with offsets in the text.
+	Values []field.Value
+}
+
+// A Lapse counts lines, and knows the first by its number from zero.
+type Lapse struct{ Lines, First int }
+
+func (l *Lapse) add(line int) {
+	if l.Lines == 0 {
+		l.First = line
+	}
+	l.Lines++
+}
+
+// MaxNames bounds FieldTally.Names.
+const MaxNames = 30
+
+// AddNames notes those that are new.
+func (t *FieldTally) AddNames(names ...string) {
+	for _, name := range names {
+		if len(t.Names) < MaxNames && !slices.Contains(t.Names, name) {
+			t.Names = append(t.Names, name)
+		}
+	}
+}
+
+func fieldStages(options Options) []stage {
+	switch {
+	case options.Field != "":
+		finder := field.NewFinder(options.Field)
+		return []stage{func(r *rewriter, w *Workspace) { keepField(r, w, finder, options) }}
+	case options.PickMessage: // twice, since a container's runtime wraps what the program wrote
+		return []stage{
+			func(r *rewriter, w *Workspace) {
+				w.Fields = FieldTally{Names: w.Fields.Names[:0]}
+				keepMessages(r, &w.Fields)
+			},
+			func(r *rewriter, w *Workspace) {
+				if w.Fields.Found > 0 {
+					keepMessages(r, &FieldTally{})
+				}
+			},
+		}
+	default:
+		return nil
+	}
+}
+
+// contents yields the bounds of each line, less its ending and any byte-order mark.
+func contents(text []byte) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		start := 0
+		for line := range bytes.Lines(text) {
+			content := bytes.TrimRight(line, "\r\n")
+			if !yield(start+len(content)-len(bytes.TrimPrefix(content, []byte(utf8Mark))), start+len(content)) {
+				return
+			}
+			start += len(line)
+		}
+	}
+}
+
+// keepField leaves one line feed for each line, so that lines keep their numbers.
+func keepField(r *rewriter, w *Workspace, finder *field.Finder, options Options) {
+	const linesToName = 20
+	w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0], Values: w.Fields.Values[:0]}, w.innerBreaks[:0]
+	tally, number, lineStart := &w.Fields, 0, 0
+	for start, end := range contents(r.text) {
+		line := r.text[start:end]
+		value := finder.Find(line)
+		switch {
+		case value.Found():
+			tally.Found++
+		case value.Syntax == field.Invalid:
+			tally.Invalid.add(number)
+		case len(bytes.TrimSpace(line)) > 0:
+			tally.Missing.add(number)
+			if tally.Found == 0 && tally.Missing.Lines <= linesToName {
+				tally.AddNames(field.Names(line)...)
+			}
+		}
+		if !value.Found() {
+			value.Start, value.End = 0, 0
+		}
+		value.Start, value.End = start+value.Start, start+value.End
+		r.replace(lineStart, value.Start, "")
+		for range unescape(r, value, options.Unit) {
+			w.innerBreaks = append(w.innerBreaks, number+len(w.innerBreaks))
+		}
+		lineStart = min(end+len(r.text[end:])-len(bytes.TrimLeft(r.text[end:], "\r"))+1, len(r.text))
+		r.replace(value.End, lineStart, "\n")
+		if w.Traced {
+			tally.Values = append(tally.Values, value)
+		}
+		number++
+	}
+}
+
+// unescape returns the number of line feeds that it made. To words those are spaces, and
+// a line has one ending whether or not its value holds one.
+func unescape(r *rewriter, value field.Value, unit dup.Unit) (lineFeeds int) {
+	for at := value.Start; value.Syntax == field.Quoted; {
+		found := bytes.IndexByte(r.text[at:value.End], '\\')
+		if found < 0 {
+			break
+		}
+		at += found
+		decoded, size := field.Escape(r.text[at:value.End])
+		last := at+size == value.End
+		switch {
+		case size == 0:
+			at++
+			continue
+		case decoded == "\n" && unit == dup.Words:
+			decoded = " "
+		case decoded == "\n" && unit == dup.Lines && last:
+			decoded = ""
+		case decoded == "\n":
+			lineFeeds++
+		}
+		r.replace(at, at+size, decoded)
+		at += size
+	}
+	return lineFeeds
+}
+
+func keepMessages(r *rewriter, tally *FieldTally) {
+	number := 0
+	for start, end := range contents(r.text) {
+		message := field.FindMessage(r.text[start:end])
+		if message.Syntax == field.Invalid {
+			tally.Invalid.add(number)
+		}
+		number++
+		if !message.Found() {
+			continue
+		}
+		tally.Found++
+		tally.AddNames(message.Key)
+		message.Start, message.End = start+message.Start, start+message.End
+		if message.Level != "" {
+			message.Level += " "
+		}
+		r.replace(start+message.From, message.Start, message.Level)
+		unescape(r, message.Value, dup.Lines)
+		r.replace(message.End, end, "")
+	}
+}
