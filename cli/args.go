@@ -10,70 +10,96 @@ import (
 	"github.com/reprise/reprise/cli/internal/usage"
 )
 
-// arrange rewrites a command line into the only form that urfave/cli reads reliably:
-// the command, each flag as --name=value, then -- and the operands. That is what
-// lets flags follow file names, and -k31 and -Ck31 parse.
-func arrange(app *cli.App, args []string) (*cli.Command, []string, error) {
+// A commandLine is arguments in the only form that urfave/cli reads reliably: the command,
+// each flag as --name=value, then -- and the operands.
+type commandLine struct {
+	args      []string
+	wantsHelp bool
+	command   *command
+	// flags are all that the command has, and given those among the arguments.
+	flags, given []cli.Flag
+}
+
+// arrange is what lets flags follow file names, and -k31 and -Ck31 parse.
+func arrange(commands []*command, args []string) (line commandLine, err error) {
 	if len(args) == 0 {
-		return nil, nil, usage.Errorf("no command given; the commands are %s", strings.Join(commandNames(app), ", "))
+		return line, usage.Errorf("no command given; the commands are %s", strings.Join(commandNames(commands), ", "))
 	}
 	switch args[0] {
 	case "-h", "--help", "-v", "--version":
-		return nil, args[:1], nil
+		return commandLine{args: args[:1], wantsHelp: true}, nil
 	case "-V", "version":
-		return nil, []string{"--version"}, nil
+		return commandLine{args: []string{"--version"}, wantsHelp: true}, nil
 	case "help", "h":
-		if len(args) == 1 {
-			return nil, []string{"--help"}, nil
-		}
-		args = []string{args[1], "--help"}
+		return arrange(commands, append(slices.Clone(args[1:min(len(args), 2)]), "--help"))
 	}
-
-	var anyCommands []cli.Flag // flags may also come before the command
-	for _, command := range app.Commands {
-		anyCommands = append(anyCommands, command.Flags...)
-	}
-	at := 0
-	for at < len(args) && isFlag(args[at]) {
-		_, used, err := parseFlag(anyCommands, args[at:])
-		if err != nil {
-			return nil, nil, err
-		}
-		at += used
+	at, err := skipFlags(commands, args)
+	if err != nil {
+		return line, err
 	}
 	if at == len(args) {
-		return arrange(app, nil)
+		return arrange(commands, nil)
 	}
-	command := app.Command(args[at])
-	if command == nil {
-		return nil, nil, usage.Errorf("unknown command %q%s", args[at], suggestion(args[at], "", commandNames(app)))
+	found := slices.IndexFunc(commands, func(c *command) bool { return args[at] == c.name || args[at] == c.alias && c.alias != "" })
+	if found < 0 {
+		return line, usage.Errorf("unknown command %q%s", args[at], suggestion(args[at], "", commandNames(commands)))
 	}
-
-	arranged, operands := []string{command.Name}, []string{"--"}
+	line = commandLine{args: []string{commands[found].name}, command: commands[found], flags: commands[found].allFlags()}
+	operands := []string{"--"}
 	for args = slices.Concat(args[:at], args[at+1:]); len(args) > 0; {
 		switch {
 		case args[0] == "--":
 			operands, args = append(operands, args[1:]...), nil
 		case args[0] == "-h" || args[0] == "--help":
-			return command, []string{command.Name, "--help"}, nil
+			line.args, line.wantsHelp = []string{line.command.name, "--help"}, true
+			return line, nil
 		case isFlag(args[0]):
-			flags, used, err := parseFlag(command.Flags, args)
+			used, err := line.addFlag(args)
 			if err != nil {
-				return command, nil, err
+				return line, err
 			}
-			arranged, args = append(arranged, flags...), args[used:]
+			args = args[used:]
 		default:
 			operands, args = append(operands, args[0]), args[1:]
 		}
 	}
-	return command, append(arranged, operands...), nil
+	line.args = append(line.args, operands...)
+	return line, nil
+}
+
+// skipFlags passes the flags that come before the command.
+func skipFlags(commands []*command, args []string) (at int, err error) {
+	if !isFlag(args[0]) {
+		return 0, nil
+	}
+	var anyCommand commandLine
+	for _, c := range commands {
+		anyCommand.flags = append(anyCommand.flags, c.allFlags()...)
+	}
+	for used := 0; at < len(args) && isFlag(args[at]) && err == nil; at += used {
+		used, err = anyCommand.addFlag(args[at:])
+	}
+	return at, err
 }
 
 func isFlag(arg string) bool { return len(arg) > 1 && arg[0] == '-' && arg != "--" }
 
-func findFlag(flags []cli.Flag, name string) cli.Flag {
+// namesOf spares the regular expression that the library's Names runs.
+func namesOf(flag cli.Flag) (name string, aliases []string) {
+	switch flag := flag.(type) {
+	case *cli.BoolFlag:
+		return flag.Name, flag.Aliases
+	case *cli.StringFlag:
+		return flag.Name, flag.Aliases
+	default:
+		generic := flag.(*cli.GenericFlag)
+		return generic.Name, generic.Aliases
+	}
+}
+
+func findFlag(flags []cli.Flag, wanted string) cli.Flag {
 	for _, flag := range flags {
-		if slices.Contains(flag.Names(), name) {
+		if name, aliases := namesOf(flag); name == wanted || slices.Contains(aliases, wanted) {
 			return flag
 		}
 	}
@@ -85,34 +111,44 @@ func takesValue(flag cli.Flag) bool {
 	return !isSwitch
 }
 
-// parseFlag reads the long flag or group of short ones that args starts with.
-func parseFlag(flags []cli.Flag, args []string) (arranged []string, used int, err error) {
+// addFlag reads the long flag or group of short ones that args starts with.
+func (l *commandLine) addFlag(args []string) (used int, err error) {
 	word, long := strings.CutPrefix(args[0][1:], "-")
 	whole, _, _ := strings.Cut(word, "=")
-	long = long || findFlag(flags, whole) != nil
+	long = long || findFlag(l.flags, whole) != nil
 	for word != "" {
 		name := whole
 		if !long {
 			name = word[:1]
 		}
-		flag := findFlag(flags, name)
+		flag := findFlag(l.flags, name)
 		if flag == nil {
-			return nil, 0, unknownFlag(flags, args[0], whole)
+			return 0, unknownFlag(l.flags, args[0], whole)
 		}
 		value, hasValue := strings.CutPrefix(word[len(name):], "=")
-		prefix := "--" + flag.Names()[0] + "="
 		switch {
 		case hasValue || takesValue(flag) && value != "":
-			return append(arranged, prefix+value), 1, nil
+			l.set(flag, value)
+			return 1, nil
 		case !takesValue(flag):
-			arranged, word = append(arranged, prefix+"true"), value
+			l.set(flag, "true")
+			word = value
 		case len(args) == 1:
-			return nil, 0, usage.Errorf("%s needs a value", args[0])
+			return 0, usage.Errorf("%s needs a value", args[0])
 		default:
-			return append(arranged, prefix+args[1]), 2, nil
+			l.set(flag, args[1])
+			return 2, nil
 		}
 	}
-	return arranged, 1, nil
+	return 1, nil
+}
+
+func (l *commandLine) set(flag cli.Flag, value string) {
+	name, _ := namesOf(flag)
+	l.args = append(l.args, "--"+name+"="+value)
+	if !slices.Contains(l.given, flag) {
+		l.given = append(l.given, flag)
+	}
 }
 
 func unknownFlag(flags []cli.Flag, arg, name string) error {
@@ -128,9 +164,9 @@ func unknownFlag(flags []cli.Flag, arg, name string) error {
 	return usage.Errorf("unknown flag %s%s", arg, hint)
 }
 
-func commandNames(app *cli.App) (names []string) {
-	for _, command := range app.Commands {
-		names = append(names, command.Names()...)
+func commandNames(commands []*command) (names []string) {
+	for _, c := range commands {
+		names = append(names, c.names()...)
 	}
 	return names
 }

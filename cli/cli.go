@@ -5,12 +5,9 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"runtime"
-	"runtime/debug"
-	"strings"
 	"syscall"
 	"time"
 
@@ -29,19 +26,19 @@ const (
 // Main runs one command line, given without the program's name, and returns its exit
 // status. It takes over the process: its standard streams, signals and runtime limits.
 func Main(args []string) int {
-	// A signal that is ignored stays so, as under nohup or in a script's background.
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	p := &process{args: args, commands: commands, console: newConsole(), mayWrite: make(chan struct{})}
+	done := make(chan error, 1)
+	go func() { done <- p.run(ctx) }()
 	signals := make(chan os.Signal, 1)
 	for _, ending := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
-		if !signal.Ignored(ending) {
+		if !signal.Ignored(ending) { // as it is under nohup or in a script's background
 			signal.Notify(signals, ending)
 		}
 	}
 	signal.Ignore(syscall.SIGPIPE)
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	p := &process{args: args, console: newConsole()}
-	done := make(chan error, 1)
-	go func() { done <- p.run(ctx) }()
+	close(p.mayWrite)
 	select {
 	case err := <-done:
 		p.cleanUp()
@@ -86,9 +83,12 @@ func isClosedPipe(err error) bool {
 // A process is what outlives a command that is interrupted.
 type process struct {
 	args        []string
+	commands    []*command
 	commandName string // with a space after it, once known
 	console     *console
-	outputs     outfile.Set
+	// mayWrite is closed once signals are caught. That starts two threads, so the command does not wait for it to begin.
+	mayWrite chan struct{}
+	outputs  outfile.Set
 }
 
 func (p *process) cleanUp() {
@@ -97,55 +97,26 @@ func (p *process) cleanUp() {
 }
 
 func (p *process) run(ctx context.Context) error {
-	app := p.newApp()
-	command, args, err := arrange(app, p.args)
-	if command != nil {
-		p.commandName = command.Name + " "
+	line, err := arrange(p.commands, p.args)
+	if line.command != nil {
+		p.commandName = line.command.name + " "
 	}
 	if err != nil {
 		return err
 	}
-	return app.RunContext(ctx, append([]string{app.Name}, args...))
-}
-
-func (p *process) newApp() *cli.App {
+	args := append([]string{"reprise"}, line.args...)
+	if line.wantsHelp {
+		<-p.mayWrite
+		return p.app().RunContext(ctx, args)
+	}
+	// The library takes longer to set up all flags than a small query takes, so it gets only those that are given.
 	app := &cli.App{
-		Name:      "reprise",
-		HelpName:  "reprise",
-		Usage:     "find what repeats in DNA, logs and text",
-		UsageText: "reprise COMMAND [options] [FILE...]",
-		Description: `Every answer is exact. Input is files, directories, standard input or --text;
-its format, compression and encoding are found from its content.
-
-Exit status: 0 answered, 1 failed, 2 wrong usage, 130 interrupted.` + examples(`
-reprise longest-dup genome.fa.gz
-reprise kmers -k 21 -C reads.fq.gz --histogram
-reprise repeats --log server.log`),
-		Version: version(),
-		Commands: []*cli.Command{
-			p.longestDupCommand(), p.gramsCommand(), p.countCommand(), p.locateCommand(), p.repeatsCommand(),
-			p.reportCommand(), p.mergeCommand(), completionCommand(), manCommand(),
-		},
+		Name: "reprise", HideHelp: true, HideVersion: true,
 		ExitErrHandler: func(*cli.Context, error) {}, // Main decides the status
-		OnUsageError:   wrongUsage,
+		Commands: []*cli.Command{{
+			Name: line.command.name, UsageText: line.command.synopsis, Flags: line.given, HideHelp: true, Action: p.action(line),
+			OnUsageError: func(_ *cli.Context, err error, _ bool) error { return usage.Error(err.Error()) },
+		}},
 	}
-	for _, command := range app.Commands {
-		command.HideHelpCommand, command.OnUsageError = true, wrongUsage
-	}
-	return app
-}
-
-func wrongUsage(_ *cli.Context, err error, _ bool) error { return usage.Error(err.Error()) }
-
-// examples formats command lines for the end of a description.
-func examples(lines string) string {
-	return "\n\nExamples:\n" + strings.ReplaceAll(lines, "\n", "\n    ")
-}
-
-func version() string {
-	info, ok := debug.ReadBuildInfo()
-	if !ok {
-		return "unknown"
-	}
-	return fmt.Sprintf("%s (%s, %s/%s)", info.Main.Version, info.GoVersion, runtime.GOOS, runtime.GOARCH)
+	return app.RunContext(ctx, args)
 }

@@ -10,34 +10,25 @@ import (
 	"github.com/reprise/reprise/cli/internal/usage"
 )
 
-func completionCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "completion",
-		Usage:     "a completion script for bash, zsh or fish",
-		UsageText: "reprise completion bash|zsh|fish",
-		Description: "Put the line for your shell in its start-up file." + examples(`
+var completionCommand = command{
+	name: "completion", group: shellGroup,
+	summary:  "a completion script for bash, zsh or fish",
+	synopsis: "reprise completion bash|zsh|fish",
+	about:    "Put the line for your shell in its start-up file.",
+	examples: `
 source <(reprise completion bash)
 source <(reprise completion zsh)
-reprise completion fish | source`),
-		Action: func(c *cli.Context) error {
-			script := map[string]func([]*cli.Command) string{"bash": bashCompletion, "zsh": zshCompletion, "fish": fishCompletion}[c.Args().First()]
-			if script == nil || c.NArg() > 1 {
-				return usage.Errorf("name one shell: bash, zsh or fish")
-			}
-			_, err := io.WriteString(standardOutput{}, script(documentedCommands(c.App)))
-			return err
-		},
-	}
+reprise completion fish | source`,
+	run: writeCompletion,
 }
 
-// documentedCommands leaves out the library's own help command.
-func documentedCommands(app *cli.App) (commands []*cli.Command) {
-	for _, command := range app.Commands {
-		if command.UsageText != "" {
-			commands = append(commands, command)
-		}
+func writeCompletion(r *run) error {
+	script := map[string]func([]*cli.Command) string{"bash": bashCompletion, "zsh": zshCompletion, "fish": fishCompletion}[r.Args().First()]
+	if script == nil || r.NArg() > 1 {
+		return usage.Errorf("name one shell: bash, zsh or fish")
 	}
-	return commands
+	_, err := io.WriteString(standardOutput{process: r.process}, script(r.app().Commands))
+	return err
 }
 
 // choices returns the words that a flag takes, or "" if it takes others too.

@@ -9,18 +9,19 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-func (p *process) countCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "count",
-		Usage:     "how often each pattern occurs",
-		UsageText: "reprise count [options] PATTERN [FILE...]",
-		Description: aboutPatterns + examples(`
+var countCommand = command{
+	name: "count", group: searchGroup,
+	summary:  "how often each pattern occurs",
+	synopsis: "reprise count [options] PATTERN [FILE...]",
+	about:    aboutPatterns,
+	examples: `
 reprise count ana --text banana
 reprise count -e GAATTC -e GANTC genome.fa.gz --by record
-reprise count -f words.txt --unit word -i essays/`),
-		Flags:  slices.Concat(patternFlags(), []cli.Flag{byFlag()}, inputFlags(), outputFlags("text|tsv|json"), runFlags()),
-		Action: p.action(count),
-	}
+reprise count -f words.txt --unit word -i essays/`,
+	flags: func() []cli.Flag {
+		return slices.Concat(patternFlags(), []cli.Flag{byFlag()}, inputFlags(), outputFlags("text|tsv|json"), runFlags())
+	},
+	run: count,
 }
 
 func count(r *run) error {

@@ -10,18 +10,19 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-func (p *process) locateCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "locate",
-		Usage:     "where each pattern occurs",
-		UsageText: "reprise locate [options] PATTERN [FILE...]",
-		Description: aboutPatterns + examples(`
+var locateCommand = command{
+	name: "locate", group: searchGroup,
+	summary:  "where each pattern occurs",
+	synopsis: "reprise locate [options] PATTERN [FILE...]",
+	about:    aboutPatterns,
+	examples: `
 reprise locate ana --text banana
 reprise locate -C GCTGGTGG genome.fa.gz --format bed
-reprise locate -f primers.fa genome.fa.gz --format tsv`),
-		Flags:  slices.Concat(patternFlags(), inputFlags(), outputFlags(allFormats), runFlags()),
-		Action: p.action(locate),
-	}
+reprise locate -f primers.fa genome.fa.gz --format tsv`,
+	flags: func() []cli.Flag {
+		return slices.Concat(patternFlags(), inputFlags(), outputFlags(allFormats), runFlags())
+	},
+	run: locate,
 }
 
 // locateBacklog is the bytes of matches that wait for their places; more would not be faster.

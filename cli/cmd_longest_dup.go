@@ -8,24 +8,25 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-func (p *process) longestDupCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "longest-dup",
-		Usage:     "the longest fragment that occurs at least twice, and where",
-		UsageText: "reprise longest-dup [options] [FILE...]",
-		Description: "Occurrences may overlap. Of equally long fragments, the one that occurs first wins." + examples(`
+var longestDupCommand = command{
+	name: "longest-dup", group: findGroup,
+	summary:  "the longest fragment that occurs at least twice, and where",
+	synopsis: "reprise longest-dup [options] [FILE...]",
+	about:    "Occurrences may overlap. Of equally long fragments, the one that occurs first wins.",
+	examples: `
 reprise longest-dup --text banana
 reprise longest-dup --both-strands genome.fa.gz --format bed
-reprise longest-dup --unit word -i --min-files 2 essays/`),
-		Flags: slices.Concat([]cli.Flag{
+reprise longest-dup --unit word -i --min-files 2 essays/`,
+	flags: func() []cli.Flag {
+		return slices.Concat([]cli.Flag{
 			minCountFlag(),
 			noOverlapFlag(),
 			minFilesFlag(),
 			numberFlag("", "min-records", "keep what occurs in at least `N` records", 1),
 			maxOccurrencesFlag(),
-		}, inputFlags(), outputFlags(allFormats), runFlags()),
-		Action: p.action(longestDup),
-	}
+		}, inputFlags(), outputFlags(allFormats), runFlags())
+	},
+	run: longestDup,
 }
 
 func minCountFlag() cli.Flag {

@@ -10,22 +10,23 @@ import (
 	"github.com/reprise/reprise/cli/internal/usage"
 )
 
-func manCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "man",
-		Usage:     "the manual page",
-		UsageText: "reprise man",
-		Description: "The page is made from the same words as this help." + examples(`
+var manCommand = command{
+	name: "man", group: shellGroup,
+	summary:  "the manual page",
+	synopsis: "reprise man",
+	about:    "The page is made from the same words as this help.",
+	examples: `
 reprise man | man -l -
-reprise man > ~/.local/share/man/man1/reprise.1`),
-		Action: func(c *cli.Context) error {
-			if c.NArg() > 0 {
-				return usage.Errorf("man takes no argument")
-			}
-			_, err := io.WriteString(standardOutput{}, manPage(c.App))
-			return err
-		},
+reprise man > ~/.local/share/man/man1/reprise.1`,
+	run: writeManPage,
+}
+
+func writeManPage(r *run) error {
+	if r.NArg() > 0 {
+		return usage.Errorf("man takes no argument")
 	}
+	_, err := io.WriteString(standardOutput{process: r.process}, manPage(r.app()))
+	return err
 }
 
 // manPage lists the shared flags once. The library's page repeats them under every
@@ -34,7 +35,7 @@ func manPage(app *cli.App) string {
 	page := fmt.Sprintf(".TH REPRISE 1\n.SH NAME\nreprise \\- %s\n.SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s.SH COMMANDS\n",
 		app.Usage, app.UsageText, roffDescription(app.Description))
 	shared, seen := map[string]string{}, map[string]bool{}
-	for _, command := range documentedCommands(app) {
+	for _, command := range app.Commands {
 		page += fmt.Sprintf(".SS %s\n.B %s\n.PP\nGives %s.\n%s", roff(strings.Join(command.Names(), ", ")), roff(command.UsageText),
 			roff(command.Usage), roffDescription(command.Description))
 		for _, flag := range command.Flags {

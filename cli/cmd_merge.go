@@ -14,21 +14,22 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-func (p *process) mergeCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "merge",
-		Usage:     "saved k-gram tables, summed",
-		UsageText: "reprise merge [options] TABLE...",
-		Description: `Tables come from repeated-k-grams --save. --shard reads one share of each, so N jobs
-can split the work; merging the N tables that they save gives the whole result.` + examples(`
+var mergeCommand = command{
+	name: "merge", group: tableGroup,
+	summary:  "saved k-gram tables, summed",
+	synopsis: "reprise merge [options] TABLE...",
+	about: `Tables come from repeated-k-grams --save. --shard reads one share of each, so N jobs
+can split the work; merging the N tables that they save gives the whole result.`,
+	examples: `
 reprise merge a.kgrams b.kgrams --histogram
 reprise merge a.kgrams b.kgrams --shard 1/2 --save shard1.kgrams
-reprise merge shard1.kgrams shard2.kgrams -o counts.txt.gz`),
-		Flags: slices.Concat([]cli.Flag{
+reprise merge shard1.kgrams shard2.kgrams -o counts.txt.gz`,
+	flags: func() []cli.Flag {
+		return slices.Concat([]cli.Flag{
 			textFlag("", "shard", "sum only share `I/N` of the grams, I from 1"),
-		}, tableFlags(), outputFlags("text|tsv|json|fasta"), runFlags()),
-		Action: p.action(mergeTables),
-	}
+		}, tableFlags(), outputFlags("text|tsv|json|fasta"), runFlags())
+	},
+	run: mergeTables,
 }
 
 func mergeTables(r *run) (err error) {

@@ -12,27 +12,27 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-func (p *process) gramsCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "repeated-k-grams",
-		Aliases:   []string{"kmers"},
-		Usage:     "fragments of length K with their counts",
-		UsageText: "reprise repeated-k-grams -k K [options] [FILE...]",
-		Description: "Input of any size is streamed, and spills to --temp-dir when --memory is reached." + examples(`
+var gramsCommand = command{
+	name: "repeated-k-grams", alias: "kmers", group: tableGroup,
+	summary:  "fragments of length K with their counts",
+	synopsis: "reprise repeated-k-grams -k K [options] [FILE...]",
+	about:    "Input of any size is streamed, and spills to --temp-dir when --memory is reached.",
+	examples: `
 reprise kmers -k 2 --text banana
 reprise kmers -k 21 -C reads.fq.gz --histogram
 reprise kmers -k 31 -C reads.fq.gz --memory 2G --save reads.kgrams
-reprise kmers --log -k 1 --top 10 server.log`),
-		Flags: slices.Concat([]cli.Flag{
+reprise kmers --log -k 1 --top 10 server.log`,
+	flags: func() []cli.Flag {
+		return slices.Concat([]cli.Flag{
 			kFlag("the length `K` of the fragments; required"),
 			minFilesFlag(),
 			switchFlag("", "positions", "list where each gram occurs"),
 			byFlag(),
 			circularFlag(),
 			maxOccurrencesFlag(),
-		}, tableFlags(), inputFlags(), outputFlags(allFormats), runFlags()),
-		Action: p.action(repeatedGrams),
-	}
+		}, tableFlags(), inputFlags(), outputFlags(allFormats), runFlags())
+	},
+	run: repeatedGrams,
 }
 
 func kFlag(help string) cli.Flag { return valueFlag("", "k", help, &number{least: 1, most: dup.MaxK}) }

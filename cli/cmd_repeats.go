@@ -13,19 +13,20 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-func (p *process) repeatsCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "repeats",
-		Usage:     "repeated fragments of any length, ranked",
-		UsageText: "reprise repeats [options] [FILE...]",
-		Description: `By default, the fragments whose copies cover most of the input, with no row a
-variant of a better one. --all, --regions and --tandem list everything.` + examples(`
+var repeatsCommand = command{
+	name: "repeats", group: findGroup,
+	summary:  "repeated fragments of any length, ranked",
+	synopsis: "reprise repeats [options] [FILE...]",
+	about: `By default, the fragments whose copies cover most of the input, with no row a
+variant of a better one. --all, --regions and --tandem list everything.`,
+	examples: `
 reprise repeats --log server.log
 reprise repeats --unit word -i --min-files 2 essays/
 reprise repeats --all --min-length 1000 genome.fa.gz --format tsv
 reprise repeats --regions -C genome.fa.gz --format bed
-reprise repeats --tandem --max-period 6 genome.fa.gz --format bed`),
-		Flags: slices.Concat([]cli.Flag{
+reprise repeats --tandem --max-period 6 genome.fa.gz --format bed`,
+	flags: func() []cli.Flag {
+		return slices.Concat([]cli.Flag{
 			minLengthFlag(),
 			minCountFlag(),
 			minFilesFlag(),
@@ -37,9 +38,9 @@ reprise repeats --tandem --max-period 6 genome.fa.gz --format bed`),
 			numberFlag("", "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1),
 			numberFlag("", "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1),
 			maxOccurrencesFlag(),
-		}, inputFlags(), outputFlags(allFormats), runFlags()),
-		Action: p.action(repeats),
-	}
+		}, inputFlags(), outputFlags(allFormats), runFlags())
+	},
+	run: repeats,
 }
 
 func minLengthFlag() cli.Flag {

@@ -13,25 +13,26 @@ import (
 	"github.com/reprise/reprise/cli/internal/usage"
 )
 
-func (p *process) reportCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "report",
-		Usage:     "all of it as pictures, on one self-contained HTML page",
-		UsageText: "reprise report [options] [FILE...] -o PAGE.html",
-		Description: `Sequences get the longest repeat, an arc diagram, repeat density and the k-mer spectrum,
-DNA always on both strands. Text gets the ranked fragments and what files share.` + examples(`
+var reportCommand = command{
+	name: "report", group: findGroup,
+	summary:  "all of it as pictures, on one self-contained HTML page",
+	synopsis: "reprise report [options] [FILE...] -o PAGE.html",
+	about: `Sequences get the longest repeat, an arc diagram, repeat density and the k-mer spectrum,
+DNA always on both strands. Text gets the ranked fragments and what files share.`,
+	examples: `
 reprise report genome.fa.gz -o genome.html
-reprise report --log logs/ -o logs.html`),
-		Flags: slices.Concat([]cli.Flag{
+reprise report --log logs/ -o logs.html`,
+	flags: func() []cli.Flag {
+		return slices.Concat([]cli.Flag{
 			pathFlag("", "output, o", "write the page to `FILE`; required"),
 			minLengthFlag(),
 			minCountFlag(),
 			minFilesFlag(),
 			numberFlag("", "top", "rank `N` fragments, at most 100 (default: 20)", 1),
 			kFlag("sequences: the `K` of the spectrum (default: DNA 21, protein 7)"),
-		}, inputFlags(), runFlags()),
-		Action: p.action(writeReport),
-	}
+		}, inputFlags(), runFlags())
+	},
+	run: writeReport,
 }
 
 func writeReport(r *run) error {
@@ -49,12 +50,12 @@ func writeReport(r *run) error {
 	}
 	return report.Write(r.ctx, r.out, r.in, report.Options{
 		Query: r.options, Filter: r.repeatFilter(), Top: cmp.Or(r.number("top"), 20), K: r.number("k"),
-		Style: r.style(), Command: commandLine(r.args),
+		Style: r.style(), Command: shellWords(r.args),
 	})
 }
 
-// commandLine quotes arguments so that a shell would read them as text.
-func commandLine(args []string) string {
+// shellWords quotes arguments so that a shell would read them as text.
+func shellWords(args []string) string {
 	words := []string{"reprise"}
 	for _, arg := range args {
 		switch escaped := output.Escape(arg); {

@@ -3,12 +3,11 @@ package cli
 import (
 	"fmt"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/vbauerster/mpb/v8"
-	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
 	"github.com/reprise/reprise/cli/internal/output"
@@ -19,17 +18,17 @@ const (
 	// progressDelay spares quick runs a bar that only flickers.
 	progressDelay    = time.Second
 	progressInterval = 100 * time.Millisecond
-	progressSteps    = 1000
+	barWidth         = 22
 )
 
 // A console is standard error: messages, and a progress bar that keeps out of their way.
+// The bar is one line of ASCII. A library for it (mpb) added a twentieth to every start.
 type console struct {
 	began time.Time
 	stage atomic.Pointer[stage]
 
 	lock    sync.Mutex
-	display *mpb.Progress // nil unless the bar is showing
-	bar     *mpb.Bar
+	showing bool // the bar
 	hidden  bool
 }
 
@@ -85,18 +84,20 @@ func (c *console) draw() (again bool) {
 	if c.hidden {
 		return false
 	}
-	if c.display == nil {
-		c.display = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(24), mpb.WithRefreshRate(progressInterval))
-		// One step more than can be reached, since a full bar would end.
-		c.bar = c.display.AddBar(progressSteps+1, mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return c.status() })))
-	}
+	filled := 0
 	if now := c.stage.Load(); now.total > 0 {
-		c.bar.SetCurrent(min(now.done*progressSteps/now.total, progressSteps))
-	} else {
-		c.bar.SetCurrent(0)
+		filled = int(min(now.done*barWidth/now.total, barWidth))
 	}
+	line := "[" + strings.Repeat("=", filled) + strings.Repeat("-", barWidth-filled) + "] " + c.status()
+	if columns, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && columns > 0 { // a line that wraps cannot be erased
+		line = line[:min(len(line), columns-1)]
+	}
+	fmt.Fprint(os.Stderr, "\r", line, eraseRest)
+	c.showing = true
 	return true
 }
+
+const eraseRest = "\x1b[J"
 
 func (c *console) status() string {
 	now, elapsed := c.stage.Load(), time.Since(c.began).Round(time.Second)
@@ -111,9 +112,8 @@ func (c *console) status() string {
 }
 
 func (c *console) clearBar() {
-	if c.display != nil {
-		c.bar.Abort(true)
-		c.display.Wait()
-		c.display = nil
+	if c.showing {
+		fmt.Fprint(os.Stderr, "\r", eraseRest)
+		c.showing = false
 	}
 }

@@ -45,19 +45,21 @@ func (r *run) createOutput() (err error) {
 // create starts a file, compressed as its name says, or standard output.
 func (r *run) create(path string) (io.Writer, error) {
 	if path == "-" {
-		return standardOutput{r.console, term.IsTerminal(int(os.Stdout.Fd()))}, nil
+		return standardOutput{r.process, term.IsTerminal(int(os.Stdout.Fd()))}, nil
 	}
+	<-r.mayWrite
 	return r.outputs.Create(path, strings.Fields(compress.ForName(path)))
 }
 
 func (r *run) toTerminal() bool { return r.outputPath() == "-" && term.IsTerminal(int(os.Stdout.Fd())) }
 
 type standardOutput struct {
-	console    *console
+	*process
 	isTerminal bool
 }
 
 func (s standardOutput) Write(data []byte) (int, error) {
+	<-s.mayWrite
 	if s.isTerminal {
 		s.console.hideProgress()
 	}

@@ -113,11 +113,26 @@ func (l *list) Serialize() string { return aliasCopy }
 // flagValues reads the flags of a command. A flag that it does not have is zero.
 type flagValues struct {
 	*cli.Context
-	set []string // the names of those on the command line
+	line commandLine
 }
 
 // IsSet replaces the library's, which runs a regular expression over every flag's name.
-func (f flagValues) IsSet(name string) bool { return slices.Contains(f.set, name) }
+func (f flagValues) IsSet(name string) bool { return findFlag(f.line.given, name) != nil }
+
+// Generic also knows the flags that are not given, with their defaults.
+func (f flagValues) Generic(name string) cli.Generic {
+	if flag, ok := findFlag(f.line.flags, name).(*cli.GenericFlag); ok {
+		return flag.Value
+	}
+	return nil
+}
+
+func (f flagValues) String(name string) string {
+	if value := f.Generic(name); value != nil {
+		return value.String()
+	}
+	return f.Context.String(name)
+}
 
 func (f flagValues) number(name string) int {
 	if n, ok := f.Generic(name).(*number); ok {
@@ -140,7 +155,7 @@ func (f flagValues) grouping() dup.Grouping {
 // given returns the first of the flags that is on the command line, with its dashes.
 func (f flagValues) given(names ...string) string {
 	for _, name := range names {
-		if f.IsSet(name) && (takesValue(findFlag(f.Command.Flags, name)) || f.Bool(name)) {
+		if f.IsSet(name) && (takesValue(findFlag(f.line.given, name)) || f.Bool(name)) {
 			return dashed(name)
 		}
 	}

@@ -38,13 +38,14 @@ type run struct {
 
 // action wraps a command in what all share: limits, progress, and output that
 // appears only if the command succeeds.
-func (p *process) action(command func(r *run) error) cli.ActionFunc {
+func (p *process) action(line commandLine) cli.ActionFunc {
 	return func(c *cli.Context) error {
-		r := &run{flagValues: flagValues{c, c.LocalFlagNames()}, process: p, ctx: c.Context, format: output.Format(c.String("format"))}
+		r := &run{flagValues: flagValues{c, line}, process: p, ctx: c.Context}
+		r.format = output.Format(r.String("format"))
 		if err := r.configure(); err != nil {
 			return err
 		}
-		err := command(r)
+		err := line.command.run(r)
 		if r.in != nil {
 			r.in.Close()
 		}

@@ -102,6 +102,9 @@ func Open(config Config) (*Input, error) {
 		}
 		in.opened = append(in.opened, s)
 	}
+	if len(in.Files) == 1 && len(in.opened[0].head()) < sequence.HeadBytes {
+		in.Threads, in.blockBytes = 1, min(in.blockBytes, len(in.opened[0].head())+1)
+	}
 	in.newStore()
 	return in, nil
 }

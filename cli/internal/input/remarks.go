@@ -10,12 +10,11 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/dustin/go-humanize/english"
-
 	"github.com/reprise/reprise/cli/internal/input/field"
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
+	"github.com/reprise/reprise/cli/internal/wording"
 )
 
 // Remarks are what reading found that may bear on an answer, depending on the query.
@@ -117,7 +116,7 @@ func (in *Input) concludeFields() error {
 		if lapse.Lines == 0 {
 			return ""
 		}
-		return fmt.Sprintf("%s %s (first at %s)", english.Plural(lapse.Lines, "line", ""), fault, first)
+		return fmt.Sprintf("%s %s (first at %s)", wording.Count(lapse.Lines, "line", "lines"), fault, first)
 	}
 	missing := count(r.fields.Missing, "without the field "+strconv.Quote(in.Field), r.firstMissing)
 	invalid := count(r.fields.Invalid, fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), r.firstInvalid)

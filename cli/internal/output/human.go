@@ -7,6 +7,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/reprise/reprise/cli/internal/wording"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -31,10 +32,7 @@ func Quantity(n int64, unit dup.Unit) string {
 	noun := map[dup.Unit]string{
 		dup.Bytes: "byte", dup.Chars: "character", dup.Words: "word", dup.Lines: "line", dup.DNA: "base", dup.Protein: "residue",
 	}[unit]
-	if n != 1 {
-		noun += "s"
-	}
-	return humanize.Comma(n) + " " + noun
+	return wording.Count(n, noun, noun+"s")
 }
 
 // Share returns part of whole as a percentage that never rounds to nothing.

@@ -3,10 +3,9 @@ package output
 import (
 	"cmp"
 
-	"github.com/dustin/go-humanize/english"
-
 	"github.com/reprise/reprise/cli/internal/input"
 	"github.com/reprise/reprise/cli/internal/input/places"
+	"github.com/reprise/reprise/cli/internal/wording"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -54,7 +53,7 @@ func (p matchPrinter) Begin(row *Row) {
 	case Text:
 		p.painted(green, func() { p.textPlace(place) }).raw("\t").raw(Shorten(p.shown(row), shownWidth))
 		if p.Mismatches {
-			p.raw("\t").raw(english.Plural(row.Mismatches, "mismatch", "mismatches"))
+			p.raw("\t").raw(wording.Count(row.Mismatches, "mismatch", "mismatches"))
 		}
 		if row.Pattern.Name != "" {
 			p.raw("\t").name(row.Pattern.Name)

@@ -22,13 +22,13 @@ type hit struct {
 
 // scan passes the hits of each span to visit, in input order.
 func (m *Matcher) scan(ctx context.Context, source stream.Source, visit func(span stream.Span, batch []byte, hits []hit) error) error {
-	scanners := make([]scanner, m.env.Threads)
-	for i := range scanners {
-		scanners[i] = scanner{Matcher: m, index: m.env.Hasher.NewIndex(nil, 1)}
-	}
+	scanners := make([]*scanner, m.env.Threads)
 	return stream.Scan[[]hit]{
 		Overlap: m.overlap, Shortest: 1, Fold: m.fold,
 		Work: func(worker int, batch *stream.Batch, hits *[]hit) error {
+			if scanners[worker] == nil {
+				scanners[worker] = &scanner{Matcher: m}
+			}
 			*hits = scanners[worker].appendHits((*hits)[:0], batch)
 			return nil
 		},
@@ -102,6 +102,9 @@ func (s *scanner) longestAt(at, end int) int32 {
 func (s *scanner) hash(start, end int) uint64 {
 	if s.env.Screens(end - start) {
 		return s.env.ScreenKey(s.batch.Data[start:end])
+	}
+	if s.index == nil {
+		s.index = s.env.Hasher.NewIndex(nil, 1)
 	}
 	if !s.indexed {
 		s.index.Reset(s.batch.Data, 1)

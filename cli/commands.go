@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+)
+
+// A command is static data, so that only the one that runs costs any time.
+type command struct {
+	name, alias, group string
+	// summary completes "Gives"; examples are command lines, each after a line feed.
+	summary, synopsis, about, examples string
+	flags                              func() []cli.Flag
+	run                                func(r *run) error
+}
+
+// The groups of commands, by task.
+const (
+	findGroup   = "Find repeats"
+	searchGroup = "Search"
+	tableGroup  = "Tables of k-grams"
+	copyGroup   = "Write a copy"
+	shellGroup  = "Set up a shell"
+)
+
+// commands are in the order of the help.
+var commands = []*command{
+	&repeatsCommand, &longestDupCommand, &reportCommand,
+	&countCommand, &locateCommand,
+	&gramsCommand, &mergeCommand,
+	&completionCommand, &manCommand,
+}
+
+func (c *command) names() []string { return strings.Fields(c.name + " " + c.alias) }
+
+func (c *command) allFlags() []cli.Flag {
+	if c.flags == nil {
+		return nil
+	}
+	return c.flags()
+}
+
+// describe returns the command as the library shows it.
+func (c *command) describe() *cli.Command {
+	return &cli.Command{
+		Name: c.name, Aliases: c.names()[1:], Category: c.group, Usage: c.summary, UsageText: c.synopsis,
+		Description: c.about + examples(c.examples), Flags: c.allFlags(), HideHelpCommand: true,
+	}
+}
+
+// examples formats command lines for the end of a description.
+func examples(lines string) string {
+	return "\n\nExamples:\n" + strings.ReplaceAll(lines, "\n", "\n    ")
+}
+
+// app returns the whole program, for help.
+func (p *process) app() *cli.App {
+	app := &cli.App{
+		Name:      "reprise",
+		HelpName:  "reprise",
+		Usage:     "find what repeats in DNA, logs and text",
+		UsageText: "reprise COMMAND [options] [FILE...]",
+		Description: `Every answer is exact. Input is files, directories, standard input or --text;
+its format, compression and encoding are found from its content.
+Exit status: 0 answered, 1 failed, 2 wrong usage, 3 a new shape, 130 interrupted.` + examples(`
+reprise longest-dup genome.fa.gz
+reprise kmers -k 21 -C reads.fq.gz --histogram
+reprise shapes server.log`),
+		Version: version(),
+	}
+	for _, c := range p.commands {
+		app.Commands = append(app.Commands, c.describe())
+	}
+	app.CustomAppHelpTemplate = overview(app)
+	return app
+}
+
+// overview leads from a task to its command within 24 lines of 80 columns.
+func overview(app *cli.App) string {
+	text := fmt.Sprintf("reprise: %s, exactly\nUsage: %s; reprise COMMAND --help has examples\n", app.Usage, app.UsageText)
+	group, shell := "", []string(nil)
+	for _, c := range app.Commands {
+		if c.Category == shellGroup {
+			shell = append(shell, c.Name)
+			continue
+		}
+		if c.Category != group {
+			group, text = c.Category, text+c.Category+":\n"
+		}
+		text += fmt.Sprintf("  %-24s %s\n", strings.Join(c.Names(), ", "), c.Usage)
+	}
+	return text + shellGroup + ": " + strings.Join(shell, ", ") + ". Also --version\n"
+}
+
+func version() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "unknown"
+	}
+	return fmt.Sprintf("%s (%s, %s/%s)", info.Main.Version, info.GoVersion, runtime.GOOS, runtime.GOARCH)
+}
