@@ -7,7 +7,7 @@ import (
 	"iter"
 	"runtime"
 
-	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/reprise/reprise/dup/internal/engine"
 	"github.com/reprise/reprise/hashing"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // A sample is a small input that the oracle answers by listing every window.

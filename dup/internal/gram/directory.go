@@ -11,9 +11,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A saved table is a header, the blocks of each section in turn, a directory and a

@@ -3,7 +3,7 @@ package gram
 import (
 	"errors"
 
-	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A frontCounter sums grams before they are filed, for as long as that pays. It

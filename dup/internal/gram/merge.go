@@ -9,9 +9,9 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/reprise/reprise/dup/internal/engine"
-	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // Saved is a table that Save wrote; see dup.SavedTable.

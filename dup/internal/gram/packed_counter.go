@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/internal/kernel"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A packed piece is one byte, (grams-1)<<2 | the bases to skip in the next byte,

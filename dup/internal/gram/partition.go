@@ -3,11 +3,11 @@ package gram
 import (
 	"context"
 
-	"github.com/reprise/reprise/dup/internal/engine"
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // tileCost is the memory that a tile needs for each symbol of K.

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/internal/kernel"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 const (

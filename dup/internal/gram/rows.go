@@ -7,11 +7,11 @@ import (
 	"errors"
 	"math/bits"
 
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A Query selects and orders rows.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 const (

@@ -13,11 +13,11 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/engine"
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // MaxK is the greatest gram length.

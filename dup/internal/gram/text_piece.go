@@ -3,7 +3,7 @@ package gram
 import (
 	"encoding/binary"
 
-	"github.com/reprise/reprise/dup/internal/spill"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A textPiece is consecutive grams, as bytes. In a bin it is its size, data and

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/reprise/reprise/dup/internal/engine"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // A PatternError reports a pattern that cannot be searched for; see dup.PatternError.

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // A node is a literal, or a prefix of one that tells the search to try longer lengths.

@@ -7,8 +7,8 @@ import (
 	"math/bits"
 	"unicode/utf8"
 
-	"github.com/reprise/reprise/dup/internal/engine"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 )

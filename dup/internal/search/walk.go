@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/spill"
 	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A branch is members of a class that share depth symbols, and differ in what precedes them.

@@ -5,7 +5,7 @@ import (
 	"context"
 	"iter"
 
-	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )

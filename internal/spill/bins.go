@@ -9,7 +9,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/tempfile"
 )

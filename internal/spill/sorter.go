@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/engine"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/tempfile"
 )
