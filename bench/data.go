@@ -82,6 +82,9 @@ var dataFiles = []dataFile{
 	{name: "gosrc.txt.bz2", script: "bzip2 -c gosrc.txt"},
 	{name: "parts.list", script: `zcat reads30.fq.gz | split -l 463968 -d --filter='gzip > $FILE.fq.gz' - part; ls part0?.fq.gz`},
 	{name: "service.log", generate: serviceLog(500_000_000)},
+	{name: "service.jsonl", script: `head -n 1000000 service.log | jq -Rc '{time: .[:24], level: "info", host: "web-1", log: (. + "\n"), stream: "stdout"}'`},
+	{name: "unique.log", generate: uniqueLog(5_000_000)},
+	{name: "unique-tenth.log", script: "head -n 500000 unique.log"},
 	{name: "same.log", script: `awk 'BEGIN { for (i = 0; i < 1000000; i++) print "connection refused, retrying" }'`},
 }
 

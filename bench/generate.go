@@ -180,3 +180,18 @@ func serviceLog(size int) generator {
 		return nil
 	}
 }
+
+// uniqueLog writes lines of random words, which no mask or merge makes equal.
+func uniqueLog(lines int) generator {
+	return func(out *bufio.Writer, random *rand.Rand) error {
+		for range lines {
+			for word := range 6 {
+				for range 4 + word {
+					_ = out.WriteByte("ghijklmnopqrstuvwxyz"[random.IntN(20)]) // Flush reports the error
+				}
+				_ = out.WriteByte("     \n"[word])
+			}
+		}
+		return nil
+	}
+}

@@ -91,15 +91,21 @@ func (c comparison) run(rounds int) error {
 	if err != nil {
 		return err
 	}
-	verdict := map[bool]string{true: "met", false: "**missed**"}
 	speedUp, target := peer.seconds/ours.seconds, "none"
 	if c.target > 0 {
-		target = fmt.Sprintf("%.2gx %s", c.target, verdict[speedUp >= c.target])
+		target = fmt.Sprintf("%.2gx %s", c.target, verdict(speedUp >= c.target))
 	}
 	if c.maxMemory != nil {
 		limit := c.maxMemory(peer.memory)
-		also = strings.TrimSuffix(fmt.Sprintf("at most %d MiB %s; %s", limit>>20, verdict[ours.memory <= limit], also), "; ")
+		also = strings.TrimSuffix(fmt.Sprintf("at most %d MiB %s; %s", limit>>20, verdict(ours.memory <= limit), also), "; ")
 	}
 	fmt.Printf("| %s | %s | %s | %s | %.3gx | %s | %s |\n", c.name, ours, c.peerName, peer, speedUp, target, also)
 	return nil
+}
+
+func verdict(met bool) string {
+	if met {
+		return "met"
+	}
+	return "**missed**"
 }

@@ -20,6 +20,7 @@ import (
 const (
 	statusFailure     = 1
 	statusUsage       = 2
+	statusNewShape    = 3
 	statusInterrupted = 130
 )
 
@@ -65,7 +66,7 @@ func dieOfInterrupt() {
 // status reports how a command ended.
 func (p *process) status(err error) int {
 	if err == nil || isClosedPipe(err) {
-		return 0
+		return p.answerStatus
 	}
 	p.console.say(err.Error())
 	if _, wrong := errors.AsType[usage.Error](err); wrong {
@@ -82,10 +83,11 @@ func isClosedPipe(err error) bool {
 
 // A process is what outlives a command that is interrupted.
 type process struct {
-	args        []string
-	commands    []*command
-	commandName string // with a space after it, once known
-	console     *console
+	args         []string
+	commands     []*command
+	commandName  string // with a space after it, once known
+	answerStatus int    // to end with, if the command succeeds
+	console      *console
 	// mayWrite is closed once signals are caught. That starts two threads, so the command does not wait for it to begin.
 	mayWrite chan struct{}
 	outputs  outfile.Set

@@ -23,6 +23,7 @@ reprise longest-dup --unit word -i --min-files 2 essays/`,
 			noOverlapFlag(),
 			minFilesFlag(),
 			numberFlag("", "min-records", "keep what occurs in at least `N` records", 1),
+			learnFlag(),
 			maxOccurrencesFlag(),
 		}, inputFlags(), outputFlags(allFormats), runFlags())
 	},

@@ -26,7 +26,7 @@ reprise kmers --log -k 1 --top 10 server.log`,
 		return slices.Concat([]cli.Flag{
 			kFlag("the length `K` of the fragments; required"),
 			minFilesFlag(),
-			switchFlag("", "positions", "list where each gram occurs"),
+			positionsFlag(),
 			byFlag(),
 			circularFlag(),
 			maxOccurrencesFlag(),

@@ -3,12 +3,14 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/dustin/go-humanize"
 	"github.com/urfave/cli/v2"
 
 	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/shapes"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
 )
@@ -37,6 +39,7 @@ reprise repeats --tandem --max-period 6 genome.fa.gz --format bed`,
 			switchFlag("", "tandem", "list the stretches in which a block repeats back to back"),
 			numberFlag("", "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1),
 			numberFlag("", "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1),
+			learnFlag(),
 			maxOccurrencesFlag(),
 		}, inputFlags(), outputFlags(allFormats), runFlags())
 	},
@@ -67,7 +70,7 @@ func checkRepeatFlags(r *run) error {
 	)
 }
 
-const defaultMaxPeriod = 2000
+const defaultMaxPeriod, defaultTop = 2000, 20
 
 func repeats(r *run) error {
 	if err := checkRepeatFlags(r); err != nil {
@@ -94,6 +97,10 @@ func repeats(r *run) error {
 	if r.format == output.Text || r.format == output.FASTA { // these do not list every place
 		options.MaxOccurrences = max(w.MaxPlaces, 1)
 	}
+	top := cmp.Or(options.Top, defaultTop)
+	if r.Bool("learn") && !options.All {
+		options.Top = min(top, math.MaxInt/shapes.Spare) * shapes.Spare
+	}
 	var ranked []dup.Repeat
 	for repeat, err := range corpus.Repeats(r.ctx, options) {
 		if err == nil && options.All {
@@ -104,6 +111,12 @@ func repeats(r *run) error {
 		if err != nil {
 			return err
 		}
+	}
+	if r.Bool("learn") {
+		ranked = shapes.Distinct(ranked, top)
+	}
+	for i := 0; i < len(ranked) && r.format == output.Text; i++ {
+		ranked[i] = output.Flood(ranked[i], w.Unit)
 	}
 	w.Overview(ranked, corpus.Symbols())
 	for _, repeat := range ranked {

@@ -29,7 +29,7 @@ const (
 
 // commands are in the order of the help.
 var commands = []*command{
-	&repeatsCommand, &longestDupCommand, &reportCommand,
+	&repeatsCommand, &shapesCommand, &longestDupCommand, &reportCommand,
 	&countCommand, &locateCommand,
 	&gramsCommand, &mergeCommand,
 	&completionCommand, &manCommand,

@@ -187,6 +187,12 @@ func circularFlag() cli.Flag {
 	return switchFlag("", "circular", "sequences: each also continues from its end into its start")
 }
 
+func positionsFlag() cli.Flag { return switchFlag("", "positions", "list every occurrence") }
+
+func learnFlag() cli.Flag {
+	return switchFlag("", "learn", "logs: compare lines by their learned shapes; implies --log")
+}
+
 func minFilesFlag() cli.Flag {
 	return numberFlag("", "min-files", "keep what occurs in at least `N` files", 1)
 }

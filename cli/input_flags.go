@@ -46,6 +46,21 @@ func inputFlags() []cli.Flag {
 	}
 }
 
+// sequenceFlags are the input flags that only sequences have use for.
+const sequenceFlags = "alphabet both-strands ignore-gaps"
+
+func inputFlagsWithout(names string) []cli.Flag {
+	return slices.DeleteFunc(inputFlags(), func(flag cli.Flag) bool {
+		name, _ := namesOf(flag)
+		return slices.Contains(strings.Fields(names), name)
+	})
+}
+
+// readsLog reports whether the command or a flag takes the input for a log.
+func (f flagValues) readsLog() bool {
+	return f.given("log", "learn", "baseline") != "" || f.Command.Name == "shapes"
+}
+
 // inputConfig checks the input flags. It lacks only the files.
 func (r *run) inputConfig(keep places.Keep) (config input.Config, err error) {
 	config = input.Config{
@@ -58,7 +73,10 @@ func (r *run) inputConfig(keep places.Keep) (config input.Config, err error) {
 	if r.format == output.BED || r.format == output.FASTA {
 		config.SequenceFlag = "--format " + string(r.format)
 	}
-	tokenFlag := r.given("log", "unit", "mask", "mask-regex", "field", "normalize", "learn")
+	tokenFlag := r.given("log", "unit", "mask", "mask-regex", "field", "normalize", "learn", "baseline")
+	if tokenFlag == "" && r.readsLog() {
+		tokenFlag = "shapes"
+	}
 	config.TextFlag = cmp.Or(tokenFlag, r.given("per-line"))
 	if config.Options, err = r.tokens(); err != nil {
 		return config, err
@@ -72,6 +90,8 @@ func (r *run) inputConfig(keep places.Keep) (config input.Config, err error) {
 		return config, usage.Errorf("%s makes no sense with --unit byte, which decodes nothing", decoding)
 	case config.SequenceFlag != "" && tokenFlag != "":
 		return config, usage.Errorf("%s is for sequences, but %s is for text", config.SequenceFlag, tokenFlag)
+	case r.given("learn", "baseline") != "" && (config.Unit != dup.Lines || config.PerLine):
+		return config, usage.Errorf("%s compares whole lines, so it makes no sense with %s", r.given("learn", "baseline"), r.given("per-line", "unit"))
 	case r.IsSet("field") && config.Field == "":
 		return config, usage.Errorf("--field needs a name")
 	case r.IsSet("encoding"):
@@ -83,10 +103,10 @@ func (r *run) inputConfig(keep places.Keep) (config input.Config, err error) {
 func (f flagValues) tokens() (tokenize.Options, error) {
 	tokens := tokenize.Options{IgnoreCase: f.Bool("ignore-case"), PerLine: f.Bool("per-line"), Normalize: f.Bool("normalize"), Field: f.String("field")}
 	tokens.Unit = map[string]dup.Unit{"char": dup.Chars, "byte": dup.Bytes, "word": dup.Words, "line": dup.Lines}[f.String("unit")]
-	if f.Bool("log") && !f.IsSet("unit") {
+	if f.readsLog() && !f.IsSet("unit") {
 		tokens.Unit = dup.Lines
 	}
-	if f.Bool("log") && !f.IsSet("mask") {
+	if f.readsLog() && !f.IsSet("mask") {
 		tokens.Masks = mask.Names()
 	}
 	for _, kinds := range f.list("mask") {
@@ -162,7 +182,7 @@ func (r *run) find(paths []string) ([]files.File, error) {
 		finder.Outputs = append(finder.Outputs, redirected)
 	}
 	found, err := finder.Find(paths)
-	if flag := r.given("include", "exclude", "gitignore"); flag != "" && len(found) == 0 && err == nil {
+	if flag := r.given("include", "exclude", "gitignore"); flag != "" && len(paths) > 0 && len(found) == 0 && err == nil {
 		r.note(flag + " leaves no file to read")
 	}
 	return found, err

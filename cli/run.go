@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -118,6 +119,14 @@ func (r *run) open(paths []string, keep places.Keep) error {
 	if config.Files, err = r.findFiles(paths); err != nil {
 		return err
 	}
+	aside, err := r.find(slices.Concat(r.list("baseline"), r.list("against")))
+	if err != nil {
+		return err
+	}
+	for i := range aside {
+		aside[i].Aside = true
+	}
+	config.Files = append(aside, config.Files...)
 	if r.in, err = r.openInput(config); err != nil {
 		return err
 	}
@@ -173,6 +182,14 @@ func (r *run) finish(listing *output.Listing, ifEmpty string) error {
 func (r *run) load() (*dup.Corpus, error) {
 	if err := r.open(r.Args().Slice(), places.KeepAll); err != nil {
 		return nil, err
+	}
+	if r.Bool("learn") {
+		log, err := r.readLog()
+		if err != nil {
+			return nil, err
+		}
+		log.Reshape()
+		log.Close()
 	}
 	return dup.Load(r.ctx, r.in.Source(r.ctx), r.options)
 }

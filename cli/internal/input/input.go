@@ -62,8 +62,10 @@ type Input struct {
 	budget     *memory.Budget
 	totalSize  int64 // of the files as stored, or zero if unknown
 	doneSize   int64
-	// Remarks are complete once all is read.
+	rereading  bool
+	// Remarks, and the Origins of the files, are complete once all is read.
 	Remarks Remarks
+	Origins []Origin
 }
 
 func (c *Config) forcedAlphabet() sequence.Alphabet {
@@ -214,8 +216,22 @@ func (in *Input) guessAlphabet(s *stream) (sequence.Alphabet, error) {
 
 // Source returns the records. It can be read once.
 func (in *Input) Source(ctx context.Context) dup.Source {
-	source := dup.Source{Unit: in.SymbolUnit(), Pieces: func(yield func(dup.Piece, error) bool) {
-		err := in.read(ctx, func(piece dup.Piece) error {
+	read := in.read
+	if in.rereading {
+		read = in.reread
+	}
+	source := SourceOf(in.SymbolUnit(), func(emit func(dup.Piece) error) error { return read(ctx, emit) })
+	source.SizeHint = in.totalSize
+	if in.Format == sequence.FASTQ {
+		source.SizeHint /= 2
+	}
+	return source
+}
+
+// SourceOf turns a function that emits pieces into a Source.
+func SourceOf(unit dup.Unit, read func(emit func(dup.Piece) error) error) dup.Source {
+	return dup.Source{Unit: unit, Pieces: func(yield func(dup.Piece, error) bool) {
+		err := read(func(piece dup.Piece) error {
 			if !yield(piece, nil) {
 				return errStopped
 			}
@@ -225,11 +241,13 @@ func (in *Input) Source(ctx context.Context) dup.Source {
 			yield(dup.Piece{}, err)
 		}
 	}}
-	source.SizeHint = in.totalSize
-	if in.Format == sequence.FASTQ {
-		source.SizeHint /= 2
+}
+
+func (in *Input) begin(b *block) {
+	if b.first {
+		in.BeginFile()
+		in.Origins = append(in.Origins, b.stream.origin)
 	}
-	return source
 }
 
 var errStopped = errors.New("the reader stopped")
@@ -253,9 +271,7 @@ func (in *Input) read(ctx context.Context, emit func(dup.Piece) error) error {
 		Fill:    cutter.fill,
 		Work:    prepare,
 		Finish: func(b *block) error {
-			if b.first {
-				in.BeginFile()
-			}
+			in.begin(b)
 			err := sink.consume(b)
 			if err != nil && !errors.Is(err, errStopped) {
 				return b.stream.File.Blame(err)

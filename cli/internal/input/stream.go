@@ -22,6 +22,7 @@ type stream struct {
 	raw      *files.Reader
 	unpacked *decompress.Stream
 	alphabet sequence.Alphabet
+	origin   Origin
 	binary   bool // so that no encoding can be said to change in it
 }
 
@@ -63,6 +64,7 @@ func (s *stream) recognize(config *Config, limits decompress.Limits) (err error)
 			return err
 		}
 	}
+	s.origin = Origin{s.Coding, s.Mark, s.Hole, s.unpacked.Layers}
 	head := s.Peek(sequence.HeadBytes)
 	s.binary = bytes.IndexByte(head, 0) >= 0 && s.Coding.FindChange(head, false).To == "" && charset.IsBinary(head)
 	if err := s.Err(); err != nil {

@@ -12,13 +12,13 @@ import (
 // prepareText does the work on a block that needs no other block.
 func (in *Input) prepareText(b *block) {
 	b.symbols, b.change = in.tokenizer.Run(&b.Workspace, b.raw), charset.Change{}
-	if in.Unit != dup.Bytes && (!b.Plain || in.Field != "" || in.PickMessage) {
+	if in.Unit != dup.Bytes && (b.Controls || b.Invalid || b.stream.Coding != nil || in.Field != "" || b.Fields.Found > 0) {
 		b.change = b.stream.Coding.FindChange(b.asStored(), b.last)
 	}
 	if in.Keep < places.KeepRecent {
 		b.extent = places.Position{Lines: int64(bytes.Count(b.raw, []byte("\n")))} // for errors
 	} else {
-		b.extent = places.Measure(b.raw, b.Plain && in.Field == "")
+		b.extent = places.Measure(b.raw, b.Plain && in.Field == "" && !in.PickMessage)
 	}
 	b.extent.Bytes = int64(len(b.asStored()))
 	if in.rereads(b.stream) {
@@ -40,7 +40,8 @@ type textRecords struct {
 	offset   int64 // in the record
 }
 
-func (t *textRecords) consume(b *block) error {
+// keep checks a block and keeps what its places need.
+func (t *textRecords) keep(b *block) error {
 	if b.first {
 		t.position, t.inRecord, t.offset = places.Position{Bytes: b.stream.Skipped()}, false, 0
 	}
@@ -55,6 +56,13 @@ func (t *textRecords) consume(b *block) error {
 		return err
 	}
 	t.position = t.position.Plus(b.extent)
+	return nil
+}
+
+func (t *textRecords) consume(b *block) error {
+	if err := t.keep(b); err != nil {
+		return err
+	}
 	if !t.in.RecordPerLine() {
 		return t.add(b.symbols, b.file)
 	}

@@ -10,7 +10,13 @@ var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":
 // matchAddress matches an IPv4 or IPv6 address or a domain name, with any port.
 func matchAddress(text []byte, start, wordEnd int) int {
 	if text[wordEnd] == ':' {
+		if next := byteAt(text, wordEnd+1); wordEnd-start > len("ffff") || next != ':' && !is(text, wordEnd+1, hexit) {
+			return start
+		}
 		return ipv6(text, start).end(text, start)
+	}
+	if !is(text, wordEnd+1, alphanumeric) { // as at the end of a sentence
+		return start
 	}
 	end := ipv4(text, cursor(start))
 	if end == failed || end.one(text, ".-").run(text, alphanumeric, 1, 63) != failed { // a name may start with an address

@@ -63,14 +63,20 @@ func Names() []string {
 }
 
 // PlaceholderSize returns the size of the placeholder that text starts with, or zero.
-func PlaceholderSize(text []byte) int {
-	name, _, closed := bytes.Cut(text[:min(len(text), len(regexpPlaceholder))], []byte(">"))
-	if !closed {
-		return 0
-	}
-	found := string(text[:len(name)+1])
-	if found == numberPlaceholder || found == regexpPlaceholder || slices.ContainsFunc(rules, func(r rule) bool { return r.placeholder == found }) {
-		return len(found)
+func PlaceholderSize[Text string | []byte](text Text) int {
+	for size := len("<ip>"); size <= min(len(text), len(regexpPlaceholder)); size++ {
+		if text[size-1] != '>' {
+			continue
+		}
+		found := string(text[:size])
+		if found == numberPlaceholder || found == regexpPlaceholder || slices.Contains(statusPlaceholders[:], found) {
+			return size
+		}
+		for i := range rules {
+			if rules[i].placeholder == found {
+				return size
+			}
+		}
 	}
 	return 0
 }

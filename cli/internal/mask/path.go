@@ -86,10 +86,18 @@ func IsUnspaced(char rune) bool {
 // lineNumberLeads stand between a source file and its line in the traces of Python, C#, PHP, Perl and the rest.
 var lineNumberLeads = []string{":", `", line `, `\", line `, "(", ":line ", ": line ", ", line ", " line ", " on line "}
 
+func mayLeadToLine(text []byte, at int) bool {
+	c, next := byteAt(text, at), byteAt(text, at+1)
+	return c == ':' || c == '(' || (c == '"' || c == '\\' || c == ',' || c == ' ') && (next == ',' || next == '"' || next == ' ' || next == 'l' || next == 'o')
+}
+
 // beforeFrame leaves out of a path the base name of a source file that a line number
 // follows, since that is what tells one frame of a trace from another.
 func beforeFrame(text []byte, from, end int) int {
 	const longestExtension = 6
+	if !is(text, end-1, digit) && !mayLeadToLine(text, end) {
+		return end
+	}
 	if text[from-1] == '/' && byteAt(text, from-2) == '/' && bytes.IndexByte(text[from:end], '/') < 0 { // a host and its port
 		return end
 	}

@@ -13,16 +13,16 @@ type ruleSet uint16
 // A Scanner applies a choice of built-in masks. Its tables rule out nearly every
 // rule at nearly every word.
 type Scanner struct {
-	rules           []rule
-	byFirst, byNext [256]ruleSet
-	bySize          [longWord + 1]ruleSet
-	needMixed       ruleSet
-	numbers         bool
+	rules             []rule
+	byFirst, byNext   [256]ruleSet
+	bySize            [longWord + 1]ruleSet
+	needMixed         ruleSet
+	numbers, statuses bool
 }
 
 // NewScanner returns a Scanner for masks from Names.
 func NewScanner(names []string) *Scanner {
-	s := &Scanner{numbers: slices.Contains(names, numberName)}
+	s := &Scanner{numbers: slices.Contains(names, numberName), statuses: slices.Contains(names, Status)}
 	for _, r := range rules {
 		if !slices.Contains(names, r.name) {
 			continue
@@ -56,32 +56,65 @@ func (s *Scanner) Scan(text []byte, replace Replacer) {
 	defer wordMaps.Put(words)
 	words.fill(text)
 	found := list{text: text, replace: replace}
-	for at, clue := 0, words.nextClue(0, len(text)); clue < len(text); clue = words.nextClue(at, len(text)) {
-		start := words.wordStart(at, clue)
-		end := words.wordEnd(start, len(text))
-		firstDigit := words.nextDigit(start, end)
-		possible := s.byFirst[text[start]] & s.byNext[byteAt(text, end)] & s.bySize[min(end-start, longWord)]
-		if firstDigit == end || words.nextOther(start, end) == end {
-			possible &^= s.needMixed
-		}
-		for at = start; possible != 0 && at == start; possible &= possible - 1 {
-			r := &s.rules[bits.TrailingZeros16(uint16(possible))]
-			if at = r.match(text, start, end); at > start {
-				found.add(start, at, r.placeholder)
+	at := 0
+	for i, clues := range words.clue {
+		for clues != 0 {
+			end := i*64 + bits.TrailingZeros64(clues)
+			clues &= clues - 1
+			if end < at || end > len(text) {
+				continue
 			}
-		}
-		if at > start {
-			end = at
-		} else {
-			for at = firstDigit; s.numbers && at < end; at = words.nextDigit(found.end, end) {
-				if found.add(at, numberEnd(text, at), numberPlaceholder); found.end > end {
-					end = words.wordEnd(found.end, len(text))
+			start := words.wordStart(at, end)
+			if start == len(text) {
+				break
+			}
+			possible := s.byFirst[text[start]] & s.byNext[byteAt(text, end)] & s.bySize[min(end-start, longWord)]
+			firstDigit := words.nextDigit(start, end)
+			if possible&s.needMixed != 0 && (firstDigit == end || words.nextOther(start, end) == end) {
+				possible &^= s.needMixed
+			}
+			for at = start; possible != 0 && at == start; possible &= possible - 1 {
+				r := &s.rules[bits.TrailingZeros16(uint16(possible))]
+				at = r.match(text, start, end)
+				if at > start {
+					found.add(start, at, r.placeholder)
+					end = at
 				}
 			}
+			if at == start && firstDigit < end && s.numbers {
+				end = s.addNumbers(&found, words, firstDigit, start, end)
+			}
+			at = end + 1 // no value starts right at the end of a word or another value
+			if at>>6 == i {
+				clues &= ^uint64(0) << (at & 63)
+			} else {
+				clues = 0
+			}
 		}
-		at = end + 1 // no value starts right at the end of a word or another value
 	}
 	found.flush()
+}
+
+// addNumbers takes those of a word, from its first digit at, and returns where the word ends with them.
+func (s *Scanner) addNumbers(found *list, words *wordMap, at, start, end int) int {
+	text := found.text
+	for {
+		last, placeholder := numberEnd(text, at), numberPlaceholder
+		if last-at == 3 && s.statuses && at == start && last == end && isStatus(text, at) {
+			placeholder = statusPlaceholders[text[at]-'1']
+		}
+		found.add(at, last, placeholder)
+		if last == end {
+			return end
+		}
+		if last > end {
+			end = words.wordEnd(last, len(text))
+		}
+		at = words.nextDigit(last, end)
+		if at == end {
+			return end
+		}
+	}
 }
 
 // A list joins like values with commas between them into one, so that their number
@@ -97,7 +130,7 @@ func (l *list) add(start, end int, placeholder string) {
 	if placeholder == numberPlaceholder {
 		start = numberStart(l.text, l.end, start)
 	}
-	if gap := l.text[l.end:start]; string(gap) != "," && string(gap) != ", " || placeholder != l.placeholder {
+	if gap := start - l.end; gap > 2 || gap == 0 || l.text[l.end] != ',' || gap == 2 && l.text[l.end+1] != ' ' || placeholder != l.placeholder {
 		l.flush()
 		l.start, l.placeholder = start, placeholder
 	}

@@ -10,6 +10,9 @@ var (
 
 // matchTime matches a date, a time of day, or both, in numbers or with English names.
 func matchTime(text []byte, start, wordEnd int) int {
+	if seconds := isoTime(text, start); seconds != failed {
+		return seconds.end(text, start)
+	}
 	c := cursor(start)
 	if !is(text, start, digit) {
 		if day := c.name(text, weekdays); day != failed {
@@ -36,6 +39,28 @@ func matchTime(text []byte, start, wordEnd int) int {
 		moment = moment.one(text, " ").year(text).or(moment)
 	}
 	return max(moment.end(text, start), day.end(text, start))
+}
+
+// isoTime matches 2016-12-19T16:31:47.999Z before a space, or the like before a bracket, in one step.
+func isoTime(text []byte, start int) cursor {
+	const clockStart, size = len("2016-12-19T"), len("2016-12-19T16:31:47.999Z ")
+	if start+size >= len(text) || isoDate(text, start) == failed {
+		return failed
+	}
+	const shape, fixed, tooHigh = 0x30303a30303a3030, 0x0000ff0000ff0000, 0x7676767676767676
+	word := binary.LittleEndian.Uint64(text[start+clockStart:]) ^ shape
+	rest := text[start+clockStart+8 : start+size+1]
+	if word&fixed != 0 || (word|(word+tooHigh))&0x8080808080808080 != 0 || rest[0] != '.' && rest[0] != ',' || rest[1]-'0' > 9 || rest[2]-'0' > 9 || rest[3]-'0' > 9 {
+		return failed
+	}
+	switch {
+	case rest[4] == 'Z' && rest[5] == ' ':
+		return cursor(start + size - 1)
+	case rest[4] == ']':
+		return cursor(start + size - 2)
+	default:
+		return failed
+	}
 }
 
 // isoDate matches 2016-12-19, by far the commonest spelling, in one step.

@@ -12,7 +12,7 @@ import (
 // scanner leap over plain words, and find a word's ends without a branch a byte.
 type wordMap struct {
 	alphanumeric, digit []uint64
-	// clue marks a byte in, or just after, every word that can start a value.
+	// clue marks the end of every word that can start a value, and punctuation that can.
 	clue []uint64
 }
 
@@ -47,6 +47,12 @@ func (m *wordMap) fill(text []byte) {
 	}
 	mark(&m.digit, &digitSet)
 	mark(&m.alphanumeric, &alphanumerics)
+	carry := uint64(0)
+	for i, word := range m.alphanumeric { // adding a clue to the ones of its word carries it to the end
+		var sum uint64
+		sum, carry = bits.Add64(word, m.clue[i]&word, carry)
+		m.clue[i] = (sum | m.clue[i]) &^ word
+	}
 }
 
 // next returns the first position from start whose bit, once flipped by flip, is set,
@@ -60,8 +66,6 @@ func next(bitmap []uint64, flip uint64, start, limit int) int {
 	}
 	return limit
 }
-
-func (m *wordMap) nextClue(start, limit int) int { return next(m.clue, 0, start, limit) }
 
 func (m *wordMap) nextDigit(start, limit int) int { return next(m.digit, 0, start, limit) }
 

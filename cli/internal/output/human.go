@@ -3,6 +3,7 @@ package output
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
@@ -63,6 +64,15 @@ func Shorten(line []byte, limit int) string {
 	return Escape(line[:head]) + " … " + Escape(line[tail:])
 }
 
+// Line is Shorten for people who read a log: the tabs that indent a line are shown as indentation.
+func Line(line []byte, limit int) string {
+	text := bytes.TrimLeft(line, " \t")
+	if len(text) == 0 || len(line)-len(text) > limit/8 {
+		return Shorten(line, limit)
+	}
+	return strings.ReplaceAll(string(line[:len(line)-len(text)]), "\t", "    ") + Shorten(text, limit)
+}
+
 // Excerpt returns a fragment's lines, escaped, less the middle of long lines and of many.
 func Excerpt(text []byte, maxLines, maxWidth int) (lines []string) {
 	count, number := bytes.Count(text, []byte("\n"))+1, 0
@@ -70,7 +80,7 @@ func Excerpt(text []byte, maxLines, maxWidth int) (lines []string) {
 	for line := range bytes.SplitSeq(text, []byte("\n")) {
 		switch {
 		case count <= maxLines+1 || number < head || number >= tail:
-			lines = append(lines, Shorten(line, maxWidth))
+			lines = append(lines, Line(line, maxWidth))
 		case number == head:
 			lines = append(lines, fmt.Sprintf("… %s more lines …", humanize.Comma(int64(tail-head))))
 		}

@@ -68,6 +68,8 @@ func Headline(row *Row, unit dup.Unit, symbols int64) string {
 	}
 	if row.Period > 0 && row.Period < row.Length {
 		text += fmt.Sprintf(" (%s copies of %s, back to back)", humanize.Comma(row.Covered/int64(row.Period)), Quantity(int64(row.Period), unit))
+	} else if row.Length == 1 && row.Period == 1 && unit == dup.Lines {
+		text += " (in runs)"
 	} else if row.Period > 0 {
 		text += " (mostly back to back)"
 	}
@@ -138,6 +140,25 @@ func (w *Writer) Overview(repeats []dup.Repeat, symbols int64) {
 			humanize.Comma(int64(len(r.Occurrences))+r.Omitted), humanize.Comma(int64(r.Length)), previews[i]))
 	}
 	w.raw("\n")
+}
+
+// Flood turns a ranked block of lines that are all the same into that line and its count,
+// which is how people think of it. It leaves any other repeat as it is.
+func Flood(r dup.Repeat, unit dup.Unit) dup.Repeat {
+	line, _, _ := bytes.Cut(r.Text, []byte("\n"))
+	if unit != dup.Lines || r.Length < 2 || !bytes.HasPrefix(r.Text, r.Text[len(line)+1:]) || len(r.Text)+1 != r.Length*(len(line)+1) {
+		return r
+	}
+	var each []dup.Occurrence
+	for _, at := range r.Occurrences {
+		if last := len(each) - 1; last >= 0 && each[last].Record == at.Record {
+			at.Start = max(at.Start, each[last].End+1)
+		}
+		for ; at.Start < at.End; at.Start += int64(len(line) + 1) {
+			each = append(each, dup.Occurrence{Record: at.Record, Start: at.Start, End: at.Start + int64(len(line))})
+		}
+	}
+	return dup.Repeat{Text: line, Length: 1, Covered: r.Covered, Period: 1, Occurrences: each, Omitted: r.Covered - int64(len(each))}
 }
 
 // RepeatRow returns the row of a repeat.

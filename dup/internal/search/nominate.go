@@ -1,6 +1,7 @@
 package search
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"slices"
@@ -122,19 +123,25 @@ func (s *searcher) nomineeFor(w *walker, n node) (candidate nominee, worthy bool
 	hidden, hiddenCover := s.hidden(members, length)
 	candidate.count += hidden
 	candidate.covered += hiddenCover
-	if s.startsIndented(candidate.at) { // so that a stack trace is shown from its message on
-		candidate.covered -= candidate.covered / 8
-	}
+	candidate.covered = s.discountMidEntry(candidate.at, candidate.covered)
 	return candidate, true
 }
 
-// startsIndented reports whether a fragment of lines starts in the middle of an entry.
-func (t *Text) startsIndented(position int) bool {
+// discountMidEntry lowers the merit of lines that start indented, and most at a frame, so that
+// a stack trace is shown from its message on even if several messages share it.
+func (t *Text) discountMidEntry(position, covered int) int {
 	if t.unit != stream.Lines {
-		return false
+		return covered
 	}
-	first := t.lexicon.spelling(t.number(position))[0]
-	return first == ' ' || first == '\t'
+	line := t.lexicon.spelling(t.number(position))
+	switch text := bytes.TrimLeft(line, " \t"); {
+	case len(text) == len(line):
+		return covered
+	case bytes.HasPrefix(text, []byte("at ")) || bytes.HasPrefix(text, []byte(`File "`)):
+		return covered - covered*15/16
+	default:
+		return covered - covered/8
+	}
 }
 
 // tandemPeriod returns the usual distance between members if most of them touch or

@@ -16,6 +16,8 @@ type File struct {
 	Info fs.FileInfo
 	// Root is the directory in which the file was found, or empty if it was named.
 	Root string
+	// Aside is for the caller, to mark a file that the others are only compared with.
+	Aside bool
 	// Fault is why a found entry cannot be read. It has no Info then.
 	Fault   error
 	isLink  bool

@@ -12,12 +12,14 @@ import (
 // A Page is a block of text that is read again.
 type Page struct {
 	tokenize.Workspace
-	File   int
-	Coding *charset.Coding
+	// Number counts pages from zero in Replay.
+	Number, File int
+	Coding       *charset.Coding
 	// Stored are its bytes in the file, Raw those decoded, and Symbols those tokenized.
 	Stored, Raw, Symbols []byte
 
 	page                        *page
+	tokenizer                   *tokenize.Tokenizer
 	storedBuffer, decodedBuffer []byte
 	recordStarts                []int
 	passed                      int // how much of Raw leads to position
@@ -30,12 +32,13 @@ func (s *Store) open(t *Page, p *page) (err error) {
 		return err
 	}
 	t.page, t.File, t.Coding, t.Raw = p, p.file, p.coding, p.coding.Decode(&t.decodedBuffer, t.Stored)
-	t.passed, t.position = 0, p.position
+	t.tokenizer, t.passed, t.position = s.config.Tokenizer, 0, p.position
 	return nil
 }
 
 // Tokenize sets Symbols, and if traced, what Origin needs.
-func (t *Page) Tokenize(tokenizer *tokenize.Tokenizer, traced bool) {
+func (t *Page) Tokenize(traced bool) {
+	tokenizer := t.tokenizer
 	t.Traced = traced
 	t.Symbols, t.recordStarts = tokenizer.Run(&t.Workspace, t.Raw), t.recordStarts[:0]
 	if traced && tokenizer.RecordPerLine() {
@@ -47,6 +50,9 @@ func (t *Page) Tokenize(tokenizer *tokenize.Tokenizer, traced bool) {
 
 // First returns the record of the page's first symbol, and its offset there.
 func (t *Page) First() (record, offset int64) { return t.page.record, t.page.offset }
+
+// Renumber changes what First returns, for a Store whose Tokenizer has changed.
+func (t *Page) Renumber(record, offset int64) { t.page.record, t.page.offset = record, offset }
 
 // Offset returns where a byte of one of its records is in the traced Symbols.
 func (t *Page) Offset(record, offset int64) int {
@@ -86,20 +92,20 @@ func charStart(text []byte, offset int) int {
 
 // Replay reads all pages again: work gets them on several goroutines, and finish in order.
 // Result is scratch space that travels from one to the other, and is reused.
-func Replay[Result any](ctx context.Context, s *Store, work func(worker int, page *Page, result *Result) error, finish func(page *Page, result *Result) error) error {
+func Replay[Result any](ctx context.Context, s *Store, threads int, work func(worker int, page *Page, result *Result) error, finish func(page *Page, result *Result) error) error {
 	type job struct {
 		kept   *page
 		page   Page
 		result Result
 	}
-	pages := s.snapshot()
+	pages, next := s.snapshot(), 0
 	return parallel.Pipeline[job]{
-		Threads: s.config.Threads,
+		Threads: threads,
 		Fill: func(j *job) (bool, error) {
-			if len(pages) == 0 {
+			if next == len(pages) {
 				return false, nil
 			}
-			j.kept, pages = pages[0], pages[1:]
+			j.kept, j.page.Number, next = pages[next], next, next+1
 			return true, nil
 		},
 		Work: func(worker int, j *job) error {

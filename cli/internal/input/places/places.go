@@ -92,7 +92,7 @@ func (s *Store) trace(t *Page, p *page, points []point, places []Place) error {
 		if err := s.open(t, p); err != nil {
 			return err
 		}
-		t.Tokenize(s.config.Tokenizer, true)
+		t.Tokenize(true)
 	}
 	for i := range points {
 		at := &points[i]

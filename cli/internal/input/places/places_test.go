@@ -44,8 +44,8 @@ func TestPagesComeBackInOrderFromDisk(t *testing.T) {
 		want = append(want, Position{6*line + 3, line, 2})
 	}
 	require.Positive(t, s.Spilled())
-	require.NoError(t, Replay(t.Context(), s, func(_ int, page *Page, at *Position) error {
-		page.Tokenize(tokenizer, true)
+	require.NoError(t, Replay(t.Context(), s, 2, func(_ int, page *Page, at *Position) error {
+		page.Tokenize(true)
 		start, _ := page.Origin(bytes.IndexByte(page.Symbols, 'x'))
 		*at = page.Position(start)
 		return nil

@@ -83,6 +83,14 @@ func NewStore(config Config) *Store {
 	return &Store{config: config, overflow: tempfile.New(config.TempDir), seenNames: map[uint64]int32{}}
 }
 
+// SetTokenizer changes how pages are tokenized. If there are any, they must be renumbered with a record for each file.
+func (s *Store) SetTokenizer(tokenizer *tokenize.Tokenizer) {
+	s.config.Tokenizer, s.tracers = tokenizer, nil
+	for file := range s.firstRecords {
+		s.firstRecords[file] = int64(file)
+	}
+}
+
 // Close releases the disk.
 func (s *Store) Close() { s.overflow.Close() }
 

@@ -50,11 +50,11 @@ func fieldStages(options Options) []stage {
 		return []stage{
 			func(r *rewriter, w *Workspace) {
 				w.Fields = FieldTally{Names: w.Fields.Names[:0]}
-				keepMessages(r, &w.Fields)
+				w.innerBreaks = keepMessages(r, &w.Fields, nil)
 			},
 			func(r *rewriter, w *Workspace) {
 				if w.Fields.Found > 0 {
-					keepMessages(r, &FieldTally{})
+					w.innerBreaks = keepMessages(r, &FieldTally{}, w.innerBreaks)
 				}
 			},
 		}
@@ -68,8 +68,14 @@ func contents(text []byte) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		start := 0
 		for line := range bytes.Lines(text) {
-			content := bytes.TrimRight(line, "\r\n")
-			if !yield(start+len(content)-len(bytes.TrimPrefix(content, []byte(utf8Mark))), start+len(content)) {
+			from, to := 0, len(line)
+			for to > 0 && (line[to-1] == '\n' || line[to-1] == '\r') {
+				to--
+			}
+			if line[0] == utf8Mark[0] && bytes.HasPrefix(line, []byte(utf8Mark)) {
+				from = len(utf8Mark)
+			}
+			if !yield(start+from, start+to) {
 				return
 			}
 			start += len(line)
@@ -141,25 +147,34 @@ func unescape(r *rewriter, value field.Value, unit dup.Unit) (lineFeeds int) {
 	return lineFeeds
 }
 
-func keepMessages(r *rewriter, tally *FieldTally) {
-	number := 0
+// keepMessages takes and returns the numbers of the line feeds that stand within a message.
+func keepMessages(r *rewriter, tally *FieldTally, earlier []int) (inner []int) {
+	if bytes.IndexByte(r.text, '{') < 0 && bytes.IndexByte(r.text, '=') < 0 {
+		return earlier
+	}
+	number, added := 0, 0
 	for start, end := range contents(r.text) {
 		message := field.FindMessage(r.text[start:end])
 		if message.Syntax == field.Invalid {
 			tally.Invalid.add(number)
 		}
+		if message.Found() {
+			tally.Found++
+			tally.AddNames(message.Key)
+			message.Start, message.End = start+message.Start, start+message.End
+			if message.Level != "" {
+				message.Level += " "
+			}
+			r.replace(start+message.From, message.Start, message.Level)
+			for range unescape(r, message.Value, dup.Lines) {
+				inner, added = append(inner, number+added), added+1
+			}
+			r.replace(message.End, end, "")
+		}
+		if len(earlier) > 0 && earlier[0] == number {
+			inner, earlier = append(inner, number+added), earlier[1:]
+		}
 		number++
-		if !message.Found() {
-			continue
-		}
-		tally.Found++
-		tally.AddNames(message.Key)
-		message.Start, message.End = start+message.Start, start+message.End
-		if message.Level != "" {
-			message.Level += " "
-		}
-		r.replace(start+message.From, message.Start, message.Level)
-		unescape(r, message.Value, dup.Lines)
-		r.replace(message.End, end, "")
 	}
+	return inner
 }

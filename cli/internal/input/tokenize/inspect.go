@@ -16,6 +16,8 @@ import (
 type Findings struct {
 	// Plain is set if it is all printable ASCII, tabs and line feeds, which most stages leave alone.
 	Plain bool
+	// Controls is set if it has a control code other than a tab or a line ending.
+	Controls bool
 	// Invalid is set if it is not UTF-8, and Decomposed if NFC would change it.
 	Invalid, Decomposed bool
 	// Unspaced is how many of its bytes are in scripts that put no spaces between words.
@@ -43,6 +45,9 @@ func inspect(r *rewriter, w *Workspace) {
 				continue
 			}
 			w.Plain = false
+			if c := text[at]; c < ' ' && (c != '\r' || at+1 == len(text) || text[at+1] != '\n') {
+				w.Controls = true
+			}
 			for passed = at; passed < len(text) && text[passed] >= utf8.RuneSelf; {
 				passed += w.inspectChar(text, passed)
 			}

@@ -9,6 +9,8 @@ type rewriter struct {
 	changed   bool
 	traced    bool
 	edits     []edit
+	// near is the edit after the last offset that was traced, since the next is mostly close by.
+	near int
 }
 
 type edit struct{ start, end, outStart, outEnd int }
@@ -21,7 +23,13 @@ func (r *rewriter) replace(start, end int, with string) {
 }
 
 func (r *rewriter) origin(offset int) (start, end int) {
-	after := sort.Search(len(r.edits), func(i int) bool { return r.edits[i].outStart > offset })
+	const reach = 16
+	low, high := max(r.near-reach, 0), min(r.near+reach, len(r.edits))
+	if low > 0 && r.edits[low-1].outStart > offset || high < len(r.edits) && r.edits[high].outStart <= offset {
+		low, high = 0, len(r.edits)
+	}
+	after := low + sort.Search(high-low, func(i int) bool { return r.edits[low+i].outStart > offset })
+	r.near = after
 	if after == 0 {
 		return offset, offset + 1
 	}

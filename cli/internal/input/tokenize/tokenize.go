@@ -26,6 +26,8 @@ type Options struct {
 	Field string
 	// PickMessage keeps only the level and message of those lines that are structured.
 	PickMessage bool
+	// Reshape, if set, has the last word on lines.
+	Reshape func(text []byte, replace mask.Replacer)
 }
 
 // Masked reports whether anything is replaced by a placeholder.
@@ -37,7 +39,8 @@ func (t Options) RecordPerLine() bool { return t.PerLine || t.Field != "" && t.U
 // A Tokenizer works in stages, each of which replaces parts of the text.
 type Tokenizer struct {
 	Options
-	stages []stage
+	stages    []stage
+	firstMask int // the stage
 }
 
 type stage func(r *rewriter, w *Workspace)
@@ -63,11 +66,16 @@ func New(options Options) *Tokenizer {
 	}
 	isLog := t.Unit == dup.Lines && len(t.Masks) > 0
 	if isLog || t.Unit == dup.Words {
-		unlessPlain(dropTerminalCodes)
+		t.stages = append(t.stages, func(r *rewriter, w *Workspace) {
+			if w.Controls {
+				dropTerminalCodes(r)
+			}
+		})
 	}
 	if t.Normalize {
 		unlessPlain(compose)
 	}
+	t.firstMask = len(t.stages)
 	for _, expression := range t.Regexps {
 		always(func(r *rewriter) { mask.ScanRegexp(expression, r.text, r.replace) })
 	}
@@ -88,6 +96,9 @@ func New(options Options) *Tokenizer {
 		always(func(r *rewriter) { tidyLines(r, t.PerLine, isLog) })
 	default:
 	}
+	if t.Reshape != nil {
+		always(func(r *rewriter) { t.Reshape(r.text, r.replace) })
+	}
 	return t
 }
 
@@ -98,6 +109,7 @@ type Workspace struct {
 	Findings
 	Fields    FieldTally
 	rewriters []rewriter
+	firstMask int
 	marks     []uint64
 	// innerBreaks are the numbers of those line feeds of the symbols that stand within a field.
 	innerBreaks []int
@@ -108,6 +120,7 @@ func (t *Tokenizer) Run(w *Workspace, text []byte) []byte {
 	if len(w.rewriters) != len(t.stages) {
 		w.rewriters = make([]rewriter, len(t.stages))
 	}
+	w.firstMask = t.firstMask
 	for i, stage := range t.stages {
 		r := &w.rewriters[i]
 		*r = rewriter{text: text, out: r.out[:0], edits: r.edits[:0], traced: w.Traced}
@@ -145,14 +158,22 @@ func (w *Workspace) Lines(symbols []byte) iter.Seq2[int, int] {
 
 // Origin returns the bytes of the text that a byte of its traced symbols stands for.
 // Origin returns the bytes of the text that a byte of its traced symbols stands for.
-func (w *Workspace) Origin(offset int) (start, end int) {
-	start, last := offset, offset
-	for i := len(w.rewriters) - 1; i >= 0; i-- {
-		start, _ = w.rewriters[i].origin(start)
-		_, end = w.rewriters[i].origin(last)
-		last = end - 1
+func (w *Workspace) Origin(offset int) (start, end int) { return w.traceBack(offset, offset+1, 0) }
+
+// Unmasked returns what a part of the traced symbols was just before masking.
+func (w *Workspace) Unmasked(start, end int) []byte {
+	start, end = w.traceBack(start, end, w.firstMask)
+	return w.rewriters[w.firstMask].text[start:end]
+}
+
+func (w *Workspace) traceBack(start, end, stage int) (int, int) {
+	for i := len(w.rewriters) - 1; i >= stage; i-- {
+		if r := &w.rewriters[i]; r.changed {
+			start, _ = r.origin(start)
+			_, end = r.origin(end - 1)
+		}
 	}
-	return start, last + 1
+	return start, end
 }
 
 // Cut returns how much of raw can be handled without what follows.
