@@ -30,7 +30,7 @@ reprise kmers --log -k 1 --top 10 server.log`,
 			byFlag(),
 			circularFlag(),
 			maxOccurrencesFlag(),
-		}, tableFlags(), inputFlags(), outputFlags(allFormats), runFlags())
+		}, tableFlags("2, or 1 with --save"), inputFlags(), outputFlags(allFormats), runFlags())
 	},
 	run: repeatedGrams,
 }
@@ -67,7 +67,7 @@ func repeatedGrams(r *run) error {
 		return err
 	}
 	defer table.Close()
-	return writeTable(r, table, r.style(), tableLabel(r.in))
+	return writeTable(r, table, r.style(), tableLabel(r.in), 0)
 }
 
 func checkGramFlags(r *run) error {
@@ -81,5 +81,5 @@ func checkGramFlags(r *run) error {
 	case r.format == output.FASTA && r.given("positions", "by") != "":
 		return usage.Errorf("--format fasta has no room for %s", r.given("positions", "by"))
 	}
-	return cmp.Or(r.excludes("by", "min-files"), checkTableFlags(r))
+	return cmp.Or(r.excludes("by", "min-files"), checkTableFlags(r, 2))
 }

@@ -31,7 +31,8 @@ const (
 var commands = []*command{
 	&repeatsCommand, &shapesCommand, &longestDupCommand, &reportCommand,
 	&countCommand, &locateCommand,
-	&gramsCommand, &mergeCommand,
+	&gramsCommand, &mergeCommand, &intersectCommand, &subtractCommand, &compareCommand, &lookupCommand,
+	&filterCommand,
 	&completionCommand, &manCommand,
 }
 

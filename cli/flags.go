@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -68,6 +69,22 @@ func (n *number) Set(text string) (err error) {
 func (n *number) String() string { return "" }
 
 func (n *number) Serialize() string { return strconv.Itoa(n.value) }
+
+// A fraction is from 0 to 1.
+type fraction float64
+
+func shareFlag(name, help string) cli.Flag { return valueFlag("", name, help, new(fraction)) }
+
+func (f *fraction) Set(text string) error {
+	value, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(value >= 0 && value <= 1) {
+		return errors.New("it must be a number from 0 to 1")
+	}
+	*f = fraction(value)
+	return nil
+}
+
+func (f *fraction) String() string { return "" }
 
 // A choice is one of some words.
 type choice struct {
@@ -141,6 +158,8 @@ func (f flagValues) number(name string) int {
 	return 0
 }
 
+func (f flagValues) share(name string) float64 { return float64(*f.Generic(name).(*fraction)) }
+
 func (f flagValues) list(name string) []string {
 	if l, ok := f.Generic(name).(*list); ok {
 		return *l
@@ -205,8 +224,12 @@ func maxOccurrencesFlag() cli.Flag {
 func outputFlags(formats string) []cli.Flag {
 	return []cli.Flag{
 		choiceFlag(outputFlagsTitle, "format", formats, "how to write results"),
-		pathFlag(outputFlagsTitle, "output, o", "write to `FILE`, whole or not at all; .gz and .zst compress"),
+		outputFlag(),
 	}
+}
+
+func outputFlag() cli.Flag {
+	return pathFlag(outputFlagsTitle, "output, o", "write to `FILE`, whole or not at all; .gz and .zst compress")
 }
 
 const allFormats = "text|tsv|json|bed|fasta"

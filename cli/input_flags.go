@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"fmt"
 	"os"
 	"regexp"
 	"slices"
@@ -131,28 +130,6 @@ func (f flagValues) tokens() (tokenize.Options, error) {
 		tokens.Regexps = append(tokens.Regexps, expression)
 	}
 	return tokens, nil
-}
-
-// tableLabel spells out how text was prepared, for a saved table. Merging compares
-// labels, so the spelling must never change, and mask.Version must if a mask does.
-func tableLabel(in *input.Input) string {
-	var parts []string
-	if in.IgnoreCase && !in.IsSequence() {
-		parts = append(parts, "ignore-case")
-	}
-	if in.PerLine && !in.IsSequence() {
-		parts = append(parts, "per-line")
-	}
-	if in.Normalize {
-		parts = append(parts, "normalize")
-	}
-	if len(in.Masks) > 0 {
-		parts = append(parts, fmt.Sprintf("mask/%d=%s", mask.Version, strings.Join(in.Masks, ",")))
-	}
-	for _, expression := range in.Regexps {
-		parts = append(parts, fmt.Sprintf("mask-regex/%d=%s", len(expression.String()), expression))
-	}
-	return strings.Join(parts, " ")
 }
 
 // findFiles returns the input that the operands or --text name.

@@ -6,10 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -34,6 +32,7 @@ type run struct {
 	sources  []files.File // every file that is read, which output must not replace
 	in       *input.Input
 	patterns []input.Pattern // of count and locate
+	closers  []func()
 	out      io.Writer
 }
 
@@ -47,8 +46,8 @@ func (p *process) action(line commandLine) cli.ActionFunc {
 			return err
 		}
 		err := line.command.run(r)
-		if r.in != nil {
-			r.in.Close()
+		for _, release := range r.closers {
+			release()
 		}
 		if err == nil {
 			err = r.outputs.Commit(r.IsSet("save"))
@@ -74,13 +73,8 @@ func (r *run) configure() (err error) {
 	if r.IsSet("max-occurrences") && r.format != output.Text {
 		return usage.Errorf("--max-occurrences is for --format text; %s always lists every place", r.format)
 	}
-	for _, name := range []string{"output", "save", "temp-dir"} {
-		if r.IsSet(name) && r.String(name) == "" {
-			return usage.Errorf("--%s needs a path", name)
-		}
-	}
-	if ending := strings.ToLower(filepath.Ext(r.outputPath())); ending == ".xz" || ending == ".bz2" {
-		return usage.Errorf("%s output is not supported; name the file .gz or .zst, or use a pipe", ending)
+	if err := r.checkOutputNames(); err != nil {
+		return err
 	}
 	if dir := r.String("temp-dir"); dir != "" { // better now than after an hour's counting
 		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
@@ -140,10 +134,14 @@ func (r *run) openInput(config input.Config) (*input.Input, error) {
 		return nil, err
 	}
 	in, err := input.Open(config)
-	if err == nil && in.IsEmpty() && !in.IsSequence() {
+	if err != nil {
+		return nil, err
+	}
+	r.closers = append(r.closers, in.Close)
+	if in.IsEmpty() && !in.IsSequence() {
 		r.options.Circular = false // any flag suits an empty input
 	}
-	return in, err
+	return in, nil
 }
 
 const defaultMaxOccurrences = 20

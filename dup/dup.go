@@ -7,6 +7,7 @@
 //     [Corpus.Repeats] and [Corpus.Regions].
 //   - [CountGrams] streams a Source into a [GramTable], spilling to disk if it must.
 //     Tables can be saved, and summed with [MergeGrams].
+//   - [OpenSets] sets such tables, and Sources, against each other.
 //   - [Count] and [Locate] stream a Source past any number of patterns.
 //
 // Every answer is exact, and the same at any thread count or memory limit: a hash

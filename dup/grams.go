@@ -47,7 +47,7 @@ type GramTable struct {
 func CountGrams(ctx context.Context, source Source, k int, options GramOptions) (*GramTable, error) {
 	switch {
 	case k < 1 || k > MaxK:
-		return nil, fmt.Errorf("dup: k is %d but must be from 1 to %d", k, MaxK)
+		return nil, wrongK(k)
 	case options.MinFiles < 0:
 		return nil, errNegative
 	case options.MinFiles == 1:
@@ -67,6 +67,8 @@ func CountGrams(ctx context.Context, source Source, k int, options GramOptions) 
 	}
 	return &GramTable{table, source.Unit}, nil
 }
+
+func wrongK(k int) error { return fmt.Errorf("dup: k is %d but must be from 1 to %d", k, MaxK) }
 
 // Unit returns the unit of the grams.
 func (t *GramTable) Unit() Unit { return t.unit }

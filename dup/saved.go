@@ -50,17 +50,25 @@ type MergeOptions struct {
 	Shard, Shards int
 }
 
+func (o MergeOptions) share() (gram.Shard, error) {
+	share := gram.Shard{Index: o.Shard, Count: o.Shards}
+	if !share.Valid() {
+		return share, fmt.Errorf("dup: shard %d/%d is not I/N with 1 <= I <= N <= %d", share.Index, share.Count, MaxShards)
+	}
+	return share, nil
+}
+
 // MergeGrams returns the sum of saved tables. It refuses tables that were counted
 // differently or are damaged, a missing or repeated shard, and sums that dropped
 // grams would make too low. Damage within a block is found when a query reads it.
 // The caller must close the table.
 func MergeGrams(tables []SavedTable, options MergeOptions) (*GramTable, error) {
-	share := gram.Shard{Index: options.Shard, Count: options.Shards}
 	if len(tables) == 0 {
 		return nil, errors.New("dup: no tables to merge")
 	}
-	if !share.Valid() {
-		return nil, fmt.Errorf("dup: shard %d/%d is not I/N with 1 <= I <= N <= %d", share.Index, share.Count, MaxShards)
+	share, err := options.share()
+	if err != nil {
+		return nil, err
 	}
 	env, err := options.env(DNA)
 	if err != nil {

@@ -22,13 +22,14 @@ const (
 	Padding = 32
 
 	fileBuffer = 64 << 10
-	linkBytes  = 12
+	linkBytes  = 16
 )
 
 // Bins collects one worker's records by bin. They are staged in arrival order,
 // sorted by bin into a run when the stage is full, and the runs are written out
 // bin by bin when memory is full. Memory does not grow with what is on disk,
-// since each extent there links to the bin's previous one.
+// since each extent there links to the bin's previous one. Records belong to numbered
+// sets, which come in ascending order and are read back in descending order.
 type Bins struct {
 	// Condense, if set, rewrites each bin's records on their way to disk.
 	Condense Condenser
@@ -39,7 +40,9 @@ type Bins struct {
 	ordered memory.Array[stagedRecord]
 
 	held      memory.Array[byte]
-	runStarts []int                // in held
+	runStarts []int // in held
+	runSets   []int
+	set       int                  // of the stage
 	binEnds   memory.Array[uint32] // BinCount for each run, from its start
 
 	file   *tempfile.File
@@ -60,6 +63,7 @@ type stagedRecord struct {
 type extent struct {
 	offset int64
 	size   uint32 // with the link that ends it
+	set    uint32
 }
 
 // NewBins returns empty bins.
@@ -91,6 +95,16 @@ func (b *Bins) Reserve(records, bytes int) error {
 	return b.stage.Grow(bytes + Padding)
 }
 
+// Begin makes the records from now on belong to a set.
+func (b *Bins) Begin(set int) error {
+	if set == b.set {
+		return nil
+	}
+	err := b.sortStage()
+	b.set = set
+	return err
+}
+
 // Next returns the reserved space, where the next record is to be written.
 func (b *Bins) Next() []byte { return b.stage.Items[len(b.stage.Items):cap(b.stage.Items)] }
 
@@ -101,7 +115,7 @@ func (b *Bins) Commit(bin, size int) {
 	b.staged.Items = append(b.staged.Items, stagedRecord{uint32(offset), uint32(size), uint16(bin)})
 }
 
-// Seal ends the adding. After it, Read may be called concurrently.
+// Seal ends the adding. After it, cursors may read concurrently.
 func (b *Bins) Seal() error {
 	err := b.sortStage()
 	b.freeStage()
@@ -111,39 +125,13 @@ func (b *Bins) Seal() error {
 // Spilled returns the bytes written to disk.
 func (b *Bins) Spilled() int64 { return b.file.Size() }
 
-// Read passes all records of a bin to visit, several at a time and in no set
-// order. It reads from disk into buffer.
-func (b *Bins) Read(bin int, buffer *memory.Array[byte], visit func(records []byte) error) error {
-	if err := b.readHeld(bin, visit); err != nil {
-		return err
-	}
-	if b.latest == nil {
-		return nil
-	}
-	for at := b.latest[bin]; at.size > 0; {
-		if err := buffer.Resize(int(at.size) + Padding); err != nil {
-			return err
-		}
-		data := buffer.Items[:at.size]
-		if _, err := b.file.ReadAt(data, at.offset); err != nil {
-			return err
-		}
-		records, link := data[:at.size-linkBytes], data[at.size-linkBytes:]
-		at = extent{int64(binary.LittleEndian.Uint64(link)), binary.LittleEndian.Uint32(link[8:])}
-		if err := visit(records); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // Close releases memory and disk.
 func (b *Bins) Close() {
 	b.freeStage()
 	b.held.Free()
 	b.binEnds.Free()
 	b.file.Close()
-	b.runStarts, b.latest = nil, nil
+	b.runStarts, b.runSets, b.latest = nil, nil, nil
 }
 
 func (b *Bins) freeStage() {
@@ -206,39 +194,9 @@ func (b *Bins) sortStage() error {
 		at += r.size
 	}
 	b.held.Items, b.runStarts = b.held.Items[:start+int(at)], append(b.runStarts, start)
+	b.runSets = append(b.runSets, b.set)
 	b.stage.Items, b.staged.Items = b.stage.Items[:0], b.staged.Items[:0]
 	return nil
-}
-
-func (b *Bins) readHeld(bin int, visit func(records []byte) error) error {
-	for run := range b.runStarts {
-		if run%warmRuns == 0 {
-			b.warm(run, bin)
-		}
-		if records := b.inRun(run, bin); len(records) > 0 {
-			if err := visit(records); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// warmRuns is how many runs are fetched together, so that their cache misses overlap.
-const warmRuns = 16
-
-// warm loads the start of a bin in some runs. Its result keeps the compiler from dropping the loads.
-//
-//go:noinline
-func (b *Bins) warm(first, bin int) (sum byte) {
-	const cacheLine, lines = 64, 16
-	for run := first; run < min(first+warmRuns, len(b.runStarts)); run++ {
-		records := b.inRun(run, bin)
-		for at := 0; at < min(len(records), lines*cacheLine); at += cacheLine {
-			sum += records[at]
-		}
-	}
-	return sum
 }
 
 func (b *Bins) spill() error {
@@ -250,28 +208,39 @@ func (b *Bins) spill() error {
 		condense = func(read Reading, write func([]byte) error) error { return read(write) }
 	}
 	out, offset, size := bufio.NewWriterSize(b.file, fileBuffer), b.file.Size(), 0
-	endExtent := func(bin int) {
-		link := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(b.latest[bin].offset))
-		_, _ = out.Write(binary.LittleEndian.AppendUint32(link, b.latest[bin].size)) // Flush reports the error
-		b.latest[bin] = extent{offset, uint32(size + linkBytes)}
+	endExtent := func(bin, set int) {
+		previous := b.latest[bin]
+		link := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(previous.offset))
+		_, _ = out.Write(binary.LittleEndian.AppendUint64(link, uint64(previous.size)|uint64(previous.set)<<32)) // Flush reports the error
+		b.latest[bin] = extent{offset, uint32(size + linkBytes), uint32(set)}
 		offset, size = offset+int64(size+linkBytes), 0
 	}
 	for bin := range BinCount {
-		err := condense(func(visit func([]byte) error) error { return b.readHeld(bin, visit) }, func(records []byte) error {
-			n, err := out.Write(records)
-			size += n
-			if size >= b.env.StageBytes {
-				endExtent(bin)
+		for from, to := 0, 0; from < len(b.runSets); from = to {
+			set, empty := b.runSets[from], true
+			for ; to < len(b.runSets) && b.runSets[to] == set; to++ {
+				empty = empty && len(b.inRun(to, bin)) == 0
 			}
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		if size > 0 {
-			endExtent(bin)
+			if empty {
+				continue
+			}
+			err := condense(func(visit func([]byte) error) error { return b.readHeld(bin, from, to, visit) }, func(records []byte) error {
+				n, err := out.Write(records)
+				size += n
+				if size >= b.env.StageBytes {
+					endExtent(bin, set)
+				}
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			if size > 0 {
+				endExtent(bin, set)
+			}
 		}
 	}
+	b.runSets = b.runSets[:0]
 	b.held.Items, b.binEnds.Items, b.runStarts = b.held.Items[:0], b.binEnds.Items[:0], b.runStarts[:0]
 	return out.Flush()
 }

@@ -63,6 +63,8 @@ type Input struct {
 	totalSize  int64 // of the files as stored, or zero if unknown
 	doneSize   int64
 	rereading  bool
+	queue      *queuer
+	blocks     *sequenceBlocks
 	// Remarks, and the Origins of the files, are complete once all is read.
 	Remarks Remarks
 	Origins []Origin
@@ -123,6 +125,12 @@ func (in *Input) newStore() {
 func (in *Input) Close() {
 	in.closeFiles()
 	in.Store.Close()
+	if in.queue != nil {
+		in.queue.Close()
+	}
+	if in.blocks != nil {
+		in.blocks.Close()
+	}
 }
 
 func (in *Input) closeFiles() {

@@ -19,6 +19,12 @@ func (in *Input) newSequenceRecords(emit func(dup.Piece) error) *sequenceRecords
 	if in.IgnoreGaps {
 		r.parser.OnGap = in.AddGap
 	}
+	if q := in.queue; q != nil {
+		r.parser.OnRecord = func(header []byte, offset int64) error {
+			q.Start(q.fileStart + offset)
+			return in.AddSequence(header, offset)
+		}
+	}
 	return r
 }
 
@@ -29,6 +35,9 @@ func (r *sequenceRecords) consume(b *block) error {
 			r.in.Warn(fmt.Sprintf("%s: skipping %d line(s) of text above the first header", s.Name, s.Titles))
 		}
 	}
+	if err := r.keep(b); err != nil {
+		return err
+	}
 	err := r.parser.Parse(b.raw)
 	if r.parser.SawGap {
 		r.in.Remarks.Gapped = cmp.Or(r.in.Remarks.Gapped, b.stream.Name)
@@ -38,9 +47,22 @@ func (r *sequenceRecords) consume(b *block) error {
 		return err
 	case b.err != nil:
 		return r.parser.At(b.err)
-	case b.last:
-		return r.parser.End()
-	default:
+	case !b.last:
 		return nil
 	}
+	err = r.parser.End()
+	if r.in.queue != nil {
+		r.in.queue.EndFile()
+	}
+	return err
+}
+
+func (r *sequenceRecords) keep(b *block) (err error) {
+	switch {
+	case r.in.queue != nil:
+		_, err = r.in.queue.add(b)
+	case r.in.blocks != nil:
+		err = r.in.blocks.add(b)
+	}
+	return err
 }

@@ -66,6 +66,11 @@ func (t *textRecords) consume(b *block) error {
 	if !t.in.RecordPerLine() {
 		return t.add(b.symbols, b.file)
 	}
+	if t.in.queue != nil {
+		if err := t.in.queue.addLines(b); err != nil {
+			return err
+		}
+	}
 	for start, end := range b.Lines(b.symbols) {
 		if err := t.add(b.symbols[start:end], b.file); err != nil {
 			return err
@@ -74,6 +79,9 @@ func (t *textRecords) consume(b *block) error {
 			t.inRecord, t.offset = false, 0
 		}
 	}
+	if b.last && t.in.queue != nil && t.in.queue.unmatched > 0 { // a last line without an ending or a symbol
+		return t.add(nil, b.file)
+	}
 	return nil
 }
 
@@ -81,6 +89,9 @@ func (t *textRecords) add(symbols []byte, file int) error {
 	piece := dup.Piece{Data: symbols, NewRecord: !t.inRecord, File: file}
 	if piece.NewRecord {
 		t.in.AddRecord()
+		if t.in.queue != nil {
+			t.in.queue.unmatched--
+		}
 	}
 	t.inRecord, t.offset = true, t.offset+int64(len(symbols))
 	return t.emit(piece)

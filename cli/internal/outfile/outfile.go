@@ -238,3 +238,16 @@ func (f *File) describe(err error) error {
 	}
 	return fmt.Errorf("cannot write %s: %w", f.name, err)
 }
+
+// Resolve returns the absolute path that a name leads to, through the links that exist so far.
+func Resolve(name string) string {
+	if resolved, err := filepath.EvalSymlinks(name); err == nil {
+		name = resolved
+	} else if parent := filepath.Dir(name); parent != name {
+		name = filepath.Join(Resolve(parent), filepath.Base(name))
+	}
+	if absolute, err := filepath.Abs(name); err == nil {
+		return absolute
+	}
+	return name
+}

@@ -22,7 +22,7 @@ const (
 
 func newFrontCounter(t *Table) *frontCounter {
 	sumsSuffice := t.MinFiles == 0 && (t.Places == NoPlaces || t.Places == FirstPlace && !t.BothStrands)
-	return &frontCounter{newTextCounter(t), sumsSuffice && t.K <= maxFrontK, newTile(t.Settings)}
+	return &frontCounter{newTextCounter(t), sumsSuffice && t.K <= maxFrontK && t.sets <= maxTalliedSets, newTile(t.Settings)}
 }
 
 func (f *frontCounter) add(bins *spill.Bins, piece *textPiece) error {

@@ -24,25 +24,49 @@ type Saved struct {
 type savedTable struct {
 	Saved
 	*directory
+	set int
+}
+
+func (s Saved) open(share Shard, budget *memory.Budget) (*savedTable, error) {
+	d, err := readDirectory(s.Data, s.Size, share, budget)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.Name, err)
+	}
+	return &savedTable{Saved: s, directory: d}, nil
+}
+
+// Describe returns how a table was counted, and the least count that it kept.
+func (s Saved) Describe() (settings Settings, label string, minCount uint64, err error) {
+	t, err := s.open(Shard{MaxShards, MaxShards}, memory.NewBudget(s.Size+engine.MinMemory))
+	if err != nil {
+		return Settings{}, "", 0, err
+	}
+	return t.Settings, t.label, t.minCount, nil
+}
+
+// modelOf returns the table whose settings the others must have.
+func modelOf(inputs []*savedTable) *savedTable {
+	return inputs[max(0, slices.IndexFunc(inputs, func(input *savedTable) bool { return !input.blank }))]
 }
 
 // Merge returns the sum of one share of the saved tables, or says why they have none.
 func Merge(env *engine.Env, saved []Saved, share Shard) (*Table, error) {
-	t := &Table{env: env, share: share}
+	t := &Table{env: env, share: share, sets: 1}
 	for _, s := range saved {
-		d, err := readDirectory(s.Data, s.Size, share, env.Budget)
+		input, err := s.open(share, env.Budget)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", s.Name, err)
+			return nil, err
 		}
-		t.inputs = append(t.inputs, &savedTable{s, d})
+		t.inputs = append(t.inputs, input)
 	}
-	model := t.inputs[max(0, slices.IndexFunc(t.inputs, func(input *savedTable) bool { return !input.blank }))]
-	t.Settings, t.inputLabel = model.Settings, model.label
+	model := modelOf(t.inputs)
+	t.Settings, t.Label = model.Settings, model.label
 	for _, input := range t.inputs {
 		if err := input.checkSettings(model); err != nil {
 			return nil, err
 		}
-		if t.MinCount = max(t.MinCount, input.minCount); share.holds(0) { // one share must own the skipped windows
+		t.MinCount = max(t.MinCount, input.minCount)
+		if share.holds(0) { // one share must own the skipped windows
 			t.Skipped += input.skipped
 		}
 	}

@@ -63,6 +63,20 @@ func (t *tile) load(data []byte) (grams int) {
 	return len(t.starts) - t.K
 }
 
+// over loads in turn the tiles that hold the grams of some data, and yields where each starts and its grams.
+func (t *tile) over(data []byte) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for from, to := range t.Unit.Stretches(data) {
+			for grams := t.load(data[from:to]); grams > 0; grams = t.load(data[from:to]) {
+				if !yield(from, grams) {
+					return
+				}
+				from += t.offset(grams)
+			}
+		}
+	}
+}
+
 // offset returns where a symbol starts in the tile's data.
 func (t *tile) offset(symbol int) int {
 	if t.Unit.OneByte() {

@@ -20,15 +20,18 @@ const (
 
 // A packedCounter counts DNA grams of up to 64 bases.
 type packedCounter struct {
-	table   *Table
-	long    bool // if keys have tails
-	limit   int  // of entries
-	keys    keyRange
-	slots   memory.Array[uint32] // entry+1, by open addressing
-	entries memory.Array[packedEntry]
-	tails   memory.Array[uint64] // of each entry, if keys are long
-	order   memory.Array[spill.Keyed]
-	batch   kmerBatch
+	table    *Table
+	long     bool // if keys have tails
+	limit    int  // of entries
+	keys     keyRange
+	slots    memory.Array[uint32] // entry+1, by open addressing
+	entries  memory.Array[packedEntry]
+	tails    memory.Array[uint64] // of each entry, if keys are long
+	order    memory.Array[spill.Keyed]
+	batch    kmerBatch
+	probe    *probe
+	expected int // the entries before retain
+	found    [len(kmerBatch{}.heads)]uint32
 	// multiplier is random and odd, so that no input is built to collide.
 	multiplier uint64
 }
@@ -61,7 +64,8 @@ func (c *packedCounter) key(entry int) key {
 
 func (c *packedCounter) reset(keys keyRange) error {
 	// Bins are alike, so the last one tells what this one needs.
-	expected := min(len(c.entries.Items), 1<<15)
+	expected := min(max(len(c.entries.Items), c.expected), 1<<15)
+	c.expected = 0
 	c.keys, c.entries.Items, c.tails.Items = keys, c.entries.Items[:0], c.tails.Items[:0]
 	return c.rehash(expected)
 }
@@ -108,6 +112,9 @@ func (c *packedCounter) addBatch() error {
 	if c.keys != (keyRange{}) {
 		c.dropOutsiders()
 	}
+	if c.probe != nil && !c.probe.inserts {
+		return c.lookUp()
+	}
 	if count > max(1, c.limit) {
 		return errFull
 	}
@@ -121,9 +128,12 @@ func (c *packedCounter) addBatch() error {
 	if err != nil {
 		return err
 	}
-	if c.long {
+	switch {
+	case c.probe != nil:
+		return c.lookUp()
+	case c.long:
 		c.insertLong()
-	} else {
+	default:
 		c.insertShort()
 	}
 	return nil
@@ -237,7 +247,10 @@ func (c *packedCounter) writeBlocks(blocks *blockWriter) error {
 		}
 	}
 	order = order[:kept]
-	spill.SortKeyed(order, scratch)
+	// Grams that came from one saved table are in order already.
+	if !slices.IsSortedFunc(order, func(a, b spill.Keyed) int { return cmp.Compare(a.Key, b.Key) }) {
+		spill.SortKeyed(order, scratch)
+	}
 	for start, end := 0, 1; long && start < len(order); end++ {
 		if end == len(order) || order[end].Key != order[start].Key {
 			slices.SortFunc(order[start:end], func(a, b spill.Keyed) int { return cmp.Compare(c.tails.Items[a.Ref], c.tails.Items[b.Ref]) })

@@ -79,15 +79,20 @@ func (b *kmerBatch) expand(records []byte, s Settings) []byte {
 				b.counts[b.size+i] = weight
 			}
 		}
-		if s.K <= wordBases {
-			expandShort(b.heads[b.size:b.size+grams], records[1:], skip, s.K, s.BothStrands)
-		} else {
-			expandLong(b.heads[b.size:b.size+grams], b.tails[b.size:], records[1:], skip, s.K, s.BothStrands)
-		}
-		b.size += grams
+		b.append(records[1:], skip, grams, s)
 		records = records[1+packedBytes(skip, grams, s.K):]
 	}
 	return records
+}
+
+// append adds the grams of packed bases, from the one at skip on, and leaves their counts.
+func (b *kmerBatch) append(packed []byte, skip, grams int, s Settings) {
+	if s.K <= wordBases {
+		expandShort(b.heads[b.size:b.size+grams], packed, skip, s.K, s.BothStrands)
+	} else {
+		expandLong(b.heads[b.size:b.size+grams], b.tails[b.size:], packed, skip, s.K, s.BothStrands)
+	}
+	b.size += grams
 }
 
 func expandShort(heads []uint64, packed []byte, skip, k int, bothStrands bool) {

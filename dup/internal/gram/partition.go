@@ -1,7 +1,10 @@
 package gram
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"sync/atomic"
 
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
@@ -15,15 +18,27 @@ const tileCost = 48
 
 // Partition is the first phase: it reads a source into bins.
 func Partition(ctx context.Context, env *engine.Env, source stream.Source, settings Settings, detail Detail) (*Table, error) {
-	t := &Table{env: env, Settings: settings, Detail: detail, MinCount: 1}
+	t := &Table{env: env, Settings: settings, Detail: detail, MinCount: 1, sets: 1}
+	if err := t.partition(ctx, source); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// partition takes each file of the source for a set, if there are several.
+func (t *Table) partition(ctx context.Context, source stream.Source) error {
+	env := t.env
+	t.windows = make([]uint64, t.sets)
 	workers := make([]partitioner, env.Threads)
 	for i := range workers {
 		t.bins = append(t.bins, spill.NewBins(env))
-		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(settings)}
+		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(t.Settings)}
 		if t.packed() {
 			tally := newPieceTally(t)
 			defer tally.free()
-			t.bins[i].Condense = tally.condense
+			if t.sets <= maxTalliedSets {
+				t.bins[i].Condense = tally.condense
+			}
 		} else {
 			workers[i].front = newFrontCounter(t)
 			defer workers[i].front.free()
@@ -38,7 +53,7 @@ func Partition(ctx context.Context, env *engine.Env, source stream.Source, setti
 	}
 	if err != nil {
 		t.Close()
-		return nil, err
+		return err
 	}
 	var spilled int64
 	for i := range workers {
@@ -47,7 +62,7 @@ func Partition(ctx context.Context, env *engine.Env, source stream.Source, setti
 		env.Budget.Release(workers[i].reserved)
 	}
 	env.Tracef("partitioned; spilled %s", memory.Format(spilled))
-	return t, nil
+	return nil
 }
 
 // A partitioner files one worker's pieces.
@@ -57,7 +72,9 @@ type partitioner struct {
 	tile     tile
 	front    *frontCounter // nil for packed grams
 	skipped  uint64
-	reserved int // for the tile
+	set      int
+	windows  uint64 // of that set
+	reserved int    // for the tile
 }
 
 func (p *partitioner) addBatch(batch *stream.Batch) error {
@@ -68,6 +85,11 @@ func (p *partitioner) addBatch(batch *stream.Batch) error {
 		if len(data) < t.K {
 			continue
 		}
+		if t.sets > 1 && span.File != p.set {
+			if err := p.begin(span.File); err != nil {
+				return err
+			}
+		}
 		if p.reserved == 0 {
 			if err := t.env.Budget.Reserve(t.K * tileCost); err != nil {
 				return err
@@ -75,17 +97,11 @@ func (p *partitioner) addBatch(batch *stream.Batch) error {
 			p.reserved = t.K * tileCost
 		}
 		missing := len(data) - t.K + 1
-		for from, to := range t.Unit.Stretches(data) {
-			for {
-				grams := p.tile.load(data[from:to])
-				if grams <= 0 {
-					break
-				}
-				if err := p.addTile(grams, span, from); err != nil {
-					return err
-				}
-				from, missing = from+p.tile.offset(grams), missing-grams
+		for from, grams := range p.tile.over(data) {
+			if err := p.addTile(grams, span, from); err != nil {
+				return err
 			}
+			missing, p.windows = missing-grams, p.windows+uint64(grams)
 		}
 		if hasBarriers {
 			p.skipped += uint64(missing)
@@ -118,11 +134,19 @@ func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
 	return nil
 }
 
-func (p *partitioner) finish() error {
-	if p.front != nil {
+// begin ends the present set.
+func (p *partitioner) begin(set int) error {
+	if set < p.set || set >= p.table.sets {
+		return fmt.Errorf("dup: a record is in file %d, which is no set or comes too late", set)
+	}
+	if p.front != nil && p.front.entryCount() > 0 {
 		if err := p.front.flush(p.bins); err != nil {
 			return err
 		}
 	}
-	return p.bins.Seal()
+	atomic.AddUint64(&p.table.windows[p.set], p.windows)
+	p.set, p.windows = set, 0
+	return p.bins.Begin(set)
 }
+
+func (p *partitioner) finish() error { return cmp.Or(p.begin(p.set), p.bins.Seal()) }

@@ -140,8 +140,11 @@ func (t *Table) Rows(ctx context.Context, query Query, visit func(*Row) error) e
 	}
 	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
 		w := &writers[worker]
-		w.reread = func(visit func([]byte) error) error { return s.readPieces(ctx, bin, visit) }
-		return s.solve(ctx, bin, keyRange{}, func() error { return s.writeRows(w) })
+		w.reread = func(visit func([]byte) error) error {
+			s.rewind(bin)
+			return s.readPieces(ctx, 0, visit)
+		}
+		return s.solve(ctx, bin, func() error { return s.writeRows(w) })
 	})
 	if err != nil {
 		return err

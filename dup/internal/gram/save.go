@@ -12,8 +12,8 @@ import (
 // Save writes the grams that occur minCount times or more. The bytes depend on the
 // grams alone, never on threads or memory.
 func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label string) error {
-	if t.inputs != nil {
-		label = t.inputLabel
+	if t.inputs != nil || t.isView {
+		label = t.Label
 	}
 	if _, err := out.Write(appendHeader(nil)); err != nil {
 		return err
@@ -29,7 +29,7 @@ func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label 
 		w := &writers[worker]
 		w.file, w.bin, w.dropped = file, bin, histogram{}
 		t.addDropped(&w.dropped, bin)
-		err := s.solve(ctx, bin, keyRange{}, func() error { return s.writeBlocks(w) })
+		err := s.solve(ctx, bin, func() error { return s.writeBlocks(w) })
 		if err == nil {
 			err = w.endSection()
 		}
@@ -38,7 +38,7 @@ func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label 
 	if err != nil {
 		return cmp.Or(file.fail(nil), err)
 	}
-	if t.inputs == nil {
+	if t.share == (Shard{}) && (t.inputs == nil || t.isView) {
 		file.lineage = hashing.Prefilter(file.encode())
 	}
 	_, err = out.Write(file.encode())

@@ -16,7 +16,6 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
-	"github.com/reprise/reprise/internal/parallel"
 	"github.com/reprise/reprise/internal/spill"
 )
 
@@ -67,11 +66,20 @@ type Table struct {
 	// MinCount is the least count that a saved table kept, or one.
 	MinCount uint64
 
-	bins       []*spill.Bins // of each worker, if the table was counted
-	inputs     []*savedTable // if it was merged
-	inputLabel string
-	share      Shard
-	lineage    uint64 // see directory.lineage
+	bins   []*spill.Bins // of each worker, if the table was counted
+	inputs []*savedTable // if it was merged
+	// sets is how many the bins and inputs are divided into, and operation what is made of
+	// them. A plain sum has one.
+	sets      int
+	operation Operation
+	isView    bool // of another table, which owns the bins
+	// Label is that of the inputs.
+	Label string
+	// windows is how many each set's source had.
+	windows []uint64
+	share   Shard
+	only    func(bin int) bool // if set, narrows the share for one query
+	lineage uint64             // see directory.lineage
 }
 
 // packed reports whether the grams are held as numbers, which is about five times
@@ -82,6 +90,9 @@ func (t *Table) packed() bool {
 
 // Close releases memory and disk.
 func (t *Table) Close() {
+	if t.isView {
+		return
+	}
 	for _, bins := range t.bins {
 		bins.Close()
 	}
@@ -96,6 +107,16 @@ type counter interface {
 	reset(keys keyRange) error
 	addPieces(records []byte) error
 	addBlock(block []byte) error
+	// addGram is for a probe alone.
+	addGram(gram []byte) error
+	// setProbe changes what adding does; nil restores the summing.
+	setProbe(p *probe)
+	entryCount() int
+	// retain gives each entry a count, and drops those with none. Only reset may follow the queries.
+	retain(counts []uint64)
+	// copyTo copies the grams to a section of an Index.
+	copyTo(into *section, store *indexStore) error
+	indexBytes() int
 	// median returns a key that leaves some of the table's grams on either side.
 	median() *key
 	counts(visit func(count uint64))
@@ -103,6 +124,13 @@ type counter interface {
 	// writeBlocks passes the grams to the encoder in ascending order.
 	writeBlocks(blocks *blockWriter) error
 	free()
+}
+
+// A probe has grams looked up instead of summed.
+type probe struct {
+	// inserts gives an absent gram an entry. Otherwise it is left out.
+	inserts bool
+	visit   func(entries []uint32, counts []uint64) error
 }
 
 // A key orders grams: packed ones by head and tail, others by text and then group.
@@ -119,77 +147,11 @@ type keyRange struct{ low, high *key }
 type solver struct {
 	*Table
 	counter
-	tally  *pieceTally // nil unless grams are packed
-	buffer memory.Array[byte]
-}
-
-// eachBin runs do on the bins of the table's share, started in ascending order.
-func (t *Table) eachBin(ctx context.Context, do func(worker int, s *solver, bin int) error) error {
-	solvers := make([]solver, t.env.Threads)
-	for i := range solvers {
-		solvers[i] = solver{Table: t, buffer: memory.NewArray[byte](t.env.Budget)}
-		if t.packed() {
-			solvers[i].counter, solvers[i].tally = newPackedCounter(t), newPieceTally(t)
-			defer solvers[i].tally.free()
-		} else {
-			solvers[i].counter = newTextCounter(t)
-		}
-		defer solvers[i].buffer.Free()
-		defer solvers[i].free()
-	}
-	return parallel.For(ctx, len(solvers), spill.BinCount, func(worker, bin int) error {
-		if !t.share.holds(bin) {
-			return nil
-		}
-		t.env.Progress("counting", bin, spill.BinCount)
-		return do(worker, &solvers[worker], bin)
-	})
-}
-
-// solve counts the grams of a bin that lie in keys and calls counted. If they do
-// not fit, it does so for the lower half of them and then the upper.
-func (s *solver) solve(ctx context.Context, bin int, keys keyRange, counted func() error) error {
-	if err := s.reset(keys); err != nil {
-		return err
-	}
-	err := s.addBin(ctx, bin)
-	for i := 0; i < len(s.inputs) && err == nil; i++ {
-		err = s.inputs[i].readBlocks(ctx, bin, &s.buffer, s.addBlock)
-	}
-	if err == nil {
-		return counted()
-	}
-	if !errors.Is(err, errFull) {
-		return err
-	}
-	middle := s.median()
-	if err := s.solve(ctx, bin, keyRange{keys.low, middle}, counted); err != nil {
-		return err
-	}
-	return s.solve(ctx, bin, keyRange{middle, keys.high}, counted)
-}
-
-func (s *solver) addBin(ctx context.Context, bin int) error {
-	read := func(visit func([]byte) error) error { return s.readPieces(ctx, bin, visit) }
-	if s.tally == nil || s.bins == nil {
-		return read(s.addPieces)
-	}
-	return s.tally.condense(read, s.addPieces)
-}
-
-func (s *solver) readPieces(ctx context.Context, bin int, visit func(records []byte) error) error {
-	for _, bins := range s.bins {
-		err := bins.Read(bin, &s.buffer, func(records []byte) error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			return visit(records)
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	tally   *pieceTally // nil unless grams are packed
+	buffer  memory.Array[byte]
+	cursors []spill.Cursor
+	// marks and scratch have a number for each entry, while sets are combined.
+	marks, scratch []uint64
 }
 
 // A Frequency is how many distinct grams have one count.
@@ -235,7 +197,7 @@ func (t *Table) Spectrum(ctx context.Context) ([]Frequency, error) {
 	tallies := make([]histogram, t.env.Threads)
 	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
 		t.addDropped(&tallies[worker], bin)
-		return s.solve(ctx, bin, keyRange{}, func() error {
+		return s.solve(ctx, bin, func() error {
 			s.counts(func(count uint64) { tallies[worker].add(count, 1) })
 			return nil
 		})

@@ -28,6 +28,10 @@ type textCounter struct {
 	kept    int // where strands is in texts, or -1
 	index   *hashing.Index
 	indexed bool
+
+	probe   *probe
+	found   []uint32
+	weights []uint64
 }
 
 type textEntry struct {
@@ -122,6 +126,9 @@ func (c *textCounter) addBlock(block []byte) error {
 
 // addPiece counts the whole piece, even if it then reports errFull.
 func (c *textCounter) addPiece(piece *textPiece) error {
+	if c.probe != nil {
+		return c.lookUp(piece)
+	}
 	t := c.table
 	err := c.eachGram(piece, func(entry int, at stream.Occurrence) error {
 		e := &c.entries.Items[entry]
@@ -136,10 +143,17 @@ func (c *textCounter) addPiece(piece *textPiece) error {
 		}
 		return nil
 	})
-	if count := len(c.entries.Items); err == nil && count > 1 && (c.size() > t.env.TableBytes || count > maxEntries) {
+	if err != nil {
+		return err
+	}
+	return c.checkRoom()
+}
+
+func (c *textCounter) checkRoom() error {
+	if count := len(c.entries.Items); count > 1 && (c.size() > c.table.env.TableBytes || count > maxEntries) {
 		return errFull
 	}
-	return err
+	return nil
 }
 
 // eachGram finds or makes the entry of each gram of a piece that is within c.keys.
@@ -209,7 +223,7 @@ func (c *textCounter) follow(previous link, lastSymbol []byte, size int) link {
 	return 0
 }
 
-// find returns the entry of the piece's gram from start to end, or zero if it is outside c.keys.
+// find returns the entry of the piece's gram from start to end, or zero if it is outside c.keys or gets none.
 func (c *textCounter) find(start, end int, group int64) (link, error) {
 	gram, reverse := c.strands[start:end], link(0)
 	if c.table.BothStrands {
@@ -232,6 +246,9 @@ func (c *textCounter) find(start, end int, group int64) (link, error) {
 		if e := &c.entries.Items[slots[slot&mask]-1]; e.hash == hash && e.group == group && bytes.Equal(c.text(e), gram) {
 			return link(slots[slot&mask])<<1 | reverse, nil
 		}
+	}
+	if c.probe != nil && !c.probe.inserts {
+		return 0, nil
 	}
 	if c.kept < 0 {
 		c.kept = len(c.texts.Items)

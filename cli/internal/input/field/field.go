@@ -2,8 +2,11 @@
 package field
 
 import (
+	"errors"
 	"strings"
 	"unsafe"
+
+	"github.com/buger/jsonparser"
 
 	"github.com/tidwall/gjson"
 )
@@ -35,59 +38,62 @@ const (
 // Found reports whether there is a value.
 func (v Value) Found() bool { return v.Syntax > Invalid }
 
-// A Finder looks for the field of one name.
-type Finder struct {
-	name  string
-	paths []string
-}
-
-// NewFinder takes each dot of the name for a step into an object, or else for part of a key.
-func NewFinder(name string) *Finder {
-	const maxChoices = 4
-	parts := strings.SplitN(name, ".", maxChoices+1)
-	paths := []string{gjson.Escape(parts[0])}
-	for _, part := range parts[1:] {
-		var longer []string
-		for _, path := range paths {
-			longer = append(longer, path+"."+strings.ReplaceAll(gjson.Escape(part), `\.`, "."), path+`\.`+gjson.Escape(part))
-		}
-		paths = longer
-	}
-	return &Finder{name, paths}
-}
-
-// Find returns the value in a line without its ending.
-func (f *Finder) Find(line []byte) Value {
+// Find returns a value in a line without its ending. Each dot of the name is a step into an
+// object, or part of a key.
+func Find(line []byte, name string) Value {
 	text := view(line)
-	if !isObject(text) {
+	switch {
+	case !isObject(text):
 		for key, value := range pairs(text) {
-			if key == f.name || value.Syntax == Invalid {
+			if key == name || value.Syntax == Invalid {
 				return value
 			}
 		}
 		return Value{}
-	}
-	if !isValid(text) {
+	case !isValid(text):
 		return Value{Syntax: Invalid}
+	default:
+		return findIn(line, Value{End: len(line)}, name)
 	}
-	for _, path := range f.paths {
-		if found := gjson.Get(text, path); found.Type != gjson.Null {
-			return valueOf(found)
-		}
-	}
-	return Value{}
 }
+
+func findIn(line []byte, object Value, name string) (found Value) {
+	members(line, object, func(key string, value Value) bool {
+		switch {
+		case key == name:
+			found = value
+		case len(name) > len(key) && name[len(key)] == '.' && name[:len(key)] == key && value.isObject(line):
+			found = findIn(line, value, name[len(key)+1:])
+		}
+		return !found.Found()
+	})
+	return found
+}
+
+var errEnough = errors.New("no more members are wanted")
+
+// members yields those of a valid object, less the nulls. It takes a second library,
+// since gjson unescapes each string that it passes, at three times the cost.
+func members(line []byte, object Value, yield func(key string, value Value) bool) {
+	_ = jsonparser.ObjectEach(line[object.Start:object.End], func(key, text []byte, kind jsonparser.ValueType, end int) error {
+		value := Value{object.Start + end - len(text), object.Start + end, Structured}
+		if kind == jsonparser.String {
+			value = Value{value.Start - 1, value.End - 1, Quoted}
+		}
+		if kind != jsonparser.Null && !yield(view(key), value) {
+			return errEnough
+		}
+		return nil
+	})
+}
+
+func (v Value) isObject(line []byte) bool { return v.Syntax == Structured && line[v.Start] == '{' }
 
 // view spares a copy of each line. Nothing that is made from it outlasts the call.
 func view(line []byte) string { return unsafe.String(unsafe.SliceData(line), len(line)) }
 
-func isObject(line string) bool { return strings.HasPrefix(strings.TrimLeft(line, " \t"), "{") }
-
-func valueOf(found gjson.Result) Value {
-	if found.Type == gjson.String {
-		return Value{found.Index + 1, found.Index + len(found.Raw) - 1, Quoted}
-	}
-	return Value{found.Index, found.Index + len(found.Raw), Structured}
+func isObject(line string) bool {
+	return line != "" && (line[0] == '{' || line[0] <= ' ' && strings.HasPrefix(strings.TrimLeft(line, " \t"), "{"))
 }
 
 // isValid checks the depth first, since the library recurses without limit.
@@ -119,14 +125,16 @@ func Names(line []byte) (names []string) {
 		}
 		return names
 	}
-	for key, value := range gjson.Parse(text).ForEach {
-		if !value.IsObject() {
-			names = append(names, key.Str)
-			continue
+	members(line, Value{End: len(line)}, func(key string, value Value) bool {
+		if !value.isObject(line) {
+			names = append(names, strings.Clone(key))
+			return true
 		}
-		for inner := range value.ForEach {
-			names = append(names, key.Str+"."+inner.Str)
-		}
-	}
+		members(line, value, func(inner string, _ Value) bool {
+			names = append(names, key+"."+inner)
+			return true
+		})
+		return true
+	})
 	return names
 }

@@ -11,7 +11,7 @@ import (
 )
 
 func find(name, line string) string {
-	value := NewFinder(name).Find([]byte(line))
+	value := Find([]byte(line), name)
 	if !value.Found() {
 		return []string{"(missing)", "(invalid)"}[value.Syntax]
 	}

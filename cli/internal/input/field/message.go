@@ -1,11 +1,8 @@
 package field
 
 import (
-	"cmp"
 	"slices"
 	"strings"
-
-	"github.com/tidwall/gjson"
 )
 
 // messageKeys are the usual names of a log's message, the likeliest first. A container's
@@ -33,7 +30,7 @@ func FindMessage(line []byte) Message {
 		}
 		if isValid(text[from:]) {
 			picker.From = from
-			picker.offerObject(gjson.Result{Type: gjson.JSON, Raw: text[from:], Index: from}, true)
+			picker.offerObject(line, Value{Start: from, End: len(line)}, true)
 		} else if from == 0 {
 			picker.Syntax = Invalid
 		}
@@ -60,15 +57,16 @@ type messagePicker struct {
 	rank int
 }
 
-func (p *messagePicker) offerObject(object gjson.Result, outermost bool) {
-	for key, value := range object.ForEach {
+func (p *messagePicker) offerObject(line []byte, object Value, outermost bool) {
+	members(line, object, func(key string, value Value) bool {
 		switch {
-		case value.Type != gjson.JSON:
-			p.offer(key.Str, valueOf(value), cmp.Or(value.Str, value.Raw))
-		case outermost && value.IsObject() && slices.Contains([]string{"log", "fields", "jsonPayload", "record"}, key.Str):
-			p.offerObject(value, false)
+		case !value.isObject(line):
+			p.offer(key, value, view(line[value.Start:value.End]))
+		case outermost && (key == "log" || key == "fields" || key == "jsonPayload" || key == "record"):
+			p.offerObject(line, value, false)
 		}
-	}
+		return true
+	})
 }
 
 func (p *messagePicker) offer(key string, value Value, text string) {

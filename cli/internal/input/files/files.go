@@ -16,8 +16,10 @@ type File struct {
 	Info fs.FileInfo
 	// Root is the directory in which the file was found, or empty if it was named.
 	Root string
-	// Aside is for the caller, to mark a file that the others are only compared with.
-	Aside bool
+	// Aside and Operand are for the caller: to mark a file that the others are only
+	// compared with, and to remember which argument gave it.
+	Aside   bool
+	Operand int
 	// Fault is why a found entry cannot be read. It has no Info then.
 	Fault   error
 	isLink  bool
@@ -50,4 +52,22 @@ func (f File) Blame(err error) error {
 		err = pathErr.Err
 	}
 	return fmt.Errorf("%s: %w", f.Name, err)
+}
+
+// StartsWith reports whether a file that can be read twice starts with some bytes.
+func (f File) StartsWith(magic string) bool {
+	file := f.stdin
+	if f.Info == nil || !f.Info.Mode().IsRegular() {
+		return false
+	}
+	if file == nil {
+		var err error
+		if file, err = os.Open(f.Name); err != nil {
+			return false
+		}
+		defer file.Close() //nolint:errcheck // it is only read
+	}
+	head := make([]byte, len(magic))
+	_, err := file.ReadAt(head, 0)
+	return err == nil && string(head) == magic
 }

@@ -84,6 +84,7 @@ type Parser struct {
 	// offset is that of the data that a state is given.
 	offset, recordStart int64
 
+	given    []byte    // to Parse, of which a state sees the end, perhaps in a copy
 	piece    dup.Piece // the residues not yet emitted
 	inRecord bool
 	inHeader bool
@@ -111,6 +112,7 @@ func grammarOf(format Format) grammar {
 
 // Parse reads on in the present file.
 func (p *Parser) Parse(data []byte) error {
+	p.given = data
 	if p.file.onlyCR {
 		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	}
@@ -234,9 +236,15 @@ func headerLine(p *Parser, data []byte) (int, error) {
 func residueLines(p *Parser, data []byte) (int, error) {
 	out, used, isDNA := p.piece.Data, 0, p.Alphabet == DNA
 	defer func(before int) { p.length, p.piece.Data = p.length+int64(len(out)-before), out }(len(out))
-	if isDNA && !p.PerLine && p.OnResidues == nil {
+	given := p.given[len(p.given)-len(data):]
+	if isDNA && !p.PerLine {
 		var written int
 		written, used = kernel.CopyBases(out[len(out):cap(out)], data)
+		for from := 0; p.OnResidues != nil && from < used; {
+			line, _, _ := bytes.Cut(data[from:used], []byte("\n"))
+			p.OnResidues(given[from : from+len(line)])
+			from += len(line) + 1
+		}
 		out, p.line = out[:len(out)+written], p.line+int64(used-written)
 		if used > 0 && data[used-1] == '\n' {
 			p.state = p.lineStart
@@ -263,7 +271,7 @@ func residueLines(p *Parser, data []byte) (int, error) {
 		case kind != blank:
 			out, p.SawGap = append(out, c), p.SawGap || kind == gap && IsGap(c)
 			if p.OnResidues != nil {
-				p.OnResidues(data[used : used+1])
+				p.OnResidues(given[used : used+1])
 			}
 		}
 	}

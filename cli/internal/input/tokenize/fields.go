@@ -44,8 +44,7 @@ func (t *FieldTally) AddNames(names ...string) {
 func fieldStages(options Options) []stage {
 	switch {
 	case options.Field != "":
-		finder := field.NewFinder(options.Field)
-		return []stage{func(r *rewriter, w *Workspace) { keepField(r, w, finder, options) }}
+		return []stage{func(r *rewriter, w *Workspace) { keepField(r, w, options) }}
 	case options.PickMessage: // twice, since a container's runtime wraps what the program wrote
 		return []stage{
 			func(r *rewriter, w *Workspace) {
@@ -84,13 +83,13 @@ func contents(text []byte) iter.Seq2[int, int] {
 }
 
 // keepField leaves one line feed for each line, so that lines keep their numbers.
-func keepField(r *rewriter, w *Workspace, finder *field.Finder, options Options) {
+func keepField(r *rewriter, w *Workspace, options Options) {
 	const linesToName = 20
 	w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0], Values: w.Fields.Values[:0]}, w.innerBreaks[:0]
 	tally, number, lineStart := &w.Fields, 0, 0
 	for start, end := range contents(r.text) {
 		line := r.text[start:end]
-		value := finder.Find(line)
+		value := field.Find(line, options.Field)
 		switch {
 		case value.Found():
 			tally.Found++
@@ -110,7 +109,10 @@ func keepField(r *rewriter, w *Workspace, finder *field.Finder, options Options)
 		for range unescape(r, value, options.Unit) {
 			w.innerBreaks = append(w.innerBreaks, number+len(w.innerBreaks))
 		}
-		lineStart = min(end+len(r.text[end:])-len(bytes.TrimLeft(r.text[end:], "\r"))+1, len(r.text))
+		for end < len(r.text) && r.text[end] != '\n' {
+			end++
+		}
+		lineStart = min(end+1, len(r.text))
 		r.replace(value.End, lineStart, "\n")
 		if w.Traced {
 			tally.Values = append(tally.Values, value)

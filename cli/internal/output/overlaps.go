@@ -1,0 +1,155 @@
+package output
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/reprise/reprise/dup"
+)
+
+// An OverlapWriter writes how much pairs of sets share.
+type OverlapWriter struct {
+	*Writer
+	k int
+	// names are escaped once, since each stands in many rows. In JSON they are the fields a and b.
+	names [2][]string
+	// Quality, if set, is added to the row.
+	Quality *Quality
+}
+
+// A Quality is how many of an assembly's gram occurrences its reads lack.
+type Quality struct{ Absent, Total uint64 }
+
+// Overlaps starts the rows for sets with some names.
+func (w *Writer) Overlaps(names []string, k int, quality *Quality) *OverlapWriter {
+	o := &OverlapWriter{Writer: w, k: k, Quality: quality}
+	for _, name := range names {
+		for side, field := range []string{"a", "b"} {
+			escaped := (&Writer{Style: w.Style}).name(name).buffer
+			if w.Format == JSON {
+				escaped = appendJSONField(nil, field, name)
+			}
+			o.names[side] = append(o.names[side], string(escaped))
+		}
+	}
+	columns, heading := "a\tb\ta_grams\tb_grams\tshared\tjaccard\ta_in_b\tb_in_a", "jaccard   a in b   b in a"
+	if w.Unit == dup.DNA {
+		columns, heading = columns+"\tidentity", heading+" identity"
+	}
+	if quality != nil {
+		columns += "\tqv"
+	}
+	if w.Format == TSV {
+		w.raw(columns).raw("\n")
+	} else if w.Format == Text {
+		w.painted(bold, func() { w.raw(heading).raw("        shared  a  b") }).raw("\n")
+	}
+	return o
+}
+
+// Sets returns how many there are.
+func (w *OverlapWriter) Sets() int { return len(w.names[0]) }
+
+// Jaccard returns the share of two sets' grams that both have.
+func Jaccard(o dup.Overlap) float64 { return ratio(o.Shared, o.AGrams+o.BGrams-o.Shared) }
+
+// Identity estimates how many bases two sequences agree in, from the greater containment.
+func Identity(o dup.Overlap, k int) float64 {
+	return math.Pow(ratio(o.Shared, min(o.AGrams, o.BGrams)), 1/float64(k))
+}
+
+func ratio(part, whole uint64) float64 { return float64(part) / float64(max(whole, 1)) }
+
+// Row writes one pair.
+func (w *OverlapWriter) Row(o dup.Overlap) error {
+	shares := []float64{Jaccard(o), ratio(o.Shared, o.AGrams), ratio(o.Shared, o.BGrams), 0}[:3]
+	if w.Unit == dup.DNA {
+		shares = append(shares, Identity(o, w.k))
+	}
+	if w.Format == Text {
+		w.textRow(o, shares)
+		return w.Err()
+	}
+	leads := &[...]string{"", "\t", "\t", "\t", "\t", "\t", "\t", "\t", "\t", "\t", "\n"}
+	if w.Format == JSON {
+		leads = &[...]string{"{", ",", `,"a_grams":`, `,"b_grams":`, `,"shared":`, `,"jaccard":`, `,"a_in_b":`, `,"b_in_a":`, `,"identity":`, `,"qv":`, "}\n"}
+	}
+	w.raw(leads[0]).raw(w.names[0][o.A]).raw(leads[1]).raw(w.names[1][o.B]).raw(leads[2]).uint(o.AGrams).raw(leads[3]).uint(o.BGrams).raw(leads[4]).uint(o.Shared)
+	for i, share := range shares {
+		w.raw(leads[5+i]).float(share)
+	}
+	if w.Quality != nil && w.Quality.Absent > 0 {
+		w.raw(leads[9]).float(w.qv())
+	} else if w.Quality != nil {
+		w.raw(leads[9]).raw(map[Format]string{JSON: "null"}[w.Format])
+	}
+	return w.raw(leads[10]).Err()
+}
+
+// qv is Merqury's: the Phred score of the chance that a base is wrong.
+func (w *OverlapWriter) qv() float64 {
+	return 0 - 10*math.Log10(-math.Expm1(math.Log1p(-ratio(w.Quality.Absent, w.Quality.Total))/float64(w.k)))
+}
+
+func (w *Writer) float(x float64) {
+	if x == 0 {
+		w.raw("0")
+	} else {
+		w.buffer = strconv.AppendFloat(w.buffer, x, 'f', -1, 64)
+	}
+}
+
+func (w *OverlapWriter) textRow(o dup.Overlap, shares []float64) {
+	for i, share := range shares {
+		hundredths := uint64(share * 1e4) // rounded down, so that 100% means all
+		w.padded(hundredths/100, 3+2*min(i, 1)).raw(".").uint(hundredths / 10 % 10).uint(hundredths % 10).raw("%")
+	}
+	w.padded(o.Shared, 14).raw("  ").raw(w.names[0][o.A]).raw("  ").raw(w.names[1][o.B]).raw("\n")
+	switch q := w.Quality; {
+	case q == nil:
+	case q.Absent == 0:
+		w.raw(fmt.Sprintf("QV has no bound: the reads hold all of the assembly's %s grams\n", humanize.Comma(int64(q.Total))))
+	default:
+		w.raw(fmt.Sprintf("QV %.2f: the reads lack %s of the assembly's %s grams\n", w.qv(), humanize.Comma(int64(q.Absent)), humanize.Comma(int64(q.Total))))
+	}
+}
+
+func (w *Writer) padded(n uint64, width int) *Writer {
+	for rest := n; rest >= 10; rest /= 10 {
+		width--
+	}
+	return w.raw("              "[:max(width-1, 0)]).uint(n)
+}
+
+// LookupHeader starts a table of looked-up grams.
+func (w *Writer) LookupHeader() {
+	if w.Format == TSV {
+		w.raw("text\tcount\tname\tstart\n")
+	}
+}
+
+// LookedUp writes a gram's count. The name is empty unless it is one of several in a query.
+func (w *Writer) LookedUp(gram *dup.Window, name string) error {
+	switch w.Format {
+	case JSON:
+		w.raw("{").jsonText("text", gram.Text).raw(`,"count":`).uint(gram.Count)
+		if name != "" {
+			w.raw(",").jsonName("name", name)
+			w.raw(`,"start":`).int(gram.Start)
+		}
+		w.raw("}")
+	case TSV:
+		w.fragment(gram.Text).raw("\t").uint(gram.Count).raw("\t").name(name).raw("\t")
+		if name != "" && w.IsSequence() {
+			w.int(gram.Start + 1)
+		} else if name != "" {
+			w.int(gram.Start)
+		}
+	default:
+		w.fragment(gram.Text).raw("\t").uint(gram.Count)
+	}
+	return w.raw("\n").Err()
+}

@@ -1,0 +1,170 @@
+package dup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/reprise/reprise/dup/internal/gram"
+	"github.com/reprise/reprise/dup/internal/stream"
+)
+
+// TableSettings say how a table was counted.
+type TableSettings struct {
+	K           int
+	Unit        Unit
+	BothStrands bool
+	// MinCount and Label are as in [SaveOptions].
+	MinCount uint64
+	Label    string
+}
+
+// Settings reads them from the table's directory.
+func (t SavedTable) Settings() (TableSettings, error) {
+	s, label, minCount, err := gram.Saved(t).Describe()
+	return TableSettings{s.K, Unit(s.Unit), s.BothStrands, minCount, label}, err
+}
+
+// SetOptions say how a Source is counted beside saved tables, and select a share of the grams.
+type SetOptions struct {
+	MergeOptions
+	K int
+	// Label is as in [SaveOptions], and must be that of the tables.
+	Label string
+}
+
+// Sets are several sets of grams, in memory up to [Options.Memory] and on disk beyond.
+// They answer one query at a time. A table that dropped rare grams counts as what it kept.
+type Sets struct{ table *gram.Table }
+
+// OpenSets takes each table for a set. One without Data stands for the records of source whose
+// [Piece.File] is its index, which are counted now. It refuses sets that were counted
+// differently. The caller must close the Sets.
+func OpenSets(ctx context.Context, tables []SavedTable, source Source, options SetOptions) (*Sets, error) {
+	share, err := options.share()
+	if err != nil {
+		return nil, err
+	}
+	sets := make([]gram.Set, len(tables))
+	for i, table := range tables {
+		if table.Data == nil && (options.K < 1 || options.K > MaxK) {
+			return nil, wrongK(options.K)
+		}
+		sets[i] = gram.Set(table)
+	}
+	if len(sets) == 0 {
+		return nil, errors.New("dup: no sets")
+	}
+	env, err := options.env(source.Unit)
+	if err != nil {
+		return nil, err
+	}
+	settings := gram.Settings{K: options.K, Unit: stream.Unit(source.Unit), BothStrands: options.BothStrands}
+	table, err := gram.OpenSets(ctx, env, sets, source.circular(options.Circular), settings, options.Label, share)
+	if err != nil {
+		return nil, err
+	}
+	return &Sets{table}, nil
+}
+
+// Close releases memory and temporary files, those of the tables that were made from the Sets too.
+func (s *Sets) Close() { s.table.Close() }
+
+// Intersection returns the grams that are in all sets, each with its least count.
+func (s *Sets) Intersection() *GramTable { return s.combined(gram.Intersection) }
+
+// Difference returns the grams of the first set that are in no other, with their counts.
+func (s *Sets) Difference() *GramTable { return s.combined(gram.Difference) }
+
+func (s *Sets) combined(operation gram.Operation) *GramTable {
+	return &GramTable{s.table.Combined(operation), Unit(s.table.Unit)}
+}
+
+// First returns the grams of the first set.
+func (s *Sets) First() *GramTable { return s.combined(gram.First) }
+
+// An Overlap is how many distinct grams two sets have, and how many of them they share.
+type Overlap struct {
+	A, B                   int
+	AGrams, BGrams, Shared uint64
+}
+
+// Compare yields every pair with A before B, in order.
+func (s *Sets) Compare(ctx context.Context) iter.Seq2[Overlap, error] {
+	return results(func(emit func(Overlap) error) error {
+		return s.table.Compare(ctx, func(a, b int, aGrams, bGrams, shared uint64) error {
+			return emit(Overlap{a, b, aGrams, bGrams, shared})
+		})
+	})
+}
+
+// A Window is a gram of a Source, and its count in all sets together.
+type Window struct {
+	Occurrence
+	// Text is as it reads there, and is overwritten by the next Window. It is nil
+	// if the Window stands for a record that has symbols, but fewer than K.
+	Text  []byte
+	Count uint64
+}
+
+// Lookup yields each window of source in order. It reads only the sections of the tables that hold them.
+func (s *Sets) Lookup(ctx context.Context, source Source) iter.Seq2[Window, error] {
+	return results(func(emit func(Window) error) error {
+		if err := s.checkUnit(source); err != nil {
+			return err
+		}
+		return s.table.Lookup(ctx, source.stream(), func(w *gram.Window) error { return emit(Window{Occurrence(w.Occurrence), w.Text, w.Count}) })
+	})
+}
+
+func (s *Sets) checkUnit(source Source) error {
+	if unit := stream.Unit(source.Unit); unit != s.table.Unit {
+		return fmt.Errorf("dup: the source's unit is %s, but that of the sets is %s", unit, s.table.Unit)
+	}
+	return nil
+}
+
+// Hits are how many of a record's windows are in some set. Those over a barrier are in none.
+type Hits struct{ Record, Found, Windows int64 }
+
+// Screen holds all sets in memory, at 16 bytes a k-mer of up to 32 bases, and streams sources
+// past them side by side. It yields the hits of the first record of each source, then of the
+// second, and so on; those of a source that has ended have Record -1. The next overwrites them.
+func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error] {
+	return results(func(emit func([]Hits) error) error {
+		index, err := s.table.NewIndex(ctx)
+		if err != nil {
+			return err
+		}
+		defer index.Close()
+		nexts, all := make([]func() (gram.Hits, error, bool), len(sources)), make([]Hits, len(sources))
+		for i, source := range sources {
+			if err := s.checkUnit(source); err != nil {
+				return err
+			}
+			next, stop := iter.Pull2(results(func(emit func(gram.Hits) error) error { return index.Screen(ctx, source.stream(), emit) }))
+			defer stop()
+			nexts[i] = next
+		}
+		for {
+			anyLeft := false
+			for i, next := range nexts {
+				hits, err, more := next()
+				if err != nil {
+					return err
+				}
+				if !more {
+					hits.Record = -1
+				}
+				all[i], anyLeft = Hits(hits), anyLeft || more
+			}
+			if !anyLeft {
+				return nil
+			}
+			if err := emit(all); err != nil {
+				return err
+			}
+		}
+	})
+}
