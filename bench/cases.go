@@ -145,22 +145,10 @@ func maximalCase(name, file string, target float64) comparison {
 	}
 }
 
-const logPipeline = `sed -E 's/[0-9]+/N/g' service.log | sort | uniq -c | sort -rn > pipeline.txt`
-
 var repeatCases = []comparison{
 	with(maximalCase("chrX", "chrX.fa", 15), timesPeer(1/3.0)),
 	maximalCase("E. coli", "ecoli.fa", 0),
 	{name: "repeats, chrX", ours: "reprise repeats -j2 chrX.fa > repeats.txt", peerName: "mkvtree", peer: mkvtree("chrX.fa"), target: 1},
-	{
-		name: "log shapes, 500 MB", ours: "reprise kmers -j2 --log -k1 --min-count 1 service.log --format tsv > shapes.tsv", target: 10,
-		peerName: "sed, sort, uniq", peer: logPipeline,
-		agree: `test $(awk -F'\t' 'NR > 1 { n += $2 } END { print n }' shapes.tsv) = $(awk '{ n += $1 } END { print n }' pipeline.txt)`,
-	},
-	{name: "log repeats, 500 MB", ours: "reprise repeats -j2 --log service.log > repeats.txt", peerName: "sed, sort, uniq", peer: logPipeline, target: 5},
-	{
-		name: "log repeats, a million equal lines", ours: "reprise repeats -j2 --log same.log > repeats.txt",
-		peerName: "sort, uniq", peer: "sort same.log | uniq -c > pipeline.txt", agree: "test $(grep -c '^#' repeats.txt) = 1",
-	},
 }
 
-var cases = slices.Concat(longestCases, denseCases(), gramCases(), patternCases, repeatCases)
+var cases = slices.Concat(longestCases, denseCases(), repeatCases, gramCases(), setCases, patternCases, mismatchCases, logCases, dedupCases, inputCases, portableCases())

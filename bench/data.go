@@ -17,6 +17,7 @@ func setUp(work string) error {
 			$root apt-get update && $root apt-get install -y $packages
 		fi
 		CGO_ENABLED=0 go build -o %[1]q/reprise .
+		CGO_ENABLED=0 go build -tags purego -o %[1]q/reprise-purego .
 		gcc -O2 -o %[1]q/sa_longest bench/baseline/sa_longest.c -ldivsufsort`, work))
 	if err != nil {
 		return err
@@ -61,6 +62,7 @@ var dataFiles = []dataFile{
 	{name: "genomes.list", script: `test -f ecoli.fa.gz; mkdir -p genomes
 		dpkg --fsys-tarfile ragout-examples_*.deb | tar -x -C genomes --wildcards '*/S.Aureus/references/*' '*/V.Cholerae/references/*'
 		find genomes -name '*.fasta.gz' | sort`},
+	{name: "plain.list", script: "for genome in $(cat genomes.list); do zcat $genome > ${genome%.gz}; echo ${genome%.gz}; done"},
 	{name: "bacteria.fa", script: "for genome in $(cat genomes.list); do zcat $genome | awk 1; done"},
 	{name: "strains.fa", script: "ecoli.bare", generate: strains(50)},
 	{name: "strains5.fa", script: "ecoli.bare", generate: strains(5)},
@@ -85,6 +87,16 @@ var dataFiles = []dataFile{
 	{name: "service.jsonl", script: `head -n 1000000 service.log | jq -Rc '{time: .[:24], level: "info", host: "web-1", log: (. + "\n"), stream: "stdout"}'`},
 	{name: "unique.log", generate: uniqueLog(5_000_000)},
 	{name: "unique-tenth.log", script: "head -n 500000 unique.log"},
+	{name: "gosrc.jsonl", generate: sourceAsJSON},
+	{name: "sources.list", script: `n=0; mkdir -p sources; find "$(go env GOROOT)/src/" -name '*.go' -type f | sort | awk 'NR % 3 == 0 && n++ < 2000' |
+		while read -r file; do cp "$file" sources/$((++n)).go; echo sources/$n.go; done`},
+	// Each copy has its letters rotated by another step, so it repeats within itself and hardly with the others.
+	{name: "corpus.txt", script: `a=abcdefghijklmnopqrstuvwxyz; for i in {0..22}; do tr $a ${a:i}${a:0:i} < gosrc.txt; done | { head -c 2000000000; cat > /dev/null; }`},
+	{name: "changed.fa", script: "chrX.bare", generate: changedChromosome},
+	{name: "chrX.kgrams", script: "reprise kmers -C -k31 chrX.fa --save -"},
+	{name: "changed.kgrams", script: "reprise kmers -C -k31 changed.fa --save -"},
+	{name: "guides.txt", script: "head -c 20000000 chrX.bare | fold -w 20 | awk 'NR % 1000 == 500'"},
+	{name: "empty.program", script: `printf 'package main\nfunc main() {}\n' > empty.go; CGO_ENABLED=0 go build -o empty empty.go; echo empty`},
 	{name: "same.log", script: `awk 'BEGIN { for (i = 0; i < 1000000; i++) print "connection refused, retrying" }'`},
 }
 

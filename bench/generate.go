@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -194,4 +195,26 @@ func uniqueLog(lines int) generator {
 		}
 		return nil
 	}
+}
+
+// changedChromosome is chrX with a substitution in every fiftieth base, so that about half its 31-mers are new.
+func changedChromosome(out *bufio.Writer, random *rand.Rand) error {
+	bases, err := os.ReadFile("chrX.bare")
+	for range len(bases) / 50 {
+		bases[random.IntN(len(bases))] = "ACGT"[random.IntN(4)]
+	}
+	_, _ = fmt.Fprintf(out, ">changed\n%s\n", bases) // Flush reports the error
+	return err
+}
+
+// sourceAsJSON writes a line for each of Go's source files.
+func sourceAsJSON(out *bufio.Writer, _ *rand.Rand) error {
+	paths, err := shell(`find "$(go env GOROOT)/src/" -name '*.go' -type f | sort`)
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	for path := range strings.SplitSeq(paths, "\n") {
+		text, readErr := os.ReadFile(path)
+		err = cmp.Or(err, readErr, encoder.Encode(map[string]string{"path": path, "text": string(text)}))
+	}
+	return err
 }

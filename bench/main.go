@@ -1,7 +1,7 @@
 // Bench measures reprise beside its peers on Debian or a derivative. From the
 // project's root:
 //
-//	go run ./bench [-work DIR] [-runs N] [NAME...]
+//	go run ./bench [-work DIR] [-runs N] [-loghub DIR] [NAME...]
 //
 // It installs the peers, fetches or generates the data, checks that the answers agree,
 // and prints a table of time ratios and peak memory. A NAME selects the cases whose
@@ -20,16 +20,22 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	work := flag.String("work", "bench/work", "where data and results go; needs about 12 GB")
+	work := flag.String("work", "bench/work", "where data and results go; needs about 35 GB")
 	runs := flag.Int("runs", 3, "rounds of each comparison; the median counts")
+	loghub := flag.String("loghub", "", "a folder of Loghub's labelled samples, to measure the accuracy of shapes on")
 	flag.Parse()
-	if err := run(*work, *runs, flag.Args()); err != nil {
+	if err := run(*work, *loghub, *runs, flag.Args()); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
 
-func run(work string, runs int, names []string) error {
-	work, err := filepath.Abs(work)
+func run(work, loghub string, runs int, names []string) (err error) {
+	if loghub != "" {
+		if loghub, err = filepath.Abs(loghub); err != nil {
+			return err
+		}
+	}
+	work, err = filepath.Abs(work)
 	if err != nil {
 		return err
 	}
@@ -46,6 +52,17 @@ func run(work string, runs int, names []string) error {
 		if err := checkAnswers(); err != nil {
 			return err
 		}
+	}
+	if loghub != "" {
+		logs, err := scoreLoghub(loghub)
+		if err != nil {
+			return err
+		}
+		joined, err := loghubCase(logs)
+		if err != nil {
+			return err
+		}
+		cases = append(cases, joined)
 	}
 	fmt.Println("| case | reprise | against | its cost | speed-up | target | also |\n|---|---|---|---|---|---|---|")
 	for _, c := range cases {
@@ -65,6 +82,10 @@ type comparison struct {
 	peerName, peer string
 	// target is the least speed-up, or zero for a row that is only published.
 	target float64
+	// prepare makes what the peer needs, and is not measured.
+	prepare string
+	// once is for a case that takes minutes.
+	once bool
 	// agree succeeds if the two answers are the same.
 	agree string
 	// maxMemory returns the most memory that reprise may take, given the peer's.
@@ -78,6 +99,12 @@ type comparison struct {
 func (c comparison) run(rounds int) error {
 	if err := need(c.ours + " " + c.peer + " " + c.agree); err != nil {
 		return err
+	}
+	if _, err := shell(c.prepare); err != nil {
+		return err
+	}
+	if c.once {
+		rounds = 1
 	}
 	costs, err := measure(rounds, c.ours, c.peer)
 	if err != nil {

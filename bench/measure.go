@@ -62,7 +62,7 @@ func measure(rounds int, scripts ...string) ([]cost, error) {
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
-var outputFile = regexp.MustCompile(`(?:>|-o) ([\w.]+)`)
+var outputFile = regexp.MustCompile(`(?:>|-o) (\w[\w.]*)`)
 
 func runOnce(script string) (c cost, err error) {
 	// Overwriting a file makes some file systems flush it, which neither program is to blame for.

@@ -32,7 +32,7 @@ var commands = []*command{
 	&repeatsCommand, &shapesCommand, &longestDupCommand, &reportCommand,
 	&countCommand, &locateCommand,
 	&gramsCommand, &mergeCommand, &intersectCommand, &subtractCommand, &compareCommand, &lookupCommand,
-	&filterCommand,
+	&dedupCommand, &filterCommand,
 	&completionCommand, &manCommand,
 }
 

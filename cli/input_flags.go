@@ -158,6 +158,9 @@ func (r *run) find(paths []string) ([]files.File, error) {
 	if redirected, err := os.Stdout.Stat(); err == nil {
 		finder.Outputs = append(finder.Outputs, redirected)
 	}
+	if directory, err := os.Stat(r.String("output-dir")); err == nil {
+		finder.Outputs = append(finder.Outputs, directory)
+	}
 	found, err := finder.Find(paths)
 	if flag := r.given("include", "exclude", "gitignore"); flag != "" && len(paths) > 0 && len(found) == 0 && err == nil {
 		r.note(flag + " leaves no file to read")

@@ -189,6 +189,9 @@ func (r *run) load() (*dup.Corpus, error) {
 		log.Reshape()
 		log.Close()
 	}
+	if r.Bool("regions") {
+		return dup.LoadAnySize(r.ctx, r.in.Source(r.ctx), r.options)
+	}
 	return dup.Load(r.ctx, r.in.Source(r.ctx), r.options)
 }
 

@@ -6,14 +6,19 @@ import (
 	"errors"
 	"iter"
 
+	"github.com/reprise/reprise/dup/internal/overflow"
 	"github.com/reprise/reprise/dup/internal/search"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // A Corpus is a Source held in memory, at two bits a base on each strand, and
 // one to four bytes for any other symbol.
 // It answers one query at a time.
 type Corpus struct {
-	text   *search.Text
+	text *search.Text
+	// env is set if the text may move to disk, and disk once it has.
+	env    *engine.Env
+	disk   *overflow.Text
 	unit   Unit
 	closed bool
 }
@@ -36,12 +41,33 @@ func Load(ctx context.Context, source Source, options Options) (*Corpus, error) 
 
 // Close releases the memory, which the garbage collector does not. Results stay valid.
 func (c *Corpus) Close() {
-	c.text.Free()
+	if c.disk != nil {
+		c.disk.Close()
+	} else {
+		c.text.Free()
+	}
 	c.closed = true
 }
 
 // Symbols returns the length of all records together, barriers included.
-func (c *Corpus) Symbols() int64 { return int64(c.text.Symbols()) }
+func (c *Corpus) Symbols() int64 {
+	if c.disk != nil {
+		return int64(c.disk.Symbols)
+	}
+	return int64(c.text.Symbols())
+}
+
+// checkInMemory refuses a query that needs the text there.
+func (c *Corpus) checkInMemory() error {
+	switch {
+	case c.closed:
+		return errClosed
+	case c.disk != nil:
+		return c.env.Budget.Refuse(3 * c.disk.Symbols)
+	default:
+		return nil
+	}
+}
 
 // A Repeat is a fragment and all its occurrences.
 type Repeat struct {
@@ -87,8 +113,8 @@ type LongestOptions struct {
 // Longest returns the longest fragment that qualifies, the earliest of several, or
 // the zero Repeat.
 func (c *Corpus) Longest(ctx context.Context, options LongestOptions) (Repeat, error) {
-	if c.closed {
-		return Repeat{}, errClosed
+	if err := c.checkInMemory(); err != nil {
+		return Repeat{}, err
 	}
 	if min(options.MinCount, options.MinFiles, options.MinRecords) < 0 {
 		return Repeat{}, errNegative
@@ -168,7 +194,7 @@ type RepeatOptions struct {
 func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[Repeat, error] {
 	return results(func(emit func(Repeat) error) error {
 		rule, minLength, err := c.rule(options.RepeatFilter)
-		if err != nil || min(options.Top, options.MaxOccurrences) < 0 {
+		if err := cmp.Or(err, c.checkInMemory()); err != nil || min(options.Top, options.MaxOccurrences) < 0 {
 			return cmp.Or(err, errNegative)
 		}
 		visit := func(found search.Repeat) error {
@@ -184,27 +210,5 @@ func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[R
 		return c.text.Ranked(ctx, rule, search.Ranking{
 			MinLength: minLength, Top: cmp.Or(options.Top, 20), Order: search.Order(options.Order), Listed: options.MaxOccurrences,
 		}, visit)
-	})
-}
-
-// A Region is an interval that repeats cover.
-type Region struct {
-	Occurrence
-	Text []byte
-	// Length is its number of symbols.
-	Length int
-}
-
-// Regions yields, in input order, the intervals under all fragments of
-// filter.MinLength that pass the filter. Those that overlap or touch are merged.
-func (c *Corpus) Regions(ctx context.Context, filter RepeatFilter) iter.Seq2[Region, error] {
-	return results(func(emit func(Region) error) error {
-		rule, minLength, err := c.rule(filter)
-		if err != nil {
-			return err
-		}
-		return c.text.Regions(ctx, rule, minLength, func(found search.Repeat) error {
-			return emit(Region{Occurrence(found.Occurrence(0)), found.Text, found.Length})
-		})
 	})
 }

@@ -4,7 +4,7 @@
 // word, line, base or residue. No fragment spans two records or a barrier.
 //
 //   - [Load] reads a Source into a [Corpus], which answers [Corpus.Longest],
-//     [Corpus.Repeats] and [Corpus.Regions].
+//     [Corpus.Repeats], [Corpus.Regions], [Corpus.Tandems] and [Corpus.Copies].
 //   - [CountGrams] streams a Source into a [GramTable], spilling to disk if it must.
 //     Tables can be saved, and summed with [MergeGrams].
 //   - [OpenSets] sets such tables, and Sources, against each other.

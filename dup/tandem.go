@@ -27,8 +27,8 @@ type Tandem struct {
 // Tandems yields the tandem repeats by start, and then by period. They may overlap.
 func (c *Corpus) Tandems(ctx context.Context, options TandemOptions) iter.Seq2[Tandem, error] {
 	return results(func(emit func(Tandem) error) error {
-		if c.closed {
-			return errClosed
+		if err := c.checkInMemory(); err != nil {
+			return err
 		}
 		if min(options.MinLength, options.MinPeriod, options.MaxPeriod) < 0 {
 			return errNegative

@@ -15,6 +15,13 @@ for shards in 1 3 16; do
     echo "$shards shard(s): the same bytes as a single run"
 done
 
+reads=$root/testdata/reads_1.fq others=$root/testdata/reads_2.fq
+snakemake --snakefile "$root/workflow/Snakefile" --cores 2 --config reads="$reads" others="$others" min_count=1 results=two > log 2>&1 || { cat log; exit 1; }
+for operation in intersect subtract; do
+    zcat two/$operation.txt.gz | cmp - <(reprise $operation -k 21 "$reads" "$others")
+done
+echo "a second set: the same bytes as intersect and subtract"
+
 # On a cluster each job reads the Snakefile again. This one runs a job at a time, and after
 # each of the first, a file appears that sorts before the others, and a counted one goes.
 mkdir moving && cd moving

@@ -27,6 +27,7 @@ type Env struct {
 	// HashMask selects the bits of every hash that take part in comparisons.
 	HashMask uint64
 
+	TextBytes  int   // a text and its search, before it goes to disk if it may
 	BatchBytes int   // symbols handed to a worker at once
 	StageBytes int   // a worker's partition records that are ordered together
 	BinBytes   int   // a worker's partitions in memory before they spill
@@ -54,6 +55,7 @@ func New(threads int, limit int64) (*Env, error) {
 		Prefilter:  true,
 		Hasher:     hashing.New(),
 		HashMask:   ^uint64(0),
+		TextBytes:  int(limit),
 		BatchBytes: min(share/128, 256<<10),
 		StageBytes: min(share/64, 2<<20),
 		BinBytes:   share * 4 / 10,

@@ -155,9 +155,10 @@ func (f *File) Write(data []byte) (n int, err error) {
 	return n, f.describe(err)
 }
 
-// Close ends the writing. The file gets its name when its Set is committed. If durable
-// is set, not even a crash of the machine can leave that name on less than the whole.
-func (f *File) Close(durable bool) error {
+// Close ends the writing. The file gets its name when its Set is committed.
+func (f *File) Close() error { return f.finish(false) }
+
+func (f *File) finish(durable bool) error {
 	if f.buffer == nil {
 		return nil
 	}
@@ -173,10 +174,11 @@ func (f *File) Close(durable bool) error {
 	return f.describe(cmp.Or(err, f.file.Close()))
 }
 
-// Commit closes all files, and only then gives them their names.
+// Commit closes all files, and only then gives them their names. If durable is set, not even
+// a crash of the machine can leave a name on less than the whole.
 func (s *Set) Commit(durable bool) error {
 	for _, f := range s.files {
-		if err := f.Close(durable); err != nil {
+		if err := f.finish(durable); err != nil {
 			return err
 		}
 	}

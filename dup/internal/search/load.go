@@ -76,6 +76,7 @@ func (t *Text) load(ctx context.Context, source stream.Source, sizeHint, strands
 	if err := t.env.Budget.Reserve(t.bytes(t.size) / indexShare); err != nil {
 		return err
 	}
+	t.claimed = t.bytes(t.size) / indexShare
 	return t.Afford(t.size / leastSearchShare)
 }
 

@@ -5,22 +5,37 @@ import (
 	"math/bits"
 )
 
-// Regions passes to emit, in order, the merged intervals under the qualifying
-// fragments of that length, each as a fragment with one occurrence.
-func (t *Text) Regions(ctx context.Context, rule Rule, length int, emit func(Repeat) error) error {
-	s := t.newSearcher(rule)
+// A Marking says which windows of a length are wanted.
+type Marking struct {
+	Length int
+	// Rule marks all copies of a fragment that qualifies, unless Later is set.
+	Rule Rule
+	// Later marks the windows that also start at an earlier place.
+	Later bool
+	// Against, if not zero, narrows that to places in so many first files, and marks nothing in those.
+	Against int
+}
+
+// Cover passes to emit, in order, the merged intervals of positions under the marked windows.
+func (t *Text) Cover(ctx context.Context, marking Marking, emit func(start, end int) error) error {
+	s := t.newSearcher(marking.Rule)
 	defer s.close()
 	starts, err := t.newBitmap()
 	if err != nil {
 		return err
 	}
 	defer starts.free()
-	err = s.eachMatch(ctx, length, func(w *worker, matched []piece) error {
+	boundary := t.fileStart(marking.Against)
+	err = s.eachMatch(ctx, marking.Length, func(w *worker, matched []piece) error {
 		for _, p := range matched[:min(len(matched), partItems)] {
 			w.touched += starts.touch(p.anchor())
 		}
 		for top := 63; top-63 <= farthest(matched); top += 64 {
-			qualifying := w.qualifying(matched, top, length)
+			if marking.Later {
+				t.markLater(starts, matched, top, marking.Length, boundary)
+				continue
+			}
+			qualifying := w.qualifying(matched, top, marking.Length)
 			for _, p := range matched {
 				if p.anchor() < t.forward { // the other strand mirrors this one
 					starts.addBits(p.anchor()-top, p.windows(top)&qualifying)
@@ -33,17 +48,20 @@ func (t *Text) Regions(ctx context.Context, rule Rule, length int, emit func(Rep
 		return err
 	}
 	s.fillHoles(starts)
-	return t.emitUnder(starts, length, emit)
+	return t.emitUnder(starts, marking.Length, emit)
 }
 
+// Spell returns the positions from start to end as a fragment with one occurrence.
+func (t *Text) Spell(start, end int) Repeat { return t.repeat([]site{t.siteOf(start, 0)}, end-start) }
+
 // emitUnder passes on the merged intervals under the windows at some starts.
-func (t *Text) emitUnder(starts *bitmap, length int, emit func(Repeat) error) error {
+func (t *Text) emitUnder(starts *bitmap, length int, emit func(start, end int) error) error {
 	var open span
 	flush := func() error {
 		if open.length() == 0 {
 			return nil
 		}
-		return emit(t.repeat([]site{t.siteOf(open.start, 0)}, open.length()))
+		return emit(open.start, open.end)
 	}
 	for next := range starts.spans() {
 		for next.length() > 0 { // windows of one symbol have starts that touch across records

@@ -145,3 +145,33 @@ func (t *Text) byteOffset(position int) int {
 	}
 	return offset
 }
+
+// Place returns the positions from start to end as a place in the source.
+func (t *Text) Place(start, end int) stream.Occurrence {
+	record, offset := t.locate(start)
+	size := t.byteOffset(end) - t.byteOffset(start)
+	if _, separated := t.unit.Separator(); separated {
+		size--
+	}
+	return stream.Occurrence{Record: record, Start: offset, End: offset + int64(size)}
+}
+
+// Position returns that of a record's symbol.
+func (t *Text) Position(record, symbol int) int { return t.records.Items[record].start + symbol }
+
+// Pieces passes the records on as they came.
+func (t *Text) Pieces(visit func(stream.Piece) error) error {
+	const step = 1 << 16
+	for i, r := range t.records.Items {
+		end := t.forward
+		if i+1 < len(t.records.Items) {
+			end = t.records.Items[i+1].start
+		}
+		for at := r.start; at == r.start || at < end; at += step {
+			if err := visit(stream.Piece{Data: t.spell(at, min(step, end-at)), NewRecord: at == r.start, File: r.file}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

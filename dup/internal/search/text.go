@@ -39,6 +39,7 @@ type Text struct {
 	index        fingerprints // built by the first probe that needs it
 	// hashedWhole is the bytes that probes have hashed to put that off.
 	hashedWhole int
+	claimed     int // for the index
 }
 
 // Symbols returns the length of all records together.
@@ -61,7 +62,8 @@ func (t *Text) Free() {
 	if t.lexicon != nil {
 		t.lexicon.free()
 	}
-	t.data, t.index, t.size, t.forward = nil, nil, 0, 0
+	t.env.Budget.Release(t.claimed)
+	t.data, t.index, t.size, t.forward, t.claimed = nil, nil, 0, 0, 0
 }
 
 func (t *Text) bothStrands() bool { return t.size > t.forward }

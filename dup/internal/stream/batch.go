@@ -218,7 +218,7 @@ func (c *cutter) endRecord() {
 func (c *cutter) cut() error {
 	b, from := c.batch, c.open.From
 	data := b.buffer.Items
-	c.open.To = from + c.unit.whole(data[from:])
+	c.open.To = from + c.unit.Whole(data[from:])
 	b.Spans = append(b.Spans, c.open)
 	b.Data = data[:c.open.To]
 	b.Own = from + c.unit.tail(b.Data[from:], c.overlap)

@@ -146,8 +146,8 @@ func (u Unit) Stretches(data []byte) iter.Seq2[int, int] {
 	}
 }
 
-// whole returns how much of data is symbols that more bytes cannot change.
-func (u Unit) whole(data []byte) int {
+// Whole returns how much of data is symbols that more bytes cannot change.
+func (u Unit) Whole(data []byte) int {
 	if separator, ok := u.Separator(); ok {
 		return bytes.LastIndexByte(data, separator) + 1
 	}
@@ -169,7 +169,7 @@ func (u Unit) tail(data []byte, n int) int {
 			_, size := utf8.DecodeLastRune(data)
 			data = data[:len(data)-size]
 		} else {
-			data = data[:u.whole(data[:len(data)-1])]
+			data = data[:u.Whole(data[:len(data)-1])]
 		}
 	}
 	return len(data)

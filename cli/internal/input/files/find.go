@@ -149,13 +149,14 @@ func (w *walk) search(directory string) error {
 			continue
 		}
 		file := File{Name: filepath.Join(w.root, inRoot), Root: w.root, round: w.round, isLink: entry.Type()&fs.ModeSymlink != 0}
-		if entry.IsDir() {
-			file.Fault = w.search(inRoot)
-		} else {
-			file.Info, file.Fault = os.Stat(file.Name)
+		file.Info, file.Fault = os.Stat(file.Name)
+		if slices.ContainsFunc(w.Outputs, func(output fs.FileInfo) bool { return os.SameFile(output, file.Info) }) {
+			continue
 		}
-		isOutput := slices.ContainsFunc(w.Outputs, func(output fs.FileInfo) bool { return os.SameFile(output, file.Info) })
-		if file.Fault != nil || file.Info != nil && file.Info.Mode().IsRegular() && !isOutput {
+		if entry.IsDir() {
+			file.Info, file.Fault = nil, w.search(inRoot)
+		}
+		if file.Fault != nil || file.Info != nil && file.Info.Mode().IsRegular() {
 			w.found = append(w.found, file)
 		}
 	}

@@ -64,7 +64,7 @@ func (t *Page) Offset(record, offset int64) int {
 
 // Position returns the place in the file of an offset in Raw. It is fastest on ascending ones.
 func (t *Page) Position(offset int) Position {
-	char := charStart(t.Raw, offset)
+	char := CharStart(t.Raw, offset)
 	if char < t.passed {
 		t.passed, t.position = 0, t.page.position
 	}
@@ -79,9 +79,9 @@ func (t *Page) StoredOffset(offset int) int64 {
 	return t.position.Bytes + int64(t.Coding.StoredSize(t.Stored[t.position.Bytes-t.page.position.Bytes:], offset-t.passed))
 }
 
-// charStart returns the start of the character that holds the byte at offset.
-// charStart returns the start of the character that holds the byte at offset.
-func charStart(text []byte, offset int) int {
+// CharStart returns the start of the character that holds the byte at offset.
+// CharStart returns the start of the character that holds the byte at offset.
+func CharStart(text []byte, offset int) int {
 	for start := offset; start >= max(0, offset-3); start-- {
 		if _, size := utf8.DecodeRune(text[start:]); start+size > offset && utf8.RuneStart(text[start]) {
 			return start

@@ -1,0 +1,24 @@
+package main
+
+import "fmt"
+
+// unpackCase counts a pattern in a compressed file, beside a program that only unpacks it.
+func unpackCase(name, file, pattern, unpacker string, target float64) comparison {
+	return comparison{
+		name: "unpack, " + name, ours: fmt.Sprintf("reprise count -j2 %s %s > count.txt", pattern, file), target: target,
+		peerName: "`" + unpacker + "`", peer: unpacker + " " + file + " > /dev/null",
+		agree: fmt.Sprintf("%s %s | reprise count %s | cmp - count.txt", unpacker, file, pattern),
+	}
+}
+
+var inputCases = []comparison{
+	unpackCase("30x reads, gzip", "reads30.fq.gz", "GAATTC", "igzip -dc", 0.75),
+	unpackCase("chrX, gzip", "chrX.fa.gz", "GAATTC", "igzip -dc", 0.6),
+	unpackCase("30x reads, BGZF", "reads30.bgzf.gz", "GAATTC", "bgzip -@2 -dc", 0.6),
+	unpackCase("Go source, xz", "gosrc.txt.xz", "return", "xz -T1 -dc", 1),
+	unpackCase("Go source, bzip2", "gosrc.txt.bz2", "return", "bzip2 -dc", 1.2),
+	{
+		name: "start-up, 100 runs", ours: "for i in {1..100}; do reprise count a --text a; done > count.txt", target: 1 / 3.0,
+		peerName: "an empty Go program", peer: "for i in {1..100}; do ./empty; done > count.txt; : empty.program",
+	},
+}

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"bytes"
+	"os"
+)
+
+const (
+	logPipeline = `sed -E 's/[0-9]+/N/g' service.log | sort | uniq -c | sort -rn > pipeline.txt`
+	// sameLines compares the counts of the last shapes and of the last masked lines.
+	sameLines = `test $(awk '{ gsub(",", "", $1); n += $1 } END { print n }' shapes.txt) = $(awk -F'\t' '{ n += $2 } END { print n }' masked.txt)`
+)
+
+func maskedLines(file string) string {
+	return "reprise kmers -j2 --log -k1 --min-count 1 " + file + " > masked.txt"
+}
+
+func shapesCase(name, file string) comparison {
+	return comparison{
+		name: "shapes, " + name, ours: "reprise shapes -j2 " + file + " > shapes.txt", target: 1 / 1.5,
+		peerName: "its own `kmers -k 1 --log`", peer: maskedLines(file), agree: sameLines,
+	}
+}
+
+var logCases = []comparison{
+	{
+		name: "masked lines, 500 MB", ours: maskedLines("service.log"), target: 10, peerName: "sed, sort, uniq", peer: logPipeline,
+		agree: `test $(awk -F'\t' '{ n += $2 } END { print n }' masked.txt) = $(awk '{ n += $1 } END { print n }' pipeline.txt)`,
+	},
+	{name: "masked lines beside a search", ours: maskedLines("service.log"), target: 1 / 2.0, peerName: "`rg -c INFO`", peer: "rg -c INFO service.log > rg.txt"},
+	shapesCase("500 MB", "service.log"),
+	{name: "shapes as JSON, 500 MB", ours: "reprise shapes -j2 service.log --format json > shapes.json", peerName: "its own text", peer: "reprise shapes -j2 service.log > shapes.txt"},
+	{
+		name: "shapes, 5 million different lines, 128M", ours: "reprise shapes -j2 --memory 128M --temp-dir . unique.log > shapes.txt", target: 1 / 13.0, maxMemory: fixed(128 << 20),
+		peerName: "its own tenth", peer: "reprise shapes -j2 --memory 128M --temp-dir . unique-tenth.log > tenth.txt", agree: "test $(wc -l < shapes.txt) = 5000000",
+	},
+	{
+		name: "--field, a million JSON lines", ours: "reprise count -j2 --field log accepted service.jsonl > count.txt", target: 10,
+		peerName: "`jq -r`", peer: "jq -r .log service.jsonl > field.txt", agree: "rg --count-matches accepted field.txt | cmp - count.txt",
+	},
+	{name: "log repeats, 500 MB", ours: "reprise repeats -j2 --log service.log > repeats.txt", peerName: "sed, sort, uniq", peer: logPipeline, target: 5},
+	{
+		name: "log repeats, a million equal lines", ours: "reprise repeats -j2 --log same.log > repeats.txt",
+		peerName: "sort, uniq", peer: "sort same.log | uniq -c > pipeline.txt", agree: "test $(grep -c '^#' repeats.txt) = 1",
+	},
+}
+
+// loghubCase joins the samples a hundred times.
+func loghubCase(logs []string) (comparison, error) {
+	var joined []byte
+	for _, log := range logs {
+		data, err := os.ReadFile(log)
+		if err != nil {
+			return comparison{}, err
+		}
+		joined = append(append(joined, data...), '\n')
+	}
+	return shapesCase("Loghub 100 times", "loghub.log"), os.WriteFile("loghub.log", bytes.Repeat(joined, 100), 0o666)
+}

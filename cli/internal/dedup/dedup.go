@@ -1,0 +1,192 @@
+// Package dedup writes the input again without its later copies.
+package dedup
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"io"
+	"iter"
+	"unicode/utf8"
+
+	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/dup"
+)
+
+// Options say what goes, and what is left in its place.
+type Options struct {
+	Query     dup.Options
+	MinLength int
+	// Marker leaves a note in each gap. Backlog is the memory for those that wait for their places.
+	Marker  bool
+	Backlog int
+	// DropAbove, if Drops is set, is the share of a record beyond which all of it goes.
+	Drops     bool
+	DropAbove float64
+	HardMask  bool
+	// Create starts the copy of a file. Each is closed before the next.
+	Create func(file int) (io.WriteCloser, error)
+}
+
+// A Summary counts symbols, less those of the files that were set aside.
+type Summary struct{ Removed, Total int64 }
+
+// A copier is one run.
+type copier struct {
+	Options
+	Summary
+	ctx context.Context
+	in  *input.Input
+	// aside is the number of first files that are only compared with.
+	aside int
+	// sizes are those of the records, if whole ones are dropped.
+	sizes []int64
+	gaps  gaps
+
+	file int // that out is for
+	out  *bufio.Writer
+	sink io.WriteCloser
+}
+
+// Write reads the input, which must keep all places, and writes the copies.
+func Write(ctx context.Context, in *input.Input, options Options) (Summary, error) {
+	c := &copier{Options: options, ctx: ctx, in: in, out: bufio.NewWriterSize(nil, 256<<10)}
+	for c.aside < len(in.Files) && in.Files[c.aside].Aside {
+		c.aside++
+	}
+	c.file = c.aside - 1
+	if in.IsSequence() {
+		in.KeepSequences()
+	}
+	corpus, err := dup.LoadAnySize(ctx, c.measured(in.Source(ctx)), options.Query)
+	if err != nil {
+		return Summary{}, err
+	}
+	defer corpus.Close()
+	c.Total += corpus.Symbols()
+	next, stop := iter.Pull2(c.find(corpus))
+	defer stop()
+	c.gaps.next = next
+	c.gaps.advance()
+	if in.IsSequence() {
+		err = in.RewriteSequences(ctx, c.maskLetters, c.write)
+	} else {
+		err = c.cutText()
+	}
+	if err := cmp.Or(err, c.gaps.err); err != nil {
+		return Summary{}, err
+	}
+	return c.Summary, c.moveTo(len(in.Files))
+}
+
+// measured takes the symbols that are set aside off the total, and notes the sizes if they are needed.
+func (c *copier) measured(source dup.Source) dup.Source {
+	pieces := source.Pieces
+	source.Pieces = func(yield func(dup.Piece, error) bool) {
+		inSymbol := false
+		pieces(func(piece dup.Piece, err error) bool {
+			if piece.NewRecord && c.Drops {
+				c.sizes = append(c.sizes, 0)
+			}
+			inSymbol = inSymbol && !piece.NewRecord
+			if len(piece.Data) == 0 || !c.Drops && piece.File >= c.aside {
+				return yield(piece, err)
+			}
+			count := startedSymbols(source.Unit, piece.Data, &inSymbol)
+			if piece.File < c.aside {
+				c.Total -= count
+			} else {
+				c.sizes[len(c.sizes)-1] += count
+			}
+			return yield(piece, err)
+		})
+	}
+	return source
+}
+
+// startedSymbols counts those that start in whole characters. inSymbol says whether a word or line is open.
+func startedSymbols(unit dup.Unit, data []byte, inSymbol *bool) int64 {
+	separator, separated := separatorOf(unit)
+	switch {
+	case unit == dup.Chars:
+		return int64(utf8.RuneCount(data))
+	case !separated:
+		return int64(len(data))
+	}
+	count := bytes.Count(data[:len(data)-1], []byte{separator})
+	if !*inSymbol {
+		count++
+	}
+	*inSymbol = data[len(data)-1] != separator
+	return int64(count)
+}
+
+func separatorOf(unit dup.Unit) (byte, bool) {
+	if unit == dup.Words {
+		return ' ', true
+	}
+	return '\n', unit == dup.Lines
+}
+
+// write appends to the copy of a file, unless that was set aside.
+func (c *copier) write(file int, data []byte) error {
+	if file < c.aside {
+		return nil
+	}
+	if err := c.moveTo(file); err != nil {
+		return err
+	}
+	_, err := c.out.Write(data)
+	return err
+}
+
+// moveTo ends the copies of the files before one, and starts its own.
+func (c *copier) moveTo(file int) (err error) {
+	for c.file < file {
+		if c.sink != nil {
+			if err := cmp.Or(c.out.Flush(), c.sink.Close()); err != nil {
+				return err
+			}
+		}
+		c.file++
+		if c.file == len(c.in.Files) {
+			return nil
+		}
+		if c.sink, err = c.Create(c.file); err != nil {
+			return err
+		}
+		c.out.Reset(c.sink)
+		for range c.in.Origins[c.file].Hole {
+			_ = c.out.WriteByte(0) // Flush reports the error
+		}
+		_, _ = c.out.WriteString(c.in.Origins[c.file].Mark)
+	}
+	return nil
+}
+
+// maskLetters writes later copies in lower case or as unknown, and all else in upper case.
+func (c *copier) maskLetters(record, offset int64, letters []byte) {
+	for len(letters) > 0 {
+		g := c.gaps.at(record, offset)
+		size, goes := int64(len(letters)), g != nil && g.Start <= offset
+		if goes {
+			size = min(size, g.End-offset)
+		} else if g != nil {
+			size = min(size, g.Start-offset)
+		}
+		for i, letter := range letters[:size] {
+			switch {
+			case goes && c.HardMask && c.in.SymbolUnit() == dup.DNA:
+				letters[i] = 'N'
+			case goes && c.HardMask:
+				letters[i] = 'X'
+			case goes:
+				letters[i] = letter | 0x20
+			case letter-'a' < 26 && !c.HardMask:
+				letters[i] = letter &^ 0x20
+			}
+		}
+		letters, offset = letters[size:], offset+size
+	}
+}

@@ -1,0 +1,230 @@
+package dedup
+
+import (
+	"bytes"
+	"cmp"
+	"sort"
+	"strings"
+
+	"github.com/reprise/reprise/cli/internal/input/field"
+	"github.com/reprise/reprise/cli/internal/input/places"
+	"github.com/reprise/reprise/dup"
+)
+
+// A cut is bytes of a page's decoded text that go, and what stands in their place.
+type cut struct {
+	from, to int
+	note     string
+}
+
+// A cutter turns the gaps in one page after another into cuts.
+type cutter struct {
+	*copier
+	*places.Page
+	cuts []cut
+	// afterWord is set if the last word of the page before went, and so what follows it goes too.
+	afterWord bool
+	lastFile  int
+}
+
+func (c *copier) cutText() error {
+	t := &cutter{copier: c}
+	return places.Replay(c.ctx, c.in.Store, c.in.Threads, func(_ int, page *places.Page, _ *struct{}) error {
+		if page.File >= c.aside {
+			page.Tokenize(true)
+		}
+		return nil
+	}, func(page *places.Page, _ *struct{}) error {
+		if page.File < c.aside {
+			return nil
+		}
+		t.Page, t.cuts, t.afterWord, t.lastFile = page, t.cuts[:0], t.afterWord && page.File == t.lastFile, page.File
+		t.findCuts()
+		return cmp.Or(c.gaps.err, t.writePage())
+	})
+}
+
+func (t *cutter) findCuts() {
+	record, offset := t.First()
+	switch {
+	case t.dropsRecords():
+		for start := 0; start < len(t.Raw); record++ {
+			end := len(t.Raw)
+			if t.in.RecordPerLine() {
+				_, end = t.lineAround(start)
+			}
+			if t.gaps.at(record, 0) != nil {
+				t.cuts = append(t.cuts, cut{from: start, to: end})
+			}
+			start = end
+		}
+	case t.in.RecordPerLine():
+		for start, end := range t.Lines(t.Symbols) {
+			t.cutRecord(record, offset, start, end)
+			record, offset, t.afterWord = record+1, 0, t.afterWord && end == len(t.Symbols)
+		}
+	default:
+		t.cutRecord(record, offset, 0, len(t.Symbols))
+		if t.Drops {
+			t.dropValues()
+		}
+	}
+}
+
+// lineAround returns the bounds of the line at an offset of the decoded text, with its ending.
+func (t *cutter) lineAround(at int) (start, end int) {
+	end = at + bytes.IndexByte(t.Raw[at:], '\n') + 1
+	if end == at {
+		end = len(t.Raw)
+	}
+	return bytes.LastIndexByte(t.Raw[:at], '\n') + 1, end
+}
+
+// cutRecord handles the symbols from start to end, which are a record's from an offset on.
+func (t *cutter) cutRecord(record, offset int64, start, end int) {
+	if t.afterWord {
+		t.cuts, t.afterWord = append(t.cuts, cut{to: t.startOfNext(start, end)}), start == end
+	}
+	for at := start; at < end; {
+		g := t.gaps.at(record, offset+int64(at-start))
+		if g == nil || g.Start-offset >= int64(end-start) {
+			return
+		}
+		from := start + int(max(g.Start-offset, 0))
+		at = start + int(min(g.End-offset, int64(end-start)))
+		switch t.in.Unit {
+		case dup.Lines:
+			t.cutLines(g, from, at)
+		case dup.Words:
+			first, _ := t.Origin(from)
+			t.add(first, t.startOfNext(at, end), g, " ")
+			t.afterWord = at == end
+		default:
+			t.cutChars(g, from, at)
+		}
+	}
+}
+
+// startOfNext returns where the word at a symbol starts in the decoded text, or else where its record's text ends.
+func (t *cutter) startOfNext(at, recordEnd int) int {
+	if at == recordEnd && at == len(t.Symbols) {
+		return len(t.Raw)
+	}
+	start, _ := t.Origin(at)
+	return start
+}
+
+// cutLines leaves the blank lines between them, which are no symbols.
+func (t *cutter) cutLines(g *gap, from, to int) {
+	for line := range bytes.Lines(t.Symbols[from:to]) {
+		first, _ := t.Origin(from)
+		from += len(line)
+		ending, end := t.Origin(from - 1)
+		if t.in.Field == "" {
+			first, end = t.lineAround(first)
+			ending = first + len(bytes.TrimRight(t.Raw[first:end], "\r\n"))
+		}
+		if g.note != "" {
+			end = ending
+		}
+		t.add(first, end, g, "")
+	}
+}
+
+// cutChars leaves a character, an escape or a masked value of which any part stays.
+func (t *cutter) cutChars(g *gap, from, to int) {
+	for from < to && t.isWithin(from) {
+		from++
+	}
+	for from < to && t.isWithin(to) {
+		to--
+	}
+	if from < to {
+		start, _ := t.Origin(from)
+		_, end := t.Origin(to - 1)
+		t.add(start, end, g, "")
+	}
+}
+
+func (t *cutter) isWithin(at int) bool {
+	if at == 0 || at == len(t.Symbols) {
+		return false
+	}
+	_, before := t.Origin(at - 1)
+	start, _ := t.Origin(at)
+	return start < before || places.CharStart(t.Symbols, at) < at
+}
+
+// value returns the number and the value of the line at an offset of the decoded text.
+func (t *cutter) value(at int) (int, field.Value) {
+	values := t.Fields.Values
+	i := max(sort.Search(len(values), func(i int) bool { return values[i].Start > at })-1, 0)
+	return i, values[i]
+}
+
+// add keeps a cut within its value, and writes the gap's note so that the line stays valid.
+func (t *cutter) add(from, to int, g *gap, afterNote string) {
+	note := g.note
+	if note != "" {
+		note += afterNote
+	}
+	if t.in.Field != "" && !t.Drops {
+		_, value := t.value(from)
+		switch value.Syntax {
+		case field.Quoted:
+			note = strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(note)
+		case field.Bare:
+			note = strings.NewReplacer(" ", "_", `"`, "_").Replace(note)
+		default: // a number or an object would not be one after a cut
+			return
+		}
+		to = min(to, value.End)
+	}
+	t.cuts, g.note = append(t.cuts, cut{from, to, note}), ""
+}
+
+// dropValues turns the cuts of single lines into those of whole values' source lines.
+func (t *cutter) dropValues() {
+	lines, going := make([]int, len(t.Fields.Values)), make([]int, len(t.Fields.Values))
+	at := 0
+	for line := range bytes.Lines(t.Symbols) {
+		start, _ := t.Origin(at)
+		i, _ := t.value(start)
+		lines[i], at = lines[i]+1, at+len(line)
+	}
+	for _, c := range t.cuts {
+		i, _ := t.value(c.from)
+		going[i]++
+	}
+	t.cuts = t.cuts[:0]
+	for i, value := range t.Fields.Values {
+		t.Removed -= int64(going[i])
+		if going[i] > 0 && float64(going[i])/float64(lines[i]) > t.DropAbove {
+			start, end := t.lineAround(value.Start)
+			t.cuts, t.Removed = append(t.cuts, cut{from: start, to: end}), t.Removed+int64(lines[i])
+		}
+	}
+}
+
+// writePage copies the stored bytes between the cuts.
+func (t *cutter) writePage() error {
+	stored, passed := t.Stored, 0
+	take := func(to int) []byte {
+		size := t.Coding.StoredSize(stored, to-passed)
+		part := stored[:size]
+		stored, passed = stored[size:], to
+		return part
+	}
+	for _, c := range t.cuts {
+		if err := t.write(t.File, take(max(c.from, passed))); err != nil {
+			return err
+		}
+		if c.note != "" {
+			if err := t.write(t.File, t.Coding.Encode(c.note)); err != nil {
+				return err
+			}
+		}
+		take(max(c.to, passed))
+	}
+	return t.write(t.File, stored)
+}

@@ -1,0 +1,86 @@
+package dup
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/reprise/reprise/internal/engine"
+)
+
+func (s sample) copies(options CopyOptions) (all []Copy) {
+	type place struct{ record, index int }
+	goes, firsts := map[place]bool{}, map[place]Occurrence{}
+	for _, class := range s.classes(options.MinLength) {
+		for _, w := range class[1:] {
+			if options.Against > 0 && (s.files[class[0].Record] >= options.Against || s.files[w.Record] < options.Against) {
+				continue
+			}
+			firsts[place{int(w.Record), w.index}] = Occurrence{Record: class[0].Record, Start: class[0].Start, End: class[0].Start + 1}
+			for i := range options.MinLength {
+				goes[place{int(w.Record), w.index + i}] = true
+			}
+		}
+	}
+	for record, data := range s.records {
+		for i, symbol := range s.symbols(data) {
+			if !goes[place{record, i}] {
+				continue
+			}
+			if !goes[place{record, i - 1}] {
+				all = append(all, Copy{Occurrence: Occurrence{Record: int64(record), Start: symbol.start}})
+			}
+			last := &all[len(all)-1]
+			if options.FirstPlaces && last.Length == 0 {
+				last.First = firsts[place{record, i}]
+			}
+			last.End, last.Length = symbol.end, last.Length+1
+		}
+	}
+	return all
+}
+
+func randomCopyOptions(random *rand.Rand) CopyOptions {
+	return CopyOptions{MinLength: 1 + random.IntN([]int{4, 20, 90}[random.IntN(3)]), Against: max(random.IntN(5)-2, 0), FirstPlaces: random.IntN(2) == 0}
+}
+
+func TestCopiesEqualBruteForce(t *testing.T) {
+	forAllKinds(t, 900, 300, func(t *testing.T, s sample, random *rand.Rand) {
+		corpus, err := Load(t.Context(), s.source(random), s.strained(t, random))
+		require.NoError(t, err)
+		defer corpus.Close()
+		options := randomCopyOptions(random)
+		require.Equal(t, s.copies(options), collect(t, corpus.Copies(t.Context(), options), nil), "%+v", options)
+	})
+}
+
+func TestATextOnDiskGivesTheSameAnswers(t *testing.T) {
+	forAllKinds(t, 180, 300, func(t *testing.T, s sample, random *rand.Rand) {
+		s.both = false
+		if s.unit != Bytes {
+			s.unit = Chars
+		}
+		options, room := s.strained(t, random), random.IntN(600)
+		strain := options.tune
+		options.tune = func(env *engine.Env) {
+			strain(env)
+			env.TextBytes, env.TableBytes = room, max(env.TableBytes, 1000)
+		}
+		corpus, err := LoadAnySize(t.Context(), s.source(random), options)
+		require.NoError(t, err)
+		defer corpus.Close()
+		copies := randomCopyOptions(random)
+		require.Equal(t, s.copies(copies), collect(t, corpus.Copies(t.Context(), copies), nil), "%+v", copies)
+
+		held, err := Load(t.Context(), s.source(random), Options{})
+		require.NoError(t, err)
+		defer held.Close()
+		require.Equal(t, held.Symbols(), corpus.Symbols())
+		filter, dropText := RepeatFilter{copies.MinLength, 2 + random.IntN(3), random.IntN(3)}, func(r *Region) { r.Text = nil }
+		require.Equal(t, collect(t, held.Regions(t.Context(), filter), dropText), collect(t, corpus.Regions(t.Context(), filter), dropText))
+		_, err = corpus.Longest(t.Context(), LongestOptions{})
+		_, refused := MemoryNeeded(err)
+		require.Equal(t, corpus.disk != nil, refused)
+	})
+}

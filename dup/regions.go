@@ -1,0 +1,135 @@
+package dup
+
+import (
+	"cmp"
+	"context"
+	"iter"
+
+	"github.com/reprise/reprise/dup/internal/overflow"
+	"github.com/reprise/reprise/dup/internal/search"
+	"github.com/reprise/reprise/dup/internal/stream"
+)
+
+// LoadAnySize is [Load], but bytes or characters that do not fit in memory go to [Options.TempDir].
+// Such a Corpus answers only [Corpus.Regions], without their Text, and [Corpus.Copies]. It
+// takes five to seven times its size on disk, and more for a length under 20.
+func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, error) {
+	if source.Unit != Bytes && source.Unit != Chars {
+		return Load(ctx, source, options)
+	}
+	env, err := options.env(source.Unit)
+	if err != nil {
+		return nil, err
+	}
+	text, disk, err := overflow.Load(ctx, env, source.stream(), int(source.SizeHint))
+	if err != nil {
+		return nil, err
+	}
+	return &Corpus{text: text, env: env, disk: disk, unit: source.Unit}, nil
+}
+
+// A Region is an interval that repeats cover.
+type Region struct {
+	Occurrence
+	Text []byte
+	// Length is its number of symbols.
+	Length int
+}
+
+// Regions yields, in input order, the intervals under all fragments of
+// filter.MinLength that pass the filter. Those that overlap or touch are merged.
+func (c *Corpus) Regions(ctx context.Context, filter RepeatFilter) iter.Seq2[Region, error] {
+	return results(func(emit func(Region) error) error {
+		rule, minLength, err := c.rule(filter)
+		if err != nil {
+			return err
+		}
+		return c.cover(ctx, search.Marking{Length: minLength, Rule: rule}, false, func(found Copy, text []byte) error {
+			return emit(Region{found.Occurrence, text, found.Length})
+		})
+	})
+}
+
+// CopyOptions say what counts as a later copy.
+type CopyOptions struct {
+	// MinLength is that of the windows. It defaults to [DefaultMinLength].
+	MinLength int
+	// Against, if not zero, is the number of first files whose windows alone count, and only elsewhere.
+	Against int
+	// FirstPlaces sets [Copy.First], in about twice the time.
+	FirstPlaces bool
+}
+
+// A Copy is an interval under windows that each also start at an earlier place.
+type Copy struct {
+	Occurrence
+	// Length is its number of symbols.
+	Length int
+	// First has the Record and Start of the earliest copy of its first window.
+	First Occurrence
+}
+
+// Copies yields them in input order, merged as Regions are. Without them, the input has each fragment once.
+func (c *Corpus) Copies(ctx context.Context, options CopyOptions) iter.Seq2[Copy, error] {
+	return results(func(emit func(Copy) error) error {
+		rule, minLength, err := c.rule(RepeatFilter{MinLength: options.MinLength})
+		if err != nil || options.Against < 0 {
+			return cmp.Or(err, errNegative)
+		}
+		marking := search.Marking{Length: minLength, Rule: rule, Later: true, Against: options.Against}
+		return c.cover(ctx, marking, options.FirstPlaces, func(found Copy, _ []byte) error { return emit(found) })
+	})
+}
+
+// cover moves the text to disk if it may, and the search turns out not to fit.
+func (c *Corpus) cover(ctx context.Context, marking search.Marking, firsts bool, emit func(Copy, []byte) error) error {
+	if c.disk == nil {
+		began := false
+		err := c.coverInMemory(ctx, marking, firsts, func(found Copy, text []byte) error {
+			began = true
+			return emit(found, text)
+		})
+		if _, refused := MemoryNeeded(err); !refused || began || c.env == nil {
+			return err
+		}
+		if c.disk, err = overflow.Move(c.env, stream.Unit(c.unit), c.text); err != nil {
+			return err
+		}
+	}
+	return c.disk.Cover(ctx, marking, firsts, func(at overflow.Interval) error {
+		found := Copy{Occurrence: Occurrence(c.disk.Place(at.Start, at.End)), Length: at.Length}
+		if firsts {
+			found.First = startOf(c.disk.Place(at.First, at.First))
+		}
+		return emit(found, nil)
+	})
+}
+
+func startOf(at stream.Occurrence) Occurrence {
+	return Occurrence{Record: at.Record, Start: at.Start, End: at.Start + 1}
+}
+
+func (c *Corpus) coverInMemory(ctx context.Context, marking search.Marking, firsts bool, emit func(Copy, []byte) error) error {
+	var starts, ends []int
+	err := c.text.Cover(ctx, marking, func(start, end int) error {
+		const intervalBytes = 48
+		switch {
+		case !marking.Later:
+			found := c.text.Spell(start, end)
+			return emit(Copy{Occurrence: Occurrence(found.Occurrence(0)), Length: found.Length}, found.Text)
+		case !firsts:
+			return emit(Copy{Occurrence: Occurrence(c.text.Place(start, end)), Length: end - start}, nil)
+		default:
+			starts, ends = append(starts, start), append(ends, end)
+			return c.text.Afford(len(starts) * intervalBytes)
+		}
+	})
+	if err != nil || len(starts) == 0 {
+		return err
+	}
+	places, err := c.text.FirstPlaces(ctx, marking.Length, starts)
+	for i := 0; i < len(starts) && err == nil; i++ {
+		err = emit(Copy{Occurrence(c.text.Place(starts[i], ends[i])), ends[i] - starts[i], startOf(c.text.Place(places[i], places[i]+1))}, nil)
+	}
+	return err
+}
