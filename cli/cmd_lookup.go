@@ -72,7 +72,10 @@ func lookup(r *run) error {
 // openQueries returns an input of the arguments, and one for each file of queries.
 func openQueries(r *run, list *setList) (queries []*input.Input, err error) {
 	config := list.config
-	config.Field, config.PerLine, config.TextFlag, config.TrustGuess, config.Keep = "", false, "", true, places.KeepNames
+	config.Field, config.PerLine, config.TextFlag, config.TrustGuess = "", false, "", true
+	if r.format != output.Text {
+		config.Keep = places.KeepNames
+	}
 	config.Alphabet = map[dup.Unit]sequence.Alphabet{dup.DNA: sequence.DNA, dup.Protein: sequence.Protein}[list.settings.Unit]
 	arguments := config
 	arguments.Format, arguments.Encoding = sequence.Text, nil

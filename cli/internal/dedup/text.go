@@ -172,9 +172,9 @@ func (t *cutter) add(from, to int, g *gap, afterNote string) {
 		_, value := t.value(from)
 		switch value.Syntax {
 		case field.Quoted:
-			note = strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(note)
+			note = strings.ReplaceAll(strings.ReplaceAll(note, `\`, `\\`), `"`, `\"`)
 		case field.Bare:
-			note = strings.NewReplacer(" ", "_", `"`, "_").Replace(note)
+			note = strings.ReplaceAll(strings.ReplaceAll(note, " ", "_"), `"`, "_")
 		default: // a number or an object would not be one after a cut
 			return
 		}

@@ -27,12 +27,15 @@ type indexStore struct {
 	// slots are heads, or heads and tails by turns, or for text a hash's top and where the gram is. Zero is none.
 	slots memory.Array[uint64]
 	texts memory.Array[byte] // each gram after its size
+	// sieves are Bloom filters of packed grams. They turn most others away within the cache, and without a branch.
+	sieves memory.Array[uint64]
 }
 
 // A section is some slots of a store. A bin has several if it was counted in parts.
 type section struct {
-	store       *indexStore
-	start, size int
+	store            *indexStore
+	start, size      int
+	sieve, sieveSize int
 	// hasZero is set if it holds the gram that is all A.
 	hasZero bool
 }
@@ -44,7 +47,7 @@ const textRefBits = 40
 func (t *Table) NewIndex(ctx context.Context) (*Index, error) {
 	x := &Index{table: t, stores: make([]indexStore, t.env.Threads), multiplier: (t.env.Hasher.Sum([]byte("index")).Uint64() | 1) & t.env.HashMask}
 	for i := range x.stores {
-		x.stores[i] = indexStore{index: x, slots: memory.NewArray[uint64](t.env.Budget), texts: memory.NewArray[byte](t.env.Budget)}
+		x.stores[i] = indexStore{index: x, slots: memory.NewArray[uint64](t.env.Budget), texts: memory.NewArray[byte](t.env.Budget), sieves: memory.NewArray[uint64](t.env.Budget)}
 	}
 	// The counters, and the batches of the search, need their share too.
 	room := t.env.Budget.Available() - t.env.Threads*min(t.env.TableBytes, 32<<20)
@@ -79,10 +82,13 @@ func (x *Index) Close() {
 	for i := range x.stores {
 		x.stores[i].slots.Free()
 		x.stores[i].texts.Free()
+		x.stores[i].sieves.Free()
 	}
 }
 
-func slotsFor(grams int) int { return 2*grams + 1 }
+func slotsFor(grams int) int { return grams*7/4 + 1 }
+
+func sieveFor(grams int) int { return grams/4 + 1 }
 
 func (s *indexStore) allocate(into *section, grams, width int) ([]uint64, error) {
 	*into = section{store: s, start: len(s.slots.Items), size: slotsFor(grams)}
@@ -90,11 +96,17 @@ func (s *indexStore) allocate(into *section, grams, width int) ([]uint64, error)
 	return s.slots.Items[into.start:], err
 }
 
-func (x *Index) home(head, tail uint64, size int) int {
+func (x *Index) hash(head, tail uint64) uint64 {
 	high, low := bits.Mul64(head^bits.RotateLeft64(tail*0x9e3779b97f4a7c15+tail>>32, 32), x.multiplier)
-	slot, _ := bits.Mul64(high*0x9e3779b97f4a7c15^low, uint64(size))
+	return high*0x9e3779b97f4a7c15 ^ low
+}
+
+func home(hash uint64, size int) int {
+	slot, _ := bits.Mul64(hash, uint64(size))
 	return int(slot)
 }
+
+func sieveBits(hash uint64) uint64 { return 1<<(hash&63) | 1<<(hash>>6&63) | 1<<(hash>>12&63) }
 
 func after(slot, size int) int {
 	if slot+1 == size {
@@ -110,18 +122,24 @@ func (c *packedCounter) width() int {
 	return 1
 }
 
-func (c *packedCounter) indexBytes() int { return 8 * c.width() * slotsFor(c.entryCount()) }
+func (c *packedCounter) indexBytes() int {
+	return 8 * (c.width()*slotsFor(c.entryCount()) + sieveFor(c.entryCount()))
+}
 
 func (c *packedCounter) copyTo(into *section, store *indexStore) error {
 	width := c.width()
 	slots, err := store.allocate(into, c.entryCount(), width)
-	if err != nil {
+	into.sieve, into.sieveSize = len(store.sieves.Items), sieveFor(c.entryCount())
+	if err := cmp.Or(err, store.sieves.Resize(into.sieve+into.sieveSize)); err != nil {
 		return err
 	}
+	sieve := store.sieves.Items[into.sieve:]
 	for entry := range c.entries.Items {
 		k := c.key(entry)
 		into.hasZero = into.hasZero || k.head|k.tail == 0
-		slot := store.index.home(k.head, k.tail, into.size)
+		hash := store.index.hash(k.head, k.tail)
+		sieve[home(hash, len(sieve))] |= sieveBits(hash)
+		slot := home(hash, into.size)
 		for slots[slot*width]|slots[slot*width+width-1] != 0 {
 			slot = after(slot, into.size)
 		}
@@ -143,7 +161,7 @@ func (c *textCounter) copyTo(into *section, store *indexStore) error {
 	for i := 0; i < c.entryCount() && err == nil; i++ {
 		gram := c.text(&c.entries.Items[i])
 		hash := c.table.env.ScreenKey(gram)
-		slot := store.index.home(hash, 0, into.size)
+		slot := home(hash, into.size)
 		for slots[slot] != 0 {
 			slot = after(slot, into.size)
 		}

@@ -152,6 +152,13 @@ func (l *lookup) answer(ctx context.Context, visit func(*Window) error) error {
 // answerBin counts the table's grams among those that are asked about, so it never holds the others.
 func (l *lookup) answerBin(ctx context.Context, s *solver, bin int, asked []int32) error {
 	questions := l.questions.Items
+	for _, i := range asked { // these loads overlap, and those below would not
+		s.touched += byte(questions[i].size)
+	}
+	for _, i := range asked {
+		text := l.text(&questions[i])
+		s.touched += text[0] + text[len(text)-1]
+	}
 	var q *question
 	remember := &probe{inserts: true, visit: func(entries []uint32, _ []uint64) error {
 		if len(entries) > 0 {

@@ -7,7 +7,14 @@ import (
 
 // This file is what the two counters do for a probe.
 
-func (c *packedCounter) setProbe(p *probe) { c.probe = p }
+// setProbe spreads a few entries thinly, so that the processor learns to expect a miss.
+func (c *packedCounter) setProbe(p *probe) {
+	const thinSlots = 8192
+	c.probe = p
+	if p != nil && !p.inserts && len(c.slots.Items) < thinSlots && c.entryCount() < thinSlots/16 {
+		_ = c.rehash(thinSlots/slotsPerEntry - 1) // without the memory it stays as it was
+	}
+}
 
 func (c *packedCounter) entryCount() int { return len(c.entries.Items) }
 

@@ -17,9 +17,10 @@ type screener struct {
 	batch  kmerBatch
 	mirror []byte
 	// pending are the pieces in the batch. They are looked up together, so that their cache misses overlap.
-	pending []pendingPiece
-	homes   [len(kmerBatch{}.heads)]int
-	touched uint64 // keeps the loads that fetch slots early
+	pending       []pendingPiece
+	hashes, words [len(kmerBatch{}.heads)]uint64
+	passed        [len(kmerBatch{}.heads)]struct{ gram, piece int32 }
+	touched       uint64 // keeps the loads that fetch slots early
 }
 
 type pendingPiece struct {
@@ -99,36 +100,50 @@ func (s *screener) addPacked(in *section, p piece, hits *Hits) {
 	}
 }
 
+// flush takes each step for the whole batch before the next, so that no load waits for a branch.
 func (s *screener) flush() {
-	b, width, touched := &s.batch, 1, uint64(0)
+	b, width, touched, passed := &s.batch, 1, uint64(0), 0
 	if s.table.K > wordBases {
 		width = 2
 	}
-	for _, p := range s.pending {
-		slots := p.store.slots.Items[p.start:]
+	for i := range b.size {
+		s.hashes[i] = s.hash(b.heads[i], b.tails[i])
+	}
+	for number, p := range s.pending {
+		sieve := p.store.sieves.Items[p.sieve:][:p.sieveSize]
 		for i := p.from; i < p.to; i++ {
-			s.homes[i] = s.home(b.heads[i], b.tails[i], p.size)
-			touched += slots[s.homes[i]*width]
+			s.words[i], s.passed[i].piece = sieve[home(s.hashes[i], len(sieve))], int32(number)
 		}
 	}
-	for _, p := range s.pending {
-		slots, found := p.store.slots.Items[p.start:], int64(0)
-		for i := p.from; i < p.to; i++ {
-			head, tail := b.heads[i], b.tails[i]
-			for slot := s.homes[i]; ; slot = after(slot, p.size) {
-				heldHead, heldTail := slots[slot*width], slots[slot*width+width-1]*uint64(width-1)
-				if heldHead == head && heldTail == tail && (head|tail != 0 || p.hasZero) {
-					found++
-					break
-				}
-				if heldHead|heldTail == 0 {
-					break
-				}
-			}
+	for i := range b.size {
+		s.passed[passed].gram, s.passed[passed].piece = int32(i), s.passed[i].piece
+		if sieveBits(s.hashes[i])&^s.words[i] == 0 {
+			passed++
 		}
-		p.hits.Found += found
+	}
+	for _, at := range s.passed[:passed] {
+		p := &s.pending[at.piece]
+		touched += p.store.slots.Items[p.start+home(s.hashes[at.gram], p.size)*width]
+	}
+	for _, at := range s.passed[:passed] {
+		p := &s.pending[at.piece]
+		if p.has(b.heads[at.gram], b.tails[at.gram], s.hashes[at.gram], width) {
+			p.hits.Found++
+		}
 	}
 	s.touched, b.size, s.pending = s.touched+touched, 0, s.pending[:0]
+}
+
+func (in *section) has(head, tail, hash uint64, width int) bool {
+	slots := in.store.slots.Items[in.start:]
+	for slot := home(hash, in.size); ; slot = after(slot, in.size) {
+		switch heldHead, heldTail := slots[slot*width], slots[slot*width+width-1]*uint64(width-1); {
+		case heldHead|heldTail == 0:
+			return head|tail == 0 && in.hasZero
+		case heldHead == head && heldTail == tail:
+			return true
+		}
+	}
 }
 
 func (s *screener) hasText(in *section, gram []byte) bool {
@@ -140,7 +155,7 @@ func (s *screener) hasText(in *section, gram []byte) bool {
 		}
 	}
 	hash, slots := s.table.env.ScreenKey(gram), in.store.slots.Items[in.start:]
-	for slot := s.home(hash, 0, in.size); slots[slot] != 0; slot = after(slot, in.size) {
+	for slot := home(hash, in.size); slots[slot] != 0; slot = after(slot, in.size) {
 		if (slots[slot]^hash<<textRefBits)>>textRefBits != 0 {
 			continue
 		}

@@ -57,13 +57,19 @@ type scanner struct {
 	index   *hashing.Index
 	indexed bool
 	echoes  [256]echo
+	warming []warmed
+	touched int32 // keeps the loads of warm
 }
 
 func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
 	s.batch, s.indexed = batch, false
 	clear(s.echoes[:])
 	spans, sorted := batch.Spans, true
-	for word, marks := range s.screen.mark(&s.marks, batch.Data) {
+	allMarks := s.screen.mark(&s.marks, batch.Data)
+	for word, marks := range allMarks {
+		if word%warmWords == 0 && len(s.literals.nodes) > cachedLiterals {
+			s.warm(word, allMarks[word:min(word+warmWords, len(allMarks))])
+		}
 		for ; marks != 0; marks &= marks - 1 {
 			at := word*64 + bits.TrailingZeros64(marks)
 			for spans[0].To <= at {
@@ -86,6 +92,47 @@ func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
 		slices.SortFunc(hits, func(a, b hit) int { return cmp.Compare(a.start, b.start) })
 	}
 	return hits
+}
+
+const (
+	// cachedLiterals is up to how many stay in the processor's cache.
+	cachedLiterals = 4096
+	warmWords      = 16
+)
+
+type warmed struct {
+	at   int
+	next uint64
+}
+
+// warm follows the first links of the search at some marks, one step for all of them at
+// a time, so that their cache misses overlap. It only loads.
+func (s *scanner) warm(firstWord int, marks []uint64) {
+	t, data, all := &s.literals, s.batch.Data, s.warming[:0]
+	for word, set := range marks {
+		for ; set != 0; set &= set - 1 {
+			at := (firstWord+word)*64 + bits.TrailingZeros64(set)
+			all = append(all, warmed{at, s.screen.prefix.of(data[at:at+prefixBytes]) >> t.bucketShift})
+		}
+	}
+	for i := range all {
+		all[i].next = uint64(min(t.bucketStarts[all[i].next], int32(len(t.lengths)-1)))
+	}
+	for i := range all {
+		all[i].next = uint64(min(int(t.lengths[all[i].next]), len(data)-all[i].at, directBytes))
+	}
+	for i, w := range all {
+		all[i].next = s.env.ScreenKey(data[w.at:w.at+int(w.next)]) >> 8 & uint64(len(t.slots)-1)
+	}
+	for i := range all {
+		all[i].next = uint64(max(t.slots[all[i].next]-1, 0))
+	}
+	sum := s.touched
+	for _, w := range all {
+		n := &t.nodes[w.next]
+		sum += int32(n.text[0]) + s.uses[max(n.uses, 0)].next
+	}
+	s.warming, s.touched = all, sum
 }
 
 func (s *scanner) longestAt(at, end int) int32 {

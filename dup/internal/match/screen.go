@@ -54,7 +54,7 @@ func newScreen(literals []node) screen {
 		}
 		return s
 	}
-	size := max(bits.Len(uint(len(literals)))+4, 18)
+	size := max(bits.Len(uint(len(literals)))+5, 18)
 	s.bitmap, s.shift = make([]uint64, 1<<size/64), uint(64-size)
 	for _, n := range literals {
 		bit := s.prefix.ofLiteral(n.text) >> s.shift

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math"
+	"math/bits"
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -17,7 +18,8 @@ type lexicon struct {
 	env       *engine.Env
 	spellings memory.Array[byte]
 	ends      memory.Array[int]    // of each number's spelling
-	slots     memory.Array[uint32] // number+1, by open addressing
+	slots     memory.Array[uint64] // the top of a hash over number+1, by open addressing
+	touched   byte                 // see symbols.touch
 	marks     memory.Array[mark]
 	excess    int // bytes beyond one a symbol, so far
 }
@@ -33,11 +35,11 @@ func newLexicon(env *engine.Env, unit stream.Unit) *lexicon {
 		env:       env,
 		spellings: memory.NewArray[byte](env.Budget),
 		ends:      memory.NewArray[int](env.Budget),
-		slots:     memory.NewArray[uint32](env.Budget),
+		slots:     memory.NewArray[uint64](env.Budget),
 		marks:     memory.NewArray[mark](env.Budget),
 	}
 	for c := byte(0); unit == stream.Chars && c < utf8.RuneSelf; c++ {
-		_, _ = l.add([]byte{c}, 0) // engine.MinMemory covers these few bytes
+		_, _ = l.add([]byte{c}, l.env.ScreenKey([]byte{c}), 0) // engine.MinMemory covers these few bytes
 	}
 	return l
 }
@@ -51,7 +53,7 @@ func (l *lexicon) spelling(number uint32) []byte {
 }
 
 // add returns the number of the symbol that stands at position.
-func (l *lexicon) add(symbol []byte, position int) (uint32, error) {
+func (l *lexicon) add(symbol []byte, hash uint64, position int) (uint32, error) {
 	if marks := l.marks.Items; len(symbol) > 1 && (len(marks) == 0 || position >= marks[len(marks)-1].position+markSpan) {
 		if err := l.marks.Append(mark{position, l.excess}); err != nil {
 			return 0, err
@@ -60,43 +62,61 @@ func (l *lexicon) add(symbol []byte, position int) (uint32, error) {
 	l.excess += len(symbol) - 1
 
 	count := len(l.ends.Items)
-	if 2*count >= len(l.slots.Items) {
+	if 3*count >= 2*len(l.slots.Items) {
 		if err := l.grow(); err != nil {
 			return 0, err
 		}
 	}
-	slot := l.find(symbol)
+	slot := l.find(symbol, hash)
 	if *slot != 0 {
-		return *slot - 1, nil
+		return uint32(*slot) - 1, nil
 	}
 	if count == math.MaxUint32 {
 		return 0, errors.New("more than 4,294,967,295 distinct words or lines")
 	}
-	*slot = uint32(count) + 1
+	*slot = hash>>32<<32 | uint64(count+1)
 	if err := l.spellings.Append(symbol...); err != nil {
 		return 0, err
 	}
 	return uint32(count), l.ends.Append(len(l.spellings.Items))
 }
 
-func (l *lexicon) find(symbol []byte) *uint32 {
+// home goes by the top of a hash, so that a slot says where it belongs, and growing keeps the order.
+func (l *lexicon) home(hash uint64) int {
+	slot, _ := bits.Mul64(hash>>32<<32, uint64(len(l.slots.Items)))
+	return int(slot)
+}
+
+func (l *lexicon) touch(hash uint64) {
+	if len(l.slots.Items) > 0 {
+		l.touched += byte(l.slots.Items[l.home(hash)])
+	}
+}
+
+func (l *lexicon) find(symbol []byte, hash uint64) *uint64 {
 	slots := l.slots.Items
-	for i := l.env.ScreenKey(symbol); ; i++ {
-		slot := &slots[i&uint64(len(slots)-1)]
-		if *slot == 0 || bytes.Equal(l.spelling(*slot-1), symbol) {
+	for i := l.home(hash); ; i++ {
+		slot := &slots[i&(len(slots)-1)]
+		if *slot == 0 || (*slot^hash)>>32 == 0 && bytes.Equal(l.spelling(uint32(*slot)-1), symbol) {
 			return slot
 		}
 	}
 }
 
 func (l *lexicon) grow() error {
-	size := max(2*len(l.slots.Items), 16)
-	l.slots.Free()
-	if err := l.slots.Resize(size); err != nil {
+	old := l.slots
+	defer old.Free()
+	l.slots = memory.NewArray[uint64](l.env.Budget)
+	if err := l.slots.Resize(max(2*len(old.Items), 16)); err != nil {
 		return err
 	}
-	for number := range uint32(len(l.ends.Items)) {
-		*l.find(l.spelling(number)) = number + 1
+	slots := l.slots.Items
+	for _, slot := range old.Items {
+		i := l.home(slot)
+		for slot != 0 && slots[i] != 0 {
+			i = (i + 1) & (len(slots) - 1)
+		}
+		slots[i] |= slot
 	}
 	return nil
 }

@@ -179,8 +179,13 @@ func (t *Text) addSegment(segment span) error {
 
 // addNumbered stores each symbol as its number in the lexicon.
 func (t *Text) addNumbered(data []byte) error {
+	var ahead [32]struct { // the next symbols, whose cache misses overlap
+		symbol []byte
+		hash   uint64
+	}
 	for len(data) > 0 {
-		if t.unit == stream.Chars && data[0] < utf8.RuneSelf {
+		isASCII := func() bool { return t.unit == stream.Chars && data[0] < utf8.RuneSelf }
+		if isASCII() {
 			n, err := t.addASCII(data)
 			if err != nil {
 				return err
@@ -188,24 +193,36 @@ func (t *Text) addNumbered(data []byte) error {
 			data = data[n:]
 			continue
 		}
-		size := t.unit.First(data)
-		number, err := t.lexicon.add(data[:size], t.size)
-		if err != nil {
-			return err
+		count := 0
+		for ; count < len(ahead) && len(data) > 0 && !isASCII(); count++ {
+			symbol := data[:t.unit.First(data)]
+			ahead[count].symbol, ahead[count].hash, data = symbol, t.env.ScreenKey(symbol), data[len(symbol):]
 		}
-		if uint64(number)>>(1<<t.packing) != 0 {
-			if err := t.widen(); err != nil {
+		for _, next := range ahead[:count] {
+			t.lexicon.touch(next.hash)
+		}
+		for _, next := range ahead[:count] {
+			if err := t.addSymbol(next.symbol, next.hash); err != nil {
 				return err
 			}
 		}
-		var encoded [4]byte
-		binary.LittleEndian.PutUint32(encoded[:], number)
-		if err := t.appendBytes(encoded[:t.bytes(1)]); err != nil {
-			return err
-		}
-		data = data[size:]
 	}
 	return nil
+}
+
+func (t *Text) addSymbol(symbol []byte, hash uint64) error {
+	number, err := t.lexicon.add(symbol, hash, t.size)
+	if err != nil {
+		return err
+	}
+	if uint64(number)>>(1<<t.packing) != 0 {
+		if err := t.widen(); err != nil {
+			return err
+		}
+	}
+	var encoded [4]byte
+	binary.LittleEndian.PutUint32(encoded[:], number)
+	return t.appendBytes(encoded[:t.bytes(1)])
 }
 
 // number returns the number in the lexicon of the symbol at a position.

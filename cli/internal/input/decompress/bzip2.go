@@ -2,12 +2,13 @@ package decompress
 
 import (
 	"bytes"
-	"compress/bzip2"
 	"encoding/binary"
 	"errors"
 	"io"
 	"math/bits"
 	"slices"
+
+	"github.com/dsnet/compress/bzip2"
 )
 
 // A bzip2 file is cut at the 48-bit marks that start each block and end each stream,
@@ -75,7 +76,8 @@ func (s segment) reader() io.Reader {
 	}
 	add(endMark, markBits)
 	add(uint64(s.checksum()), 32)
-	return bzip2.NewReader(bytes.NewReader(stream))
+	reader, _ := bzip2.NewReader(bytes.NewReader(stream), nil) // only options can be wrong
+	return reader
 }
 
 // A bzip2File is cut on one goroutine and checked on another.

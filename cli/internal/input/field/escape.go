@@ -2,7 +2,6 @@ package field
 
 import (
 	"strconv"
-	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 )
@@ -10,13 +9,18 @@ import (
 // Escape decodes the escape that text starts with: those of JSON, and \xNN, which Go's
 // loggers write in logfmt. Its size is zero if the backslash only stands for itself.
 func Escape(text []byte) (decoded string, size int) {
-	const names, meanings = `"\/bfnrt`, "\"\\/\b\f\n\r\t"
 	if len(text) < 2 {
 		return "", 0
 	}
-	if i := strings.IndexByte(names, text[1]); i >= 0 {
-		return meanings[i : i+1], 2
+	if meaning := shortEscapes[text[1]]; meaning != "" {
+		return meaning, 2
 	}
+	return longEscape(text)
+}
+
+var shortEscapes = [256]string{'"': `"`, '\\': `\`, '/': "/", 'b': "\b", 'f': "\f", 'n': "\n", 'r': "\r", 't': "\t"}
+
+func longEscape(text []byte) (decoded string, size int) {
 	if c, ok := hexAfter(text, `\x`, 2); ok {
 		return string([]byte{byte(c)}), 4
 	}

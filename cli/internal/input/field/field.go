@@ -50,6 +50,8 @@ func Find(line []byte, name string) Value {
 			}
 		}
 		return Value{}
+	case len(line) >= longLine:
+		return findInLong(line, name)
 	case !isValid(text):
 		return Value{Syntax: Invalid}
 	default:

@@ -27,6 +27,7 @@ func find(name, line string) string {
 }
 
 func TestFind(t *testing.T) {
+	long := strings.Repeat("x", 3*longLine)
 	nested := func(depth int) string {
 		return `{"a":"x","b":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}"
 	}
@@ -36,6 +37,8 @@ func TestFind(t *testing.T) {
 		{"@t*", `{"@to":1,"@t*":2}`, "2"}, {"a", `{"a":null}`, "(missing)"}, {"a", `{"a":"x","b":`, "(invalid)"},
 		{"a", nested(MaxDepth), "x"}, {"a", nested(MaxDepth + 1), "(invalid)"}, {"a", `{"a":"` + strings.Repeat("[", 2000) + `"}`, strings.Repeat("[", 2000)},
 		{"a", `word "x a=no" ba=no b="a=\"no" a="y\x41\q" a=2`, `yA\q`}, {"a", `a=C:\new b=1`, `C:\new`}, {"a", `a= b=1`, ""},
+		{"a", `{"b":"` + long + `","a":"` + long + `\"","c":"` + long + `"}`, long + `"`}, {"a", `{"a":["` + long + `"]}`, `["` + long + `"]`},
+		{"a", `{"a":"` + long + `\q"}`, "(invalid)"}, {"a", `{"a":"x","b":"` + long + "\t\"}", "(invalid)"}, {"a", `{"a":"` + long, "(invalid)"},
 		{"a", `a="cut`, "(invalid)"}, {"a", "just a line", "(missing)"},
 	} {
 		assert.Equal(t, c[2], find(c[0], c[1]), c[1])
@@ -51,6 +54,9 @@ func FuzzStringsAreThoseOfTheStandardLibrary(f *testing.F) {
 	f.Add(`{"b":["\""],"a":"\u00e9\n\ud800\udc00\udc00"}`)
 	f.Add(`msg="x\" a=1`)
 	f.Fuzz(func(t *testing.T, line string) {
+		if short := Find([]byte(line), "a"); isObject(line) && len(line) < longString {
+			require.Equal(t, short, findInLong([]byte(line), "a"))
+		}
 		found, message := find("a", line), FindMessage([]byte(line))
 		require.True(t, !message.Found() || message.From <= message.Start && message.Start <= message.End && message.End <= len(line))
 		var object map[string]json.RawMessage

@@ -139,6 +139,7 @@ func (p *Parser) End() error {
 
 // Begin starts a file.
 func (p *Parser) Begin(file File) {
+	file.Name = strings.Join(strings.Fields(file.Name), "_") // it names a bare sequence
 	p.grammar, p.file, p.piece.File, p.offset = grammarOf(file.Format), file, file.Number, 0
 	p.state, p.line, p.titlesLeft, p.inRecord, p.inHeader, p.read = p.lineStart, 1, file.Titles, false, false, fastqRead{}
 }
@@ -237,9 +238,12 @@ func residueLines(p *Parser, data []byte) (int, error) {
 	out, used, isDNA := p.piece.Data, 0, p.Alphabet == DNA
 	defer func(before int) { p.length, p.piece.Data = p.length+int64(len(out)-before), out }(len(out))
 	given := p.given[len(p.given)-len(data):]
-	if isDNA && !p.PerLine {
-		var written int
-		written, used = kernel.CopyBases(out[len(out):cap(out)], data)
+	if isDNA {
+		letters, written := data, 0
+		if p.PerLine {
+			letters, _, _ = bytes.Cut(data, []byte("\n"))
+		}
+		written, used = kernel.CopyBases(out[len(out):cap(out)], letters)
 		for from := 0; p.OnResidues != nil && from < used; {
 			line, _, _ := bytes.Cut(data[from:used], []byte("\n"))
 			p.OnResidues(given[from : from+len(line)])
@@ -286,7 +290,7 @@ func bareLineStart(p *Parser, data []byte) (int, error) {
 	if p.state = residueLines; p.inRecord {
 		return 0, nil
 	}
-	p.header = append(p.header[:0], bytes.Join(bytes.Fields([]byte(p.file.Name)), []byte("_"))...)
+	p.header = append(p.header[:0], p.file.Name...)
 	if p.PerLine {
 		p.header = strconv.AppendInt(append(p.header, ':'), p.line, 10)
 	}

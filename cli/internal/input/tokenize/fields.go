@@ -87,6 +87,9 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 	const linesToName = 20
 	w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0], Values: w.Fields.Values[:0]}, w.innerBreaks[:0]
 	tally, number, lineStart := &w.Fields, 0, 0
+	if w.Traced { // growing step by step would touch five times the memory
+		r.edits = slices.Grow(r.edits, bytes.Count(r.text, []byte(`\`))+2*bytes.Count(r.text, []byte("\n"))+2)
+	}
 	for start, end := range contents(r.text) {
 		line := r.text[start:end]
 		value := field.Find(line, options.Field)
@@ -125,11 +128,13 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 // a line has one ending whether or not its value holds one.
 func unescape(r *rewriter, value field.Value, unit dup.Unit) (lineFeeds int) {
 	for at := value.Start; value.Syntax == field.Quoted; {
-		found := bytes.IndexByte(r.text[at:value.End], '\\')
-		if found < 0 {
-			break
+		if at == value.End || r.text[at] != '\\' { // escapes often come in runs
+			found := bytes.IndexByte(r.text[at:value.End], '\\')
+			if found < 0 {
+				break
+			}
+			at += found
 		}
-		at += found
 		decoded, size := field.Escape(r.text[at:value.End])
 		last := at+size == value.End
 		switch {

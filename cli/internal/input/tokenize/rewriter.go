@@ -1,6 +1,9 @@
 package tokenize
 
-import "sort"
+import (
+	"slices"
+	"sort"
+)
 
 // A rewriter replaces parts of a text, from left to right. It copies nothing until it must.
 type rewriter struct {
@@ -16,8 +19,19 @@ type rewriter struct {
 type edit struct{ start, end, outStart, outEnd int }
 
 func (r *rewriter) replace(start, end int, with string) {
-	r.out = append(append(r.out, r.text[r.copied:start]...), with...)
-	if r.copied, r.changed = end, true; r.traced {
+	if !r.changed {
+		r.out = slices.Grow(r.out, len(r.text))
+	}
+	if start > r.copied {
+		r.out = append(r.out, r.text[r.copied:start]...)
+	}
+	if len(with) == 1 {
+		r.out = append(r.out, with[0])
+	} else {
+		r.out = append(r.out, with...)
+	}
+	r.copied, r.changed = end, true
+	if r.traced {
 		r.edits = append(r.edits, edit{start, end, len(r.out) - len(with), len(r.out)})
 	}
 }
