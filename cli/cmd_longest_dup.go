@@ -10,7 +10,7 @@ import (
 
 var longestDupCommand = command{
 	name: "longest-dup", group: findGroup,
-	summary:  "the longest fragment that occurs at least twice, and where",
+	summary:  "the longest fragment that occurs twice, and where",
 	synopsis: "reprise longest-dup [options] [FILE...]",
 	about:    "Occurrences may overlap. Of equally long fragments, the one that occurs first wins.",
 	examples: `

@@ -10,18 +10,21 @@ import (
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/report"
+	"github.com/reprise/reprise/cli/internal/shapes"
 	"github.com/reprise/reprise/cli/internal/usage"
+	"github.com/reprise/reprise/dup"
 )
 
 var reportCommand = command{
 	name: "report", group: findGroup,
-	summary:  "all of it as pictures, on one self-contained HTML page",
+	summary:  "all of it as pictures, on one HTML page",
 	synopsis: "reprise report [options] [FILE...] -o PAGE.html",
-	about: `Sequences get the longest repeat, an arc diagram, repeat density and the k-mer spectrum,
-DNA always on both strands. Text gets the ranked fragments and what files share.`,
+	about: `Sequences get a dot plot, tandem repeats, density and the k-mer spectrum, DNA always on both strands.
+Logs get their shapes over time and their repeated blocks. Documents get the passages that they share.`,
 	examples: `
 reprise report genome.fa.gz -o genome.html
-reprise report --log logs/ -o logs.html`,
+reprise report today.log --baseline good.log -o log.html
+reprise report --unit word -i essays/ -o essays.html`,
 	flags: func() []cli.Flag {
 		return slices.Concat([]cli.Flag{
 			pathFlag("", "output, o", "write the page to `FILE`; required"),
@@ -29,6 +32,7 @@ reprise report --log logs/ -o logs.html`,
 			minCountFlag(),
 			minFilesFlag(),
 			numberFlag("", "top", "rank `N` fragments, at most 100 (default: 20)", 1),
+			baselineFlag(),
 			kFlag("sequences: the `K` of the spectrum (default: DNA 21, protein 7)"),
 		}, inputFlags(), runFlags())
 	},
@@ -48,10 +52,22 @@ func writeReport(r *run) error {
 	if r.IsSet("k") && !r.in.IsSequence() && !r.in.IsEmpty() {
 		return usage.Errorf("-k is for the spectrum of sequences, but the input is text")
 	}
-	return report.Write(r.ctx, r.out, r.in, report.Options{
-		Query: r.options, Filter: r.repeatFilter(), Top: cmp.Or(r.number("top"), 20), K: r.number("k"),
-		Style: r.style(), Command: shellWords(r.args),
-	})
+	options := report.Options{Query: r.options, Top: cmp.Or(r.number("top"), defaultTop), K: r.number("k"), Command: shellWords(r.args)}
+	isLog := r.readsLog() && r.in.Unit == dup.Lines && !r.in.PerLine
+	if !r.in.IsSequence() && r.given("unit", "mask", "per-line") == "" && !isLog && shapes.IsLog(r.in.Head()) {
+		isLog = true
+		r.note("this looks like a log, so it is read as with --log; --unit char reads it as other text")
+	}
+	if isLog {
+		log, err := r.readLog()
+		if err != nil {
+			return err
+		}
+		defer log.Close()
+		options.Log = log
+	}
+	options.Filter, options.Style = r.repeatFilter(), r.style()
+	return report.Write(r.ctx, r.out, r.in, options)
 }
 
 // shellWords quotes arguments so that a shell would read them as text.

@@ -82,7 +82,7 @@ reprise shapes server.log`),
 
 // overview leads from a task to its command within 24 lines of 80 columns.
 func overview(app *cli.App) string {
-	text := fmt.Sprintf("reprise: %s, exactly\nUsage: %s; reprise COMMAND --help has examples\n", app.Usage, app.UsageText)
+	text := fmt.Sprintf("reprise: %s, exactly\nUsage: %s    (COMMAND --help has examples)\n", app.Usage, app.UsageText)
 	group, shell := "", []string(nil)
 	for _, c := range app.Commands {
 		if c.Category == shellGroup {

@@ -63,11 +63,27 @@ func TestExamplesInTheDocs(t *testing.T) {
 func TestEveryCommandHasExamplesAndEveryFlagIsInTheReference(t *testing.T) {
 	t.Parallel()
 	reference := readFile(t, "../docs/commands.md") + readFile(t, "../docs/input.md")
-	for _, command := range strings.Fields("longest-dup repeated-k-grams count locate repeats report merge completion man") {
+	for _, command := range strings.Fields(commands) {
 		help := succeed(t, command, "--help")
 		assert.Contains(t, help, "Examples:", command)
 		for _, flag := range regexp.MustCompile(`(?m)^   (--[a-z-]+)`).FindAllStringSubmatch(help, -1) {
 			assert.True(t, strings.Contains(reference, "`"+flag[1]), "%s %s", command, flag[1])
+		}
+	}
+}
+
+const commands = "repeats shapes longest-dup report count locate repeated-k-grams merge intersect subtract compare lookup dedup filter completion man"
+
+func TestHelpFitsAScreenAndAllListsKnowEveryCommand(t *testing.T) {
+	t.Parallel()
+	help := succeed(t, "--help")
+	assert.LessOrEqual(t, strings.Count(help, "\n"), 24)
+	for line := range strings.Lines(help) {
+		assert.LessOrEqual(t, len(line), 81, line)
+	}
+	for _, page := range []string{help, succeed(t, "completion", "bash"), succeed(t, "completion", "zsh"), succeed(t, "completion", "fish"), succeed(t, "man")} {
+		for _, command := range strings.Fields(commands) {
+			assert.Contains(t, strings.ReplaceAll(page, `\-`, "-"), command)
 		}
 	}
 }

@@ -76,13 +76,18 @@ func sections(page *rod.Page) string {
 
 func chosen(page *rod.Page) string { return page.MustElement("#chosen").MustText() }
 
+func fitsAPhone(t *testing.T, page *rod.Page) {
+	page.MustSetViewport(400, 800, 1, false).MustWait(`() => innerWidth === 400 && WIDTH < 400`)
+	require.LessOrEqual(t, page.MustEval(`() => document.documentElement.scrollWidth`).Int(), 400)
+}
+
 func TestReportInABrowser(t *testing.T) {
 	t.Parallel()
 	browser := startBrowser(t)
 
 	t.Run("genome", func(t *testing.T) {
 		page := openReport(t, browser, samples+"/genome.fa")
-		require.Equal(t, "arcs density spectrum ranked", sections(page))
+		require.Equal(t, "dots tandems arcs density spectrum ranked", sections(page))
 		require.NotEmpty(t, page.MustElements("#arcs path.direct"))
 		require.NotEmpty(t, page.MustElements("#arcs path.inverted"))
 		require.Contains(t, page.MustElement("header").MustText(), "reprise report -o")
@@ -99,18 +104,67 @@ func TestReportInABrowser(t *testing.T) {
 		}
 		require.NotEqual(t, background("light"), background("dark"))
 	})
+	t.Run("dot plot", func(t *testing.T) {
+		page := openReport(t, browser, samples+"/genome.fa")
+		across := func() string { return page.MustElement("#dots input").MustProperty("value").Str() }
+		require.Regexp(t, `^chr1:1-\d+ … plasmid:1-\d+$`, across())
+		page.MustElement("#dots canvas").MustFocus()
+		require.NoError(t, page.Keyboard.Type('=', '=', input.ArrowLeft))
+		zoomed := across()
+		require.Regexp(t, `^chr1:\d{5}-\d+$`, zoomed)
+		require.NoError(t, page.Keyboard.Type(input.ArrowLeft, '0'))
+		require.NotEqual(t, zoomed, across())
+
+		// The longest repeat is at 3,001 and 30,155 of about 53,000 bases, on a side of 680 pixels.
+		box := page.MustElement("#dots canvas").MustShape().Box()
+		page.Mouse.MustMoveTo(box.X+130+680*31.3/53, box.Y+8+680*4.2/53).MustClick(proto.InputMouseButtonLeft)
+		require.Equal(t, "chr1:30155-32554 chr1:3001-5400", page.MustEval(`() => [...document.querySelectorAll("#chosen input")].map(i => i.value).join(" ")`).Str())
+
+		page.MustElement("#tandems tbody tr").MustClick()
+		require.Contains(t, chosen(page), "period 171")
+		fitsAPhone(t, page)
+	})
+	t.Run("several genomes", func(t *testing.T) {
+		page := openReport(t, browser, samples+"/genome.fa", writeFile(t, "part.fa", readFile(t, samples+"/genome.fa")[:10_000]))
+		page.MustElement("#likeness svg").MustFocus()
+		require.NoError(t, page.Keyboard.Type(input.Enter))
+		require.Regexp(t, `100.00% of the 31-mers of .*part.fa are also in`, chosen(page))
+		fitsAPhone(t, page)
+	})
 	t.Run("reads", func(t *testing.T) {
 		require.Equal(t, "spectrum ranked", sections(openReport(t, browser, samples+"/reads_1.fq", samples+"/reads_2.fq")))
 	})
+	t.Run("log", func(t *testing.T) {
+		good := writeFile(t, "good.log", "2026-03-13 09:00:44,423 INFO session 7 opened\n")
+		page := openReport(t, browser, samples+"/server.log")
+		require.Equal(t, "shapes ranked", sections(page))
+		require.Contains(t, page.MustElement("#shapes .moments").MustText(), "Mar 14")
+		require.Regexp(t, `(?s)Example, from.*INFO GET /.*Commonest values.*/`, chosen(page))
+		page.MustElement("#shapes [role=button]").MustFocus()
+		require.NoError(t, page.Keyboard.Type(input.ArrowDown))
+		require.NotContains(t, chosen(page), "INFO GET")
+		require.Regexp(t, `(?s)could not be saved.*\n    at shop.db.Pool`, page.MustElement("#ranked pre").MustText())
+		require.Equal(t, "<time>", page.MustElement("#ranked mark").MustText())
+		fitsAPhone(t, page)
+
+		page = openReport(t, browser, samples+"/server.log", "--baseline", good)
+		require.Equal(t, "new shapes ranked", sections(page))
+		require.NotContains(t, page.MustElement("#new").MustText(), "opened")
+	})
 	t.Run("documents", func(t *testing.T) {
-		page := openReport(t, browser, "--unit", "word", "-i", samples+"/essays")
-		require.Equal(t, "ranked sharing", sections(page))
-		require.Contains(t, *page.MustElement("#sharing td[title]").MustAttribute("title"), "of deltas.txt is also in rivers.txt")
+		page := openReport(t, browser, "--unit", "word", "-i", samples+"/essays", writeFile(t, "third.txt", readFile(t, samples+"/essays/rivers.txt")))
+		require.Equal(t, "sharing ranked", sections(page))
+		require.Contains(t, page.MustElement("#passages").MustText(), "third.txt: 100% is shared")
+		page.MustElementR("#sharing tbody tr", "deltas.txt.*rivers.txt").MustClick()
+		sides := page.MustElements("#passages pre")
+		require.NotEqual(t, sides[0].MustText(), sides[1].MustText(), "each side is as its file has it")
+		require.Equal(t, sides[0].MustShape().Box().Y, sides[1].MustShape().Box().Y)
+		fitsAPhone(t, page)
 	})
 	t.Run("next to nothing", func(t *testing.T) {
 		require.Equal(t, "ranked", sections(openReport(t, browser, "--text", "")))
 		require.Equal(t, "spectrum ranked", sections(openReport(t, browser, "--text", ">a\n")))
-		require.Equal(t, "density spectrum ranked", sections(openReport(t, browser, "--text", ">p\nMKVLEMKVLE\n")))
+		require.Equal(t, "dots density spectrum ranked", sections(openReport(t, browser, "--text", ">p\nMKVLEMKVLE\n")))
 	})
 	t.Run("markup is inert", func(t *testing.T) {
 		const markup = `</script><img src=x onerror="document.title='run'"><!-- {{script}} & more`
@@ -120,6 +174,9 @@ func TestReportInABrowser(t *testing.T) {
 		require.Contains(t, chosen(page), markup)
 		require.Contains(t, chosen(page), "<b>x.log:2:1")
 		require.Contains(t, page.MustInfo().Title, "<b>x.log and ")
+		page = openReport(t, browser, "--log", path)
+		require.Empty(t, page.MustElements("img, i"))
+		require.Contains(t, chosen(page), markup)
 	})
 }
 
@@ -137,4 +194,14 @@ func TestAReportOfAwkwardTextStaysSmall(t *testing.T) {
 	page := succeed(t, "report", "--top", "100", "--mask", "number", "-o", "-", writeFile(t, strings.Repeat("<", 200), text.String()))
 	require.Greater(t, len(page), 1_000_000)
 	require.Less(t, len(page), 5_000_000)
+}
+
+func TestAReportOfManyAwkwardNamesStaysSmall(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(3, 4))
+	var contigs strings.Builder
+	for range 7000 {
+		fmt.Fprintf(&contigs, ">%s\n%s\n", randomWord(random, "<&", 200), strings.Repeat(randomWord(random, "ACGT", 110), 2))
+	}
+	require.Less(t, len(succeed(t, "report", "-o", "-", writeFile(t, "a.fa", contigs.String()))), 5_000_000)
 }

@@ -68,7 +68,7 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 	for size, end := len(c.carried)+in.blockBytes, 0; !b.last && end == 0; size *= 2 {
 		if size > b.reserved {
 			if err := in.budget.Reserve((size - b.reserved) * blockCost); err != nil {
-				return false, s.File.Blame(err)
+				return false, s.Blame(err)
 			}
 			b.reserved = size
 		}

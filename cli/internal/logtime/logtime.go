@@ -55,6 +55,9 @@ func (t Time) Class() Class {
 	}
 }
 
+// HasZone reports whether the line gave one, so that the Time is in UTC.
+func (t Time) HasZone() bool { return t&1 != 0 }
+
 // Twelfth returns which of twelve parts of its year a Time without one is in.
 func (t Time) Twelfth() int { return int(min(max(int64(t>>1)/day-days(noYear, 1, 1), 0)/31, 11)) }
 
@@ -67,7 +70,7 @@ func (t Time) String() string {
 		t -= Year
 	}
 	layout := [...]string{"", "15:04:05.999", "Jan _2 15:04:05.999", "2006-01-02T15:04:05.999"}[t.Class()]
-	if t&1 != 0 && t.Class() == Dated {
+	if t.HasZone() && t.Class() == Dated {
 		layout += "Z"
 	}
 	return t.UTC().Format(layout)

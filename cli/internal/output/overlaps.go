@@ -42,10 +42,12 @@ func (w *Writer) Overlaps(names []string, k int, quality *Quality) *OverlapWrite
 	if quality != nil {
 		columns += "\tqv"
 	}
-	if w.Format == TSV {
+	switch w.Format {
+	case TSV:
 		w.raw(columns).raw("\n")
-	} else if w.Format == Text {
+	case Text:
 		w.painted(bold, func() { w.raw(heading).raw("        shared  a  b") }).raw("\n")
+	default:
 	}
 	return o
 }

@@ -1,18 +1,7 @@
-"use strict";
-
-// Every string becomes a text node or an attribute value, so input is never parsed as markup.
-function fill(node, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  for (const child of children.flat(Infinity)) if (child != null) node.append(child);
-  return node;
-}
-const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes, ...children) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
-const WIDTH = 900, LEFT = 70, RIGHT = WIDTH - 14;
-const comma = n => n.toLocaleString("en-US");
-const compact = n => n.toLocaleString("en-US", { notation: "compact", maximumFractionDigits: 2 }).replace("K", "k").replace("B", "G");
-const clip = (text, size) => (text.length > size ? text.slice(0, size - 1) + "…" : text);
+// Charts are drawn at the width that they have, so that their text keeps its size.
+const LEFT = 62;
+let WIDTH, RIGHT;
+const tickRoom = () => Math.max(Math.floor(WIDTH / 100), 3);
 const linear = (low, high, from, to) => value => from + ((value - low) / (high - low || 1)) * (to - from);
 const logarithmic = (low, high, from, to) => value => linear(Math.log(low), Math.log(high), from, to)(Math.log(value));
 const chart = (height, label, ...children) => svg("svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "group", "aria-label": label }, children);
@@ -48,7 +37,7 @@ function columns(values, x, top, base, kind) {
   return svg("path", { class: kind, d: `M${x(0)} ${base}${steps}V${base}Z` });
 }
 
-function arcChart(page, makeChoosable) {
+function arcChart(page, choose) {
   const repeats = page.arcs.map(number => page.repeats[number]);
   const reach = 135, middle = reach + 22, bottom = middle + (page.strands ? reach + 22 : 0);
   const longest = Math.max(...repeats.map(r => r.length)), floor = Math.min(...repeats.map(r => r.length)) / 1.6;
@@ -64,9 +53,9 @@ function arcChart(page, makeChoosable) {
       return [svg("path", { class: kind, d }), svg("path", { class: "target", d }),
         right - left < 8 ? svg("circle", { class: kind, cx: (left + right) / 2, cy: tip, r: 2.2, fill: "currentColor" }) : null];
     });
-    const group = svg("g", { class: "arcs", role: "button", "aria-label": repeat.headline }, svg("title", {}, repeat.headline), paths);
-    return makeChoosable(group, number, page.arcs);
+    return svg("g", { class: "arcs", role: "button", "aria-label": repeat.headline }, svg("title", {}, repeat.headline), paths);
   });
+  choosable(arcs, (i, element) => choose(page.arcs[i], element));
   const several = page.parts.length > 1;
   return chart(bottom + 40, "Arcs between the copies of long repeats",
     logTicks(floor * 1.2, longest).map(tick => sides.map(side => gridLine(middle + side * height(tick), compact(tick)))),
@@ -76,16 +65,16 @@ function arcChart(page, makeChoosable) {
         room > 3 ? label(x(part.start + part.size / 2), bottom - 5, "middle", clip(part.name, room)) : null];
     }) : null,
     rule("axis", LEFT, middle, RIGHT, middle),
-    label(LEFT, 10, "start", page.strands ? "▲ direct: the copies are on the same strand" : "", { class: "direct" }),
-    page.strands ? label(RIGHT, 10, "end", "▼ inverted: the copies are on opposite strands", { class: "inverted" }) : null,
+    label(LEFT, 10, "start", page.strands ? "▲ direct: same strand" : "", { class: "direct" }),
+    page.strands ? label(RIGHT, 10, "end", "▼ inverted: opposite", { class: "inverted" }) : null,
     sideLabel(page.strands ? middle : middle / 2, `repeat length (${page.unit})`),
-    arcs.reverse(),
-    bottomAxis(x, bottom, roundTicks(page.size, 9), several ? `position along all records, end to end (${page.unit})` : `position in ${page.parts[0].name} (${page.unit})`));
+    [...arcs].reverse(),
+    bottomAxis(x, bottom, roundTicks(page.size, tickRoom()), several ? `position along all records, end to end (${page.unit})` : `position in ${clip(page.parts[0].name, 30)} (${page.unit})`));
 }
 
 function densityChart(page) {
   const { window, repeated, unknown } = page.density;
-  const several = page.parts.length > 1, height = several ? 34 : 100, pitch = height + (several ? 24 : 12);
+  const several = page.parts.length > 1, height = page.parts.length > 12 ? 14 : several ? 34 : 100, pitch = height + (several ? 20 : 12);
   const longest = Math.max(...page.parts.map(part => part.size)), most = Math.max(1, ...repeated.flat());
   const x = linear(0, longest, LEFT, RIGHT), bottom = pitch * page.parts.length + 4;
   const rows = page.parts.map((part, row) => {
@@ -94,12 +83,12 @@ function densityChart(page) {
       columns(unknown[row], edge, linear(0, 100, base, base - height), base, "unknown"),
       rule("grid", LEFT, base - height, x(part.size), base - height), rule("axis", LEFT, base, x(part.size), base),
       columns(repeated[row], edge, linear(0, most, base, base - height), base, "area"),
-      label(LEFT - 6, base - height + 4, "end", `${most}%`), label(LEFT - 6, base + 2, "end", "0"),
-      several ? label(LEFT, base - height - 5, "start", part.name) : null,
+      label(LEFT - 6, base - height + 4, "end", `${most}%`), height > 20 ? label(LEFT - 6, base + 2, "end", "0") : null,
+      several ? label(LEFT, base - height - 5, "start", clip(part.name, (RIGHT - LEFT) / 7)) : null,
     ];
   });
   return chart(bottom + 40, "Repeat density", rows, sideLabel(bottom / 2, "in repeats"),
-    bottomAxis(x, bottom, roundTicks(longest, 9), `position (${page.unit})`));
+    bottomAxis(x, bottom, roundTicks(longest, tickRoom()), `position (${page.unit})`));
 }
 
 // coveragePeak returns the highest point after the fall of the error k-mers, if there is one.
@@ -122,7 +111,7 @@ function spectrumChart({ k, points }, peak) {
       label(x(peak[0]), y(peak[1]) - 10, "middle", `peak at ${comma(peak[0])}×`, { class: "direct" })] : null,
     shown.map(([count, grams]) => svg("circle", { class: "area", cx: x(count), cy: y(grams), r: shown.length > 200 ? 1.8 : 2.6 },
       svg("title", {}, `${comma(grams)} occur ${comma(count)}×`))),
-    bottomAxis(x, bottom, peak ? roundTicks(lastCount, 9) : logTicks(1, lastCount), `times that a ${k}-mer occurs`));
+    bottomAxis(x, bottom, peak ? roundTicks(lastCount, tickRoom()) : logTicks(1, lastCount), `times that a ${k}-mer occurs`));
 }
 
 function stripChart(page, repeat) {
@@ -136,16 +125,3 @@ function stripChart(page, repeat) {
     repeat.strip.map((percent, x) => (percent ? svg("rect", { class: "area", x, width: 1, height: 1, opacity: 0.45 + percent / 180, "pointer-events": "none", "shape-rendering": "crispEdges" }) : null)));
 }
 
-function sharingTable({ files, percent }) {
-  const cell = (value, row, column) => {
-    if (row === column) return html("td", { style: "background: var(--panel)" }, "·");
-    const shade = value ? Math.round(8 + value * 0.47) : 0;
-    return html("td", {
-      style: `background: color-mix(in srgb, var(--direct) ${shade}%, var(--paper))`,
-      title: `${value.toFixed(1)}% of ${files[row]} is also in ${files[column]}`,
-    }, value >= 1 ? String(Math.floor(value)) : value ? "<1" : "");
-  };
-  return html("div", { class: "scroll" }, html("table", { class: files.length > 8 ? "sharing" : "sharing few" },
-    html("tr", {}, html("th", { scope: "row" }, "% of this file that is also in file"), files.map((name, i) => html("th", { scope: "col", title: name }, String(i + 1)))),
-    files.map((name, row) => html("tr", {}, html("th", { scope: "row", title: name }, `${name} · ${row + 1}`), percent[row].map((value, column) => cell(value, row, column))))));
-}

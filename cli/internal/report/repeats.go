@@ -4,10 +4,10 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/shapes"
+	"github.com/reprise/reprise/cli/internal/wording"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -26,12 +26,7 @@ func collect[T any](results iter.Seq2[T, error]) (all []T, err error) {
 	return all, nil
 }
 
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return humanize.Comma(int64(n)) + " " + noun
-}
+func plural(n int, noun string) string { return wording.Count(n, noun, noun+"s") }
 
 // excerpt fits a fragment into maxTextBytes, before escapes.
 func excerpt(text []byte) string {
@@ -44,13 +39,22 @@ func excerpt(text []byte) string {
 	return shown
 }
 
+// block is excerpt for lines of a log, which are shown whole unless they are very many or very long.
+func block(text []byte) string {
+	const lines, width = 150, 600
+	return strings.Join(output.Excerpt(text, lines, width), "\n")
+}
+
 // addRepeats adds repeats to the page and returns their numbers there.
 func (b *builder) addRepeats(found ...dup.Repeat) (numbers []int) {
 	previews := output.Previews(found, b.in.SymbolUnit(), previewBytes)
 	for i, r := range found {
 		row := repeat{
 			Headline: output.Headline(output.RepeatRow(r), b.in.SymbolUnit(), b.symbols), Preview: previews[i], Text: excerpt(r.Text),
-			Length: r.Length, Count: len(r.Occurrences), Share: output.Share(r.Covered, b.symbols), Covered: r.Covered,
+			Length: r.Length, Count: len(r.Occurrences) + int(r.Omitted), Share: output.Share(r.Covered, b.symbols), Covered: r.Covered,
+		}
+		if b.Log != nil {
+			row.Text = block(r.Text)
 		}
 		for i, at := range r.Occurrences[:min(len(r.Occurrences), maxPlaces)] {
 			row.Places = append(row.Places, place{Offset: b.layout.offset(at), Reverse: at.Reverse})
@@ -85,7 +89,17 @@ func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
 	minLength := output.Quantity(int64(b.Filter.MinLength), b.in.SymbolUnit())
 	b.addFact(output.Share(covered, b.symbols), "lies in repeats of "+minLength+" or more")
 
-	ranked, err := collect(corpus.Repeats(b.ctx, dup.RepeatOptions{RepeatFilter: b.Filter, Top: b.Top}))
+	options := dup.RepeatOptions{RepeatFilter: b.Filter, Top: b.Top}
+	if b.Log != nil {
+		options.Top *= shapes.Spare
+	}
+	ranked, err := collect(corpus.Repeats(b.ctx, options))
+	if b.Log != nil {
+		ranked = shapes.Distinct(ranked, b.Top)
+	}
+	for i := range ranked {
+		ranked[i] = output.Flood(ranked[i], b.in.SymbolUnit())
+	}
 	b.Ranked = b.addRepeats(ranked...)
 	for i, number := range b.Ranked {
 		strip := newBins(b.layout.size, (b.layout.size+stripBins-1)/stripBins)

@@ -1,22 +1,25 @@
 // Package report writes one self-contained HTML page about what repeats in an input.
-// Go gathers the data as JSON; page.js draws it, and only ever treats it as text.
+// Go gathers the data as JSON; the scripts draw it, and only ever treat it as text.
 package report
 
 import (
 	"context"
 	"crypto/sha256"
+	"embed"
 	_ "embed" // for the page's parts
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/reprise/reprise/cli/internal/input"
 	"github.com/reprise/reprise/cli/internal/input/files"
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/shapes"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -25,11 +28,12 @@ var (
 	skeleton string
 	//go:embed page.css
 	styles string
-	//go:embed charts.js
-	chartScript string
-	//go:embed page.js
-	pageScript string
+	//go:embed *.js
+	scripts embed.FS
 )
+
+// scriptOrder has each script after those that it uses.
+var scriptOrder = []string{"dom.js", "charts.js", "dotplot.js", "logs.js", "pairs.js", "page.js"}
 
 // These limits keep a page under 5 MB whatever the input.
 const (
@@ -41,6 +45,7 @@ const (
 	maxLines     = 60
 	maxLineBytes = 300
 	maxTextBytes = 3000
+	maxDataBytes = 4_800_000
 )
 
 // Options say what the page shows.
@@ -50,24 +55,29 @@ type Options struct {
 	Top, K  int
 	Style   output.Style
 	Command string
+	// Log is set if the input is one, and has been read as one.
+	Log *shapes.Log
 }
 
 // A page is all that the script draws. Offsets run along all records laid end to end.
 type page struct {
-	Title    string   `json:"title"`
-	Command  string   `json:"command"`
-	Facts    []fact   `json:"facts"`
-	LeftOut  []string `json:"leftOut"`
-	Unit     string   `json:"unit"`
-	Size     int64    `json:"size"`
-	Parts    []part   `json:"parts"`
-	Repeats  []repeat `json:"repeats"`
-	Ranked   []int    `json:"ranked"`
-	Arcs     []int    `json:"arcs"`
-	Strands  bool     `json:"strands"`
-	Density  *density `json:"density"`
-	Spectrum *kmers   `json:"spectrum"`
-	Sharing  *sharing `json:"sharing"`
+	Title    string     `json:"title"`
+	Command  string     `json:"command"`
+	Facts    []fact     `json:"facts"`
+	LeftOut  []string   `json:"leftOut"`
+	Unit     string     `json:"unit"`
+	Size     int64      `json:"size"`
+	Parts    []part     `json:"parts"`
+	Repeats  []repeat   `json:"repeats"`
+	Ranked   []int      `json:"ranked"`
+	Arcs     []int      `json:"arcs"`
+	Strands  bool       `json:"strands"`
+	Density  *density   `json:"density"`
+	Spectrum *kmers     `json:"spectrum"`
+	Sharing  *sharing   `json:"sharing"`
+	Dots     *dots      `json:"dots"`
+	Likeness *likeness  `json:"likeness"`
+	Shapes   *logShapes `json:"shapes"`
 }
 
 type fact struct {
@@ -119,7 +129,7 @@ type builder struct {
 // Write reads the input and writes its page.
 func Write(ctx context.Context, out io.Writer, in *input.Input, options Options) error {
 	b := &builder{Options: options, ctx: ctx, in: in}
-	b.page.Command, b.Title = options.Command, title(in.Files)
+	b.page.Command, b.Title = options.Command, title(b.files())
 	if len(options.Command) > maxCommand {
 		b.page.Command = strings.ToValidUTF8(options.Command[:maxCommand], "") + " …"
 	}
@@ -134,16 +144,77 @@ func Write(ctx context.Context, out io.Writer, in *input.Input, options Options)
 	if err := b.addPlaces(); err != nil {
 		return err
 	}
-	data, err := json.Marshal(b.page) // escapes <, so the data cannot close its element
+	data, err := b.encode()
 	if err != nil {
 		return err
 	}
-	script := chartScript + pageScript
+	script := ""
+	for _, name := range scriptOrder {
+		source, err := scripts.ReadFile(name)
+		if err != nil {
+			return err
+		}
+		script += string(source)
+	}
 	digest := sha256.Sum256([]byte(script))
 	_, err = strings.NewReplacer(
 		"{{digest}}", base64.StdEncoding.EncodeToString(digest[:]), "{{styles}}", styles, "{{script}}", script, "{{data}}", string(data),
 	).WriteString(out, skeleton)
 	return err
+}
+
+// encode escapes <, so the data cannot close its element. Text that is all escapes takes six
+// times its size, and is then shortened until it fits.
+func (b *builder) encode() ([]byte, error) {
+	for limit := maxTextBytes; ; limit /= 2 {
+		data, err := json.Marshal(b.page)
+		if err != nil || len(data) <= maxDataBytes || limit == 0 {
+			return data, err
+		}
+		if limit == maxTextBytes {
+			b.leaveOut("The ends of long texts and names, to stay under 5 MB.")
+		}
+		for _, text := range b.texts() {
+			if len(*text) > limit {
+				*text = strings.ToValidUTF8((*text)[:limit], "") + "…"
+			}
+		}
+	}
+}
+
+// texts returns all that the page quotes from the input at any length.
+func (p *page) texts() (all []*string) {
+	for i := range p.Repeats {
+		r := &p.Repeats[i]
+		all = append(all, &r.Text, &r.Example, &r.Preview)
+		for j := range r.Places {
+			all = append(all, &r.Places[j].Label)
+		}
+	}
+	if p.Shapes != nil {
+		for _, s := range slices.Concat(p.Shapes.New, p.Shapes.Common, p.Shapes.Rare) {
+			all = append(all, &s.Text, &s.Example)
+			for _, v := range s.Variables {
+				for j := range v.Top {
+					all = append(all, &v.Top[j].Text)
+				}
+			}
+		}
+	}
+	for i := 0; p.Sharing != nil && i < len(p.Sharing.Pairs); i++ {
+		for _, passage := range p.Sharing.Pairs[i].Passages {
+			all = append(all, &passage[0].Text, &passage[1].Text)
+		}
+	}
+	for i := 0; p.Dots != nil && i < len(p.Dots.Records); i++ {
+		all = append(all, &p.Dots.Records[i].Name)
+	}
+	return all
+}
+
+// files returns those that are not the baseline.
+func (b *builder) files() []files.File {
+	return slices.DeleteFunc(slices.Clone(b.in.Files), func(file files.File) bool { return file.Aside })
 }
 
 func title(files []files.File) string {

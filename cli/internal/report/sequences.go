@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 
@@ -13,9 +14,11 @@ import (
 const (
 	// readSample is the bases of reads that are searched for repeats. In reads those
 	// are mostly coverage, and a read set need not fit in memory.
-	readSample     = 2_000_000
-	maxArcs        = 250
-	maxRecords     = 30
+	readSample = 2_000_000
+	maxArcs    = 250
+	maxRecords = 60
+	// maxArcRecords is among how many records arcs can still be followed.
+	maxArcRecords  = 12
 	densityBins    = 500
 	maxFrequencies = 10_000
 )
@@ -47,7 +50,8 @@ func (b *builder) gatherSequences() error {
 	both.BothStrands = b.Strands
 	records, total, sampling := 0, int64(0), true
 	source := watched(b.in.Source(b.ctx), func(piece dup.Piece) error {
-		if total += int64(len(piece.Data)); piece.NewRecord {
+		total += int64(len(piece.Data))
+		if piece.NewRecord {
 			records, sampling = records+1, !reads || b.layout.size < readSample
 		}
 		if !sampling {
@@ -72,6 +76,11 @@ func (b *builder) gatherSequences() error {
 			}
 		}
 	}}
+	if !reads {
+		if err := b.addLikeness(replay, both); err != nil {
+			return err
+		}
+	}
 	longest, label := 0, "is the longest repeat"
 	if both.BothStrands != forward.BothStrands {
 		corpus, err := dup.Load(b.ctx, replay, forward)
@@ -98,7 +107,11 @@ func (b *builder) gatherSequences() error {
 		b.leaveOut("Where repeats lie, since the order of reads means nothing.")
 		return b.addRanked(corpus, func(dup.Region) {})
 	}
-	return b.addMap(corpus, kept.Items)
+	if err := b.addMap(corpus, kept.Items); err != nil || b.Dots == nil {
+		return err
+	}
+	corpus.Close()
+	return b.addProbes(replay, kept.Items, both)
 }
 
 func (b *builder) addSpectrum(source dup.Source, options dup.Options, reads bool) error {
@@ -119,7 +132,7 @@ func (b *builder) addSpectrum(source dup.Source, options dup.Options, reads bool
 	return err
 }
 
-// addMap adds the ranked fragments, the density of repeats and the arcs.
+// addMap adds the ranked fragments, the density of repeats, the arcs, and the long repeats of the dot plot.
 func (b *builder) addMap(corpus *dup.Corpus, letters []byte) error {
 	named := largest(len(b.layout.starts), maxRecords, b.layout.recordSize)
 	if len(named) < len(b.layout.starts) {
@@ -137,10 +150,10 @@ func (b *builder) addMap(corpus *dup.Corpus, letters []byte) error {
 		}
 		p := part{label(name.Record), b.layout.starts[record], b.layout.recordSize(record)}
 		unknown := newBins(p.Size, b.Density.Window)
-		for at, letter := range letters[p.Start:][:p.Size] {
-			if letter|0x20 == 'n' && b.Strands {
-				unknown.cover(int64(at), 1)
-			}
+		for bin := 0; bin < len(unknown.covered) && b.Strands; bin++ {
+			window := letters[p.Start:][:p.Size][int64(bin)*b.Density.Window:]
+			window = window[:min(int64(len(window)), b.Density.Window)]
+			unknown.covered[bin] = int64(bytes.Count(window, []byte("N")) + bytes.Count(window, []byte("n")))
 		}
 		repeated[i] = newBins(p.Size, b.Density.Window)
 		b.Parts, b.Density.Unknown = append(b.Parts, p), append(b.Density.Unknown, unknown.percentages())
@@ -156,9 +169,16 @@ func (b *builder) addMap(corpus *dup.Corpus, letters []byte) error {
 	for _, row := range repeated {
 		b.Density.Repeated = append(b.Density.Repeated, row.percentages())
 	}
-	long, err := collect(corpus.Repeats(b.ctx, dup.RepeatOptions{RepeatFilter: b.Filter, Top: maxArcs, Order: dup.LongestFirst}))
-	if b.Arcs = b.addRepeats(long...); len(long) == maxArcs {
+	options := dup.RepeatOptions{RepeatFilter: b.Filter, Top: maxArcs, Order: dup.LongestFirst, MaxOccurrences: maxLongCopies}
+	long, err := collect(corpus.Repeats(b.ctx, options))
+	if err != nil || b.Size == 0 {
+		return err
+	}
+	if len(b.layout.starts) <= maxArcRecords {
+		b.Arcs = b.addRepeats(long...)
+	}
+	if len(b.Arcs) == maxArcs {
 		b.leaveOut("Arcs for all but the %d longest distinct repeats.", maxArcs)
 	}
-	return err
+	return b.addDots(corpus, long)
 }

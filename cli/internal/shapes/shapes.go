@@ -6,12 +6,14 @@
 package shapes
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/reprise/reprise/cli/internal/input"
+	"github.com/reprise/reprise/cli/internal/input/field"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/cli/internal/logtime"
 	"github.com/reprise/reprise/cli/internal/mask"
@@ -153,4 +155,17 @@ func (l *Log) Reshape() {
 	tokens := l.in.Options
 	tokens.PerLine, tokens.Reshape = false, l.Model.Reshaper()
 	l.in.Reread(tokens)
+}
+
+// IsLog judges the start of some text: a good part of its lines must start with a time or be structured messages.
+func IsLog(head []byte) bool {
+	const timeReach, fewLines = 64, 3
+	lines, entries := 0, 0
+	for line := range bytes.Lines(head) {
+		lines++
+		if logtime.Find(line[:min(len(line), timeReach)]) != 0 || field.FindMessage(bytes.TrimSpace(line)).Found() && logtime.FindStructured(line) != 0 {
+			entries++
+		}
+	}
+	return entries >= fewLines && entries*minTimed >= lines
 }

@@ -63,7 +63,7 @@ func compressedRecords(t testing.TB) map[string]string {
 
 func unpackAll(data string, threads int) (string, error) {
 	s, err := Open(peek.NewReader(strings.NewReader(data), 0), Limits{Threads: threads, Memory: 16 << 20 * int64(threads)})
-	defer s.Close()
+	defer s.Close() //nolint:staticcheck // Open returns a Stream with its error too
 	if err != nil {
 		return "", err
 	}

@@ -1,0 +1,137 @@
+package report
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/reprise/reprise/cli/internal/logtime"
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/cli/internal/shapes"
+	"github.com/reprise/reprise/cli/internal/shapes/learn"
+)
+
+const (
+	timeBins                     = 72
+	maxCommon, maxRare, maxNew   = 25, 20, 40
+	maxVariables, maxValueLength = 16, 100
+	maxShapeBytes                = 1500
+)
+
+// logShapes are the kinds of message in a log.
+type logShapes struct {
+	// From and To are milliseconds since 1970, or zero if the bins are over the lines' order.
+	From     int64 `json:"from"`
+	To       int64 `json:"to"`
+	HasDate  bool  `json:"hasDate"`
+	HasYear  bool  `json:"hasYear"`
+	HasZone  bool  `json:"hasZone"`
+	Lines    int64 `json:"lines"`
+	Compared bool  `json:"compared"`
+	// Bins count all lines.
+	Bins   []int64  `json:"bins"`
+	New    []*shape `json:"fresh"`
+	Common []*shape `json:"common"`
+	Rare   []*shape `json:"rare"`
+}
+
+type shape struct {
+	Text      string     `json:"text"`
+	Count     int64      `json:"count"`
+	Share     string     `json:"share"`
+	Bins      []int64    `json:"bins"`
+	Example   string     `json:"example"`
+	Place     string     `json:"place"`
+	FirstTime string     `json:"firstTime"`
+	LastTime  string     `json:"lastTime"`
+	Variables []variable `json:"variables"`
+}
+
+type variable struct {
+	// Name is the placeholder and the few words before it.
+	Name     string  `json:"name"`
+	Top      []value `json:"top"`
+	Distinct int64   `json:"distinct"`
+}
+
+type value struct {
+	Text  string `json:"text"`
+	Count int64  `json:"count"`
+}
+
+// addShapes then makes the input give its lines as shapes.
+func (b *builder) addShapes() error {
+	axis := b.Log.Axis
+	s := &logShapes{Lines: axis.Lines, Compared: len(b.files()) < len(b.in.Files), Bins: make([]int64, timeBins)}
+	if axis.From != 0 {
+		s.From, s.To = axis.From.UTC().UnixMilli(), axis.To.UTC().UnixMilli()
+		s.HasDate, s.HasYear, s.HasZone = axis.From.Class() > logtime.Clock, axis.From.Class() == logtime.Dated, axis.From.HasZone()
+	}
+	all, fresh, rarest := 0, 0, int64(math.MaxInt64)
+	query := shapes.Query{Bins: timeBins, Details: true, Keep: func(count, _ int64) bool { return count > 0 }}
+	err := b.Log.Rows(b.ctx, query, func(row *shapes.Row) error {
+		for bin, count := range row.Bins {
+			s.Bins[bin] += count
+		}
+		isNew := s.Compared && row.BaselineCount == 0
+		all++
+		switch {
+		case isNew && fresh < maxNew:
+			s.New = append(s.New, b.describe(row))
+		case len(s.Common) < maxCommon:
+			s.Common = append(s.Common, b.describe(row))
+		case row.Count < rarest || len(s.Rare) < maxRare || isAlarming(row.Text):
+			s.Rare, rarest = append(s.Rare, b.describe(row)), row.Count
+			s.Rare = s.Rare[max(len(s.Rare)-maxRare, 0):]
+		}
+		if isNew {
+			fresh++
+		}
+		return nil
+	}, nil)
+	slices.Reverse(s.Rare)
+	b.Shapes = s
+	b.addFact(plural(all, "shape"), "of message")
+	if s.Compared {
+		b.addFact(humanize.Comma(int64(fresh)), "of them are new since the baseline")
+	}
+	if shown := len(s.New) + len(s.Common) + len(s.Rare); shown < all {
+		b.leaveOut("%s between the common and the rare; reprise shapes lists all.", plural(all-shown, "shape"))
+	}
+	b.leaveOut("Each shape's variables after the first %d, and their values after the %d commonest.", maxVariables, shapes.TopValues)
+	b.Log.Reshape()
+	return err
+}
+
+// isAlarming decides among equally rare shapes, of which a log may have thousands.
+func isAlarming(text []byte) bool {
+	lower := bytes.ToLower(text[:min(len(text), maxShapeBytes)])
+	return slices.ContainsFunc([]string{"error", "fatal", "exception", "fail", "panic"}, func(word string) bool { return bytes.Contains(lower, []byte(word)) }) &&
+		!learn.IsFrame(string(text))
+}
+
+func (b *builder) describe(row *shapes.Row) *shape {
+	s := &shape{
+		Text: output.Line(row.Text, maxShapeBytes), Count: row.Count, Share: output.Share(row.Count, b.Log.Axis.Lines), Bins: slices.Clone(row.Bins),
+		Example: output.Line(row.Example, maxShapeBytes), Place: shortLabel(b.Style.Describe(&row.First)), FirstTime: row.FirstTime.String(), LastTime: row.LastTime.String(),
+	}
+	from := 0
+	for i, at := range learn.Placeholders(string(row.Text)) {
+		if i == maxVariables || i == len(row.Variables) {
+			break
+		}
+		const lead = 24
+		name := bytes.ToValidUTF8(row.Text[max(at.Start-lead, from):at.End], nil)
+		if _, rest, cut := bytes.Cut(name, []byte(" ")); cut && at.Start-lead > from {
+			name = rest
+		}
+		v := variable{Name: output.Escape(name), Distinct: row.Variables[i].Distinct}
+		for _, top := range row.Variables[i].Top {
+			v.Top = append(v.Top, value{output.Shorten(top.Text, maxValueLength), top.Count})
+		}
+		s.Variables, from = append(s.Variables, v), at.End
+	}
+	return s
+}

@@ -1,0 +1,61 @@
+function binChart(bins, kind) {
+  const most = Math.max(...bins, 1), height = count => (count ? 0.12 + (0.88 * count) / most : 0);
+  return svg("svg", { class: `spark ${kind}`, viewBox: `0 0 ${bins.length} 1`, preserveAspectRatio: "none", role: "img", "aria-label": `at most ${comma(most)} lines in one part` },
+    bins.map((count, x) => (count ? svg("rect", { class: "area", x, width: 0.85, y: 1 - height(count), height: height(count) }, svg("title", {}, `${comma(count)} from ${momentAt(x / bins.length)}`)) : null)));
+}
+
+// momentAt spells a share of the axis, as finely as the log's length makes sense.
+function momentAt(share) {
+  const { from, to, lines, hasDate } = page.shapes;
+  if (!from) return `line ${comma(Math.min(Math.floor(share * lines) + 1, lines))}`;
+  const moment = new Date(from + share * (to - from)), minute = 60e3, day = 1440 * minute;
+  const date = moment.toLocaleDateString("en-US", { month: "short", day: "numeric", timeZone: "UTC" });
+  const clock = moment.toISOString().slice(-13, to - from < 30 * minute ? -5 : -8);
+  return to - from > 20 * day ? date : hasDate ? `${date} ${clock}` : clock;
+}
+
+function timeAxis() {
+  const steps = WIDTH > 600 ? 4 : 2;
+  return html("div", { class: "moments" }, Array.from({ length: steps + 1 }, (_, i) => html("span", {}, momentAt(i / steps))));
+}
+
+function showShape(source, shape) {
+  const values = ({ name, top, distinct }) => html("div", { class: "variable" },
+    html("div", {}, html("code", {}, marked(name)), html("span", {}, ` ${comma(distinct)} ${distinct === 1 ? "value" : "values"}`)),
+    distinct === shape.count && distinct > top.length || name.endsWith("<time>") ? null : top.map(({ text, count }) =>
+      html("div", { class: "value", style: `--part: ${(100 * count) / shape.count}%` }, html("code", {}, text || "(empty)"), html("span", {}, comma(count)))));
+  show(source, html("h2", {}, `${comma(shape.count)} ${shape.count === 1 ? "line" : "lines"}, ${shape.share} of the log`),
+    shape.firstTime ? html("p", {}, shape.firstTime === shape.lastTime ? shape.firstTime : `${shape.firstTime} to ${shape.lastTime}`) : null,
+    html("h3", {}, `Example, from ${shape.place}`), html("pre", {}, shape.example),
+    shape.variables ? [html("h3", {}, "Commonest values"), shape.variables.map(values)] : null);
+}
+
+function shapeSection(id, title, caption, shapes, ...lead) {
+  const rows = shapes.map(shape => html("div", { class: "shape", role: "button" },
+    html("div", { class: "count" }, html("b", {}, comma(shape.count)), shape.share),
+    html("div", {}, html("code", {}, marked(shape.text)), binChart(shape.bins, ""))));
+  choosable(rows, (i, row) => showShape(row, shapes[i]));
+  const beside = (name, content) => html("div", { class: "shape scale" }, html("div", { class: "count" }, name), html("div", {}, content));
+  return section(id, title, caption, lead.length ? beside("all lines", lead) : null, rows.length ? [beside("", timeAxis()), rows] : null);
+}
+
+function logSections() {
+  const { fresh, common, rare, compared, bins, from, hasYear, hasZone } = page.shapes;
+  const when = from ? `when its lines came${hasYear ? `, in ${new Date(from).getUTCFullYear()}` : ""}${hasZone ? " (UTC)" : ""}` : "where its lines are, since too few have a time";
+  return [
+    compared ? shapeSection("new", "New since the baseline", fresh ? "The baseline has no line of these shapes." : "No shape is new.", fresh ?? []) : null,
+    common ? shapeSection("shapes", from ? "Shapes over time" : "Shapes along the log",
+      `The commonest kinds of message, with what varies marked. The bars under each show ${when}. Choose one for its example and values.`, common, binChart(bins, "all")) : null,
+    rare ? shapeSection("rare", "Rare shapes", "The rarest first.", rare) : null,
+  ];
+}
+
+function blocksSection(choose) {
+  const cards = page.ranked.map(number => {
+    const repeat = page.repeats[number];
+    return html("div", { class: "block", role: "button" }, html("b", {}, repeat.headline), stripChart(page, repeat), html("pre", {}, marked(repeat.text)));
+  });
+  return section("ranked", "Repeated blocks", "Lines that recur together, by how much of the log they cover. The strip shows where, from the input's start to its end.",
+    choosable(cards, (i, card) => choose(page.ranked[i], card)));
+}
+
