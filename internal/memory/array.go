@@ -64,7 +64,7 @@ func (a *Array[T]) Free() {
 	}
 	a.budget.Release(a.Bytes())
 	if a.mapped != nil {
-		unmap(a.mapped)
+		a.budget.spares.give(a.mapped)
 	}
 	a.Items, a.mapped = nil, nil
 }
@@ -102,18 +102,24 @@ func (a *Array[T]) reallocate(needed int) error {
 		return nil
 	}
 	bytes, kept := (capacity*size+smallPage-1)&^(smallPage-1), a.mapped
-	if len(kept) < hugePage && bytes%hugePage == 0 { // growing in place would keep the small pages
-		kept = nil
+	mapped := kept
+	if len(kept) < bytes {
+		mapped = a.budget.spares.take(bytes)
+		if mapped != nil || len(kept) < hugePage && bytes%hugePage == 0 { // growing in place would keep the small pages
+			kept = nil
+		}
 	}
-	mapped, err := remap(kept, bytes)
-	if err != nil {
-		a.budget.Release((capacity - old) * size)
-		return err
+	if mapped == nil {
+		var err error
+		if mapped, err = remap(kept, bytes); err != nil {
+			a.budget.Release((capacity - old) * size)
+			return err
+		}
 	}
 	items := unsafe.Slice((*T)(unsafe.Pointer(&mapped[0])), capacity)[:len(a.Items)]
 	if kept == nil {
 		if copy(items, a.Items); a.mapped != nil {
-			unmap(a.mapped)
+			a.budget.spares.give(a.mapped)
 		}
 	}
 	a.Items, a.mapped = items, mapped

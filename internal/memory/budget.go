@@ -24,8 +24,9 @@ func Format(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
 
 // A Budget counts reserved bytes against a limit. It is safe for concurrent use.
 type Budget struct {
-	limit int64
-	used  atomic.Int64
+	limit  int64
+	used   atomic.Int64
+	spares spares
 }
 
 // NewBudget returns a budget of limit bytes.

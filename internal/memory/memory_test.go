@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"bytes"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -28,5 +29,23 @@ func TestArrayKeepsItemsAndAccountsAcrossTheMapThreshold(t *testing.T) {
 	require.Len(t, array.Items, count)
 
 	array.Free()
+	require.Equal(t, limit, budget.Available())
+}
+
+func TestRecycledArraysAreZeroAndKeepTheirItems(t *testing.T) {
+	const limit = 16 << 20
+	budget := NewBudget(limit)
+	stop := budget.Recycle(2 << 20)
+	for round := range 40 {
+		array, size := NewArray[byte](budget), (round*7%11+1)*100_000
+		require.NoError(t, array.Resize(size))
+		require.Equal(t, size, bytes.Count(array.Items, []byte{0}))
+		copy(array.Items, bytes.Repeat([]byte{1}, size))
+		require.NoError(t, array.Resize(size+size/3))
+		require.Equal(t, size, bytes.Count(array.Items[:size], []byte{1}))
+		require.Equal(t, size/3, bytes.Count(array.Items[size:], []byte{0}))
+		array.Free()
+	}
+	stop()
 	require.Equal(t, limit, budget.Available())
 }

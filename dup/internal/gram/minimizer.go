@@ -115,14 +115,38 @@ func (t *tile) minimizers(grams int) []uint32 {
 		t.packed = resized(t.packed, len(t.data)/4+1)
 		kernel.PackBases(t.packed, t.data)
 		kernel.MerHashes(t.hashes, t.packed, t.m)
+	} else if len(t.data) == len(t.hashes)+t.m-1 {
+		t.hashByteMers()
 	} else {
 		t.hashTextMers()
 	}
 	return kernel.SlidingMin(t.hashes, width)
 }
 
+const merBase = 0x9e3779b97f4a7c15
+
+// hashByteMers is hashTextMers where every symbol is one byte. It rolls through two halves
+// at once, since each step waits for a multiplication.
+func (t *tile) hashByteMers() {
+	m, half := t.m, (len(t.hashes)+1)/2
+	second := len(t.hashes) - half
+	low, high, lowHashes, highHashes := t.data[:half+m-1], t.data[second:][:half+m-1], t.hashes[:half], t.hashes[second:][:half]
+	var lowSum, highSum, ones uint64 // a symbol's value is its byte plus one
+	leaving := uint64(merBase)
+	for i := range m - 1 {
+		lowSum, highSum = (lowSum+uint64(low[i]))*merBase, (highSum+uint64(high[i]))*merBase
+		ones, leaving = ones+leaving, leaving*merBase
+	}
+	ones += leaving
+	lowNext, highNext := low[m-1:][:half], high[m-1:][:half]
+	for i := range half {
+		lowSum, highSum = (lowSum+uint64(lowNext[i]))*merBase, (highSum+uint64(highNext[i]))*merBase
+		lowHashes[i], highHashes[i] = uint32((lowSum+ones)>>32), uint32((highSum+ones)>>32)
+		lowSum, highSum = lowSum-uint64(low[i])*leaving, highSum-uint64(high[i])*leaving
+	}
+}
+
 func (t *tile) hashTextMers() {
-	const base = 0x9e3779b97f4a7c15
 	t.values = resized(t.values, len(t.hashes)+t.m-1)
 	for i := range t.values {
 		if symbol := t.data[t.offset(i):t.offset(i+1)]; len(symbol) == 1 {
@@ -131,12 +155,12 @@ func (t *tile) hashTextMers() {
 			t.values[i] = hashing.Prefilter(symbol)
 		}
 	}
-	sum, leaving := uint64(0), uint64(base)
+	sum, leaving := uint64(0), uint64(merBase)
 	for _, value := range t.values[:t.m-1] {
-		sum, leaving = (sum+value)*base, leaving*base
+		sum, leaving = (sum+value)*merBase, leaving*merBase
 	}
 	for i := range t.hashes {
-		sum = (sum + t.values[i+t.m-1]) * base
+		sum = (sum + t.values[i+t.m-1]) * merBase
 		t.hashes[i] = uint32(sum >> 32)
 		sum -= t.values[i] * leaving
 	}

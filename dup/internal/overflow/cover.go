@@ -84,7 +84,8 @@ func (p pass) findFirsts(ctx context.Context, all []Interval) error {
 	}
 	return p.run(ctx, func(*worker, piece) error { return nil }, func(w *worker, small *search.Text) error {
 		var starts, asked []int
-		for record, at := range w.pieces.Items {
+		for record := range w.pieces.Items {
+			at := w.piece(record)
 			text := w.text(at)
 			for i := from(at.start); i < len(all) && all[i].Start < at.start+at.size; i++ {
 				if before := all[i].Start - at.start; p.unit.Count(text[before:]) >= p.marking.Length {

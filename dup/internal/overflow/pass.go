@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/search"
@@ -35,15 +34,19 @@ type worker struct {
 	number        int
 	pieces        memory.Array[piece]
 	texts, buffer memory.Array[byte]
-	slots         memory.Array[uint32] // piece+1, by open addressing
+	slots         memory.Array[uint32]      // piece+1, by open addressing
+	order         memory.Array[spill.Keyed] // the pieces by start
 }
+
+// piece returns the one that a record of the small text holds.
+func (w *worker) piece(record int) piece { return w.pieces.Items[w.order.Items[record].Ref] }
 
 func (w *worker) text(at piece) []byte { return w.texts.Items[at.offset:][:at.size] }
 
 // place returns positions of the small text as bytes of the whole.
 func (w *worker) place(small *search.Text, start, end int) Interval {
 	at := small.Place(start, end)
-	base := w.pieces.Items[at.Record].start
+	base := int(w.order.Items[at.Record].Key)
 	return Interval{Start: base + int(at.Start), End: base + int(at.End)}
 }
 
@@ -55,12 +58,14 @@ func (p pass) run(ctx context.Context, marked func(*worker, piece) error, visit 
 	tasks, workers := (spill.BinCount+binsAtOnce-1)/binsAtOnce, make([]worker, p.env.Threads)
 	for i := range workers {
 		budget, w := p.env.Budget, &workers[i]
-		*w = worker{i, memory.NewArray[piece](budget), memory.NewArray[byte](budget), memory.NewArray[byte](budget), memory.NewArray[uint32](budget)}
+		*w = worker{i, memory.NewArray[piece](budget), memory.NewArray[byte](budget), memory.NewArray[byte](budget), memory.NewArray[uint32](budget), memory.NewArray[spill.Keyed](budget)}
 		defer w.pieces.Free()
 		defer w.texts.Free()
 		defer w.buffer.Free()
 		defer w.slots.Free()
+		defer w.order.Free()
 	}
+	defer p.env.Budget.Recycle(len(workers) * min(p.env.TableBytes, 8*cacheBytes))()
 	return parallel.For(ctx, len(workers), tasks, func(number, task int) error {
 		p.env.Progress("matching", task, tasks)
 		w := &workers[number]
@@ -139,12 +144,19 @@ func (w *worker) makeRoom() error {
 
 // load makes a record of each piece, in input order.
 func (p pass) load(ctx context.Context, w *worker) (*search.Text, error) {
-	slices.SortFunc(w.pieces.Items, func(a, b piece) int { return a.start - b.start })
+	count := len(w.pieces.Items)
+	if err := w.order.Resize(2 * count); err != nil {
+		return nil, err
+	}
+	for i, at := range w.pieces.Items {
+		w.order.Items[i] = spill.Keyed{Key: uint64(at.start), Ref: i}
+	}
+	spill.SortKeyed(w.order.Items[:count], w.order.Items[count:])
 	env := *p.env
 	env.Threads, env.OnProgress, env.OnTrace = 1, nil, nil
 	return search.Load(ctx, &env, stream.Source{Unit: p.unit, Pieces: func(yield func(stream.Piece, error) bool) {
-		for _, at := range w.pieces.Items {
-			if !yield(stream.Piece{Data: w.text(at), NewRecord: true, File: at.file}, nil) {
+		for record := range count {
+			if at := w.piece(record); !yield(stream.Piece{Data: w.text(at), NewRecord: true, File: at.file}, nil) {
 				return
 			}
 		}

@@ -123,8 +123,8 @@ func (s *symbols) nextEcho(positions span, stride, period, gram int) int {
 func (f *runFinder) follow(at, period, stride, matching int) int {
 	for _, r := range f.long {
 		// Two runs share fewer symbols than their periods together.
-		if clear := r.end - period - r.period; at >= r.start+r.period && at < clear {
-			return clear
+		if past := r.end - period - r.period; at >= r.start+r.period && at < past {
+			return past
 		}
 	}
 	start := at - f.behind(at, at+period, min(at, max(stride, at-f.tile.start+period)))
