@@ -83,6 +83,9 @@ func (b *builder) addSharing(corpus *dup.Corpus, files []part) error {
 		for _, at := range shared {
 			whole.cover(b.layout.offset(at)-files[file].Start, at.End-at.Start)
 		}
+		if whole.covered[0] > 0 && whole.covered[0] == whole.size-1 { // all but the last separator
+			return 100
+		}
 		return math.Round(1000*float64(whole.covered[0])/float64(whole.size)) / 10
 	}
 	pairs := closestPairs(fragments)

@@ -146,7 +146,10 @@ func decodeDirectory(data []byte, blocksEnd int64, wanted Shard) (*directory, er
 	d.shard = Shard{in.upTo(MaxShards), in.upTo(MaxShards)}
 	d.lineage, d.label = in.number(), string(in.bytes())
 	bin, offset := 0, int64(headerBytes)
-	for range in.upTo(len(data)) {
+	const leastEntryBytes = 3
+	blocks := in.upTo(len(data) / leastEntryBytes)
+	d.blocks = make([]blockEntry, 0, blocks/max(wanted.Count, 1)) // growing would cost a lookup a quarter of its time
+	for range blocks {
 		bin += in.upTo(spill.BinCount - 1 - bin)
 		block := blockEntry{offset, uint32(in.upTo(math.MaxUint32)), uint32(in.upTo(math.MaxUint32)), uint16(bin)}
 		if offset += int64(block.size); wanted.holds(bin) {

@@ -18,6 +18,9 @@ func Escape(text []byte) (decoded string, size int) {
 	return longEscape(text)
 }
 
+// Short returns what a backslash and one more byte stand for, or nothing.
+func Short(after byte) string { return shortEscapes[after] }
+
 var shortEscapes = [256]string{'"': `"`, '\\': `\`, '/': "/", 'b': "\b", 'f': "\f", 'n': "\n", 'r': "\r", 't': "\t"}
 
 func longEscape(text []byte) (decoded string, size int) {

@@ -18,17 +18,23 @@ var notPlainInString = func() kernel.ASCIISet {
 	return kernel.NewASCIISet(string(members))
 }()
 
+var backslash, afterBackslash = kernel.NewASCIISet(`\`), kernel.NewASCIISet("/bfnrt")
+
 // An omission is the content of a string, at an offset of the shortened line.
 type omission struct{ at, size int }
 
 // shorten empties the long strings of a line. It fails if any string is invalid.
 func shorten(line []byte) (short []byte, omitted []omission, valid bool) {
-	var marks [64]uint64
+	var marks, starts, seconds [64]uint64
 	opened, copied, passed := -1, 0, 0
 	for base := 0; base < len(line); base += 64 * len(marks) {
 		part := line[base:min(base+64*len(marks), len(line))]
 		notPlainInString.Mark(marks[:], part)
+		backslash.Mark(starts[:], part)
+		afterBackslash.Mark(seconds[:], part)
 		for word, set := range marks[:(len(part)+63)/64] {
+			// Most are such as \n, which is valid whether or not a backslash before it escapes its own.
+			set &^= starts[word] & (seconds[word] >> 1)
 			for ; set != 0; set &= set - 1 {
 				at := base + word*64 + bits.TrailingZeros64(set)
 				switch c := line[at]; {

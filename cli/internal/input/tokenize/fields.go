@@ -124,36 +124,6 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 	}
 }
 
-// unescape returns the number of line feeds that it made. To words those are spaces, and
-// a line has one ending whether or not its value holds one.
-func unescape(r *rewriter, value field.Value, unit dup.Unit) (lineFeeds int) {
-	for at := value.Start; value.Syntax == field.Quoted; {
-		if at == value.End || r.text[at] != '\\' { // escapes often come in runs
-			found := bytes.IndexByte(r.text[at:value.End], '\\')
-			if found < 0 {
-				break
-			}
-			at += found
-		}
-		decoded, size := field.Escape(r.text[at:value.End])
-		last := at+size == value.End
-		switch {
-		case size == 0:
-			at++
-			continue
-		case decoded == "\n" && unit == dup.Words:
-			decoded = " "
-		case decoded == "\n" && unit == dup.Lines && last:
-			decoded = ""
-		case decoded == "\n":
-			lineFeeds++
-		}
-		r.replace(at, at+size, decoded)
-		at += size
-	}
-	return lineFeeds
-}
-
 // keepMessages takes and returns the numbers of the line feeds that stand within a message.
 func keepMessages(r *rewriter, tally *FieldTally, earlier []int) (inner []int) {
 	if bytes.IndexByte(r.text, '{') < 0 && bytes.IndexByte(r.text, '=') < 0 {

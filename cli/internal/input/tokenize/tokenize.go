@@ -139,6 +139,15 @@ func (w *Workspace) Lines(symbols []byte) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		inner := w.innerBreaks
 		for start, at, number := 0, 0, 0; start < len(symbols); number++ {
+			// Within a document, counting line feeds is much faster than finding each.
+			const leap, worthwhile = 512, 16
+			for len(inner) > worthwhile && inner[worthwhile] == number+worthwhile && at+leap <= len(symbols) {
+				n := bytes.Count(symbols[at:at+leap], []byte("\n"))
+				if n > 0 && (n > len(inner) || inner[n-1] != number+n-1) {
+					break
+				}
+				at, number, inner = at+leap, number+n, inner[n:]
+			}
 			end := at + bytes.IndexByte(symbols[at:], '\n')
 			if end < at {
 				end = len(symbols)

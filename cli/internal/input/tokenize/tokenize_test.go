@@ -1,6 +1,9 @@
 package tokenize
 
 import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -91,4 +94,34 @@ func FuzzEachLineIsOneRecord(f *testing.F) {
 			require.Equal(t, strings.Count(text, "\n")-1, strings.Count(records(t, options, text), "|"))
 		}
 	})
+}
+
+func TestDocumentsInJSONComeOutWholeAndKnowTheirOrigins(t *testing.T) {
+	random, parts := rand.New(rand.NewPCG(1, 2)), []string{"\n", "\n", "\t", `"`, `\`, "n", "word ", strings.Repeat("x", 70), "\x01"}
+	for round := range 60 {
+		var documents []string
+		var lines []byte
+		for range 3 {
+			document := ""
+			for range random.IntN(900) {
+				document += parts[random.IntN(len(parts)-round%2)]
+			}
+			quoted, err := json.Marshal(document)
+			require.NoError(t, err)
+			documents, lines = append(documents, document), fmt.Appendf(lines, `{"text":%s}`+"\n", quoted)
+		}
+		w := Workspace{Traced: true}
+		symbols := New(Options{Unit: dup.Bytes, Field: "text"}).Run(&w, lines)
+		var found []string
+		for start, end := range w.Lines(symbols) {
+			found = append(found, string(symbols[start:end]))
+			for at := start; at < end; at += 7 {
+				from, to := w.Origin(at)
+				var char string
+				require.NoError(t, json.Unmarshal(fmt.Appendf(nil, `"%s"`, lines[from:to]), &char))
+				require.Equal(t, string(symbols[at]), char)
+			}
+		}
+		require.Equal(t, documents, found)
+	}
 }
