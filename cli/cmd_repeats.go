@@ -130,11 +130,15 @@ func repeats(r *run) error {
 func listRegions(r *run, corpus *dup.Corpus, filter dup.RepeatFilter, ifEmpty string) error {
 	w := r.writer()
 	listing, covered := r.listing(w, w.Regions()), int64(0)
-	for region, err := range corpus.Regions(r.ctx, filter) {
+	regions := corpus.Cover
+	if r.format == output.FASTA {
+		regions = corpus.Regions
+	}
+	for region, err := range regions(r.ctx, filter) {
 		if err != nil {
 			return err
 		}
-		if err := listing.AddRegion(region); err != nil {
+		if err := listing.Add(&output.Row{Length: region.Length, Text: region.Text}, region.Occurrence); err != nil {
 			return err
 		}
 		covered += int64(region.Length)

@@ -78,7 +78,7 @@ func TestATextOnDiskGivesTheSameAnswers(t *testing.T) {
 		defer held.Close()
 		require.Equal(t, held.Symbols(), corpus.Symbols())
 		filter, dropText := RepeatFilter{copies.MinLength, 2 + random.IntN(3), random.IntN(3)}, func(r *Region) { r.Text = nil }
-		require.Equal(t, collect(t, held.Regions(t.Context(), filter), dropText), collect(t, corpus.Regions(t.Context(), filter), dropText))
+		require.Equal(t, collect(t, held.Regions(t.Context(), filter), dropText), collect(t, corpus.Cover(t.Context(), filter), nil))
 		_, err = corpus.Longest(t.Context(), LongestOptions{})
 		_, refused := MemoryNeeded(err)
 		require.Equal(t, corpus.disk != nil, refused)

@@ -166,6 +166,10 @@ func TestRegionsEqualBruteForce(t *testing.T) {
 		}
 		corpus := load(t, s.source(random), s.strained(t, random))
 		require.Equal(t, want, collect(t, corpus.Regions(t.Context(), filter), nil), "%+v", filter)
+		for i := range want {
+			want[i].Text = nil
+		}
+		require.Equal(t, want, collect(t, corpus.Cover(t.Context(), filter), nil), "%+v", filter)
 	})
 }
 

@@ -11,8 +11,8 @@ import (
 )
 
 // LoadAnySize is [Load], but bytes or characters that do not fit in memory go to [Options.TempDir].
-// Such a Corpus answers only [Corpus.Regions], without their Text, and [Corpus.Copies]. It
-// takes five to seven times its size on disk, and more for a length under 20.
+// Such a Corpus answers only [Corpus.Cover] and [Corpus.Copies]. It takes
+// five to seven times its size on disk, and more for a length under 20.
 func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, error) {
 	if source.Unit != Bytes && source.Unit != Chars {
 		return Load(ctx, source, options)
@@ -39,13 +39,30 @@ type Region struct {
 // Regions yields, in input order, the intervals under all fragments of
 // filter.MinLength that pass the filter. Those that overlap or touch are merged.
 func (c *Corpus) Regions(ctx context.Context, filter RepeatFilter) iter.Seq2[Region, error] {
+	return c.regions(ctx, filter, true)
+}
+
+// Cover is Regions without their Text, which takes half the time where most of the input repeats.
+func (c *Corpus) Cover(ctx context.Context, filter RepeatFilter) iter.Seq2[Region, error] {
+	return c.regions(ctx, filter, false)
+}
+
+func (c *Corpus) regions(ctx context.Context, filter RepeatFilter, spelled bool) iter.Seq2[Region, error] {
 	return results(func(emit func(Region) error) error {
 		rule, minLength, err := c.rule(filter)
 		if err != nil {
 			return err
 		}
-		return c.cover(ctx, search.Marking{Length: minLength, Rule: rule}, false, func(found Copy, text []byte) error {
-			return emit(Region{found.Occurrence, text, found.Length})
+		marking := search.Marking{Length: minLength, Rule: rule}
+		if !spelled {
+			return c.cover(ctx, marking, false, func(found Copy) error { return emit(Region{Occurrence: found.Occurrence, Length: found.Length}) })
+		}
+		if err := c.checkInMemory(); err != nil {
+			return err
+		}
+		return c.text.Cover(ctx, marking, func(start, end int) error {
+			found := c.text.Spell(start, end)
+			return emit(Region{Occurrence(found.Occurrence(0)), found.Text, found.Length})
 		})
 	})
 }
@@ -77,17 +94,17 @@ func (c *Corpus) Copies(ctx context.Context, options CopyOptions) iter.Seq2[Copy
 			return cmp.Or(err, errNegative)
 		}
 		marking := search.Marking{Length: minLength, Rule: rule, Later: true, Against: options.Against}
-		return c.cover(ctx, marking, options.FirstPlaces, func(found Copy, _ []byte) error { return emit(found) })
+		return c.cover(ctx, marking, options.FirstPlaces, emit)
 	})
 }
 
 // cover moves the text to disk if it may, and the search turns out not to fit.
-func (c *Corpus) cover(ctx context.Context, marking search.Marking, firsts bool, emit func(Copy, []byte) error) error {
+func (c *Corpus) cover(ctx context.Context, marking search.Marking, firsts bool, emit func(Copy) error) error {
 	if c.disk == nil {
 		began := false
-		err := c.coverInMemory(ctx, marking, firsts, func(found Copy, text []byte) error {
+		err := c.coverInMemory(ctx, marking, firsts, func(found Copy) error {
 			began = true
-			return emit(found, text)
+			return emit(found)
 		})
 		if _, refused := MemoryNeeded(err); !refused || began || c.env == nil {
 			return err
@@ -101,7 +118,7 @@ func (c *Corpus) cover(ctx context.Context, marking search.Marking, firsts bool,
 		if firsts {
 			found.First = startOf(c.disk.Place(at.First, at.First))
 		}
-		return emit(found, nil)
+		return emit(found)
 	})
 }
 
@@ -109,27 +126,22 @@ func startOf(at stream.Occurrence) Occurrence {
 	return Occurrence{Record: at.Record, Start: at.Start, End: at.Start + 1}
 }
 
-func (c *Corpus) coverInMemory(ctx context.Context, marking search.Marking, firsts bool, emit func(Copy, []byte) error) error {
+func (c *Corpus) coverInMemory(ctx context.Context, marking search.Marking, firsts bool, emit func(Copy) error) error {
 	var starts, ends []int
 	err := c.text.Cover(ctx, marking, func(start, end int) error {
 		const intervalBytes = 48
-		switch {
-		case !marking.Later:
-			found := c.text.Spell(start, end)
-			return emit(Copy{Occurrence: Occurrence(found.Occurrence(0)), Length: found.Length}, found.Text)
-		case !firsts:
-			return emit(Copy{Occurrence: Occurrence(c.text.Place(start, end)), Length: end - start}, nil)
-		default:
-			starts, ends = append(starts, start), append(ends, end)
-			return c.text.Afford(len(starts) * intervalBytes)
+		if !firsts {
+			return emit(Copy{Occurrence: Occurrence(c.text.Place(start, end)), Length: end - start})
 		}
+		starts, ends = append(starts, start), append(ends, end)
+		return c.text.Afford(len(starts) * intervalBytes)
 	})
 	if err != nil || len(starts) == 0 {
 		return err
 	}
 	places, err := c.text.FirstPlaces(ctx, marking.Length, starts)
 	for i := 0; i < len(starts) && err == nil; i++ {
-		err = emit(Copy{Occurrence(c.text.Place(starts[i], ends[i])), ends[i] - starts[i], startOf(c.text.Place(places[i], places[i]+1))}, nil)
+		err = emit(Copy{Occurrence(c.text.Place(starts[i], ends[i])), ends[i] - starts[i], startOf(c.text.Place(places[i], places[i]+1))})
 	}
 	return err
 }

@@ -1,7 +1,5 @@
 package output
 
-import "github.com/reprise/reprise/dup"
-
 type regionPrinter struct{ onePlace }
 
 // Regions returns the printer for repeated regions.
@@ -30,13 +28,4 @@ func (p regionPrinter) Begin(row *Row) {
 	case FASTA:
 		p.raw(">").textPlace(place).raw("\n").fragment(row.Text).raw("\n")
 	}
-}
-
-// AddRegion adds a region, whose text only one format has use for.
-func (l *Listing) AddRegion(region dup.Region) error {
-	row := Row{Length: region.Length}
-	if l.writer.Format == FASTA {
-		row.Text = region.Text
-	}
-	return l.Add(&row, region.Occurrence)
 }

@@ -79,7 +79,7 @@ func (b *builder) addLongest(corpus *dup.Corpus, label string, longerThan int) (
 // It passes each repeated region to visit.
 func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
 	var covered int64
-	for region, err := range corpus.Regions(b.ctx, b.Filter) {
+	for region, err := range corpus.Cover(b.ctx, b.Filter) {
 		if err != nil {
 			return err
 		}

@@ -7,8 +7,6 @@ import (
 	"unsafe"
 
 	"github.com/buger/jsonparser"
-
-	"github.com/tidwall/gjson"
 )
 
 // MaxDepth is how deep JSON may nest. A deeper line counts as invalid.
@@ -52,24 +50,37 @@ func Find(line []byte, name string) Value {
 		return Value{}
 	case len(line) >= longLine:
 		return findInLong(line, name)
-	case !isValid(text):
-		return Value{Syntax: Invalid}
-	default:
-		return findIn(line, Value{End: len(line)}, name)
 	}
+	var found Value
+	valid := checkMembers(line, 0, func(key string, value Value) {
+		if !found.Found() {
+			found = findAt(line, key, value, name)
+		}
+	})
+	if !valid {
+		return Value{Syntax: Invalid}
+	}
+	return found
 }
 
 func findIn(line []byte, object Value, name string) (found Value) {
 	members(line, object, func(key string, value Value) bool {
-		switch {
-		case key == name:
-			found = value
-		case len(name) > len(key) && name[len(key)] == '.' && name[:len(key)] == key && value.isObject(line):
-			found = findIn(line, value, name[len(key)+1:])
-		}
+		found = findAt(line, key, value, name)
 		return !found.Found()
 	})
 	return found
+}
+
+// findAt returns a member's value if the name is its key, or the part of it that the name leads to.
+func findAt(line []byte, key string, value Value, name string) Value {
+	switch {
+	case key == name:
+		return value
+	case len(name) > len(key) && name[len(key)] == '.' && name[:len(key)] == key && value.isObject(line):
+		return findIn(line, value, name[len(key)+1:])
+	default:
+		return Value{}
+	}
 }
 
 var errEnough = errors.New("no more members are wanted")
@@ -78,15 +89,18 @@ var errEnough = errors.New("no more members are wanted")
 // since gjson unescapes each string that it passes, at three times the cost.
 func members(line []byte, object Value, yield func(key string, value Value) bool) {
 	_ = jsonparser.ObjectEach(line[object.Start:object.End], func(key, text []byte, kind jsonparser.ValueType, end int) error {
-		value := Value{object.Start + end - len(text), object.Start + end, Structured}
-		if kind == jsonparser.String {
-			value = Value{value.Start - 1, value.End - 1, Quoted}
-		}
-		if kind != jsonparser.Null && !yield(view(key), value) {
+		if kind != jsonparser.Null && !yield(view(key), valueBefore(object.Start+end, text, kind)) {
 			return errEnough
 		}
 		return nil
 	})
+}
+
+func valueBefore(end int, text []byte, kind jsonparser.ValueType) Value {
+	if kind == jsonparser.String {
+		return Value{end - len(text) - 1, end - 1, Quoted}
+	}
+	return Value{end - len(text), end, Structured}
 }
 
 func (v Value) isObject(line []byte) bool { return v.Syntax == Structured && line[v.Start] == '{' }
@@ -98,30 +112,10 @@ func isObject(line string) bool {
 	return line != "" && (line[0] == '{' || line[0] <= ' ' && strings.HasPrefix(strings.TrimLeft(line, " \t"), "{"))
 }
 
-// isValid checks the depth first, since the library recurses without limit.
-func isValid(line string) bool {
-	if len(line) > MaxDepth && strings.Count(line, "{")+strings.Count(line, "[") > MaxDepth {
-		for i, depth := 0, 0; i < len(line); i++ {
-			switch line[i] {
-			case '"':
-				i = closingQuote(line, i+1)
-			case '{', '[':
-				depth++
-			case '}', ']':
-				depth--
-			}
-			if depth > MaxDepth {
-				return false
-			}
-		}
-	}
-	return gjson.Valid(line)
-}
-
 // Names returns the fields that a line has, and those one level down.
 func Names(line []byte) (names []string) {
 	text := string(line)
-	if !isObject(text) || !isValid(text) {
+	if !isObject(text) || !isValid(text, MaxDepth) {
 		for key := range pairs(text) {
 			names = append(names, key)
 		}

@@ -52,10 +52,15 @@ func TestNames(t *testing.T) {
 
 func FuzzStringsAreThoseOfTheStandardLibrary(f *testing.F) {
 	f.Add(`{"b":["\""],"a":"\u00e9\n\ud800\udc00\udc00"}`)
+	f.Add(`{"b":1.5,"c":{"d":null},"a":"x","e":true}`)
+	f.Add(`{"a":"x", "b":"y",}`)
 	f.Add(`msg="x\" a=1`)
 	f.Fuzz(func(t *testing.T, line string) {
 		if short := Find([]byte(line), "a"); isObject(line) && len(line) < longString {
 			require.Equal(t, short, findInLong([]byte(line), "a"))
+		}
+		if isObject(line) {
+			require.Equal(t, isValid(line, MaxDepth), checkMembers([]byte(line), 0, func(string, Value) {}))
 		}
 		found, message := find("a", line), FindMessage([]byte(line))
 		require.True(t, !message.Found() || message.From <= message.Start && message.Start <= message.End && message.End <= len(line))

@@ -40,8 +40,8 @@ func shorten(line []byte) (short []byte, omitted []omission, valid bool) {
 				switch c := line[at]; {
 				case at < passed || opened < 0 && c != '"':
 				case c == '\\':
-					_, size := Escape(line[at:])
-					if size == 0 || line[at+1] == 'x' {
+					size := jsonEscapeSize(line[at:])
+					if size == 0 {
 						return nil, nil, false
 					}
 					passed = at + size
@@ -63,7 +63,7 @@ func shorten(line []byte) (short []byte, omitted []omission, valid bool) {
 
 func findInLong(line []byte, name string) Value {
 	short, omitted, valid := shorten(line)
-	if !valid || !isValid(view(short)) {
+	if !valid || !isValid(view(short), MaxDepth) {
 		return Value{Syntax: Invalid}
 	}
 	found := findIn(short, Value{End: len(short)}, name)

@@ -28,11 +28,11 @@ func FindMessage(line []byte) Message {
 		if from < 0 || !strings.HasPrefix(strings.TrimLeft(text[from+1:], " "), `"`) {
 			break
 		}
-		if isValid(text[from:]) {
-			picker.From = from
-			picker.offerObject(line, Value{Start: from, End: len(line)}, true)
-		} else if from == 0 {
-			picker.Syntax = Invalid
+		picker.From = from
+		if !checkMembers(line, from, func(key string, value Value) { picker.offerMember(line, key, value) }) {
+			if picker.Message = (Message{}); from == 0 {
+				picker.Syntax = Invalid
+			}
 		}
 	case startsWithKey(text):
 		for key, value := range pairs(text) {
@@ -57,16 +57,18 @@ type messagePicker struct {
 	rank int
 }
 
-func (p *messagePicker) offerObject(line []byte, object Value, outermost bool) {
-	members(line, object, func(key string, value Value) bool {
-		switch {
-		case !value.isObject(line):
-			p.offer(key, value, view(line[value.Start:value.End]))
-		case outermost && (key == "log" || key == "fields" || key == "jsonPayload" || key == "record"):
-			p.offerObject(line, value, false)
-		}
-		return true
-	})
+func (p *messagePicker) offerMember(line []byte, key string, value Value) {
+	switch {
+	case !value.isObject(line):
+		p.offer(key, value, view(line[value.Start:value.End]))
+	case key == "log" || key == "fields" || key == "jsonPayload" || key == "record":
+		members(line, value, func(key string, inner Value) bool {
+			if !inner.isObject(line) {
+				p.offer(key, inner, view(line[inner.Start:inner.End]))
+			}
+			return true
+		})
+	}
 }
 
 func (p *messagePicker) offer(key string, value Value, text string) {
