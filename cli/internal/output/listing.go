@@ -42,6 +42,9 @@ const (
 	placeCost = 400
 )
 
+// cachedBytes is how much is held back where larger batches would only cost page faults.
+const cachedBytes = 256 << 10
+
 // NewListing returns a Listing that holds back up to limit bytes.
 func NewListing(ctx context.Context, in *input.Input, w *Writer, printer Printer, limit int) *Listing {
 	return &Listing{ctx: ctx, in: in, writer: w, printer: printer, wanted: printer.Places(), limit: limit}
@@ -72,7 +75,7 @@ func (l *Listing) AddPlaces(occurrences ...dup.Occurrence) error {
 			return nil
 		}
 		l.requests = append(l.requests, places.Request{Occurrence: at, WantsOriginal: l.added == 0 && l.printer.WantsExample()})
-		if l.added, l.held = l.added+1, l.held+placeCost; l.held >= l.limit {
+		if l.added, l.held = l.added+1, l.held+placeCost; l.held >= l.limit || l.held >= cachedBytes && l.in.AtHand() {
 			if err := l.Flush(); err != nil {
 				return err
 			}

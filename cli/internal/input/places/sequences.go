@@ -63,6 +63,9 @@ func (s *Store) SharedName() string {
 	return s.sharedName
 }
 
+// AtHand reports whether places can be had without reading anything again.
+func (s *Store) AtHand() bool { return s.isSequence() && len(s.snapshot()) <= 1 }
+
 // RecordPlace returns a record's file and name. A text file is named by its path,
 // and a line by its number. It is fastest on ascending records.
 func (s *Store) RecordPlace(record int64) (Place, error) {
