@@ -49,11 +49,7 @@ func compare(r *run) error {
 	case qv && list.settings.Unit != dup.DNA:
 		return usage.Errorf("--qv is for DNA")
 	}
-	style, err := r.startTable(list.settings.Unit)
-	if err != nil {
-		return err
-	}
-	sets, err := r.countSets(list)
+	sets, style, err := r.startSets(list)
 	if err != nil {
 		return err
 	}

@@ -51,11 +51,7 @@ func lookup(r *run) error {
 	if err != nil {
 		return err
 	}
-	style, err := r.startTable(list.settings.Unit)
-	if err != nil {
-		return err
-	}
-	sets, err := r.countSets(list)
+	sets, style, err := r.startSets(list)
 	if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/reprise/reprise/cli/internal/input"
 	"github.com/reprise/reprise/cli/internal/input/files"
 	"github.com/reprise/reprise/cli/internal/input/places"
+	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
 )
@@ -195,6 +196,16 @@ func (r *run) countSets(l *setList) (*dup.Sets, error) {
 	return sets, err
 }
 
+// startSets opens the output first, so that a bad one fails before the counting.
+func (r *run) startSets(l *setList) (*dup.Sets, output.Style, error) {
+	style, err := r.startTable(l.settings.Unit)
+	if err != nil {
+		return nil, style, err
+	}
+	sets, err := r.countSets(l)
+	return sets, style, err
+}
+
 func combineFlags() []cli.Flag {
 	return slices.Concat(setFlags(), []cli.Flag{shardFlag()}, tableFlags("1"), inputFlagsWithout("text"), outputFlags("text|tsv|json|fasta"), runFlags())
 }
@@ -212,11 +223,7 @@ func combineSets(r *run, combine func(*dup.Sets) *dup.GramTable) error {
 	if err != nil {
 		return err
 	}
-	style, err := r.startTable(list.settings.Unit)
-	if err != nil {
-		return err
-	}
-	sets, err := r.countSets(list)
+	sets, style, err := r.startSets(list)
 	if err != nil {
 		return err
 	}

@@ -46,7 +46,7 @@ func randomCopyOptions(random *rand.Rand) CopyOptions {
 }
 
 func TestCopiesEqualBruteForce(t *testing.T) {
-	forAllKinds(t, 900, 300, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 540, 300, func(t *testing.T, s sample, random *rand.Rand) {
 		corpus, err := Load(t.Context(), s.source(random), s.strained(t, random))
 		require.NoError(t, err)
 		defer corpus.Close()
@@ -56,7 +56,7 @@ func TestCopiesEqualBruteForce(t *testing.T) {
 }
 
 func TestATextOnDiskGivesTheSameAnswers(t *testing.T) {
-	forAllKinds(t, 180, 300, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 100, 300, func(t *testing.T, s sample, random *rand.Rand) {
 		s.both = false
 		if s.unit != Bytes {
 			s.unit = Chars

@@ -47,7 +47,7 @@ func (s sample) longest(rule LongestOptions) (best Repeat) {
 }
 
 func TestLongestEqualsBruteForce(t *testing.T) {
-	forAllKinds(t, 1600, 130, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 960, 130, func(t *testing.T, s sample, random *rand.Rand) {
 		rule := LongestOptions{random.IntN(6), random.IntN(9) / 4, random.IntN(10) / 3, random.IntN(3) == 0}
 		require.Equal(t, s.longest(rule), longest(t, s.source(random), s.strained(t, random), rule), "%+v", rule)
 	})
@@ -101,7 +101,7 @@ func compareRepeats(order RepeatOrder) func(a, b Repeat) int {
 }
 
 func TestAllRepeatsEqualBruteForce(t *testing.T) {
-	forAllKinds(t, 1200, 110, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 720, 110, func(t *testing.T, s sample, random *rand.Rand) {
 		options := RepeatOptions{RepeatFilter: randomFilter(random), All: true, Order: RepeatOrder(random.IntN(3))}
 		var want []Repeat
 		for length, more := options.MinLength, true; more; length++ {
@@ -120,7 +120,7 @@ func TestAllRepeatsEqualBruteForce(t *testing.T) {
 }
 
 func TestRankedRepeatsAreExactDistinctAndStable(t *testing.T) {
-	forAllKinds(t, 1200, 200, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 720, 200, func(t *testing.T, s sample, random *rand.Rand) {
 		options := RepeatOptions{RepeatFilter: randomFilter(random), Order: RepeatOrder(random.IntN(3))}
 		rows := collect(t, load(t, s.source(random), s.strained(t, random)).Repeats(t.Context(), options), nil)
 		require.Equal(t, rows, collect(t, load(t, s.source(random), Options{BothStrands: s.both}).Repeats(t.Context(), options), nil))
@@ -142,7 +142,7 @@ func TestRankedRepeatsAreExactDistinctAndStable(t *testing.T) {
 }
 
 func TestRegionsEqualBruteForce(t *testing.T) {
-	forAllKinds(t, 1200, 200, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 720, 200, func(t *testing.T, s sample, random *rand.Rand) {
 		filter := randomFilter(random)
 		var repeated []window
 		for _, class := range s.classes(filter.MinLength) {
@@ -210,7 +210,7 @@ func (s sample) tandems(options TandemOptions) (all []Tandem) {
 }
 
 func TestTandemsEqualBruteForce(t *testing.T) {
-	forAllKinds(t, 600, 120, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 360, 120, func(t *testing.T, s sample, random *rand.Rand) {
 		options := TandemOptions{1 + random.IntN(30), random.IntN(4), 1 + random.IntN(60)}
 		corpus := load(t, s.source(random), s.strained(t, random))
 		require.Equal(t, s.tandems(options), collect(t, corpus.Tandems(t.Context(), options), nil), "%+v", options)

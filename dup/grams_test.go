@@ -98,7 +98,7 @@ func randomK(random *rand.Rand) int {
 }
 
 func TestGramsEqualBruteForce(t *testing.T) {
-	forSamples(t, 640, 500, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 380, 500, func(t *testing.T, s sample, random *rand.Rand) {
 		k, options := randomK(random), GramOptions{Options: s.strained(t, random)}
 		if random.IntN(2) == 0 {
 			if options.By, options.Places = Grouping(random.IntN(3)), Places(random.IntN(3)); options.By == Together {

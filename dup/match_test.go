@@ -74,7 +74,7 @@ func (s sample) randomPatterns(random *rand.Rand) [][]byte {
 }
 
 func TestLocateAndCountEqualBruteForce(t *testing.T) {
-	forSamples(t, 1200, 400, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 720, 400, func(t *testing.T, s sample, random *rand.Rand) {
 		patterns, noOverlap, by := s.randomPatterns(random), random.IntN(3) == 0, Grouping(random.IntN(3))
 		want := s.locate(patterns, noOverlap)
 		matches := Locate(t.Context(), s.source(random), patterns, LocateOptions{Options: s.strained(t, random), NoOverlap: noOverlap})

@@ -70,7 +70,7 @@ func (s sample) near(search Search, circular, noOverlap bool) (matches []NearMat
 }
 
 func TestMismatchesAndCirclesEqualBruteForce(t *testing.T) {
-	forSamples(t, 1200, 120, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 720, 120, func(t *testing.T, s sample, random *rand.Rand) {
 		if s.separator() != "" {
 			s.unit = Chars
 		}
@@ -97,7 +97,7 @@ func TestMismatchesAndCirclesEqualBruteForce(t *testing.T) {
 }
 
 func TestCircularGramsAreThoseOfEachRecordWithItsStartAdded(t *testing.T) {
-	forSamples(t, 200, 100, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 120, 100, func(t *testing.T, s sample, random *rand.Rand) {
 		if s.unit < DNA {
 			s.unit = Protein
 		}

@@ -2,6 +2,7 @@ package dup
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"iter"
 	"math/rand/v2"
@@ -282,10 +283,12 @@ func forAllKinds(t *testing.T, count, maxSymbols int, check property) {
 	t.Run("dense", func(t *testing.T) { forSamplesOf(t, denseSample, count/6, 2*maxSymbols+80, check) })
 }
 
+var depth = flag.Int("depth", 1, "multiplies the samples of each property")
+
 func forSamplesOf(t *testing.T, generate func(*rand.Rand, int) sample, count, maxSymbols int, check property) {
 	t.Parallel()
-	if testing.Short() {
-		count /= 16
+	if count *= *depth; testing.Short() {
+		count /= 10
 	}
 	for seed := range count {
 		random := rand.New(rand.NewPCG(uint64(seed), 1))

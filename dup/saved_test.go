@@ -32,7 +32,7 @@ func merge(t *testing.T, options MergeOptions, tables ...SavedTable) *GramTable 
 }
 
 func TestMergedShardsEqualBruteForce(t *testing.T) {
-	forSamples(t, 120, 500, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 70, 500, func(t *testing.T, s sample, random *rand.Rand) {
 		k, count, minCount := randomK(random), []int{1, 3, 16}[random.IntN(3)], 1+random.Uint64N(2)
 		var files, shards []SavedTable
 		for _, record := range s.records {

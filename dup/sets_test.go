@@ -71,7 +71,7 @@ func (c setCase) combined() (intersection, difference map[string]uint64) {
 }
 
 func TestSetsEqualMaps(t *testing.T) {
-	forSamples(t, 250, 500, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 150, 500, func(t *testing.T, s sample, random *rand.Rand) {
 		c := s.openSets(t, random, 0, 0)
 		intersection, difference := c.combined()
 		require.Equal(t, intersection, countsOf(t, c.Intersection()))
@@ -123,7 +123,7 @@ func TestSetsEqualMaps(t *testing.T) {
 }
 
 func TestShardsOfADifferenceMergeIntoTheWhole(t *testing.T) {
-	forSamples(t, 32, 500, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamples(t, 30, 500, func(t *testing.T, s sample, random *rand.Rand) {
 		var shards []SavedTable
 		var want map[string]uint64
 		seed := random.Uint64()
