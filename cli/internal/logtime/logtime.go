@@ -119,13 +119,25 @@ func (f *Finder) Find(line []byte) Time {
 		offset, zoned = r.zone()
 	}
 	if !bytes.Equal(line[at:at+size], f.prefix) {
-		f.prefix = line[at : at+size]
-		f.second = parse(f.prefix)
+		f.prefix, f.second = line[at:at+size], 0
+		if isSpelledLike(f.prefix, "0000-00-00?00:00:00") {
+			f.second = parse(f.prefix)
+		}
 	}
 	if f.second.Class() != Dated {
 		return Find(line)
 	}
 	return f.second + Time(ms-offset*60_000)<<1 | zoned
+}
+
+// isSpelledLike reports whether text has a digit wherever the model has a zero.
+func isSpelledLike(text []byte, model string) bool {
+	for i, c := range text {
+		if model[i] == '0' && c-'0' > 9 {
+			return false
+		}
+	}
+	return true
 }
 
 // FindStructured prefers the field that has the time, wherever it stands, and knows epoch times there.

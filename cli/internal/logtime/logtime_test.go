@@ -29,6 +29,7 @@ func FuzzTheShortCutChangesNothing(f *testing.F) {
 	for line := range spellings {
 		f.Add(line)
 	}
+	f.Add("[2026-03-14 09:00:x4,423] x")
 	f.Fuzz(func(t *testing.T, line string) {
 		var finder Finder
 		for _, text := range []string{line, "2026-03-14T09:00:44" + line, "2026-03-14T09:00:44.5" + line} {

@@ -180,6 +180,7 @@ func (w *Workspace) traceBack(start, end, stage int) (int, int) {
 		if r := &w.rewriters[i]; r.changed {
 			start, _ = r.origin(start)
 			_, end = r.origin(end - 1)
+			end = max(start, end) // an added separator may stand where an earlier stage dropped something
 		}
 	}
 	return start, end

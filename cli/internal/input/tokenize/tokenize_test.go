@@ -87,6 +87,7 @@ func TestFindings(t *testing.T) {
 
 func FuzzEachLineIsOneRecord(f *testing.F) {
 	f.Add("{\"a\":\"\\n\x1b]\\n\\b\"}\r\n\b\na=\"\\", uint8(0))
+	f.Add("a\x1b\b\nb", uint8(6))
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
 		options := Options{Unit: dup.Unit(choice & 3), Masks: mask.Names(), PerLine: true, Field: []string{"a", ""}[choice>>2&1]}
 		text = strings.ReplaceAll(text, "|", "") + "\n"
