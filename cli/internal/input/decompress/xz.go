@@ -8,8 +8,6 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
-
-	"github.com/mikelolasagasti/xz"
 )
 
 const (
@@ -19,7 +17,7 @@ const (
 
 var errXZLayout = errors.New("it is damaged: a header or its index is wrong")
 
-// An xzFile finds the blocks of a file, and gives each to the library as a stream of its own.
+// An xzFile finds the blocks of a file, and makes each a stream of its own.
 type xzFile struct {
 	*unpacker
 	streamHeader []byte // nil between streams
@@ -80,28 +78,11 @@ func (x *xzFile) beginBlock(headerSize int) (*part, error) {
 	if !endsInChecksum(header) {
 		return nil, errXZLayout
 	}
-	window := xzWindow(header)
-	return &part{packed: x.walkBlock(header), memory: window, open: func(packed io.Reader) (io.ReadCloser, error) {
-		reader, err := xz.NewReader(packed, uint32(min(window, 1<<32-1)))
+	block, headerBytes := parseXZBlock(x.streamHeader, header), xzHeaderBytes+len(header)
+	return &part{packed: x.walkBlock(header), memory: block.window, open: func(packed io.Reader) (io.ReadCloser, error) {
+		reader, err := block.open(packed, headerBytes)
 		return io.NopCloser(reader), err
-	}}, x.checkWindow(window)
-}
-
-// xzWindow returns the dictionary size in a block's header, or zero.
-func xzWindow(header []byte) int64 {
-	const sizesGiven, lzma2, maxCode = 0xc0, 0x21, 40
-	fields := bytes.NewBuffer(header[2:])
-	for given := header[1] & sizesGiven; given != 0; given &= given - 1 {
-		_, _ = binary.ReadUvarint(fields) // the library reports a malformed header
-	}
-	for range header[1]&3 + 1 {
-		filter, _ := binary.ReadUvarint(fields)
-		size, _ := binary.ReadUvarint(fields)
-		if properties := fields.Next(int(min(size, 1<<10))); filter == lzma2 && len(properties) == 1 && properties[0] <= maxCode {
-			return int64(2|properties[0]&1) << (properties[0]/2 + 11)
-		}
-	}
-	return 0
+	}}, x.checkWindow(block.window)
 }
 
 // walkBlock follows the sizes of a block's LZMA2 chunks, and adds an index and a footer.
