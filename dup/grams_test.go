@@ -118,7 +118,11 @@ func TestSpilledGramsEqualThoseInMemory(t *testing.T) {
 	t.Parallel()
 	bases := randomDNA(7, 150_000)
 	source := Records(DNA, bases, bases[:50_000], bytes.Repeat([]byte("A"), 3_000_000))
-	for _, k := range []int{9, 31, 55, 70} {
+	sizes := []int{31, 9, 55, 70}
+	if testing.Short() {
+		sizes = sizes[:1]
+	}
+	for _, k := range sizes {
 		var trace []string
 		tight := Options{BothStrands: true, Memory: 4 << 20, TempDir: t.TempDir(), Trace: func(step string) { trace = append(trace, step) }}
 		want := listGrams(t, countGrams(t, source, k, GramOptions{Options: Options{BothStrands: true}}), ListOptions{MinCount: 1})

@@ -148,6 +148,7 @@ func repeatOf(class []window, length int) Repeat {
 
 // source cuts the records into pieces at random places.
 func (s sample) source(random *rand.Rand) Source {
+	random = rand.New(rand.NewPCG(random.Uint64(), 0)) // sources may be read at the same time
 	return Source{Unit: s.unit, Pieces: func(yield func(Piece, error) bool) {
 		for record, data := range s.records {
 			for first := true; first || len(data) > 0; first = false {

@@ -129,7 +129,7 @@ func (s *Sets) checkUnit(source Source) error {
 type Hits struct{ Record, Found, Windows int64 }
 
 // Screen holds all sets in memory, at 16 bytes a k-mer of up to 32 bases, and streams sources
-// past them side by side. It yields the hits of the first record of each source, then of the
+// past them concurrently. It yields the hits of the first record of each source, then of the
 // second, and so on; those of a source that has ended have Record -1. The next overwrites them.
 func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error] {
 	return results(func(emit func([]Hits) error) error {

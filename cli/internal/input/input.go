@@ -97,7 +97,7 @@ func Open(config Config) (*Input, error) {
 		in.blockBytes = min(in.blockBytes, max(int(in.totalSize/64), 32<<10))
 	}
 	in.Alphabet = config.forcedAlphabet()
-	in.opener = newOpener(&in.Config)
+	in.opener = newOpener(in.Config)
 	for len(in.opened) < len(config.Files) && in.Format == sequence.Empty {
 		s, err := in.openNext()
 		if err != nil {

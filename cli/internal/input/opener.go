@@ -28,8 +28,9 @@ type opening struct {
 	err    error
 }
 
-func newOpener(config *Config) *opener {
-	o := &opener{config: config, early: min(config.Threads-1, len(config.Files)-1, int(config.Memory/memoryPerFile))}
+// newOpener takes a copy, since SetTokens changes the input's while files are being opened.
+func newOpener(config Config) *opener {
+	o := &opener{config: &config, early: min(config.Threads-1, len(config.Files)-1, int(config.Memory/memoryPerFile))}
 	o.limits = decompress.Limits{Threads: config.Threads, Memory: config.Memory, Ahead: singleAhead}
 	if o.early > 0 {
 		o.limits.Ahead = severalAhead
