@@ -21,10 +21,13 @@ func remap(old []byte, size int) (mapped []byte, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("allocating %s: %w", Format(int64(size)), err)
 	}
-	_ = unix.Madvise(mapped, unix.MADV_HUGEPAGE) // only a hint: small pages work too
+	preferHugePages(mapped)
 	return mapped, nil
 }
 
 func unmap(mapped []byte) { _ = unix.Munmap(mapped) }
 
 func discard(pages []byte) { _ = unix.Madvise(pages, unix.MADV_DONTNEED) }
+
+// preferHugePages is only a hint: small pages work too.
+func preferHugePages(pages []byte) { _ = unix.Madvise(pages, unix.MADV_HUGEPAGE) }

@@ -12,3 +12,5 @@ func remap([]byte, int) ([]byte, error) { return nil, errors.ErrUnsupported }
 func unmap([]byte) {}
 
 func discard([]byte) {}
+
+func preferHugePages([]byte) {}

@@ -3,13 +3,13 @@ package input
 import (
 	"errors"
 	"io"
-	"slices"
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/cli/internal/input/charset"
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // blockCost is a block's memory for each of its bytes, with the copies that tokenizing makes.
@@ -72,7 +72,7 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 			}
 			b.reserved = size
 		}
-		b.raw, c.carried = append(slices.Grow(b.raw, size-len(b.raw)), c.carried...), c.carried[:0]
+		b.raw, c.carried = append(memory.Grow(b.raw, size-len(b.raw)), c.carried...), c.carried[:0]
 		for len(b.raw) < size && !b.last {
 			n, err := s.Read(b.raw[len(b.raw):size])
 			if b.raw, b.last = b.raw[:len(b.raw)+n], err != nil; !errors.Is(err, io.EOF) {

@@ -139,8 +139,15 @@ func (t *Text) byteOffset(position int) int {
 		return position
 	}
 	near := marks[after-1]
+	switch {
+	case position < near.position+markSpan:
+	case after < len(marks): // only single bytes lie between
+		return position + marks[after].excess
+	default:
+		return position + t.lexicon.excess
+	}
 	offset := position + near.excess
-	for i := near.position; i < min(position, near.position+markSpan); i++ {
+	for i := near.position; i < position; i++ {
 		offset += len(t.lexicon.spelling(t.number(i))) - 1
 	}
 	return offset

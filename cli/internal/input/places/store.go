@@ -13,6 +13,7 @@ import (
 	"github.com/reprise/reprise/cli/internal/input/files"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/hashing"
+	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/tempfile"
 )
 
@@ -191,7 +192,7 @@ func (s *Store) load(p *page, buffer *[]byte) ([]byte, error) {
 	if data != nil {
 		return data, nil
 	}
-	*buffer = slices.Grow((*buffer)[:0], size)[:size]
+	*buffer = memory.Grow((*buffer)[:0], size)[:size]
 	if !p.inFile {
 		_, err := s.overflow.ReadAt(*buffer, p.at)
 		return *buffer, err

@@ -3,11 +3,11 @@ package tokenize
 import (
 	"bytes"
 	"math/bits"
-	"slices"
 
 	"github.com/reprise/reprise/cli/internal/input/field"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/internal/kernel"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // unescape returns the number of line feeds that it made. To words those are spaces, and
@@ -53,7 +53,7 @@ var backslashes = kernel.NewASCIISet(`\`)
 func unescapeRun(r *rewriter, at, end int, unit dup.Unit, lineFeeds int) (int, int) {
 	r.replace(at, at, "")
 	var marks [8]uint64
-	text, out, edits, copied := r.text[:end], slices.Grow(r.out, end-at+stride), r.edits, at
+	text, out, edits, copied := r.text[:end], memory.Grow(r.out, end-at+stride), r.edits, at
 	lineFeed := byte('\n')
 	if unit == dup.Words {
 		lineFeed = ' '

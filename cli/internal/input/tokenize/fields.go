@@ -7,6 +7,7 @@ import (
 
 	"github.com/reprise/reprise/cli/internal/input/field"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // A FieldTally says how the lines of some text gave their values.
@@ -88,7 +89,7 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 	w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0], Values: w.Fields.Values[:0]}, w.innerBreaks[:0]
 	tally, number, lineStart := &w.Fields, 0, 0
 	if w.Traced { // growing step by step would touch five times the memory
-		r.edits = slices.Grow(r.edits, bytes.Count(r.text, []byte(`\`))+2*bytes.Count(r.text, []byte("\n"))+2)
+		r.edits = memory.Grow(r.edits, bytes.Count(r.text, []byte(`\`))+2*bytes.Count(r.text, []byte("\n"))+2)
 	}
 	for start, end := range contents(r.text) {
 		line := r.text[start:end]

@@ -1,8 +1,9 @@
 package tokenize
 
 import (
-	"slices"
 	"sort"
+
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // A rewriter replaces parts of a text, from left to right. It copies nothing until it must.
@@ -20,7 +21,7 @@ type edit struct{ start, end, outStart, outEnd int }
 
 func (r *rewriter) replace(start, end int, with string) {
 	if !r.changed {
-		r.out = slices.Grow(r.out, len(r.text))
+		r.out = memory.Grow(r.out, len(r.text))
 	}
 	if start > r.copied {
 		r.out = append(r.out, r.text[r.copied:start]...)
