@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"sync"
 	"syscall"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 
 	"github.com/reprise/reprise/cli/internal/outfile"
 	"github.com/reprise/reprise/cli/internal/usage"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 const (
@@ -24,22 +26,22 @@ const (
 	statusInterrupted = 130
 )
 
+// quickRun is how long signals go uncaught while there is nothing to clean up. Catching
+// them starts two threads, which a small query is spared.
+const quickRun = 3 * time.Millisecond
+
 // Main runs one command line, given without the program's name, and returns its exit
 // status. It takes over the process: its standard streams, signals and runtime limits.
 func Main(args []string) int {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	p := &process{args: args, commands: commands, console: newConsole(), mayWrite: make(chan struct{})}
+	signal.Ignore(syscall.SIGPIPE)
+	signals := make(chan os.Signal, 1)
+	p := &process{args: args, commands: commands, console: newConsole(), catchSignals: sync.OnceFunc(func() { notifyOfEndings(signals) })}
+	defer time.AfterFunc(quickRun, p.catchSignals).Stop()
 	done := make(chan error, 1)
 	go func() { done <- p.run(ctx) }()
-	signals := make(chan os.Signal, 1)
-	for _, ending := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
-		if !signal.Ignored(ending) { // as it is under nohup or in a script's background
-			signal.Notify(signals, ending)
-		}
-	}
-	signal.Ignore(syscall.SIGPIPE)
-	close(p.mayWrite)
+	memory.Allowed() // reads the cgroup while the arguments are parsed
 	select {
 	case err := <-done:
 		p.cleanUp()
@@ -51,6 +53,14 @@ func Main(args []string) int {
 			dieOfInterrupt()
 		}
 		return statusInterrupted
+	}
+}
+
+func notifyOfEndings(signals chan<- os.Signal) {
+	for _, ending := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+		if !signal.Ignored(ending) { // as it is under nohup or in a script's background
+			signal.Notify(signals, ending)
+		}
 	}
 }
 
@@ -88,9 +98,8 @@ type process struct {
 	commandName  string // with a space after it, once known
 	answerStatus int    // to end with, if the command succeeds
 	console      *console
-	// mayWrite is closed once signals are caught. That starts two threads, so the command does not wait for it to begin.
-	mayWrite chan struct{}
-	outputs  outfile.Set
+	catchSignals func() // comes before anything is made on disk
+	outputs      outfile.Set
 }
 
 func (p *process) cleanUp() {
@@ -108,7 +117,6 @@ func (p *process) run(ctx context.Context) error {
 	}
 	args := append([]string{"reprise"}, line.args...)
 	if line.wantsHelp {
-		<-p.mayWrite
 		return p.app().RunContext(ctx, args)
 	}
 	// The library takes longer to set up all flags than a small query takes, so it gets only those that are given.

@@ -101,7 +101,7 @@ func (keptOpen) Close() error { return nil }
 
 // mirror returns the files' paths under --output-dir, less any root and any steps upward.
 func mirror(r *run, sources []files.File) (targets []string, err error) {
-	<-r.mayWrite
+	r.catchSignals()
 	directory, taken := r.String("output-dir"), map[string]string{}
 	inside := outfile.Resolve(directory)
 	for _, source := range sources {

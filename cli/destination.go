@@ -92,7 +92,7 @@ func (r *run) create(path string) (io.Writer, error) {
 	if path == "-" {
 		return standardOutput{r.process, term.IsTerminal(int(os.Stdout.Fd()))}, nil
 	}
-	<-r.mayWrite
+	r.catchSignals()
 	return r.outputs.Create(path, strings.Fields(compress.ForName(path)))
 }
 
@@ -104,7 +104,6 @@ type standardOutput struct {
 }
 
 func (s standardOutput) Write(data []byte) (int, error) {
-	<-s.mayWrite
 	if s.isTerminal {
 		s.console.hideProgress()
 	}
