@@ -18,6 +18,7 @@ func setUp(work string) error {
 		fi
 		CGO_ENABLED=0 go build -o %[1]q/reprise .
 		CGO_ENABLED=0 go build -tags purego -o %[1]q/reprise-purego .
+		CGO_ENABLED=0 go build -tags urfave_cli_no_docs -ldflags='-s -w' -o %[1]q/reprise-archive .
 		gcc -O2 -o %[1]q/sa_longest bench/baseline/sa_longest.c -ldivsufsort`, work))
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ cd "$(dirname "$0")/.."
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 
+# The tag leaves out the Markdown parser of urfave/cli, which takes a tenth of every start.
 build() { CGO_ENABLED=0 go build -trimpath -tags urfave_cli_no_docs -buildvcs="$([ -e .git ] && echo true || echo false)" -ldflags='-s -w' -o "$1" .; }
 build "$stage/reprise"
 version=$("$stage/reprise" --version | cut -d' ' -f3 | tr -d '()')
