@@ -155,3 +155,9 @@ func joinKeysAVX2(keys []uint32, far int)
 
 //go:noescape
 func visiblePrefixAVX2(data []byte) int
+
+//go:noescape
+func prefetch(data []byte)
+
+//go:noescape
+func prefetchEach(words []uint64, indexes []int)

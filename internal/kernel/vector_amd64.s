@@ -452,3 +452,34 @@ loop:
 	JNZ       loop
 	VZEROUPPER
 	RET
+
+// func prefetch(data []byte)
+TEXT ·prefetch(SB), NOSPLIT, $0-24
+	MOVQ data_base+0(FP), SI
+	MOVQ data_len+8(FP), CX
+	ADDQ SI, CX
+	ANDQ $-64, SI
+
+loop:
+	PREFETCHT0 (SI)
+	ADDQ       $64, SI
+	CMPQ       SI, CX
+	JB         loop
+	RET
+
+// func prefetchEach(words []uint64, indexes []int)
+TEXT ·prefetchEach(SB), NOSPLIT, $0-48
+	MOVQ words_base+0(FP), DI
+	MOVQ indexes_base+24(FP), SI
+	MOVQ indexes_len+32(FP), CX
+	JMP  test
+
+loop:
+	MOVQ       (SI), AX
+	PREFETCHT0 (DI)(AX*8)
+	ADDQ       $8, SI
+
+test:
+	DECQ CX
+	JGE  loop
+	RET

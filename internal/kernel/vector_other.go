@@ -15,3 +15,22 @@ func markAtMostVector([]uint64, []uint32, uint32) int { return 0 }
 func baseKeysVector([]uint32, []byte, int) int        { return 0 }
 func joinKeysVector([]uint32, int) int                { return 0 }
 func visiblePrefixVector([]byte) int                  { return 0 }
+
+// Go has no prefetch, so these load. Inlined, the loads would be dropped with the result.
+
+//go:noinline
+func prefetch(data []byte) (sum byte) {
+	const cacheLine = 64
+	for at := len(data) - 1; at > -cacheLine && len(data) > 0; at -= cacheLine {
+		sum += data[max(at, 0)]
+	}
+	return sum
+}
+
+//go:noinline
+func prefetchEach(words []uint64, indexes []int) (sum uint64) {
+	for _, i := range indexes {
+		sum += words[i]
+	}
+	return sum
+}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/parallel"
 )
 
@@ -28,7 +29,6 @@ type memoryCursor struct {
 	fetched int
 	ahead   [lookahead][]byte
 	pending [][]byte
-	touched byte // keeps the loads that fetch records early
 }
 
 func (c *memoryCursor) next() ([]byte, error) {
@@ -39,7 +39,7 @@ func (c *memoryCursor) next() ([]byte, error) {
 			return nil, nil
 		}
 		for _, item := range items[:len(c.pending)] {
-			c.touched += c.sorter.records.Items[item.Ref]
+			kernel.Prefetch(c.sorter.records.Items[item.Ref:][:sizeBytes+keyBytes])
 		}
 		for i := range c.pending {
 			c.pending[i] = c.sorter.record(items[i].Ref)

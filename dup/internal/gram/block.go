@@ -105,8 +105,8 @@ func (d *packedDecoder) row(batch *kmerBatch, first bool) bool {
 	return true
 }
 
-// usualRows adds rows without tails, up to size, for as long as each fits a word.
-func (d *packedDecoder) usualRows(batch *kmerBatch, size int) {
+// usualRowsPortable adds rows without tails, up to size, for as long as each fits a word.
+func (d *packedDecoder) usualRowsPortable(batch *kmerBatch, size int) {
 	headSpare, _ := spareBits(d.k)
 	data, position, head, lowBits, i := d.data, d.position, d.head, d.lowBits&63, batch.size
 	lowMask := uint64(1)<<lowBits - 1

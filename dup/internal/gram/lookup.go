@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -152,12 +153,11 @@ func (l *lookup) answer(ctx context.Context, visit func(*Window) error) error {
 // answerBin counts the table's grams among those that are asked about, so it never holds the others.
 func (l *lookup) answerBin(ctx context.Context, s *solver, bin int, asked []int32) error {
 	questions := l.questions.Items
-	for _, i := range asked { // these loads overlap, and those below would not
-		s.touched += byte(questions[i].size)
+	for _, i := range asked {
+		kernel.Prefetch(questions[i : i+1])
 	}
 	for _, i := range asked {
-		text := l.text(&questions[i])
-		s.touched += text[0] + text[len(text)-1]
+		kernel.Prefetch(l.text(&questions[i]))
 	}
 	var q *question
 	remember := &probe{inserts: true, visit: func(entries []uint32, _ []uint64) error {

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/kernel"
 )
 
 // Hits are how many of a record's windows an Index holds; see dup.Hits.
@@ -17,10 +18,10 @@ type screener struct {
 	batch  kmerBatch
 	mirror []byte
 	// pending are the pieces in the batch. They are looked up together, so that their cache misses overlap.
-	pending       []pendingPiece
-	hashes, words [len(kmerBatch{}.heads)]uint64
-	passed        [len(kmerBatch{}.heads)]struct{ gram, piece int32 }
-	touched       uint64 // keeps the loads that fetch slots early
+	pending []pendingPiece
+	hashes  [len(kmerBatch{}.heads)]uint64
+	words   [len(kmerBatch{}.heads)]int // where each gram is in its store's sieves
+	passed  [len(kmerBatch{}.heads)]struct{ gram, piece int32 }
 }
 
 type pendingPiece struct {
@@ -94,6 +95,13 @@ func (s *screener) addPacked(in *section, p piece, hits *Hits) {
 		from := s.batch.size
 		s.batch.append(s.tile.packed[:cap(s.tile.packed)], first, min(p.end-first, maxPieceGrams), s.table.Settings)
 		s.pending = append(s.pending, pendingPiece{in, hits, from, s.batch.size})
+		heads := s.batch.heads[from:s.batch.size]
+		tails, hashes, words := s.batch.tails[from:][:len(heads)], s.hashes[from:][:len(heads)], s.words[from:][:len(heads)]
+		for i, head := range heads {
+			hashes[i] = s.hash(head, tails[i])
+			words[i] = in.sieve + home(hashes[i], in.sieveSize)
+		}
+		kernel.PrefetchEach(in.store.sieves.Items, words)
 		if s.batch.size >= batchKmers {
 			s.flush()
 		}
@@ -102,28 +110,22 @@ func (s *screener) addPacked(in *section, p piece, hits *Hits) {
 
 // flush takes each step for the whole batch before the next, so that no load waits for a branch.
 func (s *screener) flush() {
-	b, width, touched, passed := &s.batch, 1, uint64(0), 0
+	b, width, passed := &s.batch, 1, 0
 	if s.table.K > wordBases {
 		width = 2
 	}
-	for i := range b.size {
-		s.hashes[i] = s.hash(b.heads[i], b.tails[i])
-	}
 	for number, p := range s.pending {
-		sieve := p.store.sieves.Items[p.sieve:][:p.sieveSize]
+		sieves := p.store.sieves.Items
 		for i := p.from; i < p.to; i++ {
-			s.words[i], s.passed[i].piece = sieve[home(s.hashes[i], len(sieve))], int32(number)
-		}
-	}
-	for i := range b.size {
-		s.passed[passed].gram, s.passed[passed].piece = int32(i), s.passed[i].piece
-		if sieveBits(s.hashes[i])&^s.words[i] == 0 {
-			passed++
+			s.passed[passed].gram, s.passed[passed].piece = int32(i), int32(number)
+			if sieveBits(s.hashes[i])&^sieves[s.words[i]] == 0 {
+				passed++
+			}
 		}
 	}
 	for _, at := range s.passed[:passed] {
 		p := &s.pending[at.piece]
-		touched += p.store.slots.Items[p.start+home(s.hashes[at.gram], p.size)*width]
+		kernel.Prefetch(p.store.slots.Items[p.start+home(s.hashes[at.gram], p.size)*width:][:1])
 	}
 	for _, at := range s.passed[:passed] {
 		p := &s.pending[at.piece]
@@ -131,7 +133,7 @@ func (s *screener) flush() {
 			p.hits.Found++
 		}
 	}
-	s.touched, b.size, s.pending = s.touched+touched, 0, s.pending[:0]
+	b.size, s.pending = 0, s.pending[:0]
 }
 
 func (in *section) has(head, tail, hash uint64, width int) bool {

@@ -152,7 +152,6 @@ type solver struct {
 	cursors []spill.Cursor
 	// marks and scratch have a number for each entry, while sets are combined.
 	marks, scratch []uint64
-	touched        byte // keeps loads that only fetch
 }
 
 // A Frequency is how many distinct grams have one count.

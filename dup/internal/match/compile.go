@@ -49,7 +49,10 @@ type use struct {
 	next    int32 // the literal's next use, or none
 	offset  int32 // in symbols, of the literal in the pattern as it reads on this strand
 	part    int32 // with mismatches, which part of the pattern that is
-	reverse bool
+	// sample is the bytes of the pattern before sampleEnd, unless that is zero; see differsInSample.
+	sample    uint64
+	sampleEnd int32
+	reverse   bool
 	// conditional means that finding the literal does not yet prove a match.
 	conditional bool
 }

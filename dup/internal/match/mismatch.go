@@ -2,7 +2,9 @@ package match
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -43,6 +45,7 @@ func (m *Matcher) addParts(pattern []byte, u use) {
 		u.part, u.offset = int32(i), int32(i*length/parts)
 		part := rest[:m.size(rest, (i+1)*length/parts-int(u.offset))]
 		rest = rest[len(part):]
+		u.sample, u.sampleEnd = m.sample(pattern, 2*i < parts)
 		if i >= tolerant {
 			m.addExact(part, u)
 			continue
@@ -57,6 +60,30 @@ func (m *Matcher) addParts(pattern []byte, u use) {
 			}
 		}
 	}
+}
+
+const sampleBytes = 8
+
+// sample takes the first or last bytes of a pattern, if each is a symbol that matches only itself.
+func (m *Matcher) sample(pattern []byte, last bool) (sample uint64, end int32) {
+	end = sampleBytes
+	if last {
+		end = int32(len(pattern))
+	}
+	if len(pattern) < sampleBytes || !m.unit.OneByte() || m.hasCodes() && slices.ContainsFunc(pattern[end-sampleBytes:end], isAmbiguous) {
+		return 0, 0
+	}
+	return binary.LittleEndian.Uint64(pattern[end-sampleBytes:]), end
+}
+
+// differsInSample turns most windows away in one step, by the end of the pattern that lies far from the part that was found.
+func (m *Matcher) differsInSample(u *use, window []byte) bool {
+	if u.sampleEnd == 0 {
+		return false
+	}
+	const low = 0x7f7f7f7f7f7f7f7f
+	differ := binary.LittleEndian.Uint64(window[u.sampleEnd-sampleBytes:]) ^ u.sample
+	return bits.OnesCount64((differ&low+low|differ)&^low) > m.Mismatches
 }
 
 // size returns the bytes of the first symbols of text, or -1 if it has too few.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/hashing"
+	"github.com/reprise/reprise/internal/kernel"
 )
 
 // A hit is a position in a batch and what starts there: a literal, which stands for
@@ -58,7 +59,6 @@ type scanner struct {
 	indexed bool
 	echoes  [256]echo
 	warming []warmed
-	touched int32 // keeps the loads of warm
 }
 
 func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
@@ -80,7 +80,7 @@ func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
 				continue
 			}
 			id := s.longestAt(at, span.To)
-			if id != none && at < batch.Own {
+			if id != none && at < batch.Own && s.Mismatches == 0 { // with mismatches every use is conditional
 				hits = append(hits, hit{start: at, id: id})
 			}
 			for ; id != none && s.literals.nodes[id].conditional; id = s.literals.nodes[id].shorter {
@@ -127,12 +127,15 @@ func (s *scanner) warm(firstWord int, marks []uint64) {
 	for i := range all {
 		all[i].next = uint64(max(t.slots[all[i].next]-1, 0))
 	}
-	sum := s.touched
+	for _, w := range all {
+		kernel.Prefetch(t.nodes[w.next:][:1])
+	}
 	for _, w := range all {
 		n := &t.nodes[w.next]
-		sum += int32(n.text[0]) + s.uses[max(n.uses, 0)].next
+		kernel.Prefetch(n.text[:1])
+		kernel.Prefetch(s.uses[max(n.uses, 0):][:1])
 	}
-	s.warming, s.touched = all, sum
+	s.warming = all
 }
 
 func (s *scanner) longestAt(at, end int) int32 {
@@ -171,7 +174,7 @@ func (s *scanner) appendConditional(hits []hit, literal int32, at int, span *str
 		if s.unit == stream.Chars {
 			start, size = s.charWindow(u, record, at-span.From)
 		}
-		if start < 0 || size < 0 || start+size > len(record) || span.From+start >= s.batch.Own {
+		if start < 0 || size < 0 || start+size > len(record) || span.From+start >= s.batch.Own || s.differsInSample(u, record[start:]) {
 			continue
 		}
 		if s.check(2*id+1, span.From+start, size, func(window []byte) bool { return s.accepts(u, window) }) {

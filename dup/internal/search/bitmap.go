@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -18,9 +19,9 @@ func (t *Text) newBitmap() (*bitmap, error) {
 
 func (b *bitmap) free() { b.words.Free() }
 
-// touch is symbols.touch for the word of a position, which may be on either strand.
-func (b *bitmap) touch(position int) byte {
-	return byte(atomic.LoadUint64(&b.words.Items[min(position>>6, len(b.words.Items)-1)]))
+// prefetch takes a position on either strand.
+func (b *bitmap) prefetch(position int) {
+	kernel.Prefetch(b.words.Items[min(position>>6, len(b.words.Items)-1):][:1])
 }
 
 // addBits adds position+i for each bit i of mask. It is safe for concurrent use.

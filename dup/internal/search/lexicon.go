@@ -9,6 +9,7 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -19,7 +20,6 @@ type lexicon struct {
 	spellings memory.Array[byte]
 	ends      memory.Array[int]    // of each number's spelling
 	slots     memory.Array[uint64] // the top of a hash over number+1, by open addressing
-	touched   byte                 // see symbols.touch
 	marks     memory.Array[mark]
 	excess    int // bytes beyond one a symbol, so far
 }
@@ -87,9 +87,9 @@ func (l *lexicon) home(hash uint64) int {
 	return int(slot)
 }
 
-func (l *lexicon) touch(hash uint64) {
+func (l *lexicon) prefetch(hash uint64) {
 	if len(l.slots.Items) > 0 {
-		l.touched += byte(l.slots.Items[l.home(hash)])
+		kernel.Prefetch(l.slots.Items[l.home(hash):][:1])
 	}
 }
 

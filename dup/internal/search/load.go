@@ -199,7 +199,7 @@ func (t *Text) addNumbered(data []byte) error {
 			ahead[count].symbol, ahead[count].hash, data = symbol, t.env.ScreenKey(symbol), data[len(symbol):]
 		}
 		for _, next := range ahead[:count] {
-			t.lexicon.touch(next.hash)
+			t.lexicon.prefetch(next.hash)
 		}
 		for _, next := range ahead[:count] {
 			if err := t.addSymbol(next.symbol, next.hash); err != nil {

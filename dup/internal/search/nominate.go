@@ -28,7 +28,7 @@ type shortlist struct {
 	limit    int
 	classes  memory.Array[int]
 	nominees memory.Array[nominee]
-	cutoff   *nominee // the worst one kept by the last trim
+	cutoff   *nominee // the worst one that dropLesser kept
 	_        [cacheLine]byte
 }
 
@@ -46,17 +46,34 @@ func (l *shortlist) admits(n nominee) bool { return l.cutoff == nil || l.compare
 
 func (l *shortlist) add(n nominee) error {
 	if len(l.nominees.Items) >= 2*l.limit {
-		l.trim()
+		l.dropLesser()
 	}
 	return l.nominees.Append(n)
 }
 
+// merit is what compare looks at first.
+func (l *shortlist) merit(n *nominee) int {
+	return [...]int{ByCovered: n.covered - n.length, ByLength: n.length, ByCount: n.count}[l.order]
+}
+
+// dropLesser makes room without sorting the nominees, unless many are of equal merit.
+func (l *shortlist) dropLesser() {
+	merits := make([]int, len(l.nominees.Items))
+	for i := range merits {
+		merits[i] = l.merit(&l.nominees.Items[i])
+	}
+	slices.Sort(merits)
+	least := merits[len(merits)-l.limit]
+	l.nominees.Items = slices.DeleteFunc(l.nominees.Items, func(n nominee) bool { return l.merit(&n) < least })
+	if len(l.nominees.Items) > l.limit*3/2 {
+		l.trim()
+	}
+	l.cutoff = new(slices.MaxFunc(l.nominees.Items, l.compare))
+}
+
 func (l *shortlist) trim() {
 	slices.SortFunc(l.nominees.Items, l.compare)
-	if len(l.nominees.Items) > l.limit {
-		l.nominees.Items = l.nominees.Items[:l.limit]
-		l.cutoff = new(l.nominees.Items[l.limit-1])
-	}
+	l.nominees.Items = l.nominees.Items[:min(len(l.nominees.Items), l.limit)]
 }
 
 // nominate walks one class and lists the best node of each step. The others differ

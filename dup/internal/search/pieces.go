@@ -92,13 +92,11 @@ func (s *searcher) eachMatch(ctx context.Context, length int, visit func(w *work
 		appendItems: func(w *worker, items []item, task int) []item {
 			return s.appendPieces(items, samplers[w.number], span{task * share, (task + 1) * share}, length, how, keys)
 		},
-		warm: func(w *worker, members []int) {
-			text, sum := s.symbols, byte(0)
+		warm: func(members []int) {
 			for _, member := range members {
 				p := piece(member)
-				sum += text.touch(p.anchor()-p.far()-1, p.anchor()-p.near()+min(length, maxWidth))
+				s.prefetch(p.anchor()-p.far()-s.perWord(), p.anchor()-p.near()+min(length, maxWidth))
 			}
-			w.touched += sum
 		},
 		visit: func(w *worker, group []int) error {
 			return aligners[w.number].align(ctx, group, func(matched []piece) error { return visit(w, matched) })

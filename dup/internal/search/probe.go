@@ -32,7 +32,7 @@ type probe struct {
 	// appendItems hashes the windows of a task. They ascend within it, and from task to task.
 	appendItems func(w *worker, items []item, task int) []item
 	// warm, if set, brings into the cache what visit will read for some members.
-	warm func(w *worker, members []int)
+	warm func(members []int)
 	// visit receives each class with enough members, ascending, on several workers at once.
 	visit func(w *worker, class []int) error
 }
@@ -153,7 +153,7 @@ func (s *searcher) gather(ctx context.Context, p probe, scattered [][]item, part
 		for class := range w.grouper.kept() {
 			if p.warm != nil && class.end > warmed {
 				next := min(max(class.end, warmed+warmMembers), len(members))
-				p.warm(w, members[warmed:next])
+				p.warm(members[warmed:next])
 				warmed = next
 			}
 			if err := p.visit(w, members[class.start:class.end]); err != nil {

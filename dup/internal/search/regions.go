@@ -28,7 +28,7 @@ func (t *Text) Cover(ctx context.Context, marking Marking, emit func(start, end 
 	boundary := t.fileStart(marking.Against)
 	err = s.eachMatch(ctx, marking.Length, func(w *worker, matched []piece) error {
 		for _, p := range matched[:min(len(matched), partItems)] {
-			w.touched += starts.touch(p.anchor())
+			starts.prefetch(p.anchor())
 		}
 		for top := 63; top-63 <= farthest(matched); top += 64 {
 			if marking.Later {

@@ -19,7 +19,6 @@ type worker struct {
 	items       []item
 	lists       [][]item
 	class, node []int // scratch
-	touched     byte  // see symbols.touch
 	spurious    int   // classes that held unequal windows
 	_           [cacheLine]byte
 }

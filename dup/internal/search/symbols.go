@@ -44,13 +44,10 @@ func (s *symbols) symbol(position int) uint32 {
 	return uint32(s.word(position) >> ((64 - 1<<(s.packing&7)) & 63))
 }
 
-// touch loads the symbols from start to end, or some of them. In a loop of nothing
-// else their cache misses overlap, as they cannot between comparisons. The sum of the
-// results must be kept, or the compiler drops the loads.
-func (s *symbols) touch(start, end int) byte {
-	shift, last := s.packing&7, len(s.data)-1
-	start, end = max(start, 0)<<shift>>3, min(end<<shift>>3, last)
-	return s.data[start] + s.data[(start+end)>>1] + s.data[end]
+// prefetch is kernel.Prefetch for the symbols from start to end, as far as there are any.
+func (s *symbols) prefetch(start, end int) {
+	shift := s.packing & 7
+	kernel.Prefetch(s.data[max(start, 0)<<shift>>3 : min(end<<shift>>3+8, len(s.data))])
 }
 
 // ahead returns how many symbols from a and from b on are equal, up to limit.

@@ -141,11 +141,9 @@ func (w *walker) step(pivot int) error {
 	}
 	home := w.segmentAt(pivot)
 	limit, pivotBefore := min(step, home.end-pivot-w.depth), w.before(pivot, home)
-	text, touched := w.symbols, byte(0)
 	for _, position := range w.ascending[:min(count, partItems)] {
-		touched += text.touch(position+w.depth, position+w.depth+min(limit, 1024>>text.packing))
+		w.prefetch(position+w.depth, position+w.depth+min(limit, 2048>>w.packing))
 	}
-	w.touched += touched
 	leavers, maximalUpTo := w.leavers.Items, -1
 	for i, position := range w.ascending {
 		segment, from, reach := w.segmentAt(position), position+w.depth, limit
