@@ -22,6 +22,7 @@ const (
 type packedCounter struct {
 	table    *Table
 	long     bool // if keys have tails
+	ordered  bool // while the entries ascend and have no slots; see ordered.go
 	limit    int  // of entries
 	keys     keyRange
 	slots    memory.Array[uint32] // entry+1, by open addressing
@@ -65,7 +66,7 @@ func (c *packedCounter) key(entry int) key {
 func (c *packedCounter) reset(keys keyRange) error {
 	// Bins are alike, so the last one tells what this one needs.
 	expected := min(max(len(c.entries.Items), c.expected), 1<<15)
-	c.expected = 0
+	c.expected, c.ordered = 0, false
 	c.keys, c.entries.Items, c.tails.Items = keys, c.entries.Items[:0], c.tails.Items[:0]
 	return c.rehash(expected)
 }
@@ -111,6 +112,11 @@ func (c *packedCounter) addBatch() error {
 	b, count := &c.batch, len(c.entries.Items)
 	if c.keys != (keyRange{}) {
 		c.dropOutsiders()
+	}
+	if c.ordered {
+		if taken, err := c.addOrdered(); taken || err != nil {
+			return err
+		}
 	}
 	if c.probe != nil && !c.probe.inserts {
 		return c.lookUp()

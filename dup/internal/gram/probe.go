@@ -20,46 +20,36 @@ func (c *packedCounter) entryCount() int { return len(c.entries.Items) }
 
 func (c *packedCounter) lookUp() error {
 	b, slots, entries, tails := &c.batch, c.slots.Items, c.entries.Items, c.tails.Items
-	long, found := c.long, 0
-	if len(entries) == 0 && !c.probe.inserts {
-		return nil
-	}
+	inserts, long, found := c.probe.inserts, c.long, 0
 	b.weighted = true // the counts move
-	entries, tails = entries[:cap(entries)], tails[:cap(tails)]
 	for i, head := range b.heads[:b.size] {
 		tail := uint64(0)
 		if long {
 			tail = b.tails[i]
 		}
-		// Whether a gram is there cannot be predicted, so only a collision takes a branch.
-		slot, entry := c.home(head, tail), uint32(0)
-		for ; ; slot = (slot + 1) & (len(slots) - 1) {
+		slot := c.home(head, tail)
+		entry := slots[slot]
+		for entry != 0 && (entries[entry-1].head != head || long && tails[entry-1] != tail) {
+			slot = (slot + 1) & (len(slots) - 1)
 			entry = slots[slot]
-			held := entry - isSet(entry)
-			differ := entries[held].head ^ head
-			if long {
-				differ |= tails[held] ^ tail
-			}
-			if differ&-uint64(isSet(entry)) == 0 {
-				break
-			}
 		}
-		if c.probe.inserts && entry == 0 {
-			c.entries.Items = append(c.entries.Items, packedEntry{head: head})
-			entry = uint32(len(c.entries.Items))
+		if entry == 0 {
+			if !inserts {
+				continue
+			}
+			entries = entries[:len(entries)+1]
+			entries[len(entries)-1], entry = packedEntry{head: head}, uint32(len(entries))
 			slots[slot] = entry
 			if long {
-				c.tails.Items = append(c.tails.Items, tail)
+				tails = append(tails, tail)
 			}
 		}
 		c.found[found], b.counts[found] = entry-1, b.counts[i]
-		found += int(isSet(entry))
+		found++
 	}
+	c.entries.Items, c.tails.Items = entries, tails
 	return c.probe.visit(c.found[:found], b.counts[:found])
 }
-
-// isSet is min(entry, 1), which the compiler would make a branch where a load depends on it.
-func isSet(entry uint32) uint32 { return uint32(-uint64(entry) >> 63) }
 
 func (c *packedCounter) addGram(gram []byte) error {
 	var packed [2*wordBases/4 + kernel.Slack]byte

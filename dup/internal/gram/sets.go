@@ -80,6 +80,7 @@ func (s *solver) combine(ctx context.Context, bin int) error {
 		return s.eachSet(bin, 0, add)
 	}
 	s.rewind(bin)
+	s.expectOrder()
 	if err := add(0); err != nil || s.entryCount() == 0 || s.operation == First {
 		return err
 	}

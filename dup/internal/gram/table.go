@@ -105,6 +105,8 @@ var errFull = errors.New("counting table is full")
 type counter interface {
 	// reset empties the table, which from now on ignores grams outside keys.
 	reset(keys keyRange) error
+	// expectOrder follows reset if the grams may well ascend, and no probe will insert.
+	expectOrder()
 	addPieces(records []byte) error
 	addBlock(block []byte) error
 	// addGram is for a probe alone.
