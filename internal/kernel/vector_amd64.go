@@ -4,7 +4,10 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-var useAVX2 = cpu.X86.HasAVX2
+// No processor has AVX2 and BMI2 but no LZCNT.
+var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
+
+const vectorBytes = 32
 
 // Unless it says otherwise, each function returns how many items it did.
 
@@ -116,6 +119,38 @@ func markSetVector(dst []uint64, data []byte, set *ASCIISet) int {
 	markSetAVX2(dst, data, set)
 	return len(dst)
 }
+
+// The comparisons return what the portable ones do, and whether they could run.
+
+func sameBasesVector(packed []byte, a, b, limit int) (int, bool) {
+	if !useAVX2 || (max(a, b)+limit)>>2+vectorBytes >= len(packed) {
+		return 0, false
+	}
+	return sameBasesAVX2(&packed[a>>2], &packed[b>>2], a&3, b&3, limit), true
+}
+
+func sameBytesVector(data []byte, a, b, limit int) (int, bool) {
+	if !useAVX2 || limit <= 0 || max(a, b)+limit+vectorBytes > len(data) {
+		return 0, false
+	}
+	return sameBytesAVX2(&data[a], &data[b], limit), true
+}
+
+func sameBytesBeforeVector(data []byte, a, b, limit int) (int, bool) {
+	if !useAVX2 || limit <= 0 || min(a, b) < limit+vectorBytes {
+		return 0, false
+	}
+	return sameBytesBeforeAVX2(&data[a-1], &data[b-1], limit), true
+}
+
+//go:noescape
+func sameBasesAVX2(a, b *byte, skipA, skipB, limit int) int
+
+//go:noescape
+func sameBytesAVX2(a, b *byte, limit int) int
+
+//go:noescape
+func sameBytesBeforeAVX2(lastA, lastB *byte, limit int) int
 
 //go:noescape
 func markSetAVX2(dst []uint64, data []byte, set *ASCIISet)

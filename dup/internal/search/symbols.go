@@ -1,7 +1,6 @@
 package search
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math/bits"
 
@@ -53,46 +52,22 @@ func (s *symbols) prefetch(start, end int) {
 // ahead returns how many symbols from a and from b on are equal, up to limit.
 func (s *symbols) ahead(a, b, limit int) int {
 	if s.packing == basePacking {
-		return basesAhead(s.data, a, b, limit)
+		return kernel.SameBases(s.data, a, b, limit)
 	}
 	shift := (s.packing - bytePacking) & 3
-	return bytesAhead(s.data[a<<shift:], s.data[b<<shift:], limit<<shift) >> shift
-}
-
-func basesAhead(data []byte, a, b, limit int) int {
-	const step = 28
-	// A step is whole bytes, so the shifts stay.
-	i, j, shiftA, shiftB := a>>2, b>>2, a&3*2, b&3*2
-	for same := 0; same < limit; same, i, j = same+step, i+step/4, j+step/4 {
-		if differ := binary.BigEndian.Uint64(data[i:i+8])<<shiftA ^ binary.BigEndian.Uint64(data[j:j+8])<<shiftB; differ>>(64-2*step) != 0 {
-			return min(same+bits.LeadingZeros64(differ)/2, limit)
-		}
-	}
-	return limit
-}
-
-func bytesAhead(a, b []byte, limit int) int {
-	const leap = 256 // from here on, the library's vector comparison is faster
-	for same := 0; same < limit; same += 8 {
-		if same == leap {
-			for same+leap < limit && bytes.Equal(a[same:same+leap], b[same:same+leap]) {
-				same += leap
-			}
-		}
-		if differ := binary.LittleEndian.Uint64(a[same:same+8]) ^ binary.LittleEndian.Uint64(b[same:same+8]); differ != 0 {
-			return min(same+bits.TrailingZeros64(differ)/8, limit)
-		}
-	}
-	return limit
+	return kernel.SameBytes(s.data, a<<shift, b<<shift, limit<<shift) >> shift
 }
 
 // behind returns how many symbols before a and before b are equal, up to limit.
-func (s *symbols) behind(a, b, limit int) int {
-	shift, step := s.packing&7, s.perWord()
-	drop, same := (64-step<<shift)&63, 0
+func (s *symbols) behind(a, b, limit int) (same int) {
+	if s.packing != basePacking {
+		shift := (s.packing - bytePacking) & 3
+		return kernel.SameBytesBefore(s.data, a<<shift, b<<shift, limit<<shift) >> shift
+	}
+	const step = 28
 	for room := min(a, b) - step; same < limit && same <= room; same += step {
-		if differ := (s.word(a-same-step) ^ s.word(b-same-step)) >> drop; differ != 0 {
-			return min(same+bits.TrailingZeros64(differ)>>shift, limit)
+		if differ := (s.word(a-same-step) ^ s.word(b-same-step)) >> (64 - 2*step); differ != 0 {
+			return min(same+bits.TrailingZeros64(differ)/2, limit)
 		}
 	}
 	for same < limit && s.symbol(a-same-1) == s.symbol(b-same-1) {

@@ -149,8 +149,8 @@ func (w *walker) step(pivot int) error {
 		segment, from, reach := w.segmentAt(position), position+w.depth, limit
 		if position != pivot {
 			reach = w.ahead(pivot+w.depth, from, min(limit, segment.end-from))
-			if pivotBefore == noSymbol || w.before(position, segment) != pivotBefore {
-				maximalUpTo = max(maximalUpTo, reach)
+			if reach > maximalUpTo && (pivotBefore == noSymbol || w.before(position, segment) != pivotBefore) {
+				maximalUpTo = reach
 			}
 		}
 		w.reaches.Items[i] = uint32(reach)
@@ -180,13 +180,13 @@ func (w *walker) step(pivot int) error {
 
 // appendMembers adds those of a node of the present step, ascending.
 func (w *walker) appendMembers(members []int, n node) []int {
-	members = slices.Grow(members, n.count)
-	for i, position := range w.ascending {
-		if w.depth+int(w.reaches.Items[i]) >= n.depth {
-			members = append(members, position)
-		}
+	count, reaches := len(members), w.reaches.Items[:len(w.ascending)]
+	members = slices.Grow(members, len(reaches))[:count+len(reaches)]
+	for i, position := range w.ascending { // who stays cannot be predicted, so all are written
+		members[count] = position
+		count += int(uint(n.depth-w.depth-int(reaches[i])-1) >> 63)
 	}
-	return members
+	return members[:count]
 }
 
 // thin makes the walk go on below a node of the present step with only the members
