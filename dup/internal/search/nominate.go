@@ -76,7 +76,7 @@ func (l *shortlist) trim() {
 	l.nominees.Items = l.nominees.Items[:min(len(l.nominees.Items), l.limit)]
 }
 
-// nominate walks one class and lists the best node of each step. The others differ
+// nominate walks one class and lists the best node of each octave. The others differ
 // from it by less than half their length, so they would not get rows of their own.
 func (l *shortlist) nominate(ctx context.Context, s *searcher, w *walker, class []int) error {
 	kept, admitted := span{len(l.classes.Items), len(l.classes.Items) + len(class)}, false
@@ -99,7 +99,7 @@ func (l *shortlist) nominate(ctx context.Context, s *searcher, w *walker, class 
 	return l.classes.Append(class...)
 }
 
-// bestNode returns the best node of a step that passes the rule, and leaves its members in w.node.
+// bestNode returns the best node of an octave that passes the rule, and leaves its members in w.node.
 func (w *walker) bestNode(order Order) (best node, found bool) {
 	nodes := w.nodes
 	if w.MinFiles > 1 {

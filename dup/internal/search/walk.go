@@ -22,7 +22,7 @@ type branch struct {
 type node struct{ depth, count int }
 
 // A walker finds the maximal repeats within one class of windows. In each step it
-// compares a branch with one member, the pivot, up to twice the depth. Wherever
+// compares a branch with one member, the pivot, up to a few times the depth. Wherever
 // members leave the pivot there is a node, and those that leave together are a new branch.
 type walker struct {
 	*worker
@@ -35,7 +35,7 @@ type walker struct {
 	reaches   memory.Array[uint32] // how far past the depth each matches the pivot
 	leavers   memory.Array[spill.Keyed]
 	scratch   memory.Array[spill.Keyed]
-	nodes     []node // deepest first
+	nodes     []node // deepest first; in visit, those of one octave
 	tandem    int    // the depth that a visitor gave to thin
 	_         [cacheLine]byte
 }
@@ -102,7 +102,7 @@ func (t *Text) oddOneOut(positions []int) int {
 	return -1
 }
 
-// walk calls visit after each step that found nodes. It reorders the class so that a
+// walk calls visit for each octave of a step that has nodes. It reorders the class so that a
 // node's members come first among those of its branch, and stay there.
 func (w *walker) walk(ctx context.Context, class []int, visit func() error) error {
 	w.stack = append(w.stack[:0], branch{members: span{0, len(class)}, depth: w.minLength})
@@ -120,17 +120,37 @@ func (w *walker) walk(ctx context.Context, class []int, visit func() error) erro
 		if err := w.step(w.ascending[pivot]); err != nil {
 			return err
 		}
-		if len(w.nodes) > 0 {
-			if err := visit(); err != nil {
-				return err
-			}
+		if err := w.eachOctave(visit); err != nil {
+			return err
 		}
 		w.split()
 	}
 	return nil
 }
 
-func (w *walker) stepLength() int { return min(w.depth, maxStep) }
+// eachOctave calls visit with the nodes of a step up to twice its depth, then up to twice that, and so on.
+func (w *walker) eachOctave(visit func() error) error {
+	for rest, end := w.nodes, 2*w.depth; len(rest) > 0 && w.tandem == 0; end *= 2 {
+		first := len(rest)
+		for first > 0 && rest[first-1].depth < end {
+			first--
+		}
+		if rest, w.nodes = rest[:first], rest[first:]; len(w.nodes) > 0 {
+			if err := visit(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// stepLength is three octaves of bases or two of wider symbols, since comparing further costs less than another step.
+func (w *walker) stepLength() int {
+	if w.packing == basePacking {
+		return min(7*w.depth, maxStep)
+	}
+	return min(3*w.depth, maxStep)
+}
 
 // step compares the members with the pivot, and lists the leavers and nodes.
 func (w *walker) step(pivot int) error {
