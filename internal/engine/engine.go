@@ -37,6 +37,7 @@ type Env struct {
 	Windows    []int // minimizer windows to try, sparsest first
 	Crowding   int   // how many times the usual number of anchors is too many to search
 	PieceWidth int   // windows that may share an anchor; zero leaves it to the query
+	FewRuns    bool  // runs are known to be too few to be worth finding and leaving out
 
 	OnProgress func(phase string, done, total int64)
 	OnTrace    func(message string)

@@ -101,7 +101,7 @@ func (l *lookup) ask(tile *tile, span stream.Span, data []byte) error {
 		for p := range tile.pieces(grams) {
 			for i := p.first; i < p.end; i++ {
 				start, end := from+tile.offset(i), from+tile.offset(i+l.K)
-				asked[done+i] = question{record: span.Record, start: span.Offset + int64(start), offset: int32(base + start), size: int32(end - start), bin: int32(p.bin)}
+				asked[done+i] = question{record: span.Record, start: span.Offset + int64(start), offset: int32(base + start), size: int32(end - start), bin: int32(p.bin())}
 			}
 		}
 		done += grams

@@ -86,7 +86,12 @@ func (t *tile) offset(symbol int) int {
 }
 
 // A piece is the grams of a tile from first up to end, which all belong to one bin.
-type piece struct{ bin, first, end int }
+type piece struct {
+	first, end int
+	minimizer  uint32
+}
+
+func (p piece) bin() int { return binOf(p.minimizer) }
 
 func (t *tile) pieces(grams int) iter.Seq[piece] {
 	return func(yield func(piece) bool) {
@@ -95,7 +100,7 @@ func (t *tile) pieces(grams int) iter.Seq[piece] {
 		for word, ends := range kernel.RunEnds(t.ends, minimizers) {
 			for ; ends != 0; ends &= ends - 1 {
 				last := word*64 + bits.TrailingZeros64(ends)
-				if !yield(piece{binOf(minimizers[last]), first, last + 1}) {
+				if !yield(piece{first, last + 1, minimizers[last]}) {
 					return
 				}
 				first = last + 1

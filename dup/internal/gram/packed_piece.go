@@ -36,7 +36,7 @@ func filePacked(bins *spill.Bins, t *tile, grams int) error {
 			record[0] = byte((count-1)<<2 | first&3)
 			bases := [maxPieceBytes - 1]byte(t.packed[first>>2:][:maxPieceBytes-1])
 			*(*[maxPieceBytes - 1]byte)(record[1:]) = bases
-			bins.Commit(p.bin, 1+packedBytes(first&3, count, t.K))
+			bins.Commit(p.bin(), 1+packedBytes(first&3, count, t.K))
 		}
 	}
 	return nil

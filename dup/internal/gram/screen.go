@@ -75,13 +75,13 @@ func (s *screener) screen(data []byte, hits *Hits) {
 	hits.Windows = int64(max(t.Unit.Count(data)-t.K+1, 0))
 	for _, grams := range s.tile.over(data) {
 		for p := range s.tile.pieces(grams) {
-			for i := range s.sections[p.bin] {
+			for i := range s.sections[p.bin()] {
 				if t.packed() {
-					s.addPacked(&s.sections[p.bin][i], p, hits)
+					s.addPacked(&s.sections[p.bin()][i], p, hits)
 					continue
 				}
 				for gram := p.first; gram < p.end; gram++ {
-					if s.hasText(&s.sections[p.bin][i], s.tile.data[s.tile.offset(gram):s.tile.offset(gram+t.K)]) {
+					if s.hasText(&s.sections[p.bin()][i], s.tile.data[s.tile.offset(gram):s.tile.offset(gram+t.K)]) {
 						hits.Found++
 					}
 				}

@@ -20,7 +20,7 @@ func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, e
 	}
 	env := *t.env
 	env.BinBytes /= 2 // for the pieces, and half as much for the marks
-	pieces, err := gram.Partition(ctx, &env, t.source(), gram.Settings{K: marking.Length, Unit: t.unit}, gram.Detail{Places: gram.AllPlaces})
+	pieces, err := gram.PartitionRecurring(ctx, &env, t.source(), t.size, gram.Settings{K: marking.Length, Unit: t.unit})
 	if err != nil {
 		return err
 	}

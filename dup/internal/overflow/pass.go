@@ -7,7 +7,6 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/search"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 	"github.com/reprise/reprise/internal/spill"
@@ -39,9 +38,9 @@ type worker struct {
 }
 
 // piece returns the one that a record of the small text holds.
-func (w *worker) piece(record int) piece { return w.pieces.Items[w.order.Items[record].Ref] }
+func (w *worker) piece(record int) *piece { return &w.pieces.Items[w.order.Items[record].Ref] }
 
-func (w *worker) text(at piece) []byte { return w.texts.Items[at.offset:][:at.size] }
+func (w *worker) text(at *piece) []byte { return w.texts.Items[at.offset:][:at.size] }
 
 // place returns positions of the small text as bytes of the whole.
 func (w *worker) place(small *search.Text, start, end int) Interval {
@@ -52,7 +51,7 @@ func (w *worker) place(small *search.Text, start, end int) Interval {
 
 // run gives to marked the pieces whose copies show that all their windows are marked. That
 // keeps a text that recurs a million times from filling its bin. The others go to search.
-func (p pass) run(ctx context.Context, marked func(*worker, piece) error, visit func(*worker, *search.Text) error) error {
+func (p *pass) run(ctx context.Context, marked func(*worker, piece) error, visit func(*worker, *search.Text) error) error {
 	const growth, cacheBytes = 4, 2 << 20 // how much larger pieces are than their text, and how many stay in the cache
 	binsAtOnce := min(max(min(p.env.TableBytes/2, cacheBytes)*spill.BinCount/(growth*p.size+1), 1), spill.BinCount)
 	tasks, workers := (spill.BinCount+binsAtOnce-1)/binsAtOnce, make([]worker, p.env.Threads)
@@ -92,7 +91,7 @@ func (p pass) run(ctx context.Context, marked func(*worker, piece) error, visit 
 	})
 }
 
-func (p pass) add(w *worker, at piece, data []byte, marked func(*worker, piece) error) error {
+func (p *pass) add(w *worker, at piece, data []byte, marked func(*worker, piece) error) error {
 	if err := w.makeRoom(); err != nil {
 		return err
 	}
@@ -120,7 +119,7 @@ func (p pass) add(w *worker, at piece, data []byte, marked func(*worker, piece) 
 func (w *worker) slot(hash uint64, data []byte) *uint32 {
 	for i := hash >> 8; ; i++ {
 		slot := &w.slots.Items[i&uint64(len(w.slots.Items)-1)]
-		if *slot == 0 || w.pieces.Items[*slot-1].hash == hash && bytes.Equal(w.text(w.pieces.Items[*slot-1]), data) {
+		if *slot == 0 || w.pieces.Items[*slot-1].hash == hash && bytes.Equal(w.text(&w.pieces.Items[*slot-1]), data) {
 			return slot
 		}
 	}
@@ -136,29 +135,33 @@ func (w *worker) makeRoom() error {
 	clear(w.slots.Items)
 	for i, at := range w.pieces.Items {
 		if at.copies > 0 {
-			*w.slot(at.hash, w.text(at)) = uint32(i + 1)
+			*w.slot(at.hash, w.text(&at)) = uint32(i + 1)
 		}
 	}
 	return nil
 }
 
 // load makes a record of each piece, in input order.
-func (p pass) load(ctx context.Context, w *worker) (*search.Text, error) {
+func (p *pass) load(ctx context.Context, w *worker) (*search.Text, error) {
 	count := len(w.pieces.Items)
 	if err := w.order.Resize(2 * count); err != nil {
 		return nil, err
 	}
-	for i, at := range w.pieces.Items {
-		w.order.Items[i] = spill.Keyed{Key: uint64(at.start), Ref: i}
+	size, inLong := 0, 0
+	for i := range w.pieces.Items {
+		at := &w.pieces.Items[i]
+		w.order.Items[i], size = spill.Keyed{Key: uint64(at.start), Ref: i}, size+at.size
+		if at.size > 2*p.marking.Length {
+			inLong += at.size
+		}
 	}
 	spill.SortKeyed(w.order.Items[:count], w.order.Items[count:])
 	env := *p.env
 	env.Threads, env.OnProgress, env.OnTrace = 1, nil, nil
-	return search.Load(ctx, &env, stream.Source{Unit: p.unit, Pieces: func(yield func(stream.Piece, error) bool) {
-		for record := range count {
-			if at := w.piece(record); !yield(stream.Piece{Data: w.text(at), NewRecord: true, File: at.file}, nil) {
-				return
-			}
-		}
-	}}, len(w.texts.Items), false)
+	// A run has one minimizer throughout, so only a long piece can hold a long one.
+	env.FewRuns = inLong < size/16
+	return search.Join(ctx, &env, p.unit, count, size, func(record int) ([]byte, int) {
+		at := w.piece(record)
+		return w.text(at), at.file
+	})
 }

@@ -25,6 +25,9 @@ const (
 // findHoles sets the holes for windows of a length. As no period exceeds that, a class
 // has at most one member in each period of a run.
 func (s *searcher) findHoles(ctx context.Context, length int) error {
+	if s.env.FewRuns {
+		return nil
+	}
 	runs, err := s.runsOnAllStrands(ctx, length+2*maxHolePeriod, min(length, maxHolePeriod))
 	defer runs.Free()
 	if err != nil {

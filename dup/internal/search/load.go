@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -15,17 +16,36 @@ import (
 
 // Load reads a source into memory. sizeHint, if not zero, is about its size in bytes.
 func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint int, bothStrands bool) (*Text, error) {
+	if sizeHint > 0 { // on a small input, touching large buffers costs more than they save
+		env.BatchBytes = min(env.BatchBytes, max(sizeHint/64, 32<<10))
+	}
+	return build(ctx, env, source.Unit, sizeHint, bothStrands, func(t *Text) error {
+		return stream.Scan[struct{}]{Finish: func(batch *stream.Batch, _ *struct{}) error { return t.addBatch(batch) }}.Run(ctx, env, source)
+	})
+}
+
+// Join is Load for records that are in memory already, whole and folded. Each comes with its file.
+func Join(ctx context.Context, env *engine.Env, unit stream.Unit, count, size int, recordAt func(i int) (data []byte, file int)) (*Text, error) {
+	return build(ctx, env, unit, size, false, func(t *Text) error {
+		err := cmp.Or(t.records.Grow(count), t.segments.Grow(count))
+		for i := 0; i < count && err == nil; i++ {
+			data, file := recordAt(i)
+			t.records.Items = append(t.records.Items, record{t.size, file})
+			err = t.addToRecord(data)
+		}
+		return err
+	})
+}
+
+func build(ctx context.Context, env *engine.Env, unit stream.Unit, sizeHint int, bothStrands bool, addRecords func(*Text) error) (*Text, error) {
 	t := &Text{
 		env:          env,
-		unit:         source.Unit,
+		unit:         unit,
 		symbols:      symbols{packing: bytePacking},
 		store:        memory.NewArray[byte](env.Budget),
 		segmentMarks: memory.NewArray[int](env.Budget),
 		segments:     memory.NewArray[span](env.Budget),
 		records:      memory.NewArray[record](env.Budget),
-	}
-	if sizeHint > 0 { // on a small input, touching large buffers costs more than they save
-		env.BatchBytes = min(env.BatchBytes, max(sizeHint/64, 32<<10))
 	}
 	if t.unit == stream.DNA {
 		t.packing = basePacking
@@ -39,7 +59,7 @@ func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint i
 	if bothStrands {
 		strands = 2
 	}
-	if err := t.load(ctx, source, sizeHint, strands); err != nil {
+	if err := t.load(ctx, addRecords, sizeHint, strands); err != nil {
 		if limit, ok := errors.AsType[*memory.LimitError](err); ok {
 			limit.Need = max(limit.Need, t.usualNeed(strands*max(t.forward, sizeHint)))
 		}
@@ -50,13 +70,11 @@ func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint i
 	return t, nil
 }
 
-func (t *Text) load(ctx context.Context, source stream.Source, sizeHint, strands int) error {
+func (t *Text) load(ctx context.Context, addRecords func(*Text) error, sizeHint, strands int) error {
 	if expected := t.bytes(strands*sizeHint) + kernel.Slack; expected < t.env.Budget.Available()/2 {
 		_ = t.store.Grow(expected) // if this fails, so will a later Grow
 	}
-	err := stream.Scan[struct{}]{
-		Finish: func(batch *stream.Batch, _ *struct{}) error { return t.addBatch(batch) },
-	}.Run(ctx, t.env, source)
+	err := addRecords(t)
 	t.forward = t.size
 	if err != nil {
 		return err
