@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"unicode/utf8"
 
@@ -259,7 +260,7 @@ func (s sample) strained(t *testing.T, random *rand.Rand) Options {
 		tune: func(env *engine.Env) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			pick := func(choices ...int) int { return choices[random.IntN(len(choices))] }
-			env.Hasher = hashing.NewSeeded(seed)
+			env.Hasher = sync.OnceValue(func() *hashing.Hasher { return hashing.NewSeeded(seed) })
 			env.HashMask = []uint64{^uint64(0), 0, 0x8000000000000300, 0xc000000000003f00}[random.IntN(4)]
 			env.BatchBytes, env.ProbeItems = pick(1, 7, 40, 4096), pick(1, 4096)
 			env.StageBytes, env.BinBytes = pick(200, 1<<16), pick(1, 1<<15, 1<<20)

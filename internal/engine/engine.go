@@ -5,6 +5,7 @@ package engine
 
 import (
 	"fmt"
+	"sync"
 
 	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/memory"
@@ -23,7 +24,7 @@ type Env struct {
 	Budget    *memory.Budget
 	TempDir   string
 	Prefilter bool
-	Hasher    *hashing.Hasher
+	Hasher    func() *hashing.Hasher // made at its first use, which many small queries never reach
 	// HashMask selects the bits of every hash that take part in comparisons.
 	HashMask uint64
 
@@ -54,7 +55,7 @@ func New(threads int, limit int64) (*Env, error) {
 		Threads:    threads,
 		Budget:     memory.NewBudget(limit),
 		Prefilter:  true,
-		Hasher:     hashing.New(),
+		Hasher:     sync.OnceValue(hashing.New),
 		HashMask:   ^uint64(0),
 		TextBytes:  int(limit),
 		BatchBytes: min(share/128, 256<<10),

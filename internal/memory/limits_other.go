@@ -4,4 +4,4 @@ package memory
 
 import "math"
 
-func softLimits() uint64 { return math.MaxInt64 }
+func processLimit() uint64 { return math.MaxInt64 }

@@ -15,10 +15,7 @@ var Allowed = sync.OnceValue(func() int64 {
 	if err != nil {
 		allowed = assumedMachine
 	}
-	if limit, err := memlimit.FromCgroup(); err == nil {
-		allowed = min(allowed, limit)
-	}
-	return int64(min(allowed, softLimits()))
+	return int64(min(allowed, processLimit()))
 })
 
 // DefaultLimit returns the share of Allowed that a run takes unless told otherwise.

@@ -45,7 +45,7 @@ const textRefBits = 40
 
 // NewIndex reads the table into memory, or says how much that would take. The Index must be closed.
 func (t *Table) NewIndex(ctx context.Context) (*Index, error) {
-	x := &Index{table: t, stores: make([]indexStore, t.env.Threads), multiplier: (t.env.Hasher.Sum([]byte("index")).Uint64() | 1) & t.env.HashMask}
+	x := &Index{table: t, stores: make([]indexStore, t.env.Threads), multiplier: (t.env.Hasher().Sum([]byte("index")).Uint64() | 1) & t.env.HashMask}
 	for i := range x.stores {
 		x.stores[i] = indexStore{index: x, slots: memory.NewArray[uint64](t.env.Budget), texts: memory.NewArray[byte](t.env.Budget), sieves: memory.NewArray[uint64](t.env.Budget)}
 	}

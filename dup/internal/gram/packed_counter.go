@@ -45,7 +45,7 @@ func newPackedCounter(t *Table) *packedCounter {
 		table: t, long: t.K > wordBases, limit: min(t.env.TableBytes/packedEntryCost, maxEntries), batch: kmerBatch{weighted: true},
 		slots: memory.NewArray[uint32](budget), entries: memory.NewArray[packedEntry](budget),
 		tails: memory.NewArray[uint64](budget), order: memory.NewArray[spill.Keyed](budget),
-		multiplier: (t.env.Hasher.Sum([]byte("multiplier")).Uint64() | 1) & t.env.HashMask,
+		multiplier: (t.env.Hasher().Sum([]byte("multiplier")).Uint64() | 1) & t.env.HashMask,
 	}
 }
 

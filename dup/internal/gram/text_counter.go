@@ -66,7 +66,7 @@ func newTextCounter(t *Table) *textCounter {
 	budget := t.env.Budget
 	return &textCounter{
 		table: t, slots: memory.NewArray[uint32](budget), entries: memory.NewArray[textEntry](budget),
-		texts: memory.NewArray[byte](budget), seenIn: map[entryInFile]struct{}{}, index: t.env.Hasher.NewIndex(nil, 1),
+		texts: memory.NewArray[byte](budget), seenIn: map[entryInFile]struct{}{}, index: t.env.Hasher().NewIndex(nil, 1),
 	}
 }
 

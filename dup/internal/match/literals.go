@@ -41,7 +41,7 @@ func (t *literalTable) hash(text []byte) uint64 {
 	if t.env.Screens(len(text)) {
 		return t.env.ScreenKey(text)
 	}
-	return t.env.Key(t.env.Hasher.Sum(text))
+	return t.env.Key(t.env.Hasher().Sum(text))
 }
 
 // find returns the slot of the node with that hash for which same is true, or an empty one.

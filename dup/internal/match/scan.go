@@ -154,7 +154,7 @@ func (s *scanner) hash(start, end int) uint64 {
 		return s.env.ScreenKey(s.batch.Data[start:end])
 	}
 	if s.index == nil {
-		s.index = s.env.Hasher.NewIndex(nil, 1)
+		s.index = s.env.Hasher().NewIndex(nil, 1)
 	}
 	if !s.indexed {
 		s.index.Reset(s.batch.Data, 1)

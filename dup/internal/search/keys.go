@@ -43,11 +43,11 @@ func (t *Text) newKeyMaker(length, windows, stretches int, screen bool) keyMaker
 	case stretches <= (t.bytes(t.size)-t.hashedWhole)/t.digits(length):
 		t.hashedWhole += stretches * t.digits(length)
 	case isDNA:
-		t.index = t.env.Hasher.NewPackedIndex(t.data[:t.bytes(t.size)], t.env.Threads)
+		t.index = t.env.Hasher().NewPackedIndex(t.data[:t.bytes(t.size)], t.env.Threads)
 	default:
-		t.index = t.env.Hasher.NewIndex(t.window(0, t.size), t.env.Threads)
+		t.index = t.env.Hasher().NewIndex(t.window(0, t.size), t.env.Threads)
 	}
-	keys.roller = t.env.Hasher.NewRoller(t.digits(length))
+	keys.roller = t.env.Hasher().NewRoller(t.digits(length))
 	return keys
 }
 
@@ -78,7 +78,7 @@ func (k *keyMaker) key(position int) uint64 {
 
 func (k *keyMaker) sumWhole(position int) (sum hashing.Fingerprint) {
 	if k.packing != basePacking {
-		return k.env.Hasher.Sum(k.window(position, k.length))
+		return k.env.Hasher().Sum(k.window(position, k.length))
 	}
 	var digits [256]byte
 	for end := position + k.length; position < end; position += len(digits) {
@@ -86,7 +86,7 @@ func (k *keyMaker) sumWhole(position int) (sum hashing.Fingerprint) {
 		for i := range part {
 			part[i] = k.data[(position+i)>>2] >> (6 - (position+i)&3*2) & 3
 		}
-		sum = k.env.Hasher.Append(sum, part)
+		sum = k.env.Hasher().Append(sum, part)
 	}
 	return sum
 }
