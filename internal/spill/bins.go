@@ -37,7 +37,7 @@ type Bins struct {
 	env     *engine.Env
 	stage   memory.Array[byte]
 	staged  memory.Array[stagedRecord]
-	ordered memory.Array[stagedRecord]
+	ordered memory.Array[stagePlace]
 
 	held      memory.Array[byte]
 	runStarts []int // in held
@@ -55,10 +55,10 @@ type Reading func(visit func(records []byte) error) error
 // A Condenser writes records that mean the same as those it reads, and may be fewer.
 type Condenser func(read Reading, write func(records []byte) error) error
 
-type stagedRecord struct {
-	offset, size uint32
-	bin          uint16
-}
+// A stagedRecord follows the one before it in the stage.
+type stagedRecord struct{ size, bin uint32 }
+
+type stagePlace struct{ offset, size uint32 }
 
 type extent struct {
 	offset int64
@@ -72,7 +72,7 @@ func NewBins(env *engine.Env) *Bins {
 		env:     env,
 		stage:   memory.NewArray[byte](env.Budget),
 		staged:  memory.NewArray[stagedRecord](env.Budget),
-		ordered: memory.NewArray[stagedRecord](env.Budget),
+		ordered: memory.NewArray[stagePlace](env.Budget),
 		held:    memory.NewArray[byte](env.Budget),
 		binEnds: memory.NewArray[uint32](env.Budget),
 		file:    tempfile.New(env.TempDir),
@@ -110,9 +110,8 @@ func (b *Bins) Next() []byte { return b.stage.Items[len(b.stage.Items):cap(b.sta
 
 // Commit adds the first size bytes of Next to a bin.
 func (b *Bins) Commit(bin, size int) {
-	offset := len(b.stage.Items)
-	b.stage.Items = b.stage.Items[:offset+size]
-	b.staged.Items = append(b.staged.Items, stagedRecord{uint32(offset), uint32(size), uint16(bin)})
+	b.stage.Items = b.stage.Items[:len(b.stage.Items)+size]
+	b.staged.Items = append(b.staged.Items, stagedRecord{uint32(size), uint32(bin)})
 }
 
 // Seal ends the adding. After it, cursors may read concurrently.
@@ -178,18 +177,22 @@ func (b *Bins) sortStage() error {
 		bytes += ends[bin]
 		ends[bin] = bytes
 	}
-	ordered := b.ordered.Items
+	ordered, offset := b.ordered.Items, uint32(0)
 	for _, r := range b.staged.Items {
-		ordered[next[r.bin%BinCount]] = r
+		ordered[next[r.bin%BinCount]], offset = stagePlace{offset, r.size}, offset+r.size
 		next[r.bin%BinCount]++
 	}
 	src, dst, at := b.stage.Items[:cap(b.stage.Items)], b.held.Items[start:cap(b.held.Items)], uint32(0)
 	for _, r := range ordered {
-		if r.size <= Padding { // a copy of fixed size needs no call
-			record := [Padding]byte(src[r.offset:])
-			*(*[Padding]byte)(dst[at:]) = record
-		} else {
-			copy(dst[at:], src[r.offset:r.offset+r.size])
+		from, to := src[r.offset:], dst[at:]
+		switch { // a copy of fixed size needs no call
+		case r.size <= Padding/2:
+			*(*[Padding / 2]byte)(to) = [Padding / 2]byte(from)
+		case r.size <= Padding:
+			record := [Padding]byte(from)
+			*(*[Padding]byte)(to) = record
+		default:
+			copy(to, from[:r.size])
 		}
 		at += r.size
 	}

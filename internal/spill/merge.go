@@ -107,7 +107,9 @@ func (h *head) before(other *head) bool {
 
 // merge passes on batches of records, each record after its size, as a run holds them.
 func merge(ctx context.Context, cursors []cursor, visit func(batch []byte) error) error {
-	var heap []head
+	// Spare items on both sides keep the heap out of the cache lines that visit reads on another core.
+	const spare = 3
+	heap := make([]head, spare, len(cursors)+2*spare)[spare:]
 	for _, c := range cursors {
 		record, err := c.next()
 		if err != nil {

@@ -64,7 +64,7 @@ func (s *Sorter) Add(record []byte) error {
 	}
 	offset := len(s.records.Items)
 	s.records.Items = append(binary.LittleEndian.AppendUint32(s.records.Items, uint32(len(record))), record...)
-	if err := s.index.Append(Keyed{s.key(offset, 0), offset}); err != nil {
+	if err := s.index.Append(Keyed{Ref: offset}); err != nil {
 		return err
 	}
 	if s.keep > 0 && (len(s.index.Items)-minBacklog)/2 > s.keep {
@@ -127,6 +127,9 @@ func keyOf(data []byte) uint64 {
 func (s *Sorter) sort() error {
 	if err := s.scratch.Resize(len(s.index.Items)); err != nil {
 		return err
+	}
+	for i, it := range s.index.Items { // not in Add, where the load would wait for the copy
+		s.index.Items[i].Key = s.key(it.Ref, 0)
 	}
 	s.sortFrom(s.index.Items, 0)
 	if s.keep > 0 && len(s.index.Items) >= s.keep {

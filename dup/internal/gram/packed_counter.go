@@ -228,9 +228,9 @@ func (c *packedCounter) writeRows(rows *rowWriter) error {
 		if !rows.wants(e.count) {
 			continue
 		}
-		k := c.key(entry)
-		binary.BigEndian.PutUint64(gram[:], k.head)
-		binary.BigEndian.PutUint64(gram[8:], k.tail)
+		if binary.BigEndian.PutUint64(gram[:], e.head); c.long {
+			binary.BigEndian.PutUint64(gram[8:], c.tails.Items[entry])
+		}
 		if err := rows.add(0, gram[:(c.table.K+3)/4], e.count, nil); err != nil {
 			return err
 		}
