@@ -19,7 +19,7 @@ const (
 	maxPieceBytes = 1 + (3+maxPieceGrams+2*wordBases+2)/4
 )
 
-func packedBytes(skip, grams, k int) int { return (skip + grams + k + 2) / 4 }
+func packedBytes(skip, grams, k int) int { return (skip + grams + k + 2) >> 2 }
 
 func cutWeight(records []byte) (weight uint64, rest []byte) {
 	weight, size := binary.Uvarint(records[1:])
@@ -32,10 +32,11 @@ func filePacked(bins *spill.Bins, t *tile, grams int) error {
 	}
 	for p := range t.pieces(grams) {
 		for first := p.first; first < p.end; first += maxPieceGrams {
-			count, record := min(p.end-first, maxPieceGrams), bins.Next()
+			count := min(p.end-first, maxPieceGrams)
+			record, bases := (*[maxPieceBytes]byte)(bins.Next()), (*[maxPieceBytes - 1]byte)(t.packed[first>>2:][:maxPieceBytes-1])
 			record[0] = byte((count-1)<<2 | first&3)
-			bases := [maxPieceBytes - 1]byte(t.packed[first>>2:][:maxPieceBytes-1])
-			*(*[maxPieceBytes - 1]byte)(record[1:]) = bases
+			*(*[16]byte)(record[1:]) = [16]byte(bases[:16])
+			*(*[16]byte)(record[17:]) = [16]byte(bases[16:])
 			bins.Commit(p.bin(), 1+packedBytes(first&3, count, t.K))
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/spill"
 )
 
@@ -67,27 +66,40 @@ func (t *pieceTally) condense(read spill.Reading, write func(records []byte) err
 
 // take moves the first pieces to the batch, or to t.records if they are too long, and returns the rest.
 func (t *pieceTally) take(records []byte) []byte {
-	b, k, size := &t.batch, t.table.K, 0
-	for end := t.taken + batchKmers; t.taken < end && len(records) > 0; t.taken++ {
-		weight, piece := uint64(1), records
-		if piece[0] == weightMark {
-			weight, piece = cutWeight(piece)
+	b, k, size, at, taken := &t.batch, t.table.K, 0, 0, 0
+	padded := records[:cap(records)]
+	for ; taken < batchKmers && at < len(records); taken++ {
+		start, weight := at, uint64(1)
+		if records[at] == weightMark {
+			var rest []byte
+			weight, rest = cutWeight(records[at:])
+			at = len(records) - len(rest)
 		}
-		skip, grams := int(piece[0]&3), int(piece[0]>>2)+1
-		rest := piece[1+packedBytes(skip, grams, k):]
-		if bases := grams + k - 1; bases <= tallyBases {
-			b.heads[size] = kernel.BasesAt(piece[1:cap(piece)], skip) & topBases(bases)
-			b.tails[size] = kernel.BasesAt(piece[1:cap(piece)], skip+wordBases)&topBases(max(bases-wordBases, 0)) | uint64(grams-1)
-			b.counts[size] = weight
-			size++
-		} else {
-			t.records, t.passed = append(t.records, records[:len(records)-len(rest)]...), t.passed+1
+		piece := (*[1 + 2*8]byte)(padded[at : at+1+2*8])
+		skip, lastGram := uint(piece[0]&3), uint(piece[0]>>2)
+		bases := lastGram + uint(k)
+		at += 1 + int(skip+bases+3)>>2
+		if bases > tallyBases {
+			t.records, t.passed = append(t.records, records[start:at]...), t.passed+1
+			continue
 		}
-		records = rest
+		head, tail, masks := binary.BigEndian.Uint64(piece[1:]), binary.BigEndian.Uint64(piece[9:]), &pieceMasks[bases]
+		b.heads[size] = (head<<(2*skip) | tail>>1>>(63-2*skip)) & masks[0]
+		b.tails[size] = tail<<(2*skip)&masks[1] | uint64(lastGram)
+		b.counts[size] = weight
+		size++
 	}
-	b.size = size
-	return records
+	b.size, t.taken = size, t.taken+taken
+	return records[at:]
 }
+
+// pieceMasks has, for a number of bases, their bits in two words.
+var pieceMasks = func() (masks [tallyBases + 1][2]uint64) {
+	for bases := range masks {
+		masks[bases] = [2]uint64{topBases(bases), topBases(max(bases-wordBases, 0))}
+	}
+	return masks
+}()
 
 func (t *pieceTally) add(write func([]byte) error) error {
 	err := t.addBatch()
