@@ -28,6 +28,7 @@ type memoryCursor struct {
 	sorter  *Sorter
 	fetched int
 	ahead   [lookahead][]byte
+	spelled [lookahead][2 * keyBytes]byte
 	pending [][]byte
 }
 
@@ -39,10 +40,12 @@ func (c *memoryCursor) next() ([]byte, error) {
 			return nil, nil
 		}
 		for _, item := range items[:len(c.pending)] {
-			kernel.Prefetch(c.sorter.records.Items[item.Ref:][:sizeBytes+keyBytes])
+			if item.Ref >= 0 {
+				kernel.Prefetch(c.sorter.records.Items[item.Ref:][:sizeBytes+keyBytes])
+			}
 		}
 		for i := range c.pending {
-			c.pending[i] = c.sorter.record(items[i].Ref)
+			c.pending[i] = c.sorter.record(items[i], &c.spelled[i])
 		}
 	}
 	record := c.pending[0]

@@ -15,6 +15,9 @@ import (
 const (
 	keyBytes  = 8
 	sizeBytes = 4
+	// inlineBytes is the longest record that its Keyed holds whole, as most rows of k-mers
+	// are. Ref is then the inverse of its size and of the seven bytes after the key.
+	inlineBytes = 15
 	// keyedCost is a record's place in the index and in its scratch copy.
 	keyedCost = 32
 	// minBacklog is how many records may gather beyond those to keep before they are trimmed.
@@ -27,7 +30,7 @@ type Sorter struct {
 	env     *engine.Env
 	keep    int
 	cutoff  []byte             // the last record kept by a trim
-	records memory.Array[byte] // each after its size
+	records memory.Array[byte] // the long ones, each after its size
 	index   memory.Array[Keyed]
 	scratch memory.Array[Keyed]
 	file    *tempfile.File
@@ -59,14 +62,19 @@ func (s *Sorter) Add(record []byte) error {
 			return err
 		}
 	}
-	if err := s.records.Grow(sizeBytes + len(record) + keyBytes); err != nil {
+	if err := s.index.Grow(1); err != nil {
 		return err
 	}
-	offset := len(s.records.Items)
-	s.records.Items = append(binary.LittleEndian.AppendUint32(s.records.Items, uint32(len(record))), record...)
-	if err := s.index.Append(Keyed{Ref: offset}); err != nil {
-		return err
+	it := Keyed{wordOf(record), len(s.records.Items)}
+	if len(record) <= inlineBytes {
+		it.Ref = ^(len(record)<<56 | int(wordOf(record[min(keyBytes, len(record)):])>>8))
+	} else {
+		if err := s.records.Grow(sizeBytes + len(record) + keyBytes); err != nil {
+			return err
+		}
+		s.records.Items = append(binary.LittleEndian.AppendUint32(s.records.Items, uint32(len(record))), record...)
 	}
+	s.index.Items = append(s.index.Items, it)
 	if s.keep > 0 && (len(s.index.Items)-minBacklog)/2 > s.keep {
 		return s.sort()
 	}
@@ -108,15 +116,37 @@ func (s *Sorter) freeMemory() {
 	s.scratch.Free()
 }
 
-func (s *Sorter) record(offset int) []byte {
+// record spells an inline one out in spelled.
+func (s *Sorter) record(it Keyed, spelled *[2 * keyBytes]byte) []byte {
+	if it.Ref >= 0 {
+		return s.stored(it.Ref)
+	}
+	binary.BigEndian.PutUint64(spelled[:], it.Key)
+	binary.BigEndian.PutUint64(spelled[keyBytes:], uint64(^it.Ref)<<8)
+	return spelled[:^it.Ref>>56]
+}
+
+func (s *Sorter) stored(offset int) []byte {
 	data := s.records.Items[offset:]
 	return data[sizeBytes:][:binary.LittleEndian.Uint32(data)]
 }
 
-// key returns the bytes of a record from depth on, padded with zeros.
-func (s *Sorter) key(offset, depth int) uint64 {
-	record := s.record(offset)
-	return keyOf(record[min(depth, len(record)):])
+// keyAt returns the bytes of a record from a depth past its first key, padded with zeros, and whether it has any there.
+func (s *Sorter) keyAt(ref, depth int) (key uint64, reaches bool) {
+	if ref < 0 {
+		return uint64(^ref) << 8 << (8 * (depth - keyBytes)), depth < ^ref>>56
+	}
+	record := s.stored(ref)
+	return keyOf(record[min(depth, len(record)):]), depth < len(record)
+}
+
+// wordOf is keyOf for bytes that were just written in pieces, for which one wide load would wait.
+func wordOf(data []byte) (word uint64) {
+	data = data[:min(len(data), keyBytes)]
+	for _, c := range data {
+		word = word<<8 | uint64(c)
+	}
+	return word << (8 * (keyBytes - len(data)))
 }
 
 // keyOf needs keyBytes of capacity.
@@ -128,13 +158,10 @@ func (s *Sorter) sort() error {
 	if err := s.scratch.Resize(len(s.index.Items)); err != nil {
 		return err
 	}
-	for i, it := range s.index.Items { // not in Add, where the load would wait for the copy
-		s.index.Items[i].Key = s.key(it.Ref, 0)
-	}
 	s.sortFrom(s.index.Items, 0)
 	if s.keep > 0 && len(s.index.Items) >= s.keep {
 		s.index.Items = s.index.Items[:s.keep]
-		s.cutoff = slices.Clone(s.record(s.index.Items[s.keep-1].Ref))
+		s.cutoff = slices.Clone(s.record(s.index.Items[s.keep-1], new([2 * keyBytes]byte)))
 	}
 	return nil
 }
@@ -158,10 +185,10 @@ func (s *Sorter) sortFrom(items []Keyed, depth int) {
 }
 
 func (s *Sorter) breakTies(ties []Keyed, depth int) {
-	for ; depth < len(s.record(ties[0].Ref)); depth += keyBytes {
+	for reaches := true; reaches; depth += keyBytes {
 		var differing uint64
 		for i := range ties {
-			ties[i].Key = s.key(ties[i].Ref, depth)
+			ties[i].Key, reaches = s.keyAt(ties[i].Ref, depth)
 			differing |= ties[i].Key ^ ties[0].Key
 		}
 		if differing != 0 {
