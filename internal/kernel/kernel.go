@@ -85,7 +85,7 @@ var fourBases = func() (table [256][4]byte) {
 // UnpackBases writes four letters to dst for each packed byte.
 func UnpackBases(dst, packed []byte) {
 	for i, four := range packed {
-		*(*[4]byte)(dst[4*i:]) = fourBases[four]
+		*(*[4]byte)(dst[4*i : 4*i+4 : 4*i+4]) = fourBases[four]
 	}
 }
 

@@ -34,7 +34,7 @@ func (p gramPrinter) tsvGroup() dup.Grouping {
 
 // ShowsExamples reports whether masked grams come with their first occurrence.
 // Piped text never does: it is two columns, whatever the flags.
-func (s Style) ShowsExamples() bool { return s.Masked && (s.Format != Text || s.Terminal) }
+func (s *Style) ShowsExamples() bool { return s.Masked && (s.Format != Text || s.Terminal) }
 
 func (p gramPrinter) Places() uint64 {
 	switch {

@@ -103,7 +103,9 @@ func (t *Table) decodeRow(row *Row, r []byte, byCount bool) {
 		r = r[1+size:]
 	}
 	if size := (t.K + 3) / 4; t.packed() {
-		row.Text = resized(row.Text, t.K)
+		if len(row.Text) != t.K {
+			row.Text = resized(row.Text, t.K)
+		}
 		kernel.UnpackBases(row.Text[:4*size], r[:size])
 		r = r[size:]
 	} else {
