@@ -33,7 +33,7 @@ type tile struct {
 	Settings
 	m      int
 	data   []byte
-	starts []int  // of each symbol and the end, unless symbols are bytes
+	starts []int  // of each symbol and the end, or none if each is a byte
 	packed []byte // the bases, if they are DNA
 
 	values []uint64
@@ -49,11 +49,11 @@ func newTile(s Settings) tile { return tile{Settings: s, m: merLength(s)} }
 // load takes as much of data as fits and returns the number of grams in it.
 func (t *tile) load(data []byte) (grams int) {
 	symbols := max(tileGrams, t.K) + t.K - 1
-	if t.Unit.OneByte() {
-		t.data = data[:min(symbols, len(data))]
+	t.data, t.starts = data[:min(symbols, len(data))], t.starts[:0]
+	if t.Unit.OneByte() || t.Unit == stream.Chars && stream.ASCIIPrefix(t.data) == len(t.data) {
 		return len(t.data) - t.K + 1
 	}
-	t.starts = append(t.starts[:0], 0)
+	t.starts = append(t.starts, 0)
 	end := 0
 	for end < len(data) && len(t.starts) <= symbols {
 		end += t.Unit.First(data[end:])
@@ -79,7 +79,7 @@ func (t *tile) over(data []byte) iter.Seq2[int, int] {
 
 // offset returns where a symbol starts in the tile's data.
 func (t *tile) offset(symbol int) int {
-	if t.Unit.OneByte() {
+	if len(t.starts) == 0 {
 		return symbol
 	}
 	return t.starts[symbol]

@@ -250,13 +250,7 @@ func (t *Text) number(position int) uint32 {
 
 // addASCII stores the leading ASCII characters, which are their own numbers.
 func (t *Text) addASCII(data []byte) (int, error) {
-	n := 0
-	for n+16 <= len(data) && (binary.LittleEndian.Uint64(data[n:])|binary.LittleEndian.Uint64(data[n+8:]))&0x8080808080808080 == 0 {
-		n += 16
-	}
-	for n < len(data) && data[n] < utf8.RuneSelf {
-		n++
-	}
+	n := stream.ASCIIPrefix(data)
 	if err := t.resize(t.size + n); err != nil {
 		return 0, err
 	}

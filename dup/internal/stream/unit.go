@@ -90,10 +90,16 @@ func (u Unit) Count(data []byte) int {
 	if separator, ok := u.Separator(); ok {
 		return bytes.Count(data, []byte{separator})
 	}
-	if u == Chars {
-		return utf8.RuneCount(data)
+	count := len(data)
+	for u == Chars && len(data) > 0 {
+		if data[0] < utf8.RuneSelf {
+			data = data[ASCIIPrefix(data):]
+		} else {
+			_, size := utf8.DecodeRune(data)
+			data, count = data[size:], count+1-size
+		}
 	}
-	return len(data)
+	return count
 }
 
 // StartsAt reports whether a symbol of data starts at i, which may be len(data).
@@ -188,4 +194,15 @@ func ReverseComplement(dst, bases []byte) {
 	for i, c := range bases {
 		dst[len(bases)-1-i] = byte(complement(uint64(c)))
 	}
+}
+
+// ASCIIPrefix returns how many leading bytes are ASCII.
+func ASCIIPrefix(data []byte) (n int) {
+	for n+16 <= len(data) && (binary.LittleEndian.Uint64(data[n:])|binary.LittleEndian.Uint64(data[n+8:]))&0x8080808080808080 == 0 {
+		n += 16
+	}
+	for n < len(data) && data[n] < utf8.RuneSelf {
+		n++
+	}
+	return n
 }
