@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"slices"
 	"sync"
 
@@ -98,6 +99,9 @@ func (f *runFinder) scan(period int) {
 	matching := max(period, min(f.minLength, longRun)-period)
 	gram := min(f.perWord(), maxGram, (matching+1)/2)
 	stride := matching - gram + 1
+	if f.packing == basePacking && stride >= 8 {
+		stride &^= 3 // whole bytes, for nextEcho
+	}
 	sampleFrom := func(position int) int { return (position + stride - 1) / stride * stride }
 	end := min(f.tile.end, f.forward-period-gram+1)
 	for at := sampleFrom(f.tile.start); ; {
@@ -113,8 +117,23 @@ func (f *runFinder) scan(period int) {
 func (s *symbols) nextEcho(positions span, stride, period, gram int) int {
 	local, drop := *s, (64-gram<<s.packing)&63
 	at := positions.start
+	if (at|stride)<<s.packing&7 == 0 && at < positions.end {
+		bit := period << s.packing
+		return firstEcho(s.data, s.data[bit>>3:], s.bytes(at), s.bytes(positions.end), s.bytes(stride), uint(bit&7), uint(drop)) << 3 >> s.packing
+	}
 	for at < positions.end && (local.word(at)^local.word(at+period))>>drop != 0 {
 		at += stride
+	}
+	return at
+}
+
+// firstEcho is nextEcho in bytes, for samples that all start at one. Only later then needs a shift.
+func firstEcho(here, later []byte, at, end, stride int, shift, drop uint) int {
+	mask := ^uint64(0) << drop >> shift
+	for ; at < end; at += stride {
+		if (binary.BigEndian.Uint64(here[at:at+8:at+8])>>(shift&7)^binary.BigEndian.Uint64(later[at:at+8:at+8]))&mask == 0 {
+			break
+		}
 	}
 	return at
 }
