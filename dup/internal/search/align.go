@@ -55,6 +55,9 @@ func (a *aligner) align(ctx context.Context, group []int, visit func(matched []p
 	for i, member := range group {
 		a.stack.Items[i] = piece(member)
 	}
+	if len(group) > hugeClass {
+		a.grouper.members.Forget(group)
+	}
 	a.groups = append(a.groups[:0], pendingGroup{span: span{0, len(group)}})
 	for len(a.groups) > 0 {
 		next := a.groups[len(a.groups)-1]

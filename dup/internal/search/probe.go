@@ -17,6 +17,8 @@ const (
 	maxPasses = 64
 	// keyShares is how finely keys are divided among passes.
 	keyShares = 1 << 12
+	// hugeClass is the size from which memory is worth giving back between the steps of one class.
+	hugeClass = 1 << 19
 	// warmMembers is how many members are enough to keep the memory busy.
 	warmMembers = 64
 )

@@ -187,7 +187,9 @@ func (w *walker) step(pivot int) error {
 	if err := w.scratch.Resize(len(leavers)); err != nil {
 		return err
 	}
-	spill.SortKeyed(leavers, w.scratch.Items)
+	if spill.SortKeyed(leavers, w.scratch.Items); len(leavers) > hugeClass {
+		w.scratch.Free()
+	}
 	w.nodes = w.nodes[:0]
 	for i, leaver := range leavers {
 		reach, members := step-int(leaver.Key>>33), count-len(leavers)+i+1
