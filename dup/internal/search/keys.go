@@ -55,6 +55,9 @@ func (t *Text) newKeyMaker(length, windows, stretches int, screen bool) keyMaker
 func (t *Text) digits(count int) int { return max(count, t.bytes(count)) }
 
 func (k *keyMaker) key(position int) uint64 {
+	if k.roller == nil && k.length <= k.perWord() {
+		return stir(k.word(position)>>((64-k.length<<k.packing)&63)) & k.env.HashMask
+	}
 	if k.roller == nil {
 		return k.env.ScreenKey(k.aligned(&k.scratch, position, k.length))
 	}
@@ -74,6 +77,14 @@ func (k *keyMaker) key(position int) uint64 {
 		k.sum, k.summed = k.index.Sum(start, start+size), start
 	}
 	return k.env.Key(k.sum)
+}
+
+// stir is the prefilter of a window that fits one word. Each step can be undone, so no two collide.
+func stir(word uint64) uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	word *= odd
+	word = (word ^ word>>32) * odd
+	return word ^ word>>32
 }
 
 func (k *keyMaker) sumWhole(position int) (sum hashing.Fingerprint) {
