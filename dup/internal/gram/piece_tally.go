@@ -78,7 +78,7 @@ func (t *pieceTally) take(records []byte) []byte {
 		piece := (*[1 + 2*8]byte)(padded[at : at+1+2*8])
 		skip, lastGram := uint(piece[0]&3), uint(piece[0]>>2)
 		bases := lastGram + uint(k)
-		at += 1 + int(skip+bases+3)>>2
+		at += 1 + packedBytes(int(skip), int(lastGram)+1, k)
 		if bases > tallyBases {
 			t.records, t.passed = append(t.records, records[start:at]...), t.passed+1
 			continue

@@ -55,10 +55,10 @@ func (t *Text) newKeyMaker(length, windows, stretches int, screen bool) keyMaker
 func (t *Text) digits(count int) int { return max(count, t.bytes(count)) }
 
 func (k *keyMaker) key(position int) uint64 {
-	if k.roller == nil && k.length <= k.perWord() {
-		return stir(k.word(position)>>((64-k.length<<k.packing)&63)) & k.env.HashMask
-	}
 	if k.roller == nil {
+		if k.length <= k.perWord() {
+			return stir(k.word(position)>>((64-k.length<<k.packing)&63)) & k.env.HashMask
+		}
 		return k.env.ScreenKey(k.aligned(&k.scratch, position, k.length))
 	}
 	start, size := k.digits(position), k.digits(k.length)
