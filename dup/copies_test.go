@@ -1,6 +1,7 @@
 package dup
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
@@ -83,4 +84,25 @@ func TestATextOnDiskGivesTheSameAnswers(t *testing.T) {
 		_, refused := MemoryNeeded(err)
 		require.Equal(t, corpus.disk != nil, refused)
 	})
+}
+
+func TestNearCopiesThatCrowdOneBinAreCutAgain(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	var text []byte
+	for range 60_000 {
+		text = fmt.Appendf(text, "%08x the gateway has handled a request for the account %08x\n", random.Uint32(), random.Uint32())
+	}
+	text = append(text, text[1000:2000]...)
+	source := Source{Unit: Bytes, Pieces: func(yield func(Piece, error) bool) { yield(Piece{Data: text, NewRecord: true}, nil) }}
+	var trace string
+	copies := func(options Options) []Copy {
+		corpus, err := LoadAnySize(t.Context(), source, options)
+		require.NoError(t, err)
+		defer corpus.Close()
+		return collect(t, corpus.Copies(t.Context(), CopyOptions{MinLength: 100, FirstPlaces: true}), nil)
+	}
+	want := copies(Options{})
+	require.NotEmpty(t, want)
+	require.Equal(t, want, copies(Options{Memory: 6 << 20, Threads: 1, TempDir: t.TempDir(), Trace: func(line string) { trace += line }}))
+	require.Contains(t, trace, "a bin does not fit")
 }

@@ -3,6 +3,7 @@ package gram
 import (
 	"bytes"
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -12,9 +13,10 @@ import (
 )
 
 // PartitionRecurring is Partition with all places, but leaves out most pieces in which
-// no gram recurs. It reads the source, of size bytes, twice.
-func PartitionRecurring(ctx context.Context, env *engine.Env, source stream.Source, size int, settings Settings) (*Table, error) {
-	c := &census{memory.NewArray[uint64](env.Budget)}
+// no gram recurs. It reads the source, of size bytes, twice. Its minimizers have m symbols,
+// so the table must not be saved.
+func PartitionRecurring(ctx context.Context, env *engine.Env, source stream.Source, size int, settings Settings, m int) (*Table, error) {
+	c := &census{m, memory.NewArray[uint64](env.Budget)}
 	defer c.words.Free()
 	if err := c.take(ctx, env, source, size, settings); err != nil {
 		return nil, err
@@ -23,9 +25,19 @@ func PartitionRecurring(ctx context.Context, env *engine.Env, source stream.Sour
 	return t, t.partition(ctx, source, c)
 }
 
+// MerLengths returns the values of m that are worth trying, the cheapest first. A longer one
+// spreads near-copies over more bins, in pieces that take up to 33 times the source.
+func MerLengths(s Settings) []int {
+	usual := merLength(s)
+	return slices.Compact([]int{usual, max(usual, s.K-s.K/4), s.K - s.K/16})
+}
+
 // A census has two bits for each minimizer: whether a piece has it, and whether another does.
 // Minimizers that share their bits only seem to recur.
-type census struct{ words memory.Array[uint64] }
+type census struct {
+	m     int
+	words memory.Array[uint64]
+}
 
 const minimizersPerWord = 32
 
@@ -36,7 +48,7 @@ func (c *census) take(ctx context.Context, env *engine.Env, source stream.Source
 	}
 	tiles := make([]tile, env.Threads)
 	for i := range tiles {
-		tiles[i] = newTile(settings)
+		tiles[i] = tile{Settings: settings, m: c.m}
 	}
 	if err := env.Budget.Reserve(len(tiles) * settings.K * tileCost); err != nil {
 		return err

@@ -35,6 +35,9 @@ func (t *Table) partition(ctx context.Context, source stream.Source, c *census) 
 	for i := range workers {
 		t.bins = append(t.bins, spill.NewBins(env))
 		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(t.Settings), census: c}
+		if c != nil {
+			workers[i].tile.m = c.m
+		}
 		if t.packed() {
 			tally := newPieceTally(t)
 			defer tally.free()

@@ -2,6 +2,7 @@ package overflow
 
 import (
 	"context"
+	"errors"
 	"sort"
 
 	"github.com/reprise/reprise/dup/internal/gram"
@@ -19,25 +20,22 @@ func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, e
 		return t.env.Budget.Refuse(3 * t.size)
 	}
 	env := *t.env
-	env.BinBytes /= 2 // for the pieces, and half as much for the marks
-	pieces, err := gram.PartitionRecurring(ctx, &env, t.source(), t.size, gram.Settings{K: marking.Length, Unit: t.unit})
-	if err != nil {
-		return err
-	}
-	defer pieces.Close()
-	env.BinBytes /= 2
+	env.BinBytes /= 4 // for the marks, and twice as much for the pieces
 	marks := newMarks(&env, t.size)
 	defer marks.close()
-	p := pass{Text: t, pieces: pieces, marking: marking}
-	err = p.run(ctx, func(w *worker, at piece) error { return marks.add(w.number, at.start, at.start+at.size) }, func(w *worker, small *search.Text) error {
-		return small.Cover(ctx, marking, func(start, end int) error {
-			at := w.place(small, start, end)
-			return marks.add(w.number, at.Start, at.End)
-		})
-	})
+	var p *pass
+	var err error
+	for _, m := range gram.MerLengths(gram.Settings{K: marking.Length, Unit: t.unit}) {
+		p, err = t.mark(ctx, marking, m, marks) // what a failed try has marked is still true
+		if _, crowded := errors.AsType[*memory.LimitError](err); !crowded {
+			break
+		}
+		t.env.Tracef("with minimizers of %d, a bin does not fit in memory", m)
+	}
 	if err != nil {
 		return err
 	}
+	defer p.pieces.Close()
 	if !firsts {
 		return t.intervals(ctx, marks, emit)
 	}
@@ -55,6 +53,28 @@ func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, e
 		}
 	}
 	return nil
+}
+
+// mark cuts the text by minimizers of m symbols, and marks it. The caller closes the pass's pieces.
+func (t *Text) mark(ctx context.Context, marking search.Marking, m int, marks *marks) (*pass, error) {
+	env := *t.env
+	env.BinBytes /= 2
+	pieces, err := gram.PartitionRecurring(ctx, &env, t.source(), t.size, gram.Settings{K: marking.Length, Unit: t.unit}, m)
+	if err != nil {
+		return nil, err
+	}
+	p := &pass{Text: t, pieces: pieces, marking: marking, growth: 2*marking.Length/(marking.Length-m+2) + 2}
+	err = p.run(ctx, func(w *worker, at piece) error { return marks.add(w.number, at.start, at.start+at.size) }, func(w *worker, small *search.Text) error {
+		return small.Cover(ctx, marking, func(start, end int) error {
+			at := w.place(small, start, end)
+			return marks.add(w.number, at.Start, at.End)
+		})
+	})
+	if err != nil {
+		pieces.Close()
+		return nil, err
+	}
+	return p, nil
 }
 
 // intervals divides the marks where records end, and counts their symbols.

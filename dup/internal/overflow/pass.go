@@ -17,6 +17,7 @@ type pass struct {
 	*Text
 	pieces  *gram.Table
 	marking search.Marking
+	growth  int // about how many times the text its pieces take
 	// needs, if set, keeps a piece in the search although it equals an earlier one.
 	needs func(piece) bool
 }
@@ -52,8 +53,8 @@ func (w *worker) place(small *search.Text, start, end int) Interval {
 // run gives to marked the pieces whose copies show that all their windows are marked. That
 // keeps a text that recurs a million times from filling its bin. The others go to search.
 func (p *pass) run(ctx context.Context, marked func(*worker, piece) error, visit func(*worker, *search.Text) error) error {
-	const growth, cacheBytes = 4, 2 << 20 // how much larger pieces are than their text, and how many stay in the cache
-	binsAtOnce := min(max(min(p.env.TableBytes/2, cacheBytes)*spill.BinCount/(growth*p.size+1), 1), spill.BinCount)
+	const cacheBytes = 2 << 20
+	binsAtOnce := min(max(min(p.env.TableBytes/2, cacheBytes)*spill.BinCount/(p.growth*p.size+1), 1), spill.BinCount)
 	tasks, workers := (spill.BinCount+binsAtOnce-1)/binsAtOnce, make([]worker, p.env.Threads)
 	for i := range workers {
 		budget, w := p.env.Budget, &workers[i]
