@@ -2,72 +2,22 @@ package gram
 
 import (
 	"bytes"
-	"context"
-	"slices"
 	"sync/atomic"
 
-	"github.com/reprise/reprise/dup/internal/stream"
-	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 )
 
-// PartitionRecurring is Partition with all places, but leaves out most pieces in which
-// no gram recurs. It reads the source, of size bytes, twice. Its minimizers have m symbols,
-// so the table must not be saved.
-func PartitionRecurring(ctx context.Context, env *engine.Env, source stream.Source, size int, settings Settings, m int) (*Table, error) {
-	c := &census{m, memory.NewArray[uint64](env.Budget)}
-	defer c.words.Free()
-	if err := c.take(ctx, env, source, size, settings); err != nil {
-		return nil, err
-	}
-	t := &Table{env: env, Settings: settings, Detail: Detail{Places: AllPlaces}, MinCount: 1, sets: 1}
-	return t, t.partition(ctx, source, c)
-}
-
-// MerLengths returns the values of m that are worth trying, the cheapest first. A longer one
-// spreads near-copies over more bins, in pieces that take up to 33 times the source.
-func MerLengths(s Settings) []int {
-	usual := merLength(s)
-	return slices.Compact([]int{usual, max(usual, s.K-s.K/4), s.K - s.K/16})
-}
-
 // A census has two bits for each minimizer: whether a piece has it, and whether another does.
 // Minimizers that share their bits only seem to recur.
-type census struct {
-	m     int
-	words memory.Array[uint64]
-}
+type census struct{ words memory.Array[uint64] }
 
 const minimizersPerWord = 32
 
-func (c *census) take(ctx context.Context, env *engine.Env, source stream.Source, size int, settings Settings) error {
+// prepare makes room for the minimizers of size bytes, in no more than room bytes.
+func (c *census) prepare(size, room int) error {
 	const mostWords = 1 << 32 / minimizersPerWord
-	if err := c.words.Resize(min(size/32, env.Budget.Available()/3/8, mostWords) + 1); err != nil {
-		return err
-	}
-	tiles := make([]tile, env.Threads)
-	for i := range tiles {
-		tiles[i] = tile{Settings: settings, m: c.m}
-	}
-	if err := env.Budget.Reserve(len(tiles) * settings.K * tileCost); err != nil {
-		return err
-	}
-	defer env.Budget.Release(len(tiles) * settings.K * tileCost)
-	return stream.Scan[[]piece]{
-		Overlap: settings.K - 1,
-		Work: func(worker int, batch *stream.Batch, pieces *[]piece) error {
-			for _, span := range batch.Spans {
-				for _, grams := range tiles[worker].over(batch.Data[span.From:span.To]) {
-					*pieces = c.fetch((*pieces)[:0], &tiles[worker], grams)
-					for _, p := range *pieces {
-						c.add(p.minimizer)
-					}
-				}
-			}
-			return nil
-		},
-	}.Run(ctx, env, source)
+	return c.words.Resize(min(size/minimizersPerWord, room/8, mostWords) + 1)
 }
 
 func (c *census) locate(minimizer uint32) (word []uint64, once uint64) {

@@ -35,6 +35,8 @@ type tile struct {
 	data   []byte
 	starts []int  // of each symbol and the end, or none if each is a byte
 	packed []byte // the bases, if they are DNA
+	// ranks, if set, put common m-mers last. No saved table has them.
+	ranks []uint8
 
 	values []uint64
 	hashes []uint32
@@ -113,9 +115,15 @@ func (t *tile) pieces(grams int) iter.Seq[piece] {
 func (t *tile) binOfGram(gram []byte) int { return binOf(t.minimizers(t.load(gram))[0]) }
 
 func (t *tile) minimizers(grams int) []uint32 {
-	width := t.K - t.m + 1
-	t.hashes = resized(t.hashes, grams+width-1)
 	t.ends = resized(t.ends, grams/64+1)
+	if t.hashMers(grams); len(t.ranks) > 0 {
+		demote(t.hashes, t.ranks)
+	}
+	return kernel.SlidingMin(t.hashes, t.K-t.m+1)
+}
+
+func (t *tile) hashMers(grams int) {
+	t.hashes = resized(t.hashes, grams+t.K-t.m)
 	if t.Unit == stream.DNA {
 		t.packed = resized(t.packed, len(t.data)/4+1)
 		kernel.PackBases(t.packed, t.data)
@@ -125,7 +133,6 @@ func (t *tile) minimizers(grams int) []uint32 {
 	} else {
 		t.hashTextMers()
 	}
-	return kernel.SlidingMin(t.hashes, width)
 }
 
 const merBase = 0x9e3779b97f4a7c15

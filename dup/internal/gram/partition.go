@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"sync/atomic"
 
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -20,24 +19,20 @@ const tileCost = 48
 // Partition is the first phase: it reads a source into bins.
 func Partition(ctx context.Context, env *engine.Env, source stream.Source, settings Settings, detail Detail) (*Table, error) {
 	t := &Table{env: env, Settings: settings, Detail: detail, MinCount: 1, sets: 1}
-	if err := t.partition(ctx, source, nil); err != nil {
+	if err := t.partition(ctx, source); err != nil {
 		return nil, err
 	}
 	return t, nil
 }
 
-// partition takes each file of the source for a set, if there are several. With a census,
-// it leaves out the pieces which that rules out.
-func (t *Table) partition(ctx context.Context, source stream.Source, c *census) error {
+// partition takes each file of the source for a set, if there are several.
+func (t *Table) partition(ctx context.Context, source stream.Source) error {
 	env := t.env
 	t.windows = make([]uint64, t.sets)
 	workers := make([]partitioner, env.Threads)
 	for i := range workers {
 		t.bins = append(t.bins, spill.NewBins(env))
-		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(t.Settings), census: c}
-		if c != nil {
-			workers[i].tile.m = c.m
-		}
+		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(t.Settings)}
 		if t.packed() {
 			tally := newPieceTally(t)
 			defer tally.free()
@@ -76,8 +71,6 @@ type partitioner struct {
 	bins     *spill.Bins
 	tile     tile
 	front    *frontCounter // nil for packed grams
-	census   *census       // may be nil
-	pieces   []piece       // scratch
 	skipped  uint64
 	set      int
 	windows  uint64 // of that set
@@ -130,12 +123,7 @@ func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
 		text.data, text.start = p.tile.data, span.Offset+int64(from)
 		return p.front.add(p.bins, &text)
 	}
-	if p.census == nil {
-		p.pieces = slices.AppendSeq(p.pieces[:0], p.tile.pieces(grams))
-	} else {
-		p.pieces = slices.DeleteFunc(p.census.fetch(p.pieces[:0], &p.tile, grams), func(at piece) bool { return p.census.rulesOut(&p.tile, at) })
-	}
-	for _, piece := range p.pieces {
+	for piece := range p.tile.pieces(grams) {
 		start := p.tile.offset(piece.first)
 		text.data = p.tile.data[start:p.tile.offset(piece.end-1+p.table.K)]
 		text.start = span.Offset + int64(from+start)

@@ -51,7 +51,7 @@ func OpenSets(ctx context.Context, env *engine.Env, sets []Set, source stream.So
 		}
 	}
 	if len(t.inputs) < len(sets) {
-		if err := t.partition(ctx, source, nil); err != nil {
+		if err := t.partition(ctx, source); err != nil {
 			return nil, err
 		}
 	}

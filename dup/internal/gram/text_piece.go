@@ -3,7 +3,6 @@ package gram
 import (
 	"encoding/binary"
 
-	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
 
@@ -46,21 +45,6 @@ func eachTextPiece(records []byte, detail Detail, visit func(*textPiece) error) 
 			p.record, p.start = int64(in.number()), int64(in.number())
 		}
 		if err := visit(&p); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Pieces passes those of a bin to visit, from a table that keeps all places. Each is
-// consecutive grams and where they start. It reads from disk into buffer.
-func (t *Table) Pieces(bin int, buffer *memory.Array[byte], visit func(data []byte, record, start int64) error) error {
-	for _, bins := range t.bins {
-		cursor := bins.Open(bin)
-		err := cursor.Read(0, buffer, func(records []byte) error {
-			return eachTextPiece(records, t.Detail, func(p *textPiece) error { return visit(p.data, p.record, p.start) })
-		})
-		if err != nil {
 			return err
 		}
 	}

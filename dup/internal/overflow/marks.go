@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
+	"math/bits"
 
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
@@ -12,13 +13,14 @@ import (
 
 // marks are intervals in bins by where they start.
 type marks struct {
-	env   *engine.Env
-	bins  []*spill.Bins // of each worker
-	width int           // of a bin
+	env    *engine.Env
+	bins   []*spill.Bins // of each worker
+	shift  int           // from a start to its bin
+	firsts bool          // whether Interval.First is kept
 }
 
-func newMarks(env *engine.Env, size int) *marks {
-	m := &marks{env: env, width: size/spill.BinCount + 1}
+func newMarks(env *engine.Env, size int, firsts bool) *marks {
+	m := &marks{env: env, shift: bits.Len(uint(size / spill.BinCount)), firsts: firsts}
 	for range env.Threads {
 		m.bins = append(m.bins, spill.NewBins(env))
 	}
@@ -31,56 +33,78 @@ func (m *marks) close() {
 	}
 }
 
-func (m *marks) add(worker, start, end int) error {
+func (m *marks) add(worker int, mark Interval) error {
 	bins := m.bins[worker]
-	if err := bins.Reserve(1, 2*binary.MaxVarintLen64); err != nil {
+	if err := bins.Reserve(1, 3*binary.MaxVarintLen64); err != nil {
 		return err
 	}
-	bins.Commit(start/m.width, len(binary.AppendUvarint(binary.AppendUvarint(bins.Next()[:0], uint64(start%m.width)), uint64(end-start))))
+	record := binary.AppendUvarint(binary.AppendUvarint(bins.Next()[:0], uint64(mark.Start&(1<<m.shift-1))), uint64(mark.End-mark.Start))
+	if m.firsts {
+		record = binary.AppendUvarint(record, uint64(mark.First))
+	}
+	bins.Commit(mark.Start>>m.shift, len(record))
 	return nil
 }
 
-// merged passes on the intervals in order, joined where they overlap or touch.
-func (m *marks) merged(ctx context.Context, emit func(start, end int) error) error {
+// merged passes on the intervals in order, joined where they overlap, or touch within a record.
+func (m *marks) merged(ctx context.Context, startsRecord func(offset int) bool, emit func(Interval) error) error {
 	budget := m.env.Budget
-	buffer, found := memory.NewArray[byte](budget), memory.NewArray[spill.Keyed](budget)
+	buffer, found, order := memory.NewArray[byte](budget), memory.NewArray[Interval](budget), memory.NewArray[spill.Keyed](budget)
 	defer buffer.Free()
 	defer found.Free()
+	defer order.Free()
 	for _, bins := range m.bins {
 		if err := bins.Seal(); err != nil {
 			return err
 		}
 	}
-	start, end := 0, 0
-	for bin := 0; bin < spill.BinCount && ctx.Err() == nil; bin++ {
-		if err := m.read(bin, &buffer, &found); err != nil {
+	var open Interval
+	flush := func() error {
+		if open.End == 0 {
+			return nil
+		}
+		return emit(open)
+	}
+	for bin := range spill.BinCount {
+		if err := cmp.Or(ctx.Err(), m.read(bin, &buffer, &found), order.Resize(2*len(found.Items))); err != nil {
 			return err
 		}
-		for _, next := range found.Items {
-			if int(next.Key) > end {
-				if err := emit(start, end); err != nil {
+		count := len(found.Items)
+		for i, mark := range found.Items {
+			order.Items[i] = spill.Keyed{Key: uint64(mark.Start), Ref: i}
+		}
+		spill.SortKeyed(order.Items[:count], order.Items[count:])
+		for _, keyed := range order.Items[:count] {
+			next := found.Items[keyed.Ref]
+			if next.Start > open.End || next.Start == open.End && startsRecord(next.Start) {
+				if err := flush(); err != nil {
 					return err
 				}
-				start = int(next.Key)
+				open = next
 			}
-			end = max(end, next.Ref)
+			open.End = max(open.End, next.End)
 		}
 	}
-	return cmp.Or(ctx.Err(), emit(start, end))
+	return flush()
 }
 
-// read leaves a bin's starts as sorted keys, each with its end.
-func (m *marks) read(bin int, buffer *memory.Array[byte], found *memory.Array[spill.Keyed]) error {
+func (m *marks) read(bin int, buffer *memory.Array[byte], found *memory.Array[Interval]) error {
 	found.Items = found.Items[:0]
 	for _, bins := range m.bins {
 		cursor := bins.Open(bin)
 		err := cursor.Read(0, buffer, func(records []byte) error {
+			next := func() int {
+				number, size := binary.Uvarint(records)
+				records = records[size:]
+				return int(number)
+			}
 			err := found.Grow(len(records) / 2)
 			for len(records) > 0 && err == nil {
-				offset, n := binary.Uvarint(records)
-				size, sizeBytes := binary.Uvarint(records[n:])
-				start := bin*m.width + int(offset)
-				records, found.Items = records[n+sizeBytes:], append(found.Items, spill.Keyed{Key: uint64(start), Ref: start + int(size)})
+				mark := Interval{Start: bin<<m.shift + next()}
+				if mark.End = mark.Start + next(); m.firsts {
+					mark.First = next()
+				}
+				found.Items = append(found.Items, mark)
 			}
 			return err
 		})
@@ -88,10 +112,5 @@ func (m *marks) read(bin int, buffer *memory.Array[byte], found *memory.Array[sp
 			return err
 		}
 	}
-	count := len(found.Items)
-	if err := found.Grow(count); err != nil {
-		return err
-	}
-	spill.SortKeyed(found.Items, found.Items[count:2*count])
 	return nil
 }

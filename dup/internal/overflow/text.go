@@ -1,7 +1,7 @@
 // Package overflow finds the cover of repeated windows in bytes or characters that do not fit in memory.
 //
 // The text goes to disk, and the k-gram engine cuts it into pieces by minimizer, so that all
-// copies of a window meet in one bin. A few bins at a time are a small text of their own, which
+// copies of a window meet in one bin. Each bin is a small text of its own, which
 // package search marks as it would the whole. The marks are then sorted back into input order.
 package overflow
 
@@ -11,7 +11,6 @@ import (
 	"context"
 	"slices"
 	"sort"
-	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/search"
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -151,71 +150,18 @@ func (t *Text) recordAt(offset int) int {
 	return sort.Search(len(t.records.Items), func(i int) bool { return t.records.Items[i].start > offset }) - 1
 }
 
+func (t *Text) startsRecord(offset int) bool {
+	return t.records.Items[t.recordAt(offset)].start == offset
+}
+
+// fileStart returns the first byte of a file or any after it.
+func (t *Text) fileStart(file int) int {
+	return t.recordEnd(sort.Search(len(t.records.Items), func(i int) bool { return t.records.Items[i].file >= file }) - 1)
+}
+
 // Place returns the bytes from start to end as a place in the source.
 func (t *Text) Place(start, end int) stream.Occurrence {
 	i := t.recordAt(start)
 	base := t.records.Items[i].start
 	return stream.Occurrence{Record: int64(i), Start: int64(start - base), End: int64(end - base)}
-}
-
-// A reader reads a Text, fastest at ascending offsets.
-type reader struct {
-	*Text
-	buffer []byte
-	start  int // of the buffer
-}
-
-func (t *Text) newReader() *reader { return &reader{Text: t, buffer: make([]byte, 0, bufferBytes)} }
-
-// bytes returns some of those from start to end, and whole characters unless it is the last.
-func (r *reader) bytes(start, end int) ([]byte, error) {
-	if start < r.start || min(start+utf8.UTFMax, end) > r.start+len(r.buffer) {
-		r.start, r.buffer = start, r.buffer[:min(bufferBytes, r.size-start)]
-		first := min(max(r.rotation-start, 0), len(r.buffer))
-		if first > 0 {
-			if _, err := r.file.ReadAt(r.buffer[:first], int64(r.size-r.rotation+start)); err != nil {
-				return nil, err
-			}
-		}
-		if first < len(r.buffer) {
-			if _, err := r.file.ReadAt(r.buffer[first:], int64(start+first-r.rotation)); err != nil {
-				return nil, err
-			}
-		}
-	}
-	data := r.buffer[start-r.start:]
-	if len(data) >= end-start {
-		return data[:end-start], nil
-	}
-	return data[:r.unit.Whole(data)], nil
-}
-
-func (r *reader) count(start, end int) (symbols int, err error) {
-	if r.unit.OneByte() {
-		return end - start, nil
-	}
-	for start < end {
-		data, err := r.bytes(start, end)
-		if err != nil {
-			return 0, err
-		}
-		start, symbols = start+len(data), symbols+r.unit.Count(data)
-	}
-	return symbols, nil
-}
-
-func (t *Text) source() stream.Source {
-	return stream.Source{Unit: t.unit, Pieces: func(yield func(stream.Piece, error) bool) {
-		reader := t.newReader()
-		for i, r := range t.records.Items {
-			for at, first := r.start, true; first || at < t.recordEnd(i); first = false {
-				t.env.Progress("cutting", at, t.size)
-				data, err := reader.bytes(at, t.recordEnd(i))
-				if !yield(stream.Piece{Data: data, NewRecord: first, File: r.file}, err) || err != nil {
-					return
-				}
-				at += len(data)
-			}
-		}
-	}}
 }

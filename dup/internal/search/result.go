@@ -163,8 +163,8 @@ func (t *Text) Place(start, end int) stream.Occurrence {
 	return stream.Occurrence{Record: record, Start: offset, End: offset + int64(size)}
 }
 
-// Position returns that of a record's symbol.
-func (t *Text) Position(record, symbol int) int { return t.records.Items[record].start + symbol }
+// RecordStart returns the position of a record's first symbol.
+func (t *Text) RecordStart(record int) int { return t.records.Items[record].start }
 
 // Pieces passes the records on as they came.
 func (t *Text) Pieces(visit func(stream.Piece) error) error {

@@ -1,0 +1,185 @@
+package gram
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"slices"
+
+	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/parallel"
+	"github.com/reprise/reprise/internal/spill"
+)
+
+// A Text is grams that can be read more than once.
+type Text struct {
+	Size int // in bytes
+	// Read passes all grams to work, in stretches that start at some byte of the whole input.
+	Read func(work func(worker int, data []byte, start int) error) error
+	// Sample passes on short stretches from all over, about one byte in every.
+	Sample func(every int, visit func(data []byte)) error
+}
+
+// A Division is the pieces of a Text in bins, so that all copies of a gram meet in one.
+// It leaves out most pieces in which no gram recurs.
+type Division struct {
+	Settings
+	// Bins is how many there are.
+	Bins int
+
+	lengths []int         // of its minimizers, and of those with which a bin may be divided again
+	bins    []*spill.Bins // of each worker
+}
+
+// Divide aims at bins of binBytes. It reads the text twice.
+func Divide(ctx context.Context, env *engine.Env, text Text, s Settings, binBytes int) (*Division, error) {
+	// Longer minimizers spread near-copies over more bins, in more pieces. The last are whole grams.
+	usual := merLength(s)
+	lengths := slices.Compact([]int{usual, max(usual, s.K/2), max(usual, s.K-s.K/4), s.K - s.K/16, s.K})
+	d := &Division{Settings: s, lengths: lengths}
+	return d, d.fill(ctx, env, text, binBytes)
+}
+
+// Divisible reports whether a bin may be divided again.
+func (d *Division) Divisible() bool { return len(d.lengths) > 1 }
+
+// Again divides one bin, of size bytes, by longer minimizers. It reads from disk into buffer.
+func (d *Division) Again(ctx context.Context, env *engine.Env, bin int, buffer *memory.Array[byte], binBytes int) (*Division, error) {
+	text := Text{
+		Read: func(work func(int, []byte, int) error) error {
+			return d.Pieces(bin, buffer, func(data []byte, start int) error { return cmp.Or(ctx.Err(), work(0, data, start)) })
+		},
+		Sample: func(every int, visit func([]byte)) error {
+			seen := 0
+			return d.Pieces(bin, buffer, func(data []byte, _ int) error {
+				if seen++; seen%every == 0 {
+					visit(data)
+				}
+				return nil
+			})
+		},
+	}
+	err := d.Pieces(bin, buffer, func(data []byte, _ int) error {
+		text.Size += len(data)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	finer := &Division{Settings: d.Settings, lengths: d.lengths[1:]}
+	return finer, finer.fill(ctx, env, text, binBytes)
+}
+
+// fill closes the division if it fails.
+func (d *Division) fill(ctx context.Context, env *engine.Env, text Text, binBytes int) error {
+	m, room := d.lengths[0], min(env.Budget.Available()/3, 2*env.Threads*env.TableBytes)
+	width := d.K - m + 1
+	growth := 2*d.K/(width+1) + 2 // about how many times the text its pieces take
+	d.Bins = min(growth*text.Size/(binBytes+1)+1, spill.BinCount)
+
+	if err := env.Budget.Reserve(env.Threads * d.K * tileCost); err != nil {
+		return err
+	}
+	defer env.Budget.Release(env.Threads * d.K * tileCost)
+	ranks, counts, c := memory.NewArray[uint8](env.Budget), memory.NewArray[uint16](env.Budget), census{memory.NewArray[uint64](env.Budget)}
+	defer ranks.Free()
+	defer c.words.Free()
+	err := rank(&ranks, &counts, &tile{Settings: Settings{K: m, Unit: d.Unit}, m: m}, text, binBytes/(d.K+width), room)
+	counts.Free()
+	if err := cmp.Or(err, c.prepare(text.Size, room)); err != nil {
+		return err
+	}
+	workers := make([]divider, env.Threads)
+	for i := range workers {
+		d.bins = append(d.bins, spill.NewBins(env))
+		workers[i] = divider{tile: tile{Settings: d.Settings, m: m, ranks: ranks.Items}, census: &c, bins: d.bins[i], binCount: d.Bins}
+	}
+	err = text.Read(func(worker int, data []byte, _ int) error {
+		workers[worker].count(data)
+		return nil
+	})
+	if err == nil {
+		err = text.Read(func(worker int, data []byte, start int) error { return workers[worker].file(data, start) })
+	}
+	if err == nil {
+		err = parallel.For(ctx, env.Threads, len(d.bins), func(_, i int) error { return d.bins[i].Seal() })
+	}
+	if err != nil {
+		d.Close()
+	}
+	return err
+}
+
+// Spilled returns the bytes that are on disk.
+func (d *Division) Spilled() (bytes int64) {
+	for _, bins := range d.bins {
+		bytes += bins.Spilled()
+	}
+	return bytes
+}
+
+// Close releases memory and disk.
+func (d *Division) Close() {
+	for _, bins := range d.bins {
+		bins.Close()
+	}
+}
+
+// Pieces passes those of a bin to visit, each with the byte at which it starts. It reads from disk into buffer.
+func (d *Division) Pieces(bin int, buffer *memory.Array[byte], visit func(data []byte, start int) error) error {
+	for _, bins := range d.bins {
+		cursor := bins.Open(bin)
+		err := cursor.Read(0, buffer, func(records []byte) error {
+			for in := (decoder{data: records}); len(in.data) > 0; {
+				if err := visit(in.bytes(), int(in.number())); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A divider is one worker of a Division.
+type divider struct {
+	tile     tile
+	census   *census
+	bins     *spill.Bins
+	binCount int
+	pieces   []piece // of the tile
+	_        [128]byte
+}
+
+func (w *divider) count(data []byte) {
+	for _, grams := range w.tile.over(data) {
+		w.pieces = w.census.fetch(w.pieces[:0], &w.tile, grams)
+		for _, p := range w.pieces {
+			w.census.add(p.minimizer)
+		}
+	}
+}
+
+func (w *divider) file(data []byte, start int) error {
+	t := &w.tile
+	for from, grams := range t.over(data) {
+		w.pieces = w.census.fetch(w.pieces[:0], t, grams)
+		for _, p := range w.pieces {
+			if w.census.rulesOut(t, p) {
+				continue
+			}
+			offset := t.offset(p.first)
+			text := t.data[offset:t.offset(p.end-1+t.K)]
+			if err := w.bins.Reserve(1, len(text)+2*binary.MaxVarintLen64); err != nil {
+				return err
+			}
+			record := append(binary.AppendUvarint(w.bins.Next()[:0], uint64(len(text))), text...)
+			w.bins.Commit(p.bin()*w.binCount/spill.BinCount, len(binary.AppendUvarint(record, uint64(start+from+offset))))
+		}
+	}
+	return nil
+}

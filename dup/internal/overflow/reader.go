@@ -1,0 +1,101 @@
+package overflow
+
+import (
+	"context"
+	"math/rand/v2"
+	"unicode/utf8"
+
+	"github.com/reprise/reprise/dup/internal/gram"
+	"github.com/reprise/reprise/dup/internal/stream"
+)
+
+func (t *Text) readAt(data []byte, start int) (err error) {
+	first := min(max(t.rotation-start, 0), len(data))
+	if first > 0 {
+		_, err = t.file.ReadAt(data[:first], int64(t.size-t.rotation+start))
+	}
+	if first < len(data) && err == nil {
+		_, err = t.file.ReadAt(data[first:], int64(start+first-t.rotation))
+	}
+	return err
+}
+
+// A reader reads a Text, fastest at ascending offsets.
+type reader struct {
+	*Text
+	buffer []byte
+	start  int // of the buffer
+}
+
+func (t *Text) newReader() *reader { return &reader{Text: t, buffer: make([]byte, 0, bufferBytes)} }
+
+// bytes returns some of those from start to end, and whole characters unless it is the last.
+func (r *reader) bytes(start, end int) ([]byte, error) {
+	if start < r.start || min(start+utf8.UTFMax, end) > r.start+len(r.buffer) {
+		r.start, r.buffer = start, r.buffer[:min(bufferBytes, r.size-start)]
+		if err := r.readAt(r.buffer, start); err != nil {
+			return nil, err
+		}
+	}
+	data := r.buffer[start-r.start:]
+	if len(data) >= end-start {
+		return data[:end-start], nil
+	}
+	return data[:r.unit.Whole(data)], nil
+}
+
+func (r *reader) count(start, end int) (symbols int, err error) {
+	if r.unit.OneByte() {
+		return end - start, nil
+	}
+	for start < end {
+		data, err := r.bytes(start, end)
+		if err != nil {
+			return 0, err
+		}
+		start, symbols = start+len(data), symbols+r.unit.Count(data)
+	}
+	return symbols, nil
+}
+
+func (t *Text) source() stream.Source {
+	return stream.Source{Unit: t.unit, Pieces: func(yield func(stream.Piece, error) bool) {
+		reader := t.newReader()
+		for i, r := range t.records.Items {
+			for at, first := r.start, true; first || at < t.recordEnd(i); first = false {
+				t.env.Progress("cutting", at, t.size)
+				data, err := reader.bytes(at, t.recordEnd(i))
+				if !yield(stream.Piece{Data: data, NewRecord: first, File: r.file}, err) || err != nil {
+					return
+				}
+				at += len(data)
+			}
+		}
+	}}
+}
+
+// grams returns the text's windows of a length.
+func (t *Text) grams(ctx context.Context, length int) gram.Text {
+	read := func(work func(worker int, data []byte, start int) error) error {
+		return stream.Scan[struct{}]{Overlap: length - 1, Work: func(worker int, batch *stream.Batch, _ *struct{}) error {
+			for _, span := range batch.Spans {
+				if err := work(worker, batch.Data[span.From:span.To], t.records.Items[span.Record].start+int(span.Offset)); err != nil {
+					return err
+				}
+			}
+			return nil
+		}}.Run(ctx, t.env, t.source())
+	}
+	sample := func(every int, visit func([]byte)) error {
+		// Places are drawn, since even steps could keep meeting the same part of a period.
+		block, random := make([]byte, min(4*length+256, t.size)), rand.New(rand.NewPCG(0, 0))
+		for start, step := 0, every*len(block); start < t.size && ctx.Err() == nil; start += step {
+			if err := t.readAt(block, min(start+random.IntN(step), t.size-len(block))); err != nil {
+				return err
+			}
+			visit(block)
+		}
+		return ctx.Err()
+	}
+	return gram.Text{Size: t.size, Read: read, Sample: sample}
+}
