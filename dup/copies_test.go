@@ -3,6 +3,7 @@ package dup
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -66,7 +67,7 @@ func TestATextOnDiskGivesTheSameAnswers(t *testing.T) {
 		strain := options.tune
 		options.tune = func(env *engine.Env) {
 			strain(env)
-			env.TextBytes, env.TableBytes = room, max(env.TableBytes, 1000)
+			env.TextBytes, env.TableBytes = room, []int{300, 1000, 5000, 1 << 20}[room%4]
 		}
 		corpus, err := LoadAnySize(t.Context(), s.source(random), options)
 		require.NoError(t, err)
@@ -86,23 +87,41 @@ func TestATextOnDiskGivesTheSameAnswers(t *testing.T) {
 	})
 }
 
-func TestNearCopiesThatCrowdOneBinAreCutAgain(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 0))
-	var text []byte
-	for range 60_000 {
-		text = fmt.Appendf(text, "%08x the gateway has handled a request for the account %08x\n", random.Uint32(), random.Uint32())
+func TestNearCopiesFitInLittleMemory(t *testing.T) {
+	for name, c := range map[string]struct {
+		format  string
+		values  int
+		crowded bool
+	}{
+		"one message":    {"%08x the gateway has handled a request for the account %08x\n", 1 << 30, false},
+		"a long message": {"%08x " + strings.Repeat("one message, ", 3) + "which is longer than a window, and is the same in each of these many lines %08x\n", 1 << 30, false},
+		"few values":     {"a=%d,b=%d,", 2, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			random := rand.New(rand.NewPCG(1, 0))
+			var text []byte
+			for len(text) < 4<<20 {
+				text = fmt.Appendf(text, c.format, random.IntN(c.values), random.IntN(c.values))
+			}
+			source := Source{Unit: Bytes, Pieces: func(yield func(Piece, error) bool) {
+				_ = yield(Piece{Data: text, NewRecord: true}, nil) && yield(Piece{Data: text[1000:2000], NewRecord: true, File: 1}, nil)
+			}}
+			answers := func(options Options) ([]Copy, []Region) {
+				corpus, err := LoadAnySize(t.Context(), source, options)
+				require.NoError(t, err)
+				defer corpus.Close()
+				return collect(t, corpus.Copies(t.Context(), CopyOptions{MinLength: 100, FirstPlaces: true}), nil),
+					collect(t, corpus.Cover(t.Context(), RepeatFilter{MinLength: 100, MinFiles: 2}), nil)
+			}
+			var trace string
+			wantCopies, wantRegions := answers(Options{})
+			copies, regions := answers(Options{Memory: 4 << 20, TempDir: t.TempDir(), Trace: func(line string) { trace += line }})
+			require.NotEmpty(t, wantRegions)
+			require.Equal(t, wantCopies, copies)
+			require.Equal(t, wantRegions, regions)
+			require.Contains(t, trace, "divided again")
+			require.Equal(t, c.crowded, !strings.Contains(trace, "divided again: 0 bins"), trace)
+		})
 	}
-	text = append(text, text[1000:2000]...)
-	source := Source{Unit: Bytes, Pieces: func(yield func(Piece, error) bool) { yield(Piece{Data: text, NewRecord: true}, nil) }}
-	var trace string
-	copies := func(options Options) []Copy {
-		corpus, err := LoadAnySize(t.Context(), source, options)
-		require.NoError(t, err)
-		defer corpus.Close()
-		return collect(t, corpus.Copies(t.Context(), CopyOptions{MinLength: 100, FirstPlaces: true}), nil)
-	}
-	want := copies(Options{})
-	require.NotEmpty(t, want)
-	require.Equal(t, want, copies(Options{Memory: 6 << 20, Threads: 1, TempDir: t.TempDir(), Trace: func(line string) { trace += line }}))
-	require.Contains(t, trace, "a bin does not fit")
 }

@@ -97,7 +97,7 @@ func (a *Array[T]) reallocate(needed int) error {
 	if err := a.budget.Reserve((capacity - old) * size); err != nil {
 		return err
 	}
-	if !OffHeap || capacity*size < mapThreshold {
+	if !OffHeap || a.mapped == nil && capacity*size < a.budget.spares.threshold() {
 		a.Items = append(make([]T, 0, capacity), a.Items...)
 		return nil
 	}

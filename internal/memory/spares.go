@@ -3,6 +3,7 @@ package memory
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // spares are freed mappings that wait for the next array.
@@ -10,6 +11,16 @@ type spares struct {
 	mutex    sync.Mutex
 	mappings [][]byte
 	room     int // for more of them, in bytes
+	wanted   atomic.Bool
+}
+
+// threshold returns the size from which an array is mapped. Recycling small ones too keeps the
+// garbage collector from running all the time under a tight limit.
+func (s *spares) threshold() int {
+	if s.wanted.Load() {
+		return smallPage
+	}
+	return mapThreshold
 }
 
 // Recycle keeps up to that many bytes of freed arrays for new ones, until stop is called.
@@ -19,7 +30,9 @@ func (b *Budget) Recycle(bytes int) (stop func()) {
 		return func() {}
 	}
 	b.spares.room = bytes
+	b.spares.wanted.Store(true)
 	return func() {
+		b.spares.wanted.Store(false)
 		for _, mapping := range b.spares.mappings {
 			unmap(mapping)
 		}

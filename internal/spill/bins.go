@@ -211,35 +211,36 @@ func (b *Bins) spill() error {
 		condense = func(read Reading, write func([]byte) error) error { return read(write) }
 	}
 	out, offset, size := bufio.NewWriterSize(b.file, fileBuffer), b.file.Size(), 0
-	endExtent := func(bin, set int) {
+	var bin, from, to int // the runs in between are of one set
+	endExtent := func() {
 		previous := b.latest[bin]
 		link := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(previous.offset))
 		_, _ = out.Write(binary.LittleEndian.AppendUint64(link, uint64(previous.size)|uint64(previous.set)<<32)) // Flush reports the error
-		b.latest[bin] = extent{offset, uint32(size + linkBytes), uint32(set)}
+		b.latest[bin] = extent{offset, uint32(size + linkBytes), uint32(b.runSets[from])}
 		offset, size = offset+int64(size+linkBytes), 0
 	}
-	for bin := range BinCount {
-		for from, to := 0, 0; from < len(b.runSets); from = to {
-			set, empty := b.runSets[from], true
-			for ; to < len(b.runSets) && b.runSets[to] == set; to++ {
+	read := func(visit func([]byte) error) error { return b.readHeld(bin, from, to, visit) }
+	write := func(records []byte) error {
+		n, err := out.Write(records)
+		if size += n; size >= b.env.StageBytes {
+			endExtent()
+		}
+		return err
+	}
+	for bin = range BinCount {
+		for from, to = 0, 0; from < len(b.runSets); from = to {
+			empty := true
+			for ; to < len(b.runSets) && b.runSets[to] == b.runSets[from]; to++ {
 				empty = empty && len(b.inRun(to, bin)) == 0
 			}
 			if empty {
 				continue
 			}
-			err := condense(func(visit func([]byte) error) error { return b.readHeld(bin, from, to, visit) }, func(records []byte) error {
-				n, err := out.Write(records)
-				size += n
-				if size >= b.env.StageBytes {
-					endExtent(bin, set)
-				}
-				return err
-			})
-			if err != nil {
+			if err := condense(read, write); err != nil {
 				return err
 			}
 			if size > 0 {
-				endExtent(bin, set)
+				endExtent()
 			}
 		}
 	}

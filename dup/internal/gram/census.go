@@ -20,30 +20,31 @@ func (c *census) prepare(size, room int) error {
 	return c.words.Resize(min(size/minimizersPerWord, room/8, mostWords) + 1)
 }
 
-func (c *census) locate(minimizer uint32) (word []uint64, once uint64) {
-	return c.words.Items[minimizer/minimizersPerWord%uint32(len(c.words.Items)):][:1], 1 << (minimizer % minimizersPerWord * 2)
+func (c *census) locate(minimizer uint32) (word int, once uint64) {
+	return int(minimizer / minimizersPerWord % uint32(len(c.words.Items))), 1 << (minimizer % minimizersPerWord * 2)
 }
 
-// fetch appends a tile's pieces, and starts to bring their bits into the cache.
-func (c *census) fetch(pieces []piece, t *tile, grams int) []piece {
-	for p := range t.pieces(grams) {
+// fetch starts to bring the bits of some pieces into the cache. It returns its scratch space.
+func (c *census) fetch(pieces []piece, words []int) []int {
+	for _, p := range pieces {
 		word, _ := c.locate(p.minimizer)
-		kernel.Prefetch(word)
-		pieces = append(pieces, p)
+		words = append(words, word)
 	}
-	return pieces
+	kernel.PrefetchEach(c.words.Items, words)
+	return words[:0]
 }
 
 func (c *census) add(minimizer uint32) {
-	word, once := c.locate(minimizer)
-	if atomic.LoadUint64(&word[0])&(once<<1) == 0 && atomic.OrUint64(&word[0], once)&once != 0 {
-		atomic.OrUint64(&word[0], once<<1)
+	index, once := c.locate(minimizer)
+	word := &c.words.Items[index]
+	if atomic.LoadUint64(word)&(once<<1) == 0 && atomic.OrUint64(word, once)&once != 0 {
+		atomic.OrUint64(word, once<<1)
 	}
 }
 
 // rulesOut reports whether it is certain that no gram of a tile's piece recurs.
 func (c *census) rulesOut(t *tile, p piece) bool {
-	if word, once := c.locate(p.minimizer); word[0]&(once<<1) != 0 || p.end-p.first > t.K {
+	if word, once := c.locate(p.minimizer); c.words.Items[word]&(once<<1) != 0 || p.end-p.first > t.K {
 		return false
 	}
 	// If two of its own grams are equal, the part that all of them hold stands there twice.

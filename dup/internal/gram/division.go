@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 	"github.com/reprise/reprise/internal/spill"
@@ -19,6 +20,8 @@ type Text struct {
 	Read func(work func(worker int, data []byte, start int) error) error
 	// Sample passes on short stretches from all over, about one byte in every.
 	Sample func(every int, visit func(data []byte)) error
+	// Settle, if set, is shown each piece first, and reports whether it needs no bin.
+	Settle func(worker int, piece []byte, start int) (bool, error)
 }
 
 // A Division is the pieces of a Text in bins, so that all copies of a gram meet in one.
@@ -35,16 +38,18 @@ type Division struct {
 // Divide aims at bins of binBytes. It reads the text twice.
 func Divide(ctx context.Context, env *engine.Env, text Text, s Settings, binBytes int) (*Division, error) {
 	// Longer minimizers spread near-copies over more bins, in more pieces. The last are whole grams.
-	usual := merLength(s)
-	lengths := slices.Compact([]int{usual, max(usual, s.K/2), max(usual, s.K-s.K/4), s.K - s.K/16, s.K})
-	d := &Division{Settings: s, lengths: lengths}
+	lengths := []int{s.K / 3, s.K / 2, s.K - s.K/4, s.K - s.K/16, s.K}
+	for i := range lengths {
+		lengths[i] = max(lengths[i], merLength(s))
+	}
+	d := &Division{Settings: s, lengths: slices.Compact(lengths)}
 	return d, d.fill(ctx, env, text, binBytes)
 }
 
 // Divisible reports whether a bin may be divided again.
 func (d *Division) Divisible() bool { return len(d.lengths) > 1 }
 
-// Again divides one bin, of size bytes, by longer minimizers. It reads from disk into buffer.
+// Again divides one bin by longer minimizers, on one thread. It reads from disk into buffer.
 func (d *Division) Again(ctx context.Context, env *engine.Env, bin int, buffer *memory.Array[byte], binBytes int) (*Division, error) {
 	text := Text{
 		Read: func(work func(int, []byte, int) error) error {
@@ -93,7 +98,7 @@ func (d *Division) fill(ctx context.Context, env *engine.Env, text Text, binByte
 	workers := make([]divider, env.Threads)
 	for i := range workers {
 		d.bins = append(d.bins, spill.NewBins(env))
-		workers[i] = divider{tile: tile{Settings: d.Settings, m: m, ranks: ranks.Items}, census: &c, bins: d.bins[i], binCount: d.Bins}
+		workers[i] = divider{number: i, settle: text.Settle, tile: tile{Settings: d.Settings, m: m}, ranks: ranks.Items, census: &c, bins: d.bins[i], binCount: d.Bins}
 	}
 	err = text.Read(func(worker int, data []byte, _ int) error {
 		workers[worker].count(data)
@@ -147,17 +152,30 @@ func (d *Division) Pieces(bin int, buffer *memory.Array[byte], visit func(data [
 
 // A divider is one worker of a Division.
 type divider struct {
+	number   int
+	settle   func(worker int, piece []byte, start int) (bool, error)
 	tile     tile
 	census   *census
 	bins     *spill.Bins
 	binCount int
-	pieces   []piece // of the tile
-	_        [128]byte
+	ranks    []uint8
+	pieces   []piece   // of the tile
+	words    []int     // scratch
+	_        [128]byte // keeps what different workers write apart
+}
+
+// cut sets the pieces of the loaded tile.
+func (w *divider) cut(grams int) {
+	t := &w.tile
+	t.hashMers(grams)
+	demote(t.hashes, w.ranks)
+	w.pieces = slices.AppendSeq(w.pieces[:0], t.piecesBy(kernel.SlidingMin(t.hashes, t.K-t.m+1)))
+	w.words = w.census.fetch(w.pieces, w.words)
 }
 
 func (w *divider) count(data []byte) {
 	for _, grams := range w.tile.over(data) {
-		w.pieces = w.census.fetch(w.pieces[:0], &w.tile, grams)
+		w.cut(grams)
 		for _, p := range w.pieces {
 			w.census.add(p.minimizer)
 		}
@@ -167,19 +185,31 @@ func (w *divider) count(data []byte) {
 func (w *divider) file(data []byte, start int) error {
 	t := &w.tile
 	for from, grams := range t.over(data) {
-		w.pieces = w.census.fetch(w.pieces[:0], t, grams)
+		w.cut(grams)
 		for _, p := range w.pieces {
 			if w.census.rulesOut(t, p) {
 				continue
 			}
 			offset := t.offset(p.first)
 			text := t.data[offset:t.offset(p.end-1+t.K)]
-			if err := w.bins.Reserve(1, len(text)+2*binary.MaxVarintLen64); err != nil {
+			if err := w.filePiece(p.bin()*w.binCount/spill.BinCount, text, start+from+offset); err != nil {
 				return err
 			}
-			record := append(binary.AppendUvarint(w.bins.Next()[:0], uint64(len(text))), text...)
-			w.bins.Commit(p.bin()*w.binCount/spill.BinCount, len(binary.AppendUvarint(record, uint64(start+from+offset))))
 		}
 	}
+	return nil
+}
+
+func (w *divider) filePiece(bin int, text []byte, start int) error {
+	if w.settle != nil {
+		if settled, err := w.settle(w.number, text, start); settled || err != nil {
+			return err
+		}
+	}
+	if err := w.bins.Reserve(1, len(text)+2*binary.MaxVarintLen64); err != nil {
+		return err
+	}
+	record := append(binary.AppendUvarint(w.bins.Next()[:0], uint64(len(text))), text...)
+	w.bins.Commit(bin, len(binary.AppendUvarint(record, uint64(start))))
 	return nil
 }

@@ -35,8 +35,6 @@ type tile struct {
 	data   []byte
 	starts []int  // of each symbol and the end, or none if each is a byte
 	packed []byte // the bases, if they are DNA
-	// ranks, if set, put common m-mers last. No saved table has them.
-	ranks []uint8
 
 	values []uint64
 	hashes []uint32
@@ -95,9 +93,10 @@ type piece struct {
 
 func (p piece) bin() int { return binOf(p.minimizer) }
 
-func (t *tile) pieces(grams int) iter.Seq[piece] {
+func (t *tile) pieces(grams int) iter.Seq[piece] { return t.piecesBy(t.minimizers(grams)) }
+
+func (t *tile) piecesBy(minimizers []uint32) iter.Seq[piece] {
 	return func(yield func(piece) bool) {
-		minimizers := t.minimizers(grams)
 		first := 0
 		for word, ends := range kernel.RunEnds(t.ends, minimizers) {
 			for ; ends != 0; ends &= ends - 1 {
@@ -115,15 +114,12 @@ func (t *tile) pieces(grams int) iter.Seq[piece] {
 func (t *tile) binOfGram(gram []byte) int { return binOf(t.minimizers(t.load(gram))[0]) }
 
 func (t *tile) minimizers(grams int) []uint32 {
-	t.ends = resized(t.ends, grams/64+1)
-	if t.hashMers(grams); len(t.ranks) > 0 {
-		demote(t.hashes, t.ranks)
-	}
+	t.hashMers(grams)
 	return kernel.SlidingMin(t.hashes, t.K-t.m+1)
 }
 
 func (t *tile) hashMers(grams int) {
-	t.hashes = resized(t.hashes, grams+t.K-t.m)
+	t.hashes, t.ends = resized(t.hashes, grams+t.K-t.m), resized(t.ends, grams/64+1)
 	if t.Unit == stream.DNA {
 		t.packed = resized(t.packed, len(t.data)/4+1)
 		kernel.PackBases(t.packed, t.data)

@@ -8,17 +8,12 @@ import (
 )
 
 // The lines of a log with one message all hold its m-mers, and would meet in one bin if one of
-// those were their minimizer. So an m-mer that a sample shows to be common gets a rank, and a
-// gram takes its minimizer from the lowest rank that it has. Rank zero is for all the others.
+// those were their minimizer. So an m-mer that a sample shows to be common gets a rank, which
+// is one higher for each factor of four, and a gram takes its minimizer from the lowest that it has.
+// A rank is the least top byte of the hash, and zero for all other m-mers.
 
-const (
-	// commonCount is how often a sample must hold an m-mer for that to be no chance.
-	commonCount = 8
-	// lastRank is for the commonest m-mers. Each rank is four times as common as the one before.
-	lastRank = 7
-	// rankShift leaves a demoted hash enough bits to pick a bin.
-	rankShift = 24
-)
+// commonCount is how often a sample must hold an m-mer for that to be no chance.
+const commonCount = 8
 
 // rank fills ranks, by the low bits of a hash, for the m-mers that occur more than about
 // often times in the text. It works in room bytes, and leaves them empty if there are none.
@@ -52,21 +47,19 @@ func rank(ranks *memory.Array[uint8], counts *memory.Array[uint16], t *tile, tex
 		return err
 	}
 	for i, count := range counts.Items {
-		slot := &ranks.Items[i&(len(ranks.Items)-1)]
-		*slot = max(*slot, uint8(min((bits.Len16(count/commonCount)+1)/2, lastRank)))
+		if slot := &ranks.Items[i&(len(ranks.Items)-1)]; count >= commonCount {
+			*slot = max(*slot, uint8(math.MaxUint8-bits.LeadingZeros16(count)/2))
+		}
 	}
 	return nil
 }
 
-// demote moves the hashes that have a rank to the top of their range.
+// demote raises the hashes that have a rank to the top of their range.
 func demote(hashes []uint32, ranks []uint8) {
-	mask := len(ranks) - 1
+	if len(ranks) == 0 {
+		return
+	}
 	for i, hash := range hashes {
-		rank := uint32(ranks[int(hash)&mask])
-		demoted := (math.MaxUint8-lastRank+rank)<<rankShift | hash>>(32-rankShift)
-		if rank == 0 {
-			demoted = hash
-		}
-		hashes[i] = demoted
+		hashes[i] = max(hash, uint32(ranks[int(hash)&(len(ranks)-1)])<<24|hash>>8)
 	}
 }

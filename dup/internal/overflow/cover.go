@@ -41,7 +41,16 @@ func (t *Text) mark(ctx context.Context, marking search.Marking, marks *marks) e
 	env := *t.env
 	env.BinBytes /= 2
 	binBytes := min(env.TableBytes/3, cacheBytes)
-	division, err := gram.Divide(ctx, &env, t.grams(ctx, marking.Length), gram.Settings{K: marking.Length, Unit: t.unit}, binBytes)
+	workers := make([]worker, env.Threads)
+	for i := range workers {
+		workers[i] = t.newWorker(marking, marks, i, binBytes)
+		defer workers[i].free()
+	}
+	grams := t.grams(ctx, marking.Length)
+	if !marks.firsts && marking.Rule.MinFiles < 2 {
+		grams.Settle = func(worker int, piece []byte, start int) (bool, error) { return workers[worker].settle(piece, start) }
+	}
+	division, err := gram.Divide(ctx, &env, grams, gram.Settings{K: marking.Length, Unit: t.unit}, binBytes)
 	if err != nil {
 		return err
 	}
@@ -49,11 +58,6 @@ func (t *Text) mark(ctx context.Context, marking search.Marking, marks *marks) e
 	env.Tracef("divided into %d bins; spilled %s", division.Bins, memory.Format(division.Spilled()))
 
 	defer env.Budget.Recycle(env.Threads * min(env.TableBytes, 8*cacheBytes))()
-	workers := make([]worker, env.Threads)
-	for i := range workers {
-		workers[i] = t.newWorker(marking, marks, i, binBytes)
-		defer workers[i].free()
-	}
 	err = parallel.For(ctx, len(workers), division.Bins, func(number, bin int) error {
 		env.Progress("matching", bin, division.Bins)
 		return workers[number].markBin(ctx, division, bin)

@@ -14,27 +14,48 @@ import (
 // marks are intervals in bins by where they start.
 type marks struct {
 	env    *engine.Env
-	bins   []*spill.Bins // of each worker
-	shift  int           // from a start to its bin
-	firsts bool          // whether Interval.First is kept
+	lists  []markList // of each worker
+	shift  int        // from a start to its bin
+	firsts bool       // whether Interval.First is kept
+}
+
+type markList struct {
+	*spill.Bins
+	open Interval // the last mark, which the next may extend
+	_    [128]byte
 }
 
 func newMarks(env *engine.Env, size int, firsts bool) *marks {
 	m := &marks{env: env, shift: bits.Len(uint(size / spill.BinCount)), firsts: firsts}
 	for range env.Threads {
-		m.bins = append(m.bins, spill.NewBins(env))
+		m.lists = append(m.lists, markList{Bins: spill.NewBins(env)})
 	}
 	return m
 }
 
 func (m *marks) close() {
-	for _, bins := range m.bins {
+	for _, bins := range m.lists {
 		bins.Close()
 	}
 }
 
 func (m *marks) add(worker int, mark Interval) error {
-	bins := m.bins[worker]
+	list := &m.lists[worker]
+	if list.open.Start <= mark.Start && mark.Start < list.open.End {
+		list.open.End = max(list.open.End, mark.End)
+		return nil
+	}
+	if err := m.file(list.Bins, list.open); err != nil {
+		return err
+	}
+	list.open = mark
+	return nil
+}
+
+func (m *marks) file(bins *spill.Bins, mark Interval) error {
+	if mark.End == 0 {
+		return nil
+	}
 	if err := bins.Reserve(1, 3*binary.MaxVarintLen64); err != nil {
 		return err
 	}
@@ -53,8 +74,8 @@ func (m *marks) merged(ctx context.Context, startsRecord func(offset int) bool, 
 	defer buffer.Free()
 	defer found.Free()
 	defer order.Free()
-	for _, bins := range m.bins {
-		if err := bins.Seal(); err != nil {
+	for _, list := range m.lists {
+		if err := cmp.Or(m.file(list.Bins, list.open), list.Seal()); err != nil {
 			return err
 		}
 	}
@@ -90,7 +111,7 @@ func (m *marks) merged(ctx context.Context, startsRecord func(offset int) bool, 
 
 func (m *marks) read(bin int, buffer *memory.Array[byte], found *memory.Array[Interval]) error {
 	found.Items = found.Items[:0]
-	for _, bins := range m.bins {
+	for _, bins := range m.lists {
 		cursor := bins.Open(bin)
 		err := cursor.Read(0, buffer, func(records []byte) error {
 			next := func() int {

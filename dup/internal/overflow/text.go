@@ -36,7 +36,7 @@ type Text struct {
 type record struct{ start, file int }
 
 const (
-	bufferBytes = 256 << 10
+	bufferBytes = 64 << 10
 	// recordCost is the memory of a record in package search.
 	recordCost = 64
 )

@@ -49,6 +49,26 @@ func (w *worker) free() {
 	w.found.Free()
 }
 
+// settle keeps a copy of a recent piece off the disk, if their bin could tell no more. Pieces must ascend.
+func (w *worker) settle(data []byte, start int) (settled bool, err error) {
+	const recentWeight = 4 << 20 // more would leave the cache
+	if w.held.weight > min(w.env.TableBytes, recentWeight) {
+		w.held.clear()
+	}
+	model, isNew, err := w.held.add(data, start, 0)
+	if err != nil || isNew {
+		return false, err
+	}
+	switch model.copies++; {
+	case start < w.boundary:
+		return true, nil
+	case !w.marking.Later && model.copies < w.marking.Rule.MinCount, !w.marksWhole(model):
+		return false, nil
+	default:
+		return true, w.marks.add(w.number, Interval{Start: start, End: start + len(data)})
+	}
+}
+
 var errCrowded = errors.New("a bin does not fit in memory")
 
 // markBin divides a bin again if it is crowded. What it has marked by then is still true.

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -60,6 +61,9 @@ func pieceScheme(unit stream.Unit, packed packing, length, forcedWidth int) (how
 	return scheme{width, min(core, longestGram)}, core
 }
 
+// spareSamplers keep a long series of small searches from running the garbage collector.
+var spareSamplers = sync.Pool{New: func() any { return new(sampler) }}
+
 // eachMatch finds all classes of equal windows of one length, but for the holes, and
 // passes them to visit several at a time: in matched, the windows at one offset from
 // their anchors are a whole class. The pieces ascend, and last until visit returns.
@@ -83,7 +87,8 @@ func (s *searcher) eachMatch(ctx context.Context, length int, visit func(w *work
 	keys := s.newKeyMaker(core, expected, expected, how.width > 1 || s.env.Screens(s.bytes(core)))
 	samplers, aligners := make([]*sampler, len(s.workers)), make([]aligner, len(s.workers))
 	for i := range aligners {
-		samplers[i], aligners[i] = new(sampler), newAligner(&s.workers[i], length, core)
+		samplers[i], aligners[i] = spareSamplers.Get().(*sampler), newAligner(&s.workers[i], length, core)
+		defer spareSamplers.Put(samplers[i])
 		defer aligners[i].free()
 	}
 	defer s.freeProbes()
