@@ -113,12 +113,8 @@ func (c *Corpus) cover(ctx context.Context, marking search.Marking, firsts bool,
 			return err
 		}
 	}
-	return c.disk.Cover(ctx, marking, firsts, func(at overflow.Interval) error {
-		found := Copy{Occurrence: Occurrence(c.disk.Place(at.Start, at.End)), Length: at.Length}
-		if firsts {
-			found.First = startOf(c.disk.Place(at.First, at.First))
-		}
-		return emit(found)
+	return c.disk.Cover(ctx, marking, firsts, func(found overflow.Covered) error {
+		return emit(Copy{Occurrence(found.Place), found.Length, Occurrence(found.First)})
 	})
 }
 

@@ -158,3 +158,40 @@ func TestDedupAcrossBlocksAndOnDisk(t *testing.T) {
 		require.Contains(t, r.stderr, "removed 66.7%")
 	}
 }
+
+func TestDedupOfManyRecordsOnDisk(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(1, 2))
+	var lines strings.Builder
+	for range 150_000 {
+		lines.WriteString(strings.Repeat("é", random.IntN(3)) + randomWord(random, "abcdefgh", 12)[:random.IntN(2)] + strconv.Itoa(random.IntN(1e7)) + "\n")
+	}
+	file := writeFile(t, "a.txt", "\n"+lines.String()+"\n\n")
+	for _, flag := range []string{"--marker", "--drop-above=0.8"} {
+		args := []string{"dedup", file, "--per-line", "--min-length", "8", flag, "--verbose"}
+		held, spilled := run(t, "", args...), run(t, "", append(args, "--memory", "16M")...)
+		require.Contains(t, spilled.stderr, "does not fit in memory")
+		require.NotContains(t, held.stderr, "does not fit in memory")
+		require.NotContains(t, held.stderr, ": 0 of")
+		require.True(t, held.stdout == spilled.stdout, flag)
+	}
+}
+
+func TestLongLinesTakeTurnsInMemory(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(1, 2))
+	var lines strings.Builder
+	for range 8 {
+		lines.WriteString(`{"text":"`)
+		for end := lines.Len() + 300_000; lines.Len() < end; {
+			lines.WriteString(randomWord(random, "abcdefghijklmnopqrstuvwxyz", 12))
+		}
+		lines.WriteString("\"}\n")
+	}
+	first, _, _ := strings.Cut(lines.String(), "\n")
+	file := writeFile(t, "a.jsonl", lines.String()+first+"\n")
+	require.True(t, succeed(t, "dedup", "--field", "text", "--memory", "16M", file) == lines.String()+`{"text":""}`+"\n")
+
+	file = writeFile(t, "b.jsonl", `{"text":"`+strings.Repeat("a", 1<<20)+"\"}\n")
+	require.Regexp(t, `^reprise: \S+b.jsonl: this needs at least --memory \d+M, and may use 16M\n$`, run(t, "", "dedup", "--field", "text", "--memory", "16M", file).stderr)
+}

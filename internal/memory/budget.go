@@ -44,6 +44,9 @@ func (b *Budget) Reserve(n int) error {
 // Release returns n reserved bytes.
 func (b *Budget) Release(n int) { b.used.Add(-int64(n)) }
 
+// Limit returns the bytes that may be reserved in all.
+func (b *Budget) Limit() int64 { return b.limit }
+
 // Available returns the bytes not yet reserved.
 func (b *Budget) Available() int { return int(b.limit - b.used.Load()) }
 

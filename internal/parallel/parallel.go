@@ -3,6 +3,7 @@ package parallel
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"sync/atomic"
 
@@ -44,7 +45,13 @@ type Pipeline[Job any] struct {
 	// Finish, if set, receives the jobs in the order they were filled, on the
 	// goroutine that called Run. Without it, a slow job holds up no other.
 	Finish func(job *Job) error
+	// Empty, which needs Finish, frees the memory of a job. If Fill fails with ErrNoRoom, all
+	// other jobs are finished and emptied, and it is called once more.
+	Empty func(job *Job)
 }
+
+// ErrNoRoom is for a job that may fit in memory if it is the only one.
+var ErrNoRoom = errors.New("no room for another job")
 
 // Depth returns how many jobs a Pipeline with that many threads keeps.
 func Depth(threads int) int { return 2*threads + 1 }
@@ -54,14 +61,10 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 	if p.Finish == nil && p.Work != nil {
 		return p.runUnordered(ctx)
 	}
-	type slot struct {
-		job  Job
-		done chan error
-	}
 	depth := Depth(p.Threads)
-	idle, filled, ordered := make(chan *slot, depth), make(chan *slot, depth), make(chan *slot, depth)
+	idle, filled, ordered := make(chan *slot[Job], depth), make(chan *slot[Job], depth), make(chan *slot[Job], depth)
 	for range depth {
-		idle <- &slot{done: make(chan error, 1)}
+		idle <- &slot[Job]{done: make(chan error, 1)}
 	}
 	var stages sync.WaitGroup
 	defer stages.Wait()
@@ -76,7 +79,7 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 			select {
 			case s := <-idle:
 				var more bool
-				if more, fillErr = p.Fill(&s.job); !more || fillErr != nil {
+				if more, fillErr = p.fill(ctx, &s.job, idle); !more || fillErr != nil {
 					return
 				}
 				if p.Work != nil {
@@ -107,6 +110,30 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 		idle <- s
 	}
 	return fillErr
+}
+
+type slot[Job any] struct {
+	job  Job
+	done chan error
+}
+
+func (p Pipeline[Job]) fill(ctx context.Context, job *Job, idle chan *slot[Job]) (bool, error) {
+	if more, err := p.Fill(job); !errors.Is(err, ErrNoRoom) {
+		return more, err
+	}
+	others := make([]*slot[Job], cap(idle)-1)
+	for i := range others {
+		select {
+		case others[i] = <-idle:
+			p.Empty(&others[i].job)
+		case <-ctx.Done():
+			return false, ctx.Err()
+		}
+	}
+	for _, s := range others {
+		idle <- s
+	}
+	return p.Fill(job)
 }
 
 func (p Pipeline[Job]) runUnordered(ctx context.Context) error {

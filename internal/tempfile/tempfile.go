@@ -12,7 +12,7 @@ import (
 // windowsDeleteOnClose is FILE_FLAG_DELETE_ON_CLOSE, which os.OpenFile passes on.
 const windowsDeleteOnClose = 0x04000000
 
-// A File is an append-only scratch file, created on the first write. It is private
+// A File is a scratch file, created on the first write. It is private
 // and has no name, so not even a killed process leaves it behind.
 // ReadAt may be called concurrently.
 type File struct {
@@ -29,18 +29,21 @@ func New(dir string) *File {
 	return &File{dir: dir}
 }
 
-// Size returns the number of bytes written.
+// Size returns the offset after the last byte.
 func (f *File) Size() int64 { return f.size }
 
 // Write appends data.
-func (f *File) Write(data []byte) (int, error) {
+func (f *File) Write(data []byte) (int, error) { return f.WriteAt(data, f.size) }
+
+// WriteAt writes data at offset.
+func (f *File) WriteAt(data []byte, offset int64) (int, error) {
 	if f.file == nil {
 		if err := f.create(); err != nil {
 			return 0, f.describe(err)
 		}
 	}
-	n, err := f.file.WriteAt(data, f.size)
-	f.size += int64(n)
+	n, err := f.file.WriteAt(data, offset)
+	f.size = max(f.size, offset+int64(n))
 	return n, f.describe(err)
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/reprise/reprise/cli/internal/input"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/internal/tempfile"
 )
 
 // Options say what goes, and what is left in its place.
@@ -41,7 +42,7 @@ type copier struct {
 	// aside is the number of first files that are only compared with.
 	aside int
 	// sizes are those of the records, if whole ones are dropped.
-	sizes []int64
+	sizes sizes
 	gaps  gaps
 
 	file int // that out is for
@@ -52,6 +53,8 @@ type copier struct {
 // Write reads the input, which must keep all places, and writes the copies.
 func Write(ctx context.Context, in *input.Input, options Options) (Summary, error) {
 	c := &copier{Options: options, ctx: ctx, in: in, out: bufio.NewWriterSize(nil, 256<<10)}
+	c.sizes = sizes{room: options.Backlog / 4, file: tempfile.New(in.TempDir)}
+	defer c.sizes.file.Close()
 	for c.aside < len(in.Files) && in.Files[c.aside].Aside {
 		c.aside++
 	}
@@ -86,8 +89,8 @@ func (c *copier) measured(source dup.Source) dup.Source {
 	source.Pieces = func(yield func(dup.Piece, error) bool) {
 		inSymbol := false
 		pieces(func(piece dup.Piece, err error) bool {
-			if piece.NewRecord && c.Drops {
-				c.sizes = append(c.sizes, 0)
+			if piece.NewRecord && c.Drops && err == nil {
+				err = c.sizes.beginRecord()
 			}
 			inSymbol = inSymbol && !piece.NewRecord
 			if len(piece.Data) == 0 || !c.Drops && piece.File >= c.aside {
@@ -97,7 +100,7 @@ func (c *copier) measured(source dup.Source) dup.Source {
 			if piece.File < c.aside {
 				c.Total -= count
 			} else {
-				c.sizes[len(c.sizes)-1] += count
+				c.sizes.open += count
 			}
 			return yield(piece, err)
 		})

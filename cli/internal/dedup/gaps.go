@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"iter"
 	"math"
-	"slices"
 
 	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
@@ -89,17 +88,34 @@ func (c *copier) find(corpus *dup.Corpus) iter.Seq2[gap, error] {
 	}
 }
 
+// widen turns the gaps of each record into all of it, or into none.
+func (c *copier) widen(batch *[]gap) error {
+	kept := (*batch)[:0]
+	for _, g := range *batch {
+		size, err := c.sizes.of(g.Record)
+		if err != nil {
+			return err
+		}
+		if float64(g.Length)/float64(size) > c.DropAbove {
+			g.Start, g.End, g.Length = 0, math.MaxInt64, int(size)
+			kept = append(kept, g)
+		}
+	}
+	*batch = kept
+	return nil
+}
+
 func (c *copier) prepare(batch *[]gap) error {
 	if c.dropsRecords() {
-		*batch = slices.DeleteFunc(*batch, func(g gap) bool { return float64(g.Length)/float64(c.sizes[g.Record]) <= c.DropAbove })
+		if err := c.widen(batch); err != nil {
+			return err
+		}
 	}
 	var requests []places.Request
 	_, separated := separatorOf(c.in.SymbolUnit())
 	for i := range *batch {
 		g := &(*batch)[i]
-		if c.dropsRecords() {
-			g.Start, g.End, g.Length = 0, math.MaxInt64, int(c.sizes[g.Record])
-		} else if separated {
+		if separated && !c.dropsRecords() {
 			g.End++
 		}
 		c.Removed += int64(g.Length)

@@ -10,6 +10,7 @@ import (
 	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/input/tokenize"
 	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/parallel"
 )
 
 // blockCost is a block's memory for each of its bytes, with the copies that tokenizing makes.
@@ -46,11 +47,15 @@ type blockCutter struct {
 	next    int // the file to open
 	current *stream
 	carried []byte
+	// begun is set once the current file has given a block.
+	begun bool
+	// reserved is the bytes of all blocks.
+	reserved int
 }
 
 func (c *blockCutter) fill(b *block) (more bool, err error) {
 	in := c.in
-	if b.first = c.current == nil; b.first {
+	if c.current == nil {
 		switch {
 		case c.next == len(in.Files):
 			return false, nil
@@ -61,16 +66,14 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 				return false, err
 			}
 		}
-		c.next++
+		c.next, c.begun = c.next+1, false
 	}
 	s := c.current
-	b.stream, b.file, b.last, b.err, b.raw = s, c.next-1, s.Format == sequence.Empty, nil, b.raw[:0]
-	for size, end := len(c.carried)+in.blockBytes, 0; !b.last && end == 0; size *= 2 {
-		if size > b.reserved {
-			if err := in.budget.Reserve((size - b.reserved) * blockCost); err != nil {
-				return false, s.Blame(err)
-			}
-			b.reserved = size
+	b.stream, b.file, b.first, b.last, b.err, b.raw = s, c.next-1, !c.begun, s.Format == sequence.Empty, nil, b.raw[:0]
+	for size, end := len(c.carried)+in.blockBytes, 0; !b.last && end == 0; size += size/2 + 1 {
+		if err := c.reserve(b, size); err != nil {
+			c.carried = append(c.carried, b.raw...)
+			return false, err
 		}
 		b.raw, c.carried = append(memory.Grow(b.raw, size-len(b.raw)), c.carried...), c.carried[:0]
 		for len(b.raw) < size && !b.last {
@@ -84,7 +87,7 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 			b.raw, c.carried = b.raw[:end], append(c.carried, b.raw[end:]...)
 		}
 	}
-	if s.Coding != nil {
+	if c.begun = true; s.Coding != nil {
 		b.stored = s.TakeStored(b.stored[:0], len(b.raw))
 	}
 	in.Progress("reading", in.doneSize+s.raw.Offset(), in.totalSize)
@@ -93,6 +96,25 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 		c.close()
 	}
 	return true, nil
+}
+
+// reserve lets a block have size bytes. One long line may take the room of all blocks.
+func (c *blockCutter) reserve(b *block, size int) error {
+	more := max(size-b.reserved, 0)
+	switch err := c.in.budget.Reserve(more * blockCost); {
+	case err != nil && c.reserved > b.reserved:
+		return parallel.ErrNoRoom
+	case err != nil:
+		return c.current.Blame(err)
+	}
+	b.reserved, c.reserved = b.reserved+more, c.reserved+more
+	return nil
+}
+
+// release gives up the room of a block that is to be dropped.
+func (c *blockCutter) release(b *block) {
+	c.in.budget.Release(b.reserved * blockCost)
+	c.reserved -= b.reserved
 }
 
 func (c *blockCutter) close() {

@@ -278,6 +278,7 @@ func (in *Input) read(ctx context.Context, emit func(dup.Piece) error) error {
 		Threads: in.Threads,
 		Fill:    cutter.fill,
 		Work:    prepare,
+		Empty:   func(b *block) { cutter.release(b); *b = block{} },
 		Finish: func(b *block) error {
 			in.begin(b)
 			err := sink.consume(b)

@@ -44,6 +44,7 @@ func Scan[Result any](ctx context.Context, in *Input, work func(worker int, text
 	err := parallel.Pipeline[job]{
 		Threads: in.Threads,
 		Fill:    func(j *job) (bool, error) { return cutter.fill(&j.block) },
+		Empty:   func(j *job) { cutter.release(&j.block); *j = job{} },
 		Work: func(worker int, j *job) error {
 			in.prepareText(&j.block)
 			j.text = Text{&j.Workspace, j.asStored(), j.raw, j.symbols, j.file, j.first, &j.stream.origin}

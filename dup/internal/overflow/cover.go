@@ -5,16 +5,20 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/search"
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
 
-// An Interval is covered bytes and their number of symbols. First is where its first window
-// first stands, if that was asked for.
-type Interval struct{ Start, End, Length, First int }
+// A Covered is an interval and its number of symbols. First is the start of the first copy of its
+// first window, if that was asked for.
+type Covered struct {
+	Place, First stream.Occurrence
+	Length       int
+}
 
 // Cover is [search.Text.Cover].
-func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, emit func(Interval) error) error {
+func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, emit func(Covered) error) error {
 	if marking.Length > gram.MaxK {
 		return t.env.Budget.Refuse(3 * t.size)
 	}
@@ -25,13 +29,44 @@ func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, e
 	if err := t.mark(ctx, marking, marks); err != nil {
 		return err
 	}
-	reader := t.newReader()
-	return marks.merged(ctx, t.startsRecord, func(found Interval) (err error) {
-		if found.Length, err = reader.count(found.Start, found.End); err != nil {
+	return t.join(ctx, marks, emit)
+}
+
+// join passes on the marks, joined where they overlap, or touch within a record.
+func (t *Text) join(ctx context.Context, marks *marks, emit func(Covered) error) error {
+	var open interval
+	var within record
+	reader, records, firstRecords := t.newReader(), t.newCursor(), t.newCursor()
+	flush := func() (err error) {
+		if open.end == 0 {
+			return nil
+		}
+		found := Covered{Place: within.place(open.start, open.end)}
+		if found.Length, err = reader.count(open.start, open.end); err == nil && marks.firsts {
+			var home record
+			home, err = firstRecords.recordAt(open.first)
+			found.First = home.place(open.first, open.first+1)
+		}
+		if err != nil {
 			return err
 		}
 		return emit(found)
+	}
+	err := marks.inOrder(ctx, func(next interval) error {
+		if next.start <= open.end && next.start < within.end {
+			open.end = max(open.end, next.end)
+			return nil
+		}
+		err := flush()
+		if open = next; err == nil && next.start >= within.end {
+			within, err = records.recordAt(next.start)
+		}
+		return err
 	})
+	if err != nil {
+		return err
+	}
+	return flush()
 }
 
 // cacheBytes is the largest bin that is worth aiming at.

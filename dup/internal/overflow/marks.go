@@ -11,17 +11,20 @@ import (
 	"github.com/reprise/reprise/internal/spill"
 )
 
+// An interval is covered bytes. first is where its first window first stands, if that was asked for.
+type interval struct{ start, end, first int }
+
 // marks are intervals in bins by where they start.
 type marks struct {
 	env    *engine.Env
 	lists  []markList // of each worker
 	shift  int        // from a start to its bin
-	firsts bool       // whether Interval.First is kept
+	firsts bool       // whether interval.first is kept
 }
 
 type markList struct {
 	*spill.Bins
-	open Interval // the last mark, which the next may extend
+	open interval // the last mark, which the next may extend
 	_    [128]byte
 }
 
@@ -39,10 +42,10 @@ func (m *marks) close() {
 	}
 }
 
-func (m *marks) add(worker int, mark Interval) error {
+func (m *marks) add(worker int, mark interval) error {
 	list := &m.lists[worker]
-	if list.open.Start <= mark.Start && mark.Start < list.open.End {
-		list.open.End = max(list.open.End, mark.End)
+	if list.open.start <= mark.start && mark.start < list.open.end {
+		list.open.end = max(list.open.end, mark.end)
 		return nil
 	}
 	if err := m.file(list.Bins, list.open); err != nil {
@@ -52,25 +55,25 @@ func (m *marks) add(worker int, mark Interval) error {
 	return nil
 }
 
-func (m *marks) file(bins *spill.Bins, mark Interval) error {
-	if mark.End == 0 {
+func (m *marks) file(bins *spill.Bins, mark interval) error {
+	if mark.end == 0 {
 		return nil
 	}
 	if err := bins.Reserve(1, 3*binary.MaxVarintLen64); err != nil {
 		return err
 	}
-	record := binary.AppendUvarint(binary.AppendUvarint(bins.Next()[:0], uint64(mark.Start&(1<<m.shift-1))), uint64(mark.End-mark.Start))
+	record := binary.AppendUvarint(binary.AppendUvarint(bins.Next()[:0], uint64(mark.start&(1<<m.shift-1))), uint64(mark.end-mark.start))
 	if m.firsts {
-		record = binary.AppendUvarint(record, uint64(mark.First))
+		record = binary.AppendUvarint(record, uint64(mark.first))
 	}
-	bins.Commit(mark.Start>>m.shift, len(record))
+	bins.Commit(mark.start>>m.shift, len(record))
 	return nil
 }
 
-// merged passes on the intervals in order, joined where they overlap, or touch within a record.
-func (m *marks) merged(ctx context.Context, startsRecord func(offset int) bool, emit func(Interval) error) error {
+// inOrder passes on the intervals by their starts.
+func (m *marks) inOrder(ctx context.Context, visit func(interval) error) error {
 	budget := m.env.Budget
-	buffer, found, order := memory.NewArray[byte](budget), memory.NewArray[Interval](budget), memory.NewArray[spill.Keyed](budget)
+	buffer, found, order := memory.NewArray[byte](budget), memory.NewArray[interval](budget), memory.NewArray[spill.Keyed](budget)
 	defer buffer.Free()
 	defer found.Free()
 	defer order.Free()
@@ -79,37 +82,25 @@ func (m *marks) merged(ctx context.Context, startsRecord func(offset int) bool, 
 			return err
 		}
 	}
-	var open Interval
-	flush := func() error {
-		if open.End == 0 {
-			return nil
-		}
-		return emit(open)
-	}
 	for bin := range spill.BinCount {
 		if err := cmp.Or(ctx.Err(), m.read(bin, &buffer, &found), order.Resize(2*len(found.Items))); err != nil {
 			return err
 		}
 		count := len(found.Items)
 		for i, mark := range found.Items {
-			order.Items[i] = spill.Keyed{Key: uint64(mark.Start), Ref: i}
+			order.Items[i] = spill.Keyed{Key: uint64(mark.start), Ref: i}
 		}
 		spill.SortKeyed(order.Items[:count], order.Items[count:])
 		for _, keyed := range order.Items[:count] {
-			next := found.Items[keyed.Ref]
-			if next.Start > open.End || next.Start == open.End && startsRecord(next.Start) {
-				if err := flush(); err != nil {
-					return err
-				}
-				open = next
+			if err := visit(found.Items[keyed.Ref]); err != nil {
+				return err
 			}
-			open.End = max(open.End, next.End)
 		}
 	}
-	return flush()
+	return nil
 }
 
-func (m *marks) read(bin int, buffer *memory.Array[byte], found *memory.Array[Interval]) error {
+func (m *marks) read(bin int, buffer *memory.Array[byte], found *memory.Array[interval]) error {
 	found.Items = found.Items[:0]
 	for _, bins := range m.lists {
 		cursor := bins.Open(bin)
@@ -121,9 +112,9 @@ func (m *marks) read(bin int, buffer *memory.Array[byte], found *memory.Array[In
 			}
 			err := found.Grow(len(records) / 2)
 			for len(records) > 0 && err == nil {
-				mark := Interval{Start: bin<<m.shift + next()}
-				if mark.End = mark.Start + next(); m.firsts {
-					mark.First = next()
+				mark := interval{start: bin<<m.shift + next()}
+				if mark.end = mark.start + next(); m.firsts {
+					mark.first = next()
 				}
 				found.Items = append(found.Items, mark)
 			}

@@ -147,8 +147,8 @@ func (s *pieceSet) join(ctx context.Context, unit stream.Unit, length int, fileO
 func (s *pieceSet) inOrder(record int) *piece { return &s.pieces.Items[s.order.Items[record].Ref] }
 
 // place returns positions of the small text as bytes of the whole, and the piece that they lie in.
-func (s *pieceSet) place(small *search.Text, start, end int) (*piece, Interval) {
+func (s *pieceSet) place(small *search.Text, start, end int) (*piece, interval) {
 	found := small.Place(start, end)
 	at := s.inOrder(int(found.Record))
-	return at, Interval{Start: at.start + int(found.Start), End: at.start + int(found.End)}
+	return at, interval{start: at.start + int(found.Start), end: at.start + int(found.End)}
 }

@@ -9,17 +9,6 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
-func (t *Text) readAt(data []byte, start int) (err error) {
-	first := min(max(t.rotation-start, 0), len(data))
-	if first > 0 {
-		_, err = t.file.ReadAt(data[:first], int64(t.size-t.rotation+start))
-	}
-	if first < len(data) && err == nil {
-		_, err = t.file.ReadAt(data[first:], int64(start+first-t.rotation))
-	}
-	return err
-}
-
 // A reader reads a Text, fastest at ascending offsets.
 type reader struct {
 	*Text
@@ -33,7 +22,7 @@ func (t *Text) newReader() *reader { return &reader{Text: t, buffer: make([]byte
 func (r *reader) bytes(start, end int) ([]byte, error) {
 	if start < r.start || min(start+utf8.UTFMax, end) > r.start+len(r.buffer) {
 		r.start, r.buffer = start, r.buffer[:min(bufferBytes, r.size-start)]
-		if err := r.readAt(r.buffer, start); err != nil {
+		if _, err := r.data.ReadAt(r.buffer, int64(start)); err != nil {
 			return nil, err
 		}
 	}
@@ -60,13 +49,20 @@ func (r *reader) count(start, end int) (symbols int, err error) {
 
 func (t *Text) source() stream.Source {
 	return stream.Source{Unit: t.unit, Pieces: func(yield func(stream.Piece, error) bool) {
-		reader := t.newReader()
-		for i, r := range t.records.Items {
-			for at, first := r.start, true; first || at < t.recordEnd(i); first = false {
-				t.env.Progress("cutting", at, t.size)
-				data, err := reader.bytes(at, t.recordEnd(i))
-				if !yield(stream.Piece{Data: data, NewRecord: first, File: r.file}, err) || err != nil {
+		reader, cursor := t.newReader(), t.newCursor()
+		for number := range t.records {
+			r, err := cursor.record(number)
+			if err != nil {
+				yield(stream.Piece{}, err)
+				return
+			}
+			for at, first := r.start, true; first || at < r.end; first = false {
+				data, err := reader.bytes(at, r.end)
+				if !yield(stream.Piece{Data: data, NewRecord: first}, err) || err != nil {
 					return
+				}
+				if at/bufferBytes < (at+len(data))/bufferBytes {
+					t.env.Progress("cutting", at, t.size)
 				}
 				at += len(data)
 			}
@@ -77,9 +73,20 @@ func (t *Text) source() stream.Source {
 // grams returns the text's windows of a length.
 func (t *Text) grams(ctx context.Context, length int) gram.Text {
 	read := func(work func(worker int, data []byte, start int) error) error {
+		cursors := make([]*cursor, t.env.Threads)
+		for i := range cursors {
+			cursors[i] = t.newCursor()
+		}
 		return stream.Scan[struct{}]{Overlap: length - 1, Work: func(worker int, batch *stream.Batch, _ *struct{}) error {
 			for _, span := range batch.Spans {
-				if err := work(worker, batch.Data[span.From:span.To], t.records.Items[span.Record].start+int(span.Offset)); err != nil {
+				if span.To-span.From < length {
+					continue
+				}
+				r, err := cursors[worker].record(int(span.Record))
+				if err == nil {
+					err = work(worker, batch.Data[span.From:span.To], r.start+int(span.Offset))
+				}
+				if err != nil {
 					return err
 				}
 			}
@@ -90,7 +97,7 @@ func (t *Text) grams(ctx context.Context, length int) gram.Text {
 		// Places are drawn, since even steps could keep meeting the same part of a period.
 		block, random := make([]byte, min(4*length+256, t.size)), rand.New(rand.NewPCG(0, 0))
 		for start, step := 0, every*len(block); start < t.size && ctx.Err() == nil; start += step {
-			if err := t.readAt(block, min(start+random.IntN(step), t.size-len(block))); err != nil {
+			if _, err := t.data.ReadAt(block, int64(min(start+random.IntN(step), t.size-len(block)))); err != nil {
 				return err
 			}
 			visit(block)

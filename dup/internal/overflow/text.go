@@ -9,8 +9,9 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"encoding/binary"
+	"io"
 	"slices"
-	"sort"
 
 	"github.com/reprise/reprise/dup/internal/search"
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -21,19 +22,15 @@ import (
 
 // A Text is records on disk. Its places are byte offsets in all of them together.
 type Text struct {
-	env     *engine.Env
-	unit    stream.Unit
-	file    *tempfile.File
-	out     *bufio.Writer
-	records memory.Array[record]
-	size    int
-	// rotation is how many first bytes were written last.
-	rotation int
+	env           *engine.Env
+	unit          stream.Unit
+	data, starts  *tempfile.File
+	size, records int
+	blockStarts   memory.Array[int] // of the first record of each block
+	files         []fileStart
 	// Symbols is the length of all records together.
 	Symbols int
 }
-
-type record struct{ start, file int }
 
 const (
 	bufferBytes = 64 << 10
@@ -48,14 +45,13 @@ func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint i
 	if sizeHint > 2*room {
 		room, sizeHint = 0, 0
 	}
-	var rest *Text
+	var rest *writer
 	loaded, loadedRecords := 0, 0
 	head, err := search.Load(ctx, env, stream.Source{Unit: source.Unit, Pieces: func(yield func(stream.Piece, error) bool) {
 		for piece, err := range source.Pieces {
 			piece.NewRecord = piece.NewRecord || loadedRecords == 0 && rest == nil
 			if rest == nil && loaded+len(piece.Data)+recordCost*loadedRecords > room {
-				rest = newText(env, source.Unit)
-				rest.size = loaded
+				rest = newText(env, source.Unit).newWriter(loaded, loadedRecords)
 			}
 			if rest != nil && err == nil {
 				err = rest.add(piece)
@@ -76,92 +72,101 @@ func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint i
 		return head, nil, err
 	}
 	if err == nil {
-		err = rest.prepend(head)
+		err = rest.text.finish(head, rest)
 	}
 	if err != nil {
-		rest.Close()
+		rest.text.Close()
 		return nil, nil, err
 	}
-	return nil, rest, nil
+	return nil, rest.text, nil
 }
 
 // Move frees a text in memory and returns it on disk.
 func Move(env *engine.Env, unit stream.Unit, from *search.Text) (*Text, error) {
 	t := newText(env, unit)
-	return t, t.prepend(from)
+	return t, t.finish(from, nil)
 }
 
 func newText(env *engine.Env, unit stream.Unit) *Text {
-	file := tempfile.New(env.TempDir)
-	return &Text{env: env, unit: unit, file: file, out: bufio.NewWriterSize(file, bufferBytes), records: memory.NewArray[record](env.Budget)}
+	return &Text{env: env, unit: unit, data: tempfile.New(env.TempDir), starts: tempfile.New(env.TempDir), blockStarts: memory.NewArray[int](env.Budget)}
 }
 
-func (t *Text) add(piece stream.Piece) error {
+// Close releases memory and disk.
+func (t *Text) Close() {
+	t.blockStarts.Free()
+	t.data.Close()
+	t.starts.Close()
+}
+
+// A writer adds to a Text from some byte and record on.
+type writer struct {
+	text          *Text
+	data, starts  *bufio.Writer
+	size, records int
+	files         []fileStart
+}
+
+func (t *Text) newWriter(size, records int) *writer {
+	from := func(file *tempfile.File, offset int) *bufio.Writer {
+		return bufio.NewWriterSize(io.NewOffsetWriter(file, int64(offset)), bufferBytes)
+	}
+	return &writer{text: t, data: from(t.data, size), starts: from(t.starts, records*startBytes), size: size, records: records}
+}
+
+func (w *writer) add(piece stream.Piece) error {
 	if piece.NewRecord {
-		if err := t.records.Append(record{t.size, piece.File}); err != nil {
+		if len(w.files) == 0 || w.files[len(w.files)-1].file != piece.File {
+			w.files = append(w.files, fileStart{piece.File, w.size})
+		}
+		w.records++
+		if err := w.addStart(w.size); err != nil {
 			return err
 		}
 	}
-	t.size += len(piece.Data)
-	_, err := t.out.Write(piece.Data)
+	w.size += len(piece.Data)
+	_, err := w.data.Write(piece.Data)
 	return err
 }
 
-// prepend writes the start of the text after its rest, frees it, and counts the symbols.
-func (t *Text) prepend(head *search.Text) error {
-	size, later := t.size, len(t.records.Items)
-	t.size = 0
-	err := head.Pieces(t.add)
+func (w *writer) addStart(offset int) error {
+	_, err := w.starts.Write(binary.LittleEndian.AppendUint64(w.starts.AvailableBuffer(), uint64(offset)))
+	return err
+}
+
+func (w *writer) flush() error { return cmp.Or(w.data.Flush(), w.starts.Flush()) }
+
+// finish writes the head of the text, which it frees, before any rest.
+func (t *Text) finish(head *search.Text, rest *writer) error {
+	first := t.newWriter(0, 0)
+	err := head.Pieces(first.add)
 	head.Free()
-	t.rotation, t.size = t.size, max(size, t.size)
-	records := t.records.Items
-	slices.Reverse(records[:later])
-	slices.Reverse(records[later:])
-	slices.Reverse(records)
-	if err := cmp.Or(err, t.out.Flush()); err != nil {
+	if rest == nil {
+		rest = t.newWriter(first.size, first.records)
+	}
+	t.size, t.records, t.files = rest.size, rest.records, slices.Concat(first.files, rest.files)
+	if err := cmp.Or(err, rest.addStart(t.size), first.flush(), rest.flush()); err != nil {
 		return err
 	}
-	t.env.Tracef("the text does not fit in memory; spilled %s", memory.Format(int64(t.size)))
-	reader := t.newReader()
-	for i := range records {
-		symbols, err := reader.count(records[i].start, t.recordEnd(i))
+	t.env.Tracef("the text does not fit in memory; spilled %s", memory.Format(t.data.Size()+t.starts.Size()))
+	return t.survey()
+}
+
+// survey counts the symbols, and notes where the blocks start.
+func (t *Text) survey() error {
+	reader, cursor := t.newReader(), t.newCursor()
+	for number := range t.records {
+		r, err := cursor.record(number)
+		if err == nil && number%blockRecords == 0 {
+			err = t.blockStarts.Append(r.start)
+		}
+		if err != nil {
+			return err
+		}
+		symbols, err := reader.count(r.start, r.end)
 		if err != nil {
 			return err
 		}
 		t.Symbols += symbols
 	}
 	return nil
-}
-
-// Close releases memory and disk.
-func (t *Text) Close() {
-	t.records.Free()
-	t.file.Close()
-}
-
-func (t *Text) recordEnd(i int) int {
-	if i+1 < len(t.records.Items) {
-		return t.records.Items[i+1].start
-	}
-	return t.size
-}
-
-func (t *Text) recordAt(offset int) int {
-	return sort.Search(len(t.records.Items), func(i int) bool { return t.records.Items[i].start > offset }) - 1
-}
-
-func (t *Text) startsRecord(offset int) bool {
-	return t.records.Items[t.recordAt(offset)].start == offset
-}
-
-// fileStart returns the first byte of a file or any after it.
-func (t *Text) fileStart(file int) int {
-	return t.recordEnd(sort.Search(len(t.records.Items), func(i int) bool { return t.records.Items[i].file >= file }) - 1)
-}
-
-// Place returns the bytes from start to end as a place in the source.
-func (t *Text) Place(start, end int) stream.Occurrence {
-	i := t.recordAt(start)
-	base := t.records.Items[i].start
-	return stream.Occurrence{Record: int64(i), Start: int64(start - base), End: int64(end - base)}
 }

@@ -28,7 +28,7 @@ type worker struct {
 	held   pieceSet
 	// waiting says that some copies of the bin cannot be marked before their models are.
 	waiting bool
-	found   memory.Array[Interval] // the marks of the held pieces, in order
+	found   memory.Array[interval] // the marks of the held pieces, in order
 	_       [128]byte
 }
 
@@ -36,8 +36,8 @@ func (t *Text) newWorker(marking search.Marking, marks *marks, number, binBytes 
 	env := *t.env
 	env.Threads, env.BinBytes, env.OnProgress, env.OnTrace = 1, env.TableBytes/2, nil, nil
 	w := worker{
-		Text: t, env: &env, marking: marking, boundary: t.fileStart(marking.Against), marks: marks, number: number, binBytes: binBytes,
-		buffer: memory.NewArray[byte](env.Budget), held: newPieceSet(&env), found: memory.NewArray[Interval](env.Budget),
+		Text: t, env: &env, marking: marking, boundary: t.startOfFile(marking.Against), marks: marks, number: number, binBytes: binBytes,
+		buffer: memory.NewArray[byte](env.Budget), held: newPieceSet(&env), found: memory.NewArray[interval](env.Budget),
 	}
 	w.marking.Against = min(marking.Against, 1) // see fileOf
 	return w
@@ -65,7 +65,7 @@ func (w *worker) settle(data []byte, start int) (settled bool, err error) {
 	case !w.marking.Later && model.copies < w.marking.Rule.MinCount, !w.marksWhole(model):
 		return false, nil
 	default:
-		return true, w.marks.add(w.number, Interval{Start: start, End: start + len(data)})
+		return true, w.marks.add(w.number, interval{start: start, end: start + len(data)})
 	}
 }
 
@@ -116,7 +116,7 @@ func (w *worker) markWithin(ctx context.Context, d *gram.Division, bin, room int
 func (w *worker) fileOf(start int) int {
 	switch {
 	case w.marking.Rule.MinFiles > 1:
-		return w.records.Items[w.recordAt(start)].file
+		return w.fileAt(start)
 	case start >= w.boundary:
 		return 1
 	default:
@@ -146,7 +146,7 @@ func (w *worker) add(data []byte, start int) error {
 	case start < w.boundary:
 		return nil
 	case w.marksWhole(model) && !w.marks.firsts:
-		return w.marks.add(w.number, Interval{Start: start, End: start + len(data)})
+		return w.marks.add(w.number, interval{start: start, end: start + len(data)})
 	default:
 		w.waiting = true
 		return nil
@@ -198,13 +198,13 @@ func (w *worker) findFirsts(ctx context.Context, small *search.Text, starts []in
 			asked, answers = append(asked, small.RecordStart(record)), append(answers, &at.first)
 		}
 		for i := at.firstMark; i < at.firstMark+at.marks; i++ {
-			asked, answers = append(asked, starts[i]), append(answers, &w.found.Items[i].First)
+			asked, answers = append(asked, starts[i]), append(answers, &w.found.Items[i].first)
 		}
 	}
 	firsts, err := small.FirstPlaces(ctx, w.marking.Length, asked)
 	for i, first := range firsts {
 		_, found := w.held.place(small, first, first)
-		*answers[i] = found.Start
+		*answers[i] = found.start
 	}
 	return err
 }
@@ -216,10 +216,10 @@ func (w *worker) follow(data []byte, start int) error {
 	case start == model.start || start < w.boundary:
 		return nil
 	case w.marksWhole(model):
-		return w.marks.add(w.number, Interval{Start: start, End: start + len(data), First: model.first})
+		return w.marks.add(w.number, interval{start: start, end: start + len(data), first: model.first})
 	}
 	for _, found := range w.found.Items[model.firstMark:][:model.marks] {
-		found.Start, found.End = found.Start-model.start+start, found.End-model.start+start
+		found.start, found.end = found.start-model.start+start, found.end-model.start+start
 		if err := w.marks.add(w.number, found); err != nil {
 			return err
 		}

@@ -97,17 +97,26 @@ func Replay[Result any](ctx context.Context, s *Store, threads int, work func(wo
 		kept   *page
 		page   Page
 		result Result
+		size   int // of its largest page
 	}
-	pages, next := s.snapshot(), 0
+	const pageCost = 4 // memory for each of its bytes
+	pages, next, held := s.snapshot(), 0, 0
 	return parallel.Pipeline[job]{
 		Threads: threads,
 		Fill: func(j *job) (bool, error) {
 			if next == len(pages) {
 				return false, nil
 			}
+			if more := pages[next].size - j.size; more > 0 {
+				if held > j.size && int64(held+more)*pageCost > s.config.Memory {
+					return false, parallel.ErrNoRoom
+				}
+				j.size, held = j.size+more, held+more
+			}
 			j.kept, j.page.Number, next = pages[next], next, next+1
 			return true, nil
 		},
+		Empty: func(j *job) { held, *j = held-j.size, job{} },
 		Work: func(worker int, j *job) error {
 			if err := s.open(&j.page, j.kept); err != nil {
 				return err
