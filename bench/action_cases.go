@@ -19,12 +19,13 @@ var mismatchCases = []comparison{
 const dedupSource = "reprise dedup -j2 --unit byte gosrc.txt -o dedup.txt"
 
 // overflowCase sets a run on disk against the same in memory.
-func overflowCase(name, args string) comparison {
+func overflowCase(name, args string, mebibytes int64) comparison {
 	run := func(memory, out string) string {
-		return fmt.Sprintf("reprise %s -j2 corpus.txt --memory %s --temp-dir . --verbose -o %s 2> %[3]s.log", args, memory, out)
+		return fmt.Sprintf("reprise %s -j2 --memory %s --temp-dir . --verbose -o %s 2> %[3]s.log", args, memory, out)
 	}
+	limit := fmt.Sprintf("%dM", mebibytes)
 	return comparison{
-		name: name + ", 2 GB in 500M", ours: run("500M", "disk.txt"), target: 1 / 4.0, maxMemory: fixed(500 << 20), once: true,
+		name: name + " in " + limit, ours: run(limit, "disk.txt"), target: 1 / 4.0, maxMemory: fixed(mebibytes << 20), once: true,
 		peerName: "its own run in memory", peer: run("16G", "memory.txt"), agree: "cmp disk.txt memory.txt; ! grep -q spilled memory.txt.log",
 		remark: `awk '/spilled/ { sum += $(NF-1) / ($NF == "GiB" ? 1 : 1024) } END { printf "disk %.1f GiB", sum }' disk.txt.log`,
 	}
@@ -40,8 +41,9 @@ var dedupCases = []comparison{
 		name: "dedup, lines of 500 MB", ours: "reprise dedup -j2 --unit line service.log -o dedup.log", target: 3,
 		peerName: "gawk", peer: "gawk '!seen[$0]++' service.log > awk.log", agree: "cmp dedup.log awk.log",
 	},
-	overflowCase("dedup", "dedup --unit byte"),
-	overflowCase("repeats --regions", "repeats --regions --min-length 100"),
+	overflowCase("dedup, 2 GB", "dedup --unit byte corpus.txt", 500),
+	overflowCase("repeats --regions, 2 GB", "repeats --regions --min-length 100 corpus.txt", 500),
+	overflowCase("dedup, 420 MB of one message", "dedup --unit byte one-message.log", 100),
 }
 
 // portableCases show what the assembly is worth.

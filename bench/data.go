@@ -88,6 +88,7 @@ var dataFiles = []dataFile{
 	{name: "service.jsonl", script: `head -n 1000000 service.log | jq -Rc '{time: .[:24], level: "info", host: "web-1", log: (. + "\n"), stream: "stdout"}'`},
 	{name: "unique.log", generate: uniqueLog(5_000_000)},
 	{name: "unique-tenth.log", script: "head -n 500000 unique.log"},
+	{name: "one-message.log", generate: oneMessageLog(2_500_000)},
 	{name: "gosrc.jsonl", generate: sourceAsJSON},
 	{name: "sources.list", script: `n=0; mkdir -p sources; find "$(go env GOROOT)/src/" -name '*.go' -type f | sort | awk 'NR % 3 == 0 && n++ < 2000' |
 		while read -r file; do cp "$file" sources/$((++n)).go; echo sources/$n.go; done`},

@@ -197,6 +197,18 @@ func uniqueLog(lines int) generator {
 	}
 }
 
+// oneMessageLog writes near-copies: lines that share more than a hundred bytes and differ in their values.
+func oneMessageLog(lines int) generator {
+	const message = "request handled by the upstream gateway service for the customer account after the usual number of retries and checks"
+	return func(out *bufio.Writer, random *rand.Rand) error {
+		for line := range lines {
+			// Flush reports the error.
+			_, _ = fmt.Fprintf(out, "%d INFO %s trace=%016x took %d ms\n", 1_700_000_000+line, message, random.Uint64(), random.IntN(1000))
+		}
+		return nil
+	}
+}
+
 // changedChromosome is chrX with a substitution in every fiftieth base, so that about half its 31-mers are new.
 func changedChromosome(out *bufio.Writer, random *rand.Rand) error {
 	bases, err := os.ReadFile("chrX.bare")

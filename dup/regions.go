@@ -11,8 +11,8 @@ import (
 )
 
 // LoadAnySize is [Load], but bytes or characters that do not fit in memory go to [Options.TempDir].
-// Such a Corpus answers only [Corpus.Cover] and [Corpus.Copies]. It takes
-// up to seven times its size on disk, and more for a length under 20 or a flood of near-copies.
+// Such a Corpus answers only [Corpus.Cover] and [Corpus.Copies]. It takes about
+// three times its size on disk, and more for a length under 20 or a flood of near-copies.
 func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, error) {
 	if source.Unit != Bytes && source.Unit != Chars {
 		return Load(ctx, source, options)
