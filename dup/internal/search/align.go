@@ -19,24 +19,34 @@ type aligner struct {
 	text         *symbols
 	size         int // of the text
 	length, core int
+	wanted       classes
 
 	stack  memory.Array[piece]
 	groups []pendingGroup
 	strays memory.Array[piece]
-	turns  memory.Array[uint16] // for each stray, a hash of how it left the pivot
+	turns  memory.Array[uint16] // for each stray, a hash of how it left the pivot, above a bit that says if it is wanted
 	counts []int
 	_      [cacheLine]byte
 }
+
+// classes says which classes of windows a search needs.
+type classes bool
+
+const (
+	allClasses classes = false
+	// freshClasses may leave out those whose members all follow the same symbol.
+	freshClasses classes = true
+)
 
 type pendingGroup struct {
 	span      // in the stack
 	level int // how many pivots its pieces have left
 }
 
-func newAligner(w *worker, length, core int) aligner {
+func newAligner(w *worker, length, core int, wanted classes) aligner {
 	budget := w.env.Budget
 	return aligner{
-		worker: w, text: &w.symbols, size: w.size, length: length, core: core,
+		worker: w, text: &w.symbols, size: w.size, length: length, core: core, wanted: wanted,
 		stack:  memory.NewArray[piece](budget),
 		strays: memory.NewArray[piece](budget), turns: memory.NewArray[uint16](budget),
 	}
@@ -76,26 +86,36 @@ func (a *aligner) align(ctx context.Context, group []int, visit func(matched []p
 // place at the top of the stack.
 func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) error) error {
 	group := a.stack.Items[at.start:at.end]
+	text, pivot, stale := a.text, group[len(group)/2].anchor(), 0
+	always := uint16(1)
+	if a.wanted == freshClasses {
+		if always, stale = 0, a.countStale(group, pivot); stale == len(group) {
+			return nil
+		}
+	}
 	if most := 2 * len(group); most > len(a.turns.Items) {
 		if err := cmp.Or(a.strays.Resize(most), a.turns.Resize(most)); err != nil {
 			return err
 		}
 	}
-	text, pivot := a.text, group[len(group)/2].anchor()
 	matched, strays, turns := group[:0], a.strays.Items[:0], a.turns.Items[:0]
 	turn := func(distance, position int) uint16 {
-		return uint16((uint64(distance)<<32 | uint64(text.symbol(position))) * (0x9e3779b97f4a7c15 + uint64(at.level)*0x5851f42d4c957f2e) >> 48)
+		return uint16((uint64(distance)<<32|uint64(text.symbol(position)))*(0x9e3779b97f4a7c15+uint64(at.level)*0x5851f42d4c957f2e)>>48) &^ 1
 	}
-	for _, p := range group {
+	for i, p := range group {
 		anchor, near, far, flag := p.anchor(), p.near(), p.far(), p&fresh
 		if anchor == pivot {
 			matched = append(matched, p)
 			continue
 		}
-		if left := text.behind(pivot, anchor, min(far+1, pivot, anchor)); left <= far {
+		left := far + 1
+		if i >= stale {
+			left = text.behind(pivot, anchor, min(far+1, pivot, anchor))
+		}
+		if left <= far {
 			if left < far {
 				strays = append(strays, newPiece(anchor, max(near, left+1), far)|flag)
-				turns = append(turns, turn(-left-1, anchor-left-1))
+				turns = append(turns, turn(-left-1, anchor-left-1)|1)
 			}
 			if left < near {
 				continue
@@ -108,7 +128,7 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 			if short > far {
 				stray |= flag
 			}
-			strays, turns, near = append(strays, stray), append(turns, turn(right, anchor+right)), short
+			strays, turns, near = append(strays, stray), append(turns, turn(right, anchor+right)|uint16(stray&fresh)|always), short
 		}
 		if near <= far {
 			matched = append(matched, newPiece(anchor, near, far)|flag)
@@ -125,6 +145,16 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 	return a.stackStrays(strays, turns, at)
 }
 
+// countStale returns how many pieces at the front have only windows that follow the same symbols as the pivot's would.
+func (a *aligner) countStale(group []piece, pivot int) int {
+	for i, p := range group {
+		if anchor := p.anchor(); p&fresh != 0 || anchor != pivot && a.text.behind(pivot, anchor, min(p.far()+1, pivot, anchor)) <= p.far() {
+			return i
+		}
+	}
+	return len(group)
+}
+
 // reach returns how far two anchors match, up to limit, which is at least a core.
 func (a *aligner) reach(pivot, anchor, limit int) int {
 	if a.text.bytes(a.core) > 2*directBytes && a.equal(min(pivot, anchor), max(pivot, anchor), a.core) {
@@ -135,19 +165,20 @@ func (a *aligner) reach(pivot, anchor, limit int) int {
 
 // stackStrays groups strays by their turns, in order. Turns that collide only cost a step more.
 func (a *aligner) stackStrays(strays []piece, turns []uint16, at pendingGroup) error {
-	width := min(bits.Len(uint(len(strays))), 16)
+	width := min(bits.Len(uint(len(strays))), 15)
 	if len(a.counts) < 1<<width {
 		a.counts = make([]int, 1<<width)
 	}
 	next, shift := a.counts[:1<<width], 16-width
 	clear(next)
 	for _, turn := range turns {
-		next[turn>>shift]++
+		next[turn>>shift] = (next[turn>>shift] + 2) | int(turn&1)
 	}
 	const dropped = -1
 	end := at.start
-	for turn, count := range next {
-		if count < a.MinCount {
+	for turn, tally := range next {
+		count := tally >> 1
+		if count < a.MinCount || tally&1 == 0 {
 			next[turn] = dropped
 			continue
 		}

@@ -65,7 +65,7 @@ func (t *Text) FirstPlaces(ctx context.Context, length int, starts []int) (first
 		asked.addBits(start, 1)
 	}
 	firsts = slices.Clone(starts)
-	return firsts, s.eachMatch(ctx, length, func(_ *worker, matched []piece) error {
+	return firsts, s.eachMatch(ctx, length, allClasses, func(_ *worker, matched []piece) error {
 		var earliest map[int]int // by offset
 		for _, p := range matched {
 			windows := span{p.anchor() - p.far(), p.anchor() - p.near() + 1}

@@ -36,6 +36,9 @@ type shortlist struct {
 // needed to spell it. So a block seen fifty times beats the two long stretches
 // that hold those copies.
 func (l *shortlist) compare(a, b nominee) int {
+	if lead := l.merit(&b) - l.merit(&a); lead != 0 {
+		return lead
+	}
 	if l.order == ByCovered {
 		a.covered, b.covered = a.covered-a.length, b.covered-b.length
 	}

@@ -64,10 +64,10 @@ func pieceScheme(unit stream.Unit, packed packing, length, forcedWidth int) (how
 // spareSamplers keep a long series of small searches from running the garbage collector.
 var spareSamplers = sync.Pool{New: func() any { return new(sampler) }}
 
-// eachMatch finds all classes of equal windows of one length, but for the holes, and
+// eachMatch finds the wanted classes of equal windows of one length, but for the holes, and
 // passes them to visit several at a time: in matched, the windows at one offset from
 // their anchors are a whole class. The pieces ascend, and last until visit returns.
-func (s *searcher) eachMatch(ctx context.Context, length int, visit func(w *worker, matched []piece) error) error {
+func (s *searcher) eachMatch(ctx context.Context, length int, wanted classes, visit func(w *worker, matched []piece) error) error {
 	if length > s.longestSegment() {
 		return nil
 	}
@@ -87,7 +87,7 @@ func (s *searcher) eachMatch(ctx context.Context, length int, visit func(w *work
 	keys := s.newKeyMaker(core, expected, expected, how.width > 1 || s.env.Screens(s.bytes(core)))
 	samplers, aligners := make([]*sampler, len(s.workers)), make([]aligner, len(s.workers))
 	for i := range aligners {
-		samplers[i], aligners[i] = spareSamplers.Get().(*sampler), newAligner(&s.workers[i], length, core)
+		samplers[i], aligners[i] = spareSamplers.Get().(*sampler), newAligner(&s.workers[i], length, core, wanted)
 		defer spareSamplers.Put(samplers[i])
 		defer aligners[i].free()
 	}
@@ -100,7 +100,7 @@ func (s *searcher) eachMatch(ctx context.Context, length int, visit func(w *work
 		warm: func(members []int) {
 			for _, member := range members {
 				p := piece(member)
-				s.prefetch(p.anchor()-p.far()-s.perWord(), p.anchor()-p.near()+min(length, maxWidth))
+				s.prefetch(p.anchor()-s.compared(p.far()+1), p.anchor()+s.compared(min(length, maxWidth)-p.near()))
 			}
 		},
 		visit: func(w *worker, group []int) error {

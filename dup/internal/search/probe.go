@@ -20,7 +20,7 @@ const (
 	// hugeClass is the size from which memory is worth giving back between the steps of one class.
 	hugeClass = 1 << 19
 	// warmMembers is how many members are enough to keep the memory busy.
-	warmMembers = 64
+	warmMembers = 16
 )
 
 // A probe groups windows by their keys: it scatters them into parts, and then groups
@@ -153,8 +153,7 @@ func (s *searcher) gather(ctx context.Context, p probe, scattered [][]item, part
 		}
 		members, warmed := w.grouper.members.Items, 0
 		for class := range w.grouper.kept() {
-			if p.warm != nil && class.end > warmed {
-				next := min(max(class.end, warmed+warmMembers), len(members))
+			if next := min(class.end+warmMembers, len(members)); p.warm != nil && next > warmed {
 				p.warm(members[warmed:next])
 				warmed = next
 			}

@@ -26,7 +26,7 @@ func (t *Text) Cover(ctx context.Context, marking Marking, emit func(start, end 
 	}
 	defer starts.free()
 	boundary := t.fileStart(marking.Against)
-	err = s.eachMatch(ctx, marking.Length, func(w *worker, matched []piece) error {
+	err = s.eachMatch(ctx, marking.Length, allClasses, func(w *worker, matched []piece) error {
 		for _, p := range matched[:min(len(matched), partItems)] {
 			starts.prefetch(p.anchor())
 		}

@@ -43,6 +43,15 @@ func (s *symbols) symbol(position int) uint32 {
 	return uint32(s.word(position) >> ((64 - 1<<(s.packing&7)) & 63))
 }
 
+// compared returns how many symbols a comparison of count loads, in whole vectors or words.
+func (p packing) compared(count int) int {
+	step := 256 >> (p & 7)
+	if p == basePacking {
+		step = 32
+	}
+	return (count + step - 1) &^ (step - 1)
+}
+
 // prefetch is kernel.Prefetch for the symbols from start to end, as far as there are any.
 func (s *symbols) prefetch(start, end int) {
 	shift := s.packing & 7

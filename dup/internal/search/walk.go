@@ -55,7 +55,7 @@ func (s *searcher) walkClasses(ctx context.Context, minLength int, walk func(w *
 		defer walkers[i].leavers.Free()
 		defer walkers[i].scratch.Free()
 	}
-	return s.eachMatch(ctx, minLength, func(w *worker, matched []piece) error {
+	return s.eachMatch(ctx, minLength, freshClasses, func(w *worker, matched []piece) error {
 		var offsets [maxWidth / 64]uint64
 		for _, p := range matched {
 			offsets[p.far()/64] |= uint64(p&fresh) << (p.far() % 64)
