@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
+	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -16,6 +17,7 @@ type item struct {
 // A grouper is the hash set of a probe: it sorts items into classes of equal key.
 // It belongs to one worker.
 type grouper struct {
+	sieve   memory.Array[uint64] // two bits for each slot: whether a key has it, and whether another does
 	slots   memory.Array[uint32] // class+1, by open addressing
 	classes memory.Array[class]
 	members memory.Array[int]
@@ -31,16 +33,16 @@ type class struct {
 const maxFirstSlots = 1 << 16
 
 func newGrouper(budget *memory.Budget) grouper {
-	return grouper{memory.NewArray[uint32](budget), memory.NewArray[class](budget), memory.NewArray[int](budget)}
+	return grouper{memory.NewArray[uint64](budget), memory.NewArray[uint32](budget), memory.NewArray[class](budget), memory.NewArray[int](budget)}
 }
 
 // group sorts the items of all lists, and keeps the classes of least members or more.
-// It overwrites their keys.
+// It overwrites the items, and shortens the lists.
 func (g *grouper) group(lists [][]item, least int) error {
-	total := 0
-	for _, list := range lists {
-		total += len(list)
+	if err := g.dropSingles(lists); err != nil {
+		return err
 	}
+	total := countItems(lists)
 	g.classes.Items = g.classes.Items[:0]
 	if err := g.rehash(min(4<<bits.Len(uint(total)), maxFirstSlots)); err != nil {
 		return err
@@ -87,6 +89,46 @@ func (g *grouper) group(lists [][]item, least int) error {
 		}
 	}
 	g.members.Items = members[:kept]
+	return nil
+}
+
+func countItems(lists [][]item) (total int) {
+	for _, list := range lists {
+		total += len(list)
+	}
+	return total
+}
+
+// dropSingles removes most items whose key no other has. Having no branches, it costs a fraction of what the set would.
+func (g *grouper) dropSingles(lists [][]item) error {
+	const slotsPerWord, itemsPerWord, mostWords = 32, 4, 1 << 15
+	const listsAhead, itemsAhead = 3, 64 // the lists are short and far apart
+	if err := g.sieve.Resize(min(1<<bits.Len(uint(countItems(lists)/itemsPerWord)), mostWords)); err != nil {
+		return err
+	}
+	sieve := g.sieve.Items
+	clear(sieve)
+	locate := func(key uint64) (word *uint64, shift uint64) {
+		return &sieve[key>>24&uint64(len(sieve)-1)], key % slotsPerWord * 2
+	}
+	for i, list := range lists {
+		if i+listsAhead < len(lists) {
+			kernel.Prefetch(lists[i+listsAhead][:min(len(lists[i+listsAhead]), itemsAhead)])
+		}
+		for _, it := range list {
+			word, shift := locate(it.key)
+			*word |= (*word>>shift&1<<1 | 1) << shift
+		}
+	}
+	for i, list := range lists {
+		kept := 0
+		for _, it := range list {
+			word, shift := locate(it.key)
+			list[kept] = it
+			kept += int(*word >> shift >> 1 & 1)
+		}
+		lists[i] = list[:kept]
+	}
 	return nil
 }
 
@@ -138,6 +180,7 @@ func (g *grouper) kept() iter.Seq[span] {
 }
 
 func (g *grouper) free() {
+	g.sieve.Free()
 	g.slots.Free()
 	g.classes.Free()
 	g.members.Free()

@@ -79,6 +79,20 @@ func (k *keyMaker) key(position int) uint64 {
 	return k.env.Key(k.sum)
 }
 
+// keyPieces gives pieces the keys of their anchors. Where a core fits a word, the calls would cost more than the keys.
+func (k *keyMaker) keyPieces(items []item) {
+	if k.roller != nil || k.length > k.perWord() {
+		for i := range items {
+			items[i].key = k.key(piece(items[i].position).anchor())
+		}
+		return
+	}
+	text, drop, mask := k.symbols, (64-k.length<<k.packing)&63, k.env.HashMask
+	for i := range items {
+		items[i].key = stir(text.word(piece(items[i].position).anchor())>>drop) & mask
+	}
+}
+
 // stir is the prefilter of a window that fits one word. Each step can be undone, so no two collide.
 func stir(word uint64) uint64 {
 	const odd = 0x9e3779b97f4a7c15

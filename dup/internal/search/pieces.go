@@ -119,9 +119,7 @@ func (s *searcher) appendPieces(items []item, sampler *sampler, starts span, len
 		if tile.start == s.segmentAt(tile.start).start {
 			items[first].position |= int(fresh)
 		}
-		for i := first; i < len(items); i++ {
-			items[i].key = keys.key(piece(items[i].position).anchor())
-		}
+		keys.keyPieces(items[first:])
 	}
 	return items
 }

@@ -143,13 +143,13 @@ func (s *searcher) gather(ctx context.Context, p probe, scattered [][]item, part
 			if part > 0 {
 				start = ends[part-1]
 			}
-			w.lists = append(w.lists, items[start:ends[part]])
+			w.lists = append(w.lists, items[start:ends[part]:ends[part]])
 		}
 		if err := w.grouper.group(w.lists, w.MinCount); err != nil {
 			return err
 		}
 		for _, list := range w.lists { // a huge class needs the room
-			s.items.Forget(list)
+			s.items.Forget(list[:cap(list)])
 		}
 		members, warmed := w.grouper.members.Items, 0
 		for class := range w.grouper.kept() {

@@ -71,6 +71,9 @@ func (s *searcher) rank(ctx context.Context, wanted Ranking) ([]rankedRow, error
 			return nil, err
 		}
 	}
+	if len(best.nominees.Items) > best.limit {
+		best.dropLesser()
+	}
 	best.trim()
 
 	s.env.Progress("ranking", 0, 0)
