@@ -24,7 +24,7 @@ type aligner struct {
 	stack  memory.Array[piece]
 	groups []pendingGroup
 	strays memory.Array[piece]
-	turns  memory.Array[uint16] // for each stray, a hash of how it left the pivot, above a bit that says if it is wanted
+	turns  memory.Array[uint16] // for each stray, a hash of how it left the pivot
 	counts []int
 	_      [cacheLine]byte
 }
@@ -37,6 +37,9 @@ const (
 	// freshClasses may leave out those whose members all follow the same symbol.
 	freshClasses classes = true
 )
+
+// wantedTurn is the lowest bit of a turn. A group of strays is aligned only if one of them has it.
+const wantedTurn = 1
 
 type pendingGroup struct {
 	span      // in the stack
@@ -87,9 +90,10 @@ func (a *aligner) align(ctx context.Context, group []int, visit func(matched []p
 func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) error) error {
 	group := a.stack.Items[at.start:at.end]
 	text, pivot, stale := a.text, group[len(group)/2].anchor(), 0
-	always := uint16(1)
+	rightTurn := uint16(wantedTurn)
 	if a.wanted == freshClasses {
-		if always, stale = 0, a.countStale(group, pivot); stale == len(group) {
+		rightTurn = 0 // such a stray follows the same symbols as the pivot, unless it is fresh
+		if stale = a.countStale(group, pivot); stale == len(group) {
 			return nil
 		}
 	}
@@ -100,7 +104,7 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 	}
 	matched, strays, turns := group[:0], a.strays.Items[:0], a.turns.Items[:0]
 	turn := func(distance, position int) uint16 {
-		return uint16((uint64(distance)<<32|uint64(text.symbol(position)))*(0x9e3779b97f4a7c15+uint64(at.level)*0x5851f42d4c957f2e)>>48) &^ 1
+		return uint16((uint64(distance)<<32|uint64(text.symbol(position)))*(0x9e3779b97f4a7c15+uint64(at.level)*0x5851f42d4c957f2e)>>48) &^ wantedTurn
 	}
 	for i, p := range group {
 		anchor, near, far, flag := p.anchor(), p.near(), p.far(), p&fresh
@@ -115,7 +119,7 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 		if left <= far {
 			if left < far {
 				strays = append(strays, newPiece(anchor, max(near, left+1), far)|flag)
-				turns = append(turns, turn(-left-1, anchor-left-1)|1)
+				turns = append(turns, turn(-left-1, anchor-left-1)|wantedTurn)
 			}
 			if left < near {
 				continue
@@ -128,7 +132,7 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 			if short > far {
 				stray |= flag
 			}
-			strays, turns, near = append(strays, stray), append(turns, turn(right, anchor+right)|uint16(stray&fresh)|always), short
+			strays, turns, near = append(strays, stray), append(turns, turn(right, anchor+right)|rightTurn|uint16(stray&fresh)*wantedTurn), short
 		}
 		if near <= far {
 			matched = append(matched, newPiece(anchor, near, far)|flag)
@@ -171,14 +175,14 @@ func (a *aligner) stackStrays(strays []piece, turns []uint16, at pendingGroup) e
 	}
 	next, shift := a.counts[:1<<width], 16-width
 	clear(next)
-	for _, turn := range turns {
-		next[turn>>shift] = (next[turn>>shift] + 2) | int(turn&1)
+	for _, turn := range turns { // a count, above the bit
+		next[turn>>shift] = (next[turn>>shift] + 2) | int(turn&wantedTurn)
 	}
 	const dropped = -1
 	end := at.start
 	for turn, tally := range next {
 		count := tally >> 1
-		if count < a.MinCount || tally&1 == 0 {
+		if count < a.MinCount || tally&wantedTurn == 0 {
 			next[turn] = dropped
 			continue
 		}

@@ -19,7 +19,7 @@ const (
 	keyShares = 1 << 12
 	// hugeClass is the size from which memory is worth giving back between the steps of one class.
 	hugeClass = 1 << 19
-	// warmMembers is how many members are enough to keep the memory busy.
+	// warmMembers is how far prefetching runs ahead of the class in hand.
 	warmMembers = 16
 )
 
