@@ -84,8 +84,12 @@ var fourBases = func() (table [256][4]byte) {
 
 // UnpackBases writes four letters to dst for each packed byte.
 func UnpackBases(dst, packed []byte) {
-	for i, four := range packed {
-		*(*[4]byte)(dst[4*i : 4*i+4 : 4*i+4]) = fourBases[four]
+	for ; len(packed) >= 2; dst, packed = dst[8:], packed[2:] {
+		eight := (*[8]byte)(dst)
+		*(*[4]byte)(eight[:4]), *(*[4]byte)(eight[4:]) = fourBases[packed[0]], fourBases[packed[1]]
+	}
+	if len(packed) == 1 {
+		*(*[4]byte)(dst) = fourBases[packed[0]]
 	}
 }
 

@@ -31,10 +31,7 @@ func SortKeyed(items, scratch []Keyed) {
 // distribute orders items by the highest bits in which they differ, and then each
 // large bucket in the same way. It reports false if all keys are equal.
 func distribute(items, scratch []Keyed) bool {
-	var differing uint64
-	for _, it := range items {
-		differing |= it.Key ^ items[0].Key
-	}
+	differing := differingBits(items)
 	if differing == 0 {
 		return false
 	}
@@ -86,4 +83,46 @@ func copyOrderingPairs(dst, src []Keyed) {
 		dst[i] = lower
 	}
 	dst[len(rest)] = greatest
+}
+
+// sortInPlace is SortKeyed with a scratch of any length above zero, but does not keep the order of equal keys.
+func sortInPlace(items, scratch []Keyed) {
+	if len(items) <= len(scratch) {
+		SortKeyed(items, scratch)
+		return
+	}
+	differing := differingBits(items)
+	if differing == 0 {
+		return
+	}
+	shift := uint(max(bits.Len64(differing)-8, 0)) & 63
+	var next, ends [256]int
+	for _, it := range items {
+		ends[byte(it.Key>>shift)]++
+	}
+	for i := 1; i < len(ends); i++ {
+		next[i], ends[i] = ends[i-1], ends[i-1]+ends[i]
+	}
+	// Each swap settles one item. What it gets in return waits for the next round, so that cache misses overlap.
+	for next != ends {
+		for bucket := range ends {
+			for i, end := next[bucket], ends[bucket]; i < end; i++ {
+				place := &next[byte(items[i].Key>>shift)]
+				items[i], items[*place] = items[*place], items[i]
+				*place++
+			}
+		}
+	}
+	start := 0
+	for _, end := range ends {
+		sortInPlace(items[start:end], scratch)
+		start = end
+	}
+}
+
+func differingBits(items []Keyed) (differing uint64) {
+	for _, it := range items {
+		differing |= it.Key ^ items[0].Key
+	}
+	return differing
 }

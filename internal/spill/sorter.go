@@ -18,8 +18,10 @@ const (
 	// inlineBytes is the longest record that its Keyed holds whole, as most rows of k-mers
 	// are. Ref is then the inverse of its size and of the seven bytes after the key.
 	inlineBytes = 15
-	// keyedCost is a record's place in the index and in its scratch copy.
-	keyedCost = 32
+	// keyedCost is a record's place in the index, with room to grow, and its share of the scratch.
+	keyedCost = 24
+	// maxScratch is how many items are sorted within the cache.
+	maxScratch = 1 << 16
 	// minBacklog is how many records may gather beyond those to keep before they are trimmed.
 	minBacklog = 4096
 )
@@ -155,7 +157,7 @@ func keyOf(data []byte) uint64 {
 }
 
 func (s *Sorter) sort() error {
-	if err := s.scratch.Resize(len(s.index.Items)); err != nil {
+	if err := s.scratch.Resize(min(len(s.index.Items), s.env.SortBytes/(8*keyedCost)+1, maxScratch)); err != nil {
 		return err
 	}
 	s.sortFrom(s.index.Items, 0)
@@ -168,7 +170,7 @@ func (s *Sorter) sort() error {
 
 // sortFrom orders records that are equal before depth, and leaves their keys as they were.
 func (s *Sorter) sortFrom(items []Keyed, depth int) {
-	SortKeyed(items, s.scratch.Items)
+	sortInPlace(items, s.scratch.Items)
 	for start, end := 0, 1; start < len(items); end++ {
 		key := items[start].Key
 		if end < len(items) && items[end].Key == key {
