@@ -39,9 +39,6 @@ func (l *shortlist) compare(a, b nominee) int {
 	if lead := l.merit(&b) - l.merit(&a); lead != 0 {
 		return lead
 	}
-	if l.order == ByCovered {
-		a.covered, b.covered = a.covered-a.length, b.covered-b.length
-	}
 	return cmp.Or(l.order.compare(a.measures, b.measures), a.at-b.at, a.period-b.period, b.count-a.count)
 }
 
