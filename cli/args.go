@@ -6,24 +6,25 @@ import (
 
 	"github.com/urfave/cli/v2"
 	"github.com/xrash/smetrics"
-
-	"github.com/reprise/reprise/cli/internal/usage"
 )
 
 // A commandLine is arguments in the only form that urfave/cli reads reliably: the command,
-// each flag as --name=value, then -- and the operands.
+// and each flag as --name=value. The operands are kept apart.
 type commandLine struct {
 	args      []string
 	wantsHelp bool
 	command   *command
+	job       job
 	// flags are all that the command has, and given those among the arguments.
-	flags, given []cli.Flag
+	flags    *flagSet
+	given    []cli.Flag
+	operands []string
 }
 
 // arrange is what lets flags follow file names, and -k31 and -Ck31 parse.
 func arrange(commands []*command, args []string) (line commandLine, err error) {
 	if len(args) == 0 {
-		return line, usage.Errorf("no command given; the commands are %s", strings.Join(commandNames(commands), ", "))
+		return line, usagef("no command given; the commands are %s", strings.Join(commandNames(commands), ", "))
 	}
 	switch args[0] {
 	case "-h", "--help", "-v", "--version":
@@ -42,10 +43,11 @@ func arrange(commands []*command, args []string) (line commandLine, err error) {
 	}
 	found := slices.IndexFunc(commands, func(c *command) bool { return args[at] == c.name || args[at] == c.alias && c.alias != "" })
 	if found < 0 {
-		return line, usage.Errorf("unknown command %q%s", args[at], suggestion(args[at], "", commandNames(commands)))
+		return line, usagef("unknown command %q%s", args[at], suggestion(args[at], "", commandNames(commands)))
 	}
-	line = commandLine{args: []string{commands[found].name}, command: commands[found], flags: commands[found].allFlags()}
-	operands := []string{"--"}
+	line = commandLine{args: []string{commands[found].name}, command: commands[found]}
+	line.job, line.flags = line.command.newJob()
+	var operands []string
 	for args = slices.Concat(args[:at], args[at+1:]); len(args) > 0; {
 		switch {
 		case args[0] == "--":
@@ -63,7 +65,7 @@ func arrange(commands []*command, args []string) (line commandLine, err error) {
 			operands, args = append(operands, args[0]), args[1:]
 		}
 	}
-	line.args = append(line.args, operands...)
+	line.operands = operands
 	return line, nil
 }
 
@@ -72,9 +74,10 @@ func skipFlags(commands []*command, args []string) (at int, err error) {
 	if !isFlag(args[0]) {
 		return 0, nil
 	}
-	var anyCommand commandLine
+	anyCommand := commandLine{flags: &flagSet{}}
 	for _, c := range commands {
-		anyCommand.flags = append(anyCommand.flags, c.allFlags()...)
+		_, flags := c.newJob()
+		anyCommand.flags.all = append(anyCommand.flags.all, flags.all...)
 	}
 	for used := 0; at < len(args) && isFlag(args[at]) && err == nil; at += used {
 		used, err = anyCommand.addFlag(args[at:])
@@ -89,12 +92,21 @@ func namesOf(flag cli.Flag) (name string, aliases []string) {
 	switch flag := flag.(type) {
 	case *cli.BoolFlag:
 		return flag.Name, flag.Aliases
-	case *cli.StringFlag:
-		return flag.Name, flag.Aliases
+
 	default:
 		generic := flag.(*cli.GenericFlag)
 		return generic.Name, generic.Aliases
 	}
+}
+
+// withoutAliases returns the given flags. The library would set each value again for each alias.
+func (l *commandLine) withoutAliases() []cli.Flag {
+	for _, flag := range l.given {
+		if generic, ok := flag.(*cli.GenericFlag); ok {
+			generic.Aliases = nil
+		}
+	}
+	return l.given
 }
 
 func findFlag(flags []cli.Flag, wanted string) cli.Flag {
@@ -115,15 +127,15 @@ func takesValue(flag cli.Flag) bool {
 func (l *commandLine) addFlag(args []string) (used int, err error) {
 	word, long := strings.CutPrefix(args[0][1:], "-")
 	whole, _, _ := strings.Cut(word, "=")
-	long = long || findFlag(l.flags, whole) != nil
+	long = long || findFlag(l.flags.all, whole) != nil
 	for word != "" {
 		name := whole
 		if !long {
 			name = word[:1]
 		}
-		flag := findFlag(l.flags, name)
+		flag := findFlag(l.flags.all, name)
 		if flag == nil {
-			return 0, unknownFlag(l.flags, args[0], whole)
+			return 0, unknownFlag(l.flags.all, args[0], whole)
 		}
 		value, hasValue := strings.CutPrefix(word[len(name):], "=")
 		switch {
@@ -134,7 +146,7 @@ func (l *commandLine) addFlag(args []string) (used int, err error) {
 			l.set(flag, "true")
 			word = value
 		case len(args) == 1:
-			return 0, usage.Errorf("%s needs a value", args[0])
+			return 0, usagef("%s needs a value", args[0])
 		default:
 			l.set(flag, args[1])
 			return 2, nil
@@ -161,7 +173,7 @@ func unknownFlag(flags []cli.Flag, arg, name string) error {
 		hint = "; put -- before a pattern or file name that starts with a dash"
 	}
 	arg, _, _ = strings.Cut(arg, "=")
-	return usage.Errorf("unknown flag %s%s", arg, hint)
+	return usagef("unknown flag %s%s", arg, hint)
 }
 
 func commandNames(commands []*command) (names []string) {

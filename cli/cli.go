@@ -1,5 +1,5 @@
-// Package cli is the reprise command line. Each command has a file, which turns
-// flags into one query of package dup and its results into output.
+// Package cli is the reprise command line. Each command has a file with its configuration, which
+// flags fill. It calls the packages under dup as any other program could, and prints their results.
 package cli
 
 import (
@@ -9,14 +9,14 @@ import (
 	"os/signal"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/reprise/reprise/cli/internal/outfile"
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/outfile"
 )
 
 const (
@@ -49,6 +49,9 @@ func Main(args []string) int {
 	case received := <-signals: // the command may be stuck in a read, so it is not waited for
 		cancel()
 		p.cleanUp()
+		if status := p.endsOnSignal.Load(); status != nil && received == os.Interrupt {
+			return int(status.Load())
+		}
 		if received == os.Interrupt {
 			dieOfInterrupt()
 		}
@@ -79,7 +82,7 @@ func (p *process) status(err error) int {
 		return p.answerStatus
 	}
 	p.console.say(err.Error())
-	if _, wrong := errors.AsType[usage.Error](err); wrong {
+	if _, wrong := errors.AsType[usageError](err); wrong {
 		p.console.say("try 'reprise " + p.commandName + "--help'")
 		return statusUsage
 	}
@@ -100,6 +103,8 @@ type process struct {
 	console      *console
 	catchSignals func() // comes before anything is made on disk
 	outputs      outfile.Set
+	// endsOnSignal is set by a command that has no other end, and holds its status so far.
+	endsOnSignal atomic.Pointer[atomic.Int32]
 }
 
 func (p *process) cleanUp() {
@@ -124,8 +129,9 @@ func (p *process) run(ctx context.Context) error {
 		Name: "reprise", HideHelp: true, HideVersion: true,
 		ExitErrHandler: func(*cli.Context, error) {}, // Main decides the status
 		Commands: []*cli.Command{{
-			Name: line.command.name, UsageText: line.command.synopsis, Flags: line.given, HideHelp: true, Action: p.action(line),
-			OnUsageError: func(_ *cli.Context, err error, _ bool) error { return usage.Error(err.Error()) },
+			Name: line.command.name, UsageText: line.command.synopsis, Flags: line.withoutAliases(), HideHelp: true,
+			Action:       func(c *cli.Context) error { return p.execute(c.Context, line) },
+			OnUsageError: func(_ *cli.Context, err error, _ bool) error { return usageError(err.Error()) },
 		}},
 	}
 	return app.RunContext(ctx, args)

@@ -5,13 +5,10 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
-	"slices"
-
-	"github.com/urfave/cli/v2"
 
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
@@ -26,30 +23,47 @@ var compareCommand = command{
 reprise compare genomes/
 reprise compare --unit word -i essays/ --top 10
 reprise compare --qv assembly.fa reads.fq.gz`,
-	flags: func() []cli.Flag {
-		return slices.Concat(setFlags(), []cli.Flag{
-			numberFlag("", "top", "list the first `N` pairs, the most alike first", 1),
-			switchFlag("", "qv", "DNA: add the quality of an assembly, the first set, by its reads, the second"),
-		}, inputFlagsWithout("text"), outputFlags("text|tsv|json"), runFlags())
-	},
-	run: compare,
+	job: func() job { return &compareJob{} },
 }
 
-func compare(r *run) error {
-	qv := r.Bool("qv")
-	if r.NArg() == 0 || qv && r.NArg() != 2 {
-		return usage.Errorf("it takes at least two sets, and with --qv an assembly and its reads; usage: %s", r.Command.UsageText)
+type compareJob struct {
+	setFlags
+	top number
+	qv  toggle
+}
+
+func (j *compareJob) bind(f *flagSet) {
+	f.group("Pairs")
+	f.number(&j.top, "top", "list the first `N` pairs, the most alike first", 1)
+	f.toggle(&j.qv, "qv", "DNA: add the quality of an assembly, the first set, by its reads, all the others")
+	j.setFlags.bind(f)
+	f.inputs(withoutText)
+	f.results("text|tsv|json")
+	f.resources()
+}
+
+func (j *compareJob) check(c *common, _ []string) error { return j.setFlags.check(c) }
+
+func (j *compareJob) run(r *run) error {
+	qv, groups := j.qv.on, eachAlone(r.operands)
+	if len(groups) == 0 || qv && len(groups) < 2 {
+		return usagef("it takes at least two sets, and with --qv an assembly and its reads; usage: %s", r.synopsis)
 	}
-	list, err := r.findSets(r.Args().Slice(), !qv)
+	if qv {
+		groups = [][]string{r.operands[:1], r.operands[1:]}
+		r.idle("--qv gives one row", &j.top)
+	}
+	list, err := j.find(r, groups, !qv)
 	switch {
 	case err != nil:
 		return err
 	case len(list.sets) < 2:
-		return usage.Errorf("it takes at least two sets; usage: %s", r.Command.UsageText)
-	case qv && list.settings.Unit != dup.DNA:
-		return usage.Errorf("--qv is for DNA")
+		return usagef("it takes at least two sets; usage: %s", r.synopsis)
+	case qv && list.prepared.Unit != read.DNA:
+		return usagef("--qv is for DNA")
 	}
-	sets, style, err := r.startSets(list)
+	list.noteIdleFlags()
+	sets, style, err := list.start()
 	if err != nil {
 		return err
 	}
@@ -63,9 +77,9 @@ func compare(r *run) error {
 	for _, set := range list.sets {
 		names = append(names, set.Name)
 	}
-	w := output.NewWriter(r.out, style).Overlaps(names, list.settings.K, quality)
-	if !qv && (r.format == output.Text || r.IsSet("top")) {
-		return rankOverlaps(r, sets, w)
+	w := output.NewWriter(r.out, style).Overlaps(names, list.length, quality)
+	if !qv && (w.Format == output.Text || j.top.given) {
+		return j.rankOverlaps(r, sets, w)
 	}
 	for overlap, err := range sets.Compare(r.ctx) {
 		if err != nil {
@@ -88,10 +102,10 @@ func measureQuality(ctx context.Context, sets *dup.Sets) (*output.Quality, error
 }
 
 // rankOverlaps writes the pairs that share something, by Jaccard index and then in order.
-func rankOverlaps(r *run, sets *dup.Sets, w *output.OverlapWriter) error {
+func (j *compareJob) rankOverlaps(r *run, sets *dup.Sets, w *output.OverlapWriter) error {
 	// All is read by now, so the input's share of the memory is free.
 	env := &engine.Env{Budget: memory.NewBudget(r.memory.input), SortBytes: int(r.memory.input / 2), TempDir: r.options.TempDir}
-	sorter := spill.NewSorter(env, r.number("top"))
+	sorter := spill.NewSorter(env, j.top.value)
 	defer sorter.Close()
 	order, sizes := binary.BigEndian, make([]uint64, w.Sets())
 	var record []byte
@@ -114,7 +128,7 @@ func rankOverlaps(r *run, sets *dup.Sets, w *output.OverlapWriter) error {
 	if err := sorter.Seal(r.ctx); err != nil {
 		return err
 	}
-	rows, top := 0, cmp.Or(r.number("top"), math.MaxInt)
+	rows, top := 0, cmp.Or(j.top.value, math.MaxInt)
 	err := spill.Merge(r.ctx, []*spill.Sorter{sorter}, func(record []byte) error {
 		rows++
 		if rows > top {

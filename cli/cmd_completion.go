@@ -6,8 +6,6 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/usage"
 )
 
 var completionCommand = command{
@@ -19,23 +17,31 @@ var completionCommand = command{
 source <(reprise completion bash)
 source <(reprise completion zsh)
 reprise completion fish | source`,
-	run: writeCompletion,
+	job: func() job { return &completionJob{} },
 }
 
-func writeCompletion(r *run) error {
-	script := map[string]func([]*cli.Command) string{"bash": bashCompletion, "zsh": zshCompletion, "fish": fishCompletion}[r.Args().First()]
-	if script == nil || r.NArg() > 1 {
-		return usage.Errorf("name one shell: bash, zsh or fish")
+type completionJob struct{ script func([]*cli.Command) string }
+
+func (*completionJob) bind(*flagSet) {}
+
+func (j *completionJob) check(_ *common, operands []string) error {
+	j.script = map[string]func([]*cli.Command) string{"bash": bashCompletion, "zsh": zshCompletion, "fish": fishCompletion}[strings.Join(operands, " ")]
+	if j.script == nil {
+		return usagef("name one shell: bash, zsh or fish")
 	}
-	_, err := io.WriteString(standardOutput{process: r.process}, script(r.app().Commands))
+	return nil
+}
+
+func (j *completionJob) run(r *run) error {
+	_, err := io.WriteString(standardOutput{process: r.process}, j.script(r.app().Commands))
 	return err
 }
 
 // choices returns the words that a flag takes, or "" if it takes others too.
 func choices(flag cli.Flag) string {
 	if generic, ok := flag.(*cli.GenericFlag); ok {
-		if c, ok := generic.Value.(*choice); ok {
-			return strings.Join(c.words, " ")
+		if c, ok := generic.Value.(interface{ choices() []string }); ok {
+			return strings.Join(c.choices(), " ")
 		}
 	}
 	return ""

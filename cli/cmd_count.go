@@ -1,12 +1,8 @@
 package cli
 
 import (
-	"slices"
-
-	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 var countCommand = command{
@@ -18,25 +14,36 @@ var countCommand = command{
 reprise count ana --text banana
 reprise count -e GAATTC -e GANTC genome.fa.gz --by record
 reprise count -f words.txt --unit word -i essays/`,
-	flags: func() []cli.Flag {
-		return slices.Concat(patternFlags(), []cli.Flag{byFlag()}, inputFlags(), outputFlags("text|tsv|json"), runFlags())
-	},
-	run: count,
+	job: func() job { return &countJob{} },
 }
 
-func count(r *run) error {
-	by, keep := r.grouping(), places.KeepNothing
+type countJob struct {
+	patternFlags
+	by choice[dup.Grouping]
+}
+
+func (j *countJob) bind(f *flagSet) {
+	j.patternFlags.bind(f)
+	f.by(&j.by)
+	f.inputs(0)
+	f.results("text|tsv|json")
+	f.resources()
+}
+
+func (j *countJob) run(r *run) error {
+	by, keep := j.by.value, read.NoPlaces
 	if by == dup.ByRecord {
-		keep = places.KeepNames
+		keep = read.RecordNames
 	}
-	patterns, err := r.openWithPatterns(keep)
+	search, err := j.open(r, keep)
 	if err != nil {
 		return err
 	}
+	patterns, groupOf := r.patterns, r.grouper(by)
 	w := r.writer()
 	w.CountHeader(by)
 	write := func(number int64, counts []uint64) error {
-		group, err := r.group(by, number)
+		group, err := groupOf(number)
 		if err != nil {
 			return err
 		}
@@ -51,8 +58,8 @@ func count(r *run) error {
 		nextFile++
 		return err
 	}
-	options := dup.CountOptions{Options: r.options, NoOverlap: r.Bool("no-overlap"), By: by}
-	for tally, err := range r.search().Count(r.ctx, r.in.Source(r.ctx), options) {
+	options := dup.CountOptions{Options: r.options, NoOverlap: j.noOverlap.on, By: by}
+	for tally, err := range search.Count(r.ctx, r.in.Source(r.ctx), options) {
 		if err == nil {
 			err = writeEmptyFiles(tally.Group)
 		}
@@ -60,13 +67,13 @@ func count(r *run) error {
 			err = write(tally.Group, tally.Counts)
 		}
 		if err != nil {
-			return blamePattern(err, patterns)
+			return r.blamePattern(err)
 		}
 		if by == dup.ByRecord {
 			r.in.Forget(tally.Group, 0)
 		}
 	}
-	if err := writeEmptyFiles(int64(len(r.in.Files))); err != nil {
+	if err := writeEmptyFiles(int64(len(r.in.Files()))); err != nil {
 		return err
 	}
 	return w.Flush()

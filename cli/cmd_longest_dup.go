@@ -1,10 +1,6 @@
 package cli
 
 import (
-	"slices"
-
-	"github.com/urfave/cli/v2"
-
 	"github.com/reprise/reprise/dup"
 )
 
@@ -17,31 +13,44 @@ var longestDupCommand = command{
 reprise longest-dup --text banana
 reprise longest-dup --both-strands genome.fa.gz --format bed
 reprise longest-dup --unit word -i --min-files 2 essays/`,
-	flags: func() []cli.Flag {
-		return slices.Concat([]cli.Flag{
-			minCountFlag(),
-			noOverlapFlag(),
-			minFilesFlag(),
-			numberFlag("", "min-records", "keep what occurs in at least `N` records", 1),
-			learnFlag(),
-			maxOccurrencesFlag(),
-		}, inputFlags(), outputFlags(allFormats), runFlags())
-	},
-	run: longestDup,
+	job: func() job { return &longestJob{} },
 }
 
-func minCountFlag() cli.Flag {
-	return numberFlag("", "min-count", "keep what occurs at least `M` times (default: 2)", 2)
+type longestJob struct {
+	minCount, minFiles, minRecords number
+	noOverlap                      toggle
 }
 
-func longestDup(r *run) error {
-	corpus, err := r.load()
+func (j *longestJob) bind(f *flagSet) {
+	f.group("What counts as a repeat")
+	f.minRepeats(&j.minCount)
+	f.minFiles(&j.minFiles)
+	f.number(&j.minRecords, "min-records", "keep what occurs in at least `N` records", 1)
+	f.noOverlap(&j.noOverlap)
+	f.learn()
+	f.inputs(0)
+	f.results(allFormats)
+	f.places()
+	f.resources()
+}
+
+func (j *longestJob) check(c *common, _ []string) error {
+	c.input.verdicts = true
+	return nil
+}
+
+func (j *longestJob) run(r *run) error {
+	source, err := r.source()
+	if err != nil {
+		return err
+	}
+	corpus, err := dup.Load(r.ctx, source, r.options)
 	if err != nil {
 		return err
 	}
 	defer corpus.Close()
 	repeat, err := corpus.Longest(r.ctx, dup.LongestOptions{
-		MinCount: r.number("min-count"), MinFiles: r.number("min-files"), MinRecords: r.number("min-records"), NoOverlap: r.Bool("no-overlap"),
+		MinCount: j.minCount.value, MinFiles: j.minFiles.value, MinRecords: j.minRecords.value, NoOverlap: j.noOverlap.on,
 	})
 	if err != nil {
 		return err
@@ -53,7 +62,7 @@ func longestDup(r *run) error {
 			return err
 		}
 	}
-	if flag := r.given("min-count", "min-files", "min-records", "no-overlap"); flag != "" {
+	if flag := given(&j.minCount, &j.minFiles, &j.minRecords, &j.noOverlap); flag != "" {
 		return r.finish(listing, "nothing repeats as "+flag+" asks")
 	}
 	return r.finish(listing, "nothing repeats")

@@ -1,23 +1,15 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/files"
-	"github.com/reprise/reprise/cli/internal/input/places"
-	"github.com/reprise/reprise/cli/internal/input/sequence"
-	"github.com/reprise/reprise/cli/internal/mask"
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/usage"
-	"github.com/reprise/reprise/cli/internal/wording"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 var lookupCommand = command{
@@ -31,119 +23,176 @@ its grams in turn. Only the sections of the table that hold them are read.
 	examples: `
 reprise lookup reads.kgrams GATTACAGATTACAGATTACA
 reprise lookup reads.kgrams -f genes.fa --format tsv`,
-	flags: func() []cli.Flag {
-		return slices.Concat([]cli.Flag{
-			valueFlag("", "pattern-file, f", "look up each line or FASTA record of `FILE`; repeatable", new(list)),
-		}, setFlags(), inputFlagsWithout("text"), outputFlags("text|tsv|json"), runFlags())
-	},
-	run: lookup,
+	job: func() job { return &lookupJob{} },
 }
 
-func lookup(r *run) error {
-	if r.NArg() == 0 || r.NArg() == 1 && !r.IsSet("pattern-file") {
-		return usage.Errorf("it takes a table and something to look up; usage: %s", r.Command.UsageText)
+type lookupJob struct {
+	setFlags
+	files list
+}
+
+func (j *lookupJob) bind(f *flagSet) {
+	f.group("Queries")
+	f.list(&j.files, "pattern-file, f", "look up each line, FASTA record or named row of `FILE`; repeatable")
+	j.setFlags.bind(f)
+	f.inputs(withoutText)
+	f.results("text|tsv|json")
+	f.resources()
+}
+
+func (j *lookupJob) check(c *common, _ []string) error { return j.setFlags.check(c) }
+
+// A queryFile is queries, each a record.
+type queryFile struct {
+	name   string
+	source dup.Source
+	// nameOf returns the name of a query, and whether the user gave it one.
+	nameOf     func(record int64) (name string, isNamed bool, err error)
+	isArgument bool
+}
+
+func (j *lookupJob) run(r *run) error {
+	if len(r.operands) == 0 || len(r.operands) == 1 && !j.files.given {
+		return usagef("it takes a table and something to look up; usage: %s", r.synopsis)
 	}
-	list, err := r.findSets(r.Args().Slice()[:1], false)
+	list, err := j.find(r, eachAlone(r.operands[:1]), false)
 	if err != nil {
 		return err
 	}
-	queries, err := openQueries(r, list)
+	queries, err := j.openQueries(r, list)
 	if err != nil {
 		return err
 	}
-	sets, style, err := r.startSets(list)
+	if r.in == nil && list.prepared.Differs(list.prepared.Applicable()) != nil {
+		r.note("the table was counted with other masks, which spell some lines differently; write those as merge prints them")
+	}
+	if r.in == nil {
+		r.idle("queries have no fields", &r.input.field)
+	}
+	if r.in == nil && !j.files.given {
+		r.idle("no file is read but the table", &r.input.format, &r.input.encoding)
+	}
+	list.noteIdleFlags(nil)
+	sets, style, err := list.start()
 	if err != nil {
 		return err
 	}
 	w := output.NewWriter(r.out, style)
 	w.LookupHeader()
-	for _, in := range queries {
-		if err := lookUpAll(r, sets, in, list.settings, w); err != nil {
+	for _, file := range queries {
+		if err := file.lookUp(r, sets, list.length, w); err != nil {
 			return err
 		}
 	}
 	return w.Flush()
 }
 
-// openQueries returns an input of the arguments, and one for each file of queries.
-func openQueries(r *run, list *setList) (queries []*input.Input, err error) {
-	config := list.config
-	config.Field, config.PerLine, config.TextFlag, config.TrustGuess = "", false, "", true
-	if r.format != output.Text {
-		config.Keep = places.KeepNames
+// openQueries returns the arguments as one file, and then the files of queries.
+func (j *lookupJob) openQueries(r *run, list *setList) (queries []queryFile, err error) {
+	options := r.reading
+	options.Preparation, options.Field = list.prepared.Applicable(), ""
+	options.PerLine, options.BothStrands = false, false
+	if options.Unit < read.DNA {
+		options.Format = read.Text
 	}
-	config.Alphabet = map[dup.Unit]sequence.Alphabet{dup.DNA: sequence.DNA, dup.Protein: sequence.Protein}[list.settings.Unit]
-	arguments := config
-	arguments.Format, arguments.Encoding = sequence.Text, nil
-	for _, gram := range r.Args().Tail() {
-		if len(strings.TrimSpace(gram)) == 0 && list.settings.Unit > dup.Chars || gram == "" {
-			return nil, usage.Errorf("a gram is empty")
+	var arguments []read.File
+	for _, gram := range r.operands[1:] {
+		if strings.TrimSpace(gram) == "" && options.Unit > read.Chars || gram == "" {
+			return nil, usagef("a gram is empty")
 		}
-		literal := files.Literal(gram)
-		literal.Name = gram
-		arguments.Files = append(arguments.Files, literal)
+		arguments = append(arguments, read.FromText(gram, gram))
 	}
-	configs := []input.Config{arguments}
-	if config.Alphabet == "" {
-		config.Format = sequence.Text
-	}
-	for _, path := range r.list("pattern-file") {
-		if config.Files, err = r.find([]string{path}); err != nil {
+	if len(arguments) > 0 {
+		typed := options
+		typed.Format, typed.Encoding = read.Text, ""
+		query, err := r.openQueryFile(typed, arguments)
+		if query.isArgument = true; err != nil {
 			return nil, err
 		}
-		configs = append(configs, config)
+		queries = append(queries, query)
 	}
-	for i, config := range configs {
-		if len(config.Files) == 0 {
-			continue
-		}
-		in, err := r.openInput(config)
-		if _, wrong := errors.AsType[usage.Error](err); wrong && config.Alphabet == sequence.DNA {
-			return nil, usage.Errorf("%s, but the table is", strings.Split(err.Error(), ", so ")[0])
-		} else if err != nil {
+	options.Records = true
+	for _, path := range j.files.values {
+		files, err := r.find(path)
+		if err != nil {
 			return nil, err
 		}
-		if i > 0 {
-			in.SplitLines()
+		for _, file := range files {
+			query, err := r.openQueryList(options, file)
+			if queries = append(queries, query); err != nil {
+				return nil, err
+			}
 		}
-		queries = append(queries, in)
-	}
-	if r.in == nil && len(queries) > 0 && len(config.Masks) > 0 && !strings.Contains(list.settings.Label, fmt.Sprintf("mask/%d=", mask.Version)) {
-		r.note("the table was counted with older masks, which spell some lines differently; write those as merge prints them")
 	}
 	return queries, nil
 }
 
-// lookUpAll writes each window once the next has shown whether its query has several.
-func lookUpAll(r *run, sets *dup.Sets, in *input.Input, settings dup.TableSettings, w *output.Writer) error {
-	held, name, several, short := dup.Window{Occurrence: dup.Occurrence{Record: -1}}, "", false, 0
-	write := func() error {
-		if held.Text == nil {
-			return nil
-		}
-		if several && name == "" && r.format != output.Text {
-			place, err := in.RecordPlace(held.Record)
-			if err != nil {
-				return err
-			}
-			name = cmp.Or(place.Record, place.File)
-		}
-		return w.LookedUp(&held, name)
+func (r *run) openQueryFile(options read.Options, files []read.File) (queryFile, error) {
+	keep := read.RecordNames
+	if r.format.value == output.Text {
+		keep = read.NoPlaces
 	}
-	text := []byte{}
-	for window, err := range sets.Lookup(r.ctx, in.Source(r.ctx)) {
+	in, err := r.openInput(options, keep, files)
+	if err != nil {
+		return queryFile{}, err
+	}
+	return queryFile{name: files[0].Name, source: in.Source(r.ctx), nameOf: func(record int64) (string, bool, error) {
+		place, err := in.Record(record)
+		return cmp.Or(place.Record, place.File), in.Format() != read.Text && place.Record != "", err
+	}}, nil
+}
+
+// openQueryList streams a file, unless it is a table of named sequences.
+func (r *run) openQueryList(options read.Options, file read.File) (queryFile, error) {
+	head, _ := file.Head(r.ctx) // opening it reports any fault
+	head = bytes.TrimSpace(head)
+	firstLine, _, _ := bytes.Cut(head, []byte("\n"))
+	isPlain := len(head) == 0 || bytes.ContainsAny(head[:1], ">@#;") || !bytes.ContainsAny(head, "\t,;") && (options.Unit != read.DNA || len(bytes.Trim(firstLine, "ACGTUNacgtun \r")) == 0)
+	if options.Unit < read.DNA || isPlain {
+		return r.openQueryFile(options, []read.File{file})
+	}
+	patterns, err := read.Patterns(r.ctx, options, options.Unit.Symbol(), file)
+	var texts [][]byte
+	for _, p := range patterns {
+		if texts = append(texts, bytes.Join(bytes.Fields(p.Text), nil)); options.Unit == read.DNA && len(bytes.Trim(bytes.ToUpper(p.Text), "ACGTUNRYSWKMBDHVI-. \r")) > 0 {
+			err = cmp.Or(err, usagef("%s: line %d: this is not DNA, but the table is", p.File, p.Line))
+		}
+	}
+	return queryFile{name: file.Name, source: dup.Records(options.Unit.Symbol(), texts...), nameOf: func(record int64) (string, bool, error) {
+		p := patterns[record]
+		return cmp.Or(p.Name, fmt.Sprintf("%s:%d", p.File, p.Line)), p.Name != "", nil
+	}}, cmp.Or(err, r.addSources(file))
+}
+
+// lookUp writes each window once the next has shown whether its query has several.
+func (q *queryFile) lookUp(r *run, sets *dup.Sets, k int, w *output.Writer) error {
+	held, several, short := dup.Window{Occurrence: dup.Occurrence{Record: -1}}, false, 0
+	name, isNamed, text := "", false, []byte{}
+	write := func() error {
+		switch {
+		case held.Text == nil:
+			return nil
+		case several || isNamed:
+			return w.LookedUp(&held, name)
+		default:
+			return w.LookedUp(&held, "")
+		}
+	}
+	for window, err := range sets.Lookup(r.ctx, q.source) {
 		if err != nil {
 			return err
 		}
-		if window.Text == nil && in.Files[0].Info == nil {
-			return usage.Errorf("'%s' is shorter than the table's grams, which have %s", in.Files[window.Record].Name, output.Quantity(int64(settings.K), settings.Unit))
+		if window.Text == nil && q.isArgument {
+			return usagef("'%s' is shorter than the table's grams, which have %s", r.operands[1+window.Record], output.Quantity(int64(k), w.Unit))
 		}
 		several = several || window.Record == held.Record
 		if err := write(); err != nil {
 			return err
 		}
-		if window.Record != held.Record {
-			name, several = "", false
+		if several = window.Record == held.Record; !several && w.Format != output.Text {
+			if name, isNamed, err = q.nameOf(window.Record); err != nil {
+				return err
+			}
 		}
 		held, text = window, append(text[:0], window.Text...)
 		if window.Text == nil {
@@ -153,7 +202,7 @@ func lookUpAll(r *run, sets *dup.Sets, in *input.Input, settings dup.TableSettin
 		}
 	}
 	if short > 0 {
-		r.note(fmt.Sprintf("%s: skipping %s shorter than K, which is %d", in.Files[0].Name, wording.Count(short, "query that is", "queries that are"), settings.K))
+		r.note(fmt.Sprintf("%s: skipping %s shorter than K, which is %d", q.name, wording.Count(short, "query that is", "queries that are"), k))
 	}
 	return write()
 }

@@ -3,11 +3,10 @@ package cli
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/usage"
 )
 
 var manCommand = command{
@@ -18,13 +17,21 @@ var manCommand = command{
 	examples: `
 reprise man | man -l -
 reprise man > ~/.local/share/man/man1/reprise.1`,
-	run: writeManPage,
+	job: func() job { return manJob{} },
 }
 
-func writeManPage(r *run) error {
-	if r.NArg() > 0 {
-		return usage.Errorf("man takes no argument")
+type manJob struct{}
+
+func (manJob) bind(*flagSet) {}
+
+func (manJob) check(_ *common, operands []string) error {
+	if len(operands) > 0 {
+		return usagef("man takes no argument")
 	}
+	return nil
+}
+
+func (manJob) run(r *run) error {
 	_, err := io.WriteString(standardOutput{process: r.process}, manPage(r.app()))
 	return err
 }
@@ -34,6 +41,7 @@ func writeManPage(r *run) error {
 func manPage(app *cli.App) string {
 	page := fmt.Sprintf(".TH REPRISE 1\n.SH NAME\nreprise \\- %s\n.SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s.SH COMMANDS\n",
 		app.Usage, app.UsageText, roffDescription(app.Description))
+	sharedGroups := []string{inputGroup, textGroup, folderGroup, outputGroup, resourceGroup}
 	shared, seen := map[string]string{}, map[string]bool{}
 	for _, command := range app.Commands {
 		page += fmt.Sprintf(".SS %s\n.B %s\n.PP\nGives %s.\n%s", roff(strings.Join(command.Names(), ", ")), roff(command.UsageText),
@@ -41,15 +49,15 @@ func manPage(app *cli.App) string {
 		for _, flag := range command.Flags {
 			synopsis, help, _ := strings.Cut(flag.String(), "\t")
 			entry, name := fmt.Sprintf(".TP\n.B %s\n%s\n", roff(synopsis), roff(help)), flag.Names()[0]
-			if category := flag.(cli.CategorizableFlag).GetCategory(); category == "" {
+			if category := strings.TrimSuffix(flag.(cli.CategorizableFlag).GetCategory(), ":"); !slices.Contains(sharedGroups, category) {
 				page += entry
 			} else if !seen[name] {
 				shared[category], seen[name] = shared[category]+entry, true
 			}
 		}
 	}
-	for _, category := range []string{inputFlagsTitle, outputFlagsTitle, resourceFlagsTitle} {
-		page += fmt.Sprintf(".SH OPTIONS FOR %s\n%s", strings.ToUpper(strings.TrimSuffix(category, ":")), shared[category])
+	for _, category := range sharedGroups {
+		page += fmt.Sprintf(".SH OPTIONS FOR %s\n%s", strings.ToUpper(category), shared[category])
 	}
 	return page
 }

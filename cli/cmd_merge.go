@@ -1,58 +1,69 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
 )
 
 var mergeCommand = command{
 	name: "merge", group: tableGroup,
 	summary:  "saved k-gram tables, summed",
-	synopsis: "reprise merge [options] TABLE...",
-	about: `Tables come from repeated-k-grams --save. --shard reads one share of each, so N jobs
-can split the work; merging the N tables that they save gives the whole result.`,
+	synopsis: mergeSynopsis,
+	about: `Tables come from repeated-k-grams --save, or are lists of k-mers. --shard reads one share of
+each, so N jobs can split the work; merging the N tables that they save gives the whole result.`,
 	examples: `
 reprise merge a.kgrams b.kgrams --histogram
 reprise merge a.kgrams b.kgrams --shard 1/2 --save shard1.kgrams
 reprise merge shard1.kgrams shard2.kgrams -o counts.txt.gz`,
-	flags: func() []cli.Flag {
-		return slices.Concat([]cli.Flag{
-			shardFlag(),
-		}, tableFlags("2, or 1 with --save"), outputFlags("text|tsv|json|fasta"), runFlags())
-	},
-	run: mergeTables,
+	job: func() job { return &mergeJob{} },
 }
 
-func mergeTables(r *run) error {
-	options, err := r.mergeOptions()
-	if err := cmp.Or(err, checkTableFlags(r, 2)); err != nil {
+type mergeJob struct {
+	tableFlags
+	shard       shard
+	forwardOnly toggle
+}
+
+func (j *mergeJob) bind(f *flagSet) {
+	f.group("Merging")
+	f.shard(&j.shard, shardOfGrams)
+	f.toggle(&j.forwardOnly, "forward-only", "DNA: take the k-mers of a list as they are written, and not for both strands")
+	j.tableFlags.bind(f)
+	f.results("text|tsv|json|fasta")
+	f.resources()
+}
+
+func (j *mergeJob) check(c *common, operands []string) error {
+	c.input.forSequences = ""
+	if err := j.tableFlags.check(c); err != nil || len(operands) > 0 {
 		return err
 	}
-	if r.NArg() == 0 {
-		return usage.Errorf("no table given; usage: %s", r.Command.UsageText)
-	}
-	if r.sources, err = r.findFiles(r.Args().Slice()); err != nil {
+	return usagef("no table given; usage: %s", mergeSynopsis)
+}
+
+func (j *mergeJob) run(r *run) error {
+	files, err := r.find(r.operands...)
+	if err != nil {
 		return err
 	}
-	if err := r.checkSources(); err != nil {
+	if len(files) == 0 {
+		return fmt.Errorf("%s holds no table", r.operands[0])
+	}
+	l := &setList{setFlags: &setFlags{forwardOnly: j.forwardOnly}, run: r, merges: true}
+	tables, err := l.openTables(files)
+	if err != nil {
 		return err
 	}
-	saved := make([]dup.SavedTable, len(r.sources))
-	for i, source := range r.sources {
-		if saved[i], err = r.openTable(source); err != nil {
-			return err
+	saved := make([]dup.SavedTable, len(files))
+	for i, table := range tables {
+		if table == nil {
+			return fmt.Errorf("%s: not a saved k-gram table or a list of k-mers, or its header is damaged", files[i].Name)
 		}
+		saved[i] = table.SavedTable
 	}
-	if len(saved) == 0 {
-		return fmt.Errorf("%s holds no table", r.Args().First())
-	}
-	table, err := dup.MergeGrams(saved, options)
+	l.noteIdleFlags()
+	table, err := dup.MergeGrams(saved, dup.MergeOptions{Options: r.options, Shard: j.shard.index, Shards: j.shard.count})
 	if err != nil {
 		return err
 	}
@@ -61,5 +72,7 @@ func mergeTables(r *run) error {
 	if err != nil {
 		return err
 	}
-	return writeTable(r, table, style, "", 0)
+	return j.write(r, table, style, "")
 }
+
+const mergeSynopsis = "reprise merge [options] TABLE..."

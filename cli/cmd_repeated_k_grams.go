@@ -2,14 +2,10 @@ package cli
 
 import (
 	"cmp"
-	"slices"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 var gramsCommand = command{
@@ -22,64 +18,60 @@ reprise kmers -k 2 --text banana
 reprise kmers -k 21 -C reads.fq.gz --histogram
 reprise kmers -k 31 -C reads.fq.gz --memory 2G --save reads.kgrams
 reprise kmers --log -k 1 --top 10 server.log`,
-	flags: func() []cli.Flag {
-		return slices.Concat([]cli.Flag{
-			kFlag("the length `K` of the fragments; required"),
-			minFilesFlag(),
-			positionsFlag(),
-			byFlag(),
-			circularFlag(),
-			maxOccurrencesFlag(),
-		}, tableFlags("2, or 1 with --save"), inputFlags(), outputFlags(allFormats), runFlags())
-	},
-	run: repeatedGrams,
+	job: func() job { return &gramsJob{} },
 }
 
-func kFlag(help string) cli.Flag { return valueFlag("", "k", help, &number{least: 1, most: dup.MaxK}) }
+type gramsJob struct {
+	tableFlags
+	k number
+}
 
-func repeatedGrams(r *run) error {
-	if err := checkGramFlags(r); err != nil {
-		return err
+func (j *gramsJob) bind(f *flagSet) {
+	f.group("Counting")
+	f.k(&j.k, "the length `K` of the fragments; required")
+	f.by(&j.by)
+	f.positions(&j.positions)
+	f.circular()
+	f.minFiles(&j.minFiles)
+	j.tableFlags.bind(f)
+	f.inputs(0)
+	f.results(allFormats)
+	f.places()
+	f.resources()
+}
+
+func (j *gramsJob) check(c *common, _ []string) error {
+	switch {
+	case !j.k.given:
+		return usagef("-k is required, as in: reprise kmers -k 21 FILE")
+	case !j.positions.on && c.format.value == output.BED:
+		return usagef("--format bed lists places, so it needs --positions")
+	case c.format.value == output.FASTA && given(&j.positions, &j.by) != "":
+		return usagef("--format fasta has no room for %s", given(&j.positions, &j.by))
 	}
-	options := dup.GramOptions{By: r.grouping(), MinFiles: r.number("min-files")}
-	tokens, err := r.tokens()
-	if err != nil {
-		return err
-	}
-	style := r.style()
-	if style.Masked = tokens.Masked(); r.Bool("positions") {
+	return cmp.Or(needs(&j.positions, "--positions", &c.maxOccurrences), excludes(&j.by, &j.minFiles), j.tableFlags.check(c))
+}
+
+func (j *gramsJob) run(r *run) error {
+	options, keep, style := dup.GramOptions{By: j.by.value, MinFiles: j.minFiles.value}, read.AllPlaces, r.style()
+	switch style.Masked = r.reading.Masked(); {
+	case j.positions.on:
 		options.Places = dup.AllPlaces
-	} else if style.ShowsExamples() && r.given(summaryFlags...) == "" {
+	case style.ShowsExamples() && j.summaryFlag(r.common) == "":
 		options.Places = dup.FirstPlace
+	case options.By == dup.ByRecord:
+		keep = read.RecordNames
+	default:
+		keep = read.NoPlaces
 	}
-	keep := places.KeepNothing
-	if options.Places != dup.NoPlaces {
-		keep = places.KeepAll
-	} else if options.By == dup.ByRecord {
-		keep = places.KeepNames
-	}
-	if err := r.open(r.Args().Slice(), keep); err != nil {
+	if err := r.open(r.operands, keep); err != nil {
 		return err
 	}
 	options.Options = r.options
-	table, err := dup.CountGrams(r.ctx, r.in.Source(r.ctx), r.number("k"), options)
+	table, err := dup.CountGrams(r.ctx, r.in.Source(r.ctx), j.k.value, options)
 	if err != nil {
 		return err
 	}
 	defer table.Close()
-	return writeTable(r, table, r.style(), tableLabel(r.in), 0)
-}
-
-func checkGramFlags(r *run) error {
-	switch positions := r.Bool("positions"); {
-	case !r.IsSet("k"):
-		return usage.Errorf("-k is required, as in: reprise kmers -k 21 FILE")
-	case !positions && r.format == output.BED:
-		return usage.Errorf("--format bed lists places, so it needs --positions")
-	case !positions && r.IsSet("max-occurrences"):
-		return usage.Errorf("--max-occurrences makes no sense without --positions")
-	case r.format == output.FASTA && r.given("positions", "by") != "":
-		return usage.Errorf("--format fasta has no room for %s", r.given("positions", "by"))
-	}
-	return cmp.Or(r.excludes("by", "min-files"), checkTableFlags(r, 2))
+	return j.write(r, table, r.style(), r.in.Preparation().Label())
 }

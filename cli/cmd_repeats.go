@@ -3,16 +3,13 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"slices"
+	"iter"
 
 	"github.com/dustin/go-humanize"
-	"github.com/urfave/cli/v2"
 
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/shapes"
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/shapes"
 )
 
 var repeatsCommand = command{
@@ -27,95 +24,116 @@ reprise repeats --unit word -i --min-files 2 essays/
 reprise repeats --all --min-length 1000 genome.fa.gz --format tsv
 reprise repeats --regions -C genome.fa.gz --format bed
 reprise repeats --tandem --max-period 6 genome.fa.gz --format bed`,
-	flags: func() []cli.Flag {
-		return slices.Concat([]cli.Flag{
-			minLengthFlag(),
-			minCountFlag(),
-			minFilesFlag(),
-			numberFlag("", "top", "list the first `N` (default: 20, or no limit with --all)", 1),
-			choiceFlag("", "sort", "covered|length|count", "what to rank by"),
-			switchFlag("", "all", "list every maximal repeat with all its occurrences"),
-			switchFlag("", "regions", "list the merged intervals that repeats of --min-length cover"),
-			switchFlag("", "tandem", "list the stretches in which a block repeats back to back"),
-			numberFlag("", "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1),
-			numberFlag("", "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1),
-			learnFlag(),
-			maxOccurrencesFlag(),
-		}, inputFlags(), outputFlags(allFormats), runFlags())
-	},
-	run: repeats,
+	job: func() job { return &repeatsJob{} },
 }
 
-func minLengthFlag() cli.Flag {
-	return numberFlag("", "min-length", "keep fragments of at least `L` (default: DNA 100, or 20 with --tandem; protein, char and byte 40; word 8; line 2)", 1)
+// repeatFlags say which fragments count as repeats.
+type repeatFlags struct{ minLength, minCount, minFiles number }
+
+func (j *repeatFlags) bind(f *flagSet) {
+	f.group("What counts as a repeat")
+	f.number(&j.minLength, "min-length", "keep fragments of at least `L` (default: DNA 100, or 20 with --tandem; protein, char and byte 40; word 8; line 2)", 1)
+	f.minRepeats(&j.minCount)
+	f.minFiles(&j.minFiles)
 }
 
-func (r *run) repeatFilter() dup.RepeatFilter {
-	return dup.RepeatFilter{
-		MinLength: cmp.Or(r.number("min-length"), dup.DefaultMinLength(r.in.SymbolUnit())),
-		MinCount:  r.number("min-count"), MinFiles: r.number("min-files"),
-	}
+func (j *repeatFlags) filter(unit dup.Unit) dup.RepeatFilter {
+	return dup.RepeatFilter{MinLength: cmp.Or(j.minLength.value, dup.DefaultMinLength(unit)), MinCount: j.minCount.value, MinFiles: j.minFiles.value}
 }
 
-func checkRepeatFlags(r *run) error {
-	if flag := r.given("min-period", "max-period"); flag != "" && !r.Bool("tandem") {
-		return usage.Errorf("%s makes no sense without --tandem", flag)
-	}
-	if most := cmp.Or(r.number("max-period"), defaultMaxPeriod); r.number("min-period") > most {
-		return usage.Errorf("--min-period %d is above --max-period, which is %d", r.number("min-period"), most)
-	}
-	return cmp.Or(
-		r.excludes("regions", "all", "top", "sort", "max-occurrences"),
-		r.excludes("tandem", "regions", "all", "top", "sort", "max-occurrences", "min-count", "min-files"),
-	)
+type repeatsJob struct {
+	repeatFlags
+	top, minPeriod, maxPeriod number
+	sort                      choice[dup.RepeatOrder]
+	all, regions, tandem      toggle
 }
 
 const defaultMaxPeriod, defaultTop = 2000, 20
 
-func repeats(r *run) error {
-	if err := checkRepeatFlags(r); err != nil {
+func (j *repeatsJob) bind(f *flagSet) {
+	j.repeatFlags.bind(f)
+	f.learn()
+	f.group("Views")
+	f.number(&j.top, "top", "list the first `N` (default: 20, or no limit with --all)", 1)
+	choose(f, &j.sort, "sort", "what to rank by", "covered|length|count", dup.MostCovered, dup.LongestFirst, dup.MostFrequent)
+	f.toggle(&j.all, "all", "list every maximal repeat with all its occurrences")
+	f.toggle(&j.regions, "regions", "list the merged intervals that repeats of --min-length cover")
+	f.toggle(&j.tandem, "tandem", "list the stretches in which a block repeats back to back")
+	f.number(&j.minPeriod, "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1)
+	f.number(&j.maxPeriod, "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1)
+	f.inputs(0)
+	f.results(allFormats)
+	f.places()
+	f.resources()
+}
+
+func (j *repeatsJob) check(c *common, _ []string) error {
+	c.input.verdicts = true
+	if err := needs(&j.tandem, "--tandem", &j.minPeriod, &j.maxPeriod); err != nil {
 		return err
 	}
-	corpus, err := r.load()
+	if most := cmp.Or(j.maxPeriod.value, defaultMaxPeriod); j.minPeriod.value > most {
+		return usagef("--min-period %d is above --max-period, which is %d", j.minPeriod.value, most)
+	}
+	return cmp.Or(
+		excludes(&j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences),
+		excludes(&j.tandem, &j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences, &j.minCount, &j.minFiles),
+	)
+}
+
+func (j *repeatsJob) run(r *run) error {
+	source, err := r.source()
+	if err != nil {
+		return err
+	}
+	load := dup.Load
+	if j.regions.on {
+		load = dup.LoadAnySize
+	}
+	corpus, err := load(r.ctx, source, r.options)
 	if err != nil {
 		return err
 	}
 	defer corpus.Close()
-	if r.Bool("tandem") {
-		return listTandems(r, corpus)
+	filter := j.filter(r.unit())
+	ifEmpty := fmt.Sprintf("nothing of %s or more repeats; try a lower --min-length", output.Quantity(int64(filter.MinLength), r.unit()))
+	switch {
+	case j.tandem.on:
+		return j.listTandems(r, corpus)
+	case j.regions.on && r.format.value == output.FASTA:
+		return listRegions(r, corpus, corpus.Regions(r.ctx, filter), ifEmpty)
+	case j.regions.on:
+		return listRegions(r, corpus, corpus.Cover(r.ctx, filter), ifEmpty)
+	default:
+		return j.listRepeats(r, corpus, filter, ifEmpty)
 	}
-	filter := r.repeatFilter()
-	ifEmpty := fmt.Sprintf("nothing of %s or more repeats; try a lower --min-length", output.Quantity(int64(filter.MinLength), r.in.SymbolUnit()))
-	if r.Bool("regions") {
-		return listRegions(r, corpus, filter, ifEmpty)
-	}
+}
 
-	options := dup.RepeatOptions{RepeatFilter: filter, All: r.Bool("all"), Top: r.number("top")}
-	options.Order = map[string]dup.RepeatOrder{"length": dup.LongestFirst, "count": dup.MostFrequent}[r.String("sort")]
+func (j *repeatsJob) listRepeats(r *run, corpus *dup.Corpus, filter dup.RepeatFilter, ifEmpty string) (err error) {
+	options := dup.RepeatOptions{RepeatFilter: filter, All: j.all.on, Top: j.top.value, Order: j.sort.value}
 	w := r.writer()
 	listing := r.listing(w, w.Repeats(corpus.Symbols()))
-	if r.format == output.Text || r.format == output.FASTA { // these do not list every place
+	if w.Format == output.Text || w.Format == output.FASTA { // these do not list every place
 		options.MaxOccurrences = max(w.MaxPlaces, 1)
 	}
-	top := cmp.Or(options.Top, defaultTop)
-	if r.Bool("learn") && !options.All {
-		options.Top = min(top, math.MaxInt/shapes.Spare) * shapes.Spare
-	}
 	var ranked []dup.Repeat
-	for repeat, err := range corpus.Repeats(r.ctx, options) {
-		if err == nil && options.All {
-			err = listing.AddRepeat(repeat)
-		} else {
-			ranked = append(ranked, repeat)
-		}
-		if err != nil {
+	if r.input.learn.on && !options.All {
+		if ranked, err = shapes.Blocks(r.ctx, corpus, options); err != nil {
 			return err
 		}
+	} else {
+		for repeat, err := range corpus.Repeats(r.ctx, options) {
+			if err == nil && options.All {
+				err = listing.AddRepeat(repeat)
+			} else {
+				ranked = append(ranked, repeat)
+			}
+			if err != nil {
+				return err
+			}
+		}
 	}
-	if r.Bool("learn") {
-		ranked = shapes.Distinct(ranked, top)
-	}
-	for i := 0; i < len(ranked) && r.format == output.Text; i++ {
+	for i := 0; i < len(ranked) && w.Format == output.Text; i++ {
 		ranked[i] = output.Flood(ranked[i], w.Unit)
 	}
 	w.Overview(ranked, corpus.Symbols())
@@ -127,14 +145,10 @@ func repeats(r *run) error {
 	return r.finish(listing, ifEmpty)
 }
 
-func listRegions(r *run, corpus *dup.Corpus, filter dup.RepeatFilter, ifEmpty string) error {
+func listRegions(r *run, corpus *dup.Corpus, regions iter.Seq2[dup.Region, error], ifEmpty string) error {
 	w := r.writer()
 	listing, covered := r.listing(w, w.Regions()), int64(0)
-	regions := corpus.Cover
-	if r.format == output.FASTA {
-		regions = corpus.Regions
-	}
-	for region, err := range regions(r.ctx, filter) {
+	for region, err := range regions {
 		if err != nil {
 			return err
 		}
@@ -151,11 +165,11 @@ func listRegions(r *run, corpus *dup.Corpus, filter dup.RepeatFilter, ifEmpty st
 	return nil
 }
 
-func listTandems(r *run, corpus *dup.Corpus) error {
+func (j *repeatsJob) listTandems(r *run, corpus *dup.Corpus) error {
 	w := r.writer()
 	listing := r.listing(w, w.Tandems())
 	options := dup.TandemOptions{
-		MinLength: r.number("min-length"), MinPeriod: r.number("min-period"), MaxPeriod: cmp.Or(r.number("max-period"), defaultMaxPeriod),
+		MinLength: j.minLength.value, MinPeriod: j.minPeriod.value, MaxPeriod: cmp.Or(j.maxPeriod.value, defaultMaxPeriod),
 	}
 	for tandem, err := range corpus.Tandems(r.ctx, options) {
 		if err != nil {

@@ -2,17 +2,13 @@ package cli
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/cli/internal/report"
-	"github.com/reprise/reprise/cli/internal/shapes"
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/dup/shapes"
 )
 
 var reportCommand = command{
@@ -25,48 +21,63 @@ Logs get their shapes over time and their repeated blocks. Documents get the pas
 reprise report genome.fa.gz -o genome.html
 reprise report today.log --baseline good.log -o log.html
 reprise report --unit word -i essays/ -o essays.html`,
-	flags: func() []cli.Flag {
-		return slices.Concat([]cli.Flag{
-			pathFlag("", "output, o", "write the page to `FILE`; required"),
-			minLengthFlag(),
-			minCountFlag(),
-			minFilesFlag(),
-			numberFlag("", "top", "rank `N` fragments, at most 100 (default: 20)", 1),
-			baselineFlag(),
-			kFlag("sequences: the `K` of the spectrum (default: DNA 21, protein 7)"),
-		}, inputFlags(), runFlags())
-	},
-	run: writeReport,
+	job: func() job { return &reportJob{} },
 }
 
-func writeReport(r *run) error {
-	if !r.IsSet("output") {
-		return usage.Errorf("-o is required, as in: reprise report FILE -o page.html")
+type reportJob struct {
+	repeatFlags
+	baseline baselineFlags
+	top, k   number
+}
+
+func (j *reportJob) bind(f *flagSet) {
+	f.group("The page")
+	f.target(&f.output, "output, o", "write the page to `FILE`; required")
+	f.number(&j.top, "top", "rank `N` fragments, at most 100 (default: 20)", 1)
+	f.k(&j.k, "sequences: the `K` of the spectrum (default: DNA 21, protein 7)")
+	j.baseline.bind(f)
+	j.repeatFlags.bind(f)
+	f.inputs(0)
+	f.resources()
+}
+
+func (j *reportJob) check(c *common, _ []string) error {
+	c.input.forLog, c.input.verdicts = given(&j.baseline.paths), true
+	switch {
+	case !c.output.given:
+		return usagef("-o is required, as in: reprise report FILE -o page.html")
+	case j.top.value > report.MaxTop:
+		return usagef("a page holds at most --top %d; reprise repeats lists more", report.MaxTop)
+	default:
+		return nil
 	}
-	if r.number("top") > report.MaxTop {
-		return usage.Errorf("a page holds at most --top %d; reprise repeats lists more", report.MaxTop)
-	}
-	if err := r.open(r.Args().Slice(), places.KeepAll); err != nil {
+}
+
+func (j *reportJob) run(r *run) error {
+	logOptions, err := j.baseline.load(r, false)
+	if err != nil {
 		return err
 	}
-	if r.IsSet("k") && !r.in.IsSequence() && !r.in.IsEmpty() {
-		return usage.Errorf("-k is for the spectrum of sequences, but the input is text")
+	if err := r.open(r.operands, read.AllPlaces); err != nil {
+		return err
 	}
-	options := report.Options{Query: r.options, Top: cmp.Or(r.number("top"), defaultTop), K: r.number("k"), Command: shellWords(r.args)}
-	isLog := r.readsLog() && r.in.Unit == dup.Lines && !r.in.PerLine
-	if !r.in.IsSequence() && r.given("unit", "mask", "per-line") == "" && !isLog && shapes.IsLog(r.in.Head()) {
+	if j.k.given && !r.isSequence() && !isEmpty(r.in) {
+		return usagef("-k is for the spectrum of sequences, but the input is text")
+	}
+	options := report.Options{Query: r.options, Top: cmp.Or(j.top.value, defaultTop), K: j.k.value, Command: shellWords(r.args), Compared: logOptions.Baseline != nil}
+	in := &r.input
+	isLog := in.readsLog() && r.unit() == dup.Lines && !in.perLine.on
+	if given(&in.unit, &in.masks, &in.perLine) == "" && !isLog && shapes.IsLog(r.in) {
 		isLog = true
 		r.note("this looks like a log, so it is read as with --log; --unit char reads it as other text")
 	}
 	if isLog {
-		log, err := r.readLog()
-		if err != nil {
+		if options.Log, err = shapes.Read(r.ctx, r.in, logOptions); err != nil {
 			return err
 		}
-		defer log.Close()
-		options.Log = log
+		defer options.Log.Close()
 	}
-	options.Filter, options.Style = r.repeatFilter(), r.style()
+	options.Filter, options.Style = j.filter(r.unit()), r.style()
 	return report.Write(r.ctx, r.out, r.in, options)
 }
 

@@ -14,8 +14,7 @@ type command struct {
 	name, alias, group string
 	// summary completes "Gives"; examples are command lines, each after a line feed.
 	summary, synopsis, about, examples string
-	flags                              func() []cli.Flag
-	run                                func(r *run) error
+	job                                func() job
 }
 
 // The groups of commands, by task.
@@ -38,19 +37,38 @@ var commands = []*command{
 
 func (c *command) names() []string { return strings.Fields(c.name + " " + c.alias) }
 
-func (c *command) allFlags() []cli.Flag {
-	if c.flags == nil {
-		return nil
-	}
-	return c.flags()
+func (c *command) newJob() (job, *flagSet) {
+	job, flags := c.job(), &flagSet{common: &common{}}
+	job.bind(flags)
+	return job, flags
 }
 
 // describe returns the command as the library shows it.
 func (c *command) describe() *cli.Command {
+	_, flags := c.newJob()
 	return &cli.Command{
 		Name: c.name, Aliases: c.names()[1:], Category: c.group, Usage: c.summary, UsageText: c.synopsis,
-		Description: c.about + examples(c.examples), Flags: c.allFlags(), HideHelpCommand: true,
+		Description: c.about + examples(c.examples), Flags: flags.all, HideHelpCommand: true, CustomHelpTemplate: c.help(flags.all),
 	}
+}
+
+// help starts with what is typed most, and keeps the flags in the order and groups of their binding.
+func (c *command) help(flags []cli.Flag) string {
+	text := fmt.Sprintf("reprise %s: %s\nUsage: %s\n\nExamples:%s\n\n%s\n",
+		strings.Join(c.names(), ", "), c.summary, c.synopsis, strings.ReplaceAll(c.examples, "\n", "\n   "), c.about)
+	var titles []string
+	groups := map[string]string{}
+	for _, flag := range flags {
+		title := flag.(cli.CategorizableFlag).GetCategory()
+		if groups[title] == "" {
+			titles = append(titles, title)
+		}
+		groups[title] += "   " + flag.String() + "\n"
+	}
+	for _, title := range titles {
+		text += "\n" + title + "\n" + groups[title]
+	}
+	return text
 }
 
 // examples formats command lines for the end of a description.

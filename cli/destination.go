@@ -7,63 +7,57 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"golang.org/x/term"
 
-	"github.com/reprise/reprise/cli/internal/compress"
-	"github.com/reprise/reprise/cli/internal/outfile"
-	"github.com/reprise/reprise/cli/internal/usage"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/compress"
+	"github.com/reprise/reprise/internal/outfile"
 )
 
 // This file is where results go.
 
-func (r *run) outputPath() string { return cmp.Or(r.String("save"), r.String("output"), "-") }
+func (c *common) outputPath() string { return cmp.Or(c.save.value, c.output.value, "-") }
 
-// outputNames are the flags that name a file to write.
-var outputNames = []string{"output", "save", "output2", "rest", "rest2"}
-
-func (r *run) checkOutputNames() error {
-	paths := map[string]string{}
-	if !r.IsSet("output") && !r.IsSet("save") {
-		paths["-"] = "output"
+func (c *common) checkTargets() error {
+	flags := map[string]string{}
+	if !c.output.given && !c.save.given {
+		flags["-"] = "--output"
 	}
-	for _, name := range append([]string{"temp-dir", "output-dir"}, outputNames...) {
-		if r.IsSet(name) && r.String(name) == "" {
-			return usage.Errorf("--%s needs a path", name)
-		}
-		if !r.IsSet(name) || !slices.Contains(outputNames, name) {
+	for _, target := range c.targets {
+		path := target.value
+		if !target.given {
 			continue
 		}
-		path := r.String(name)
 		if ending := strings.ToLower(filepath.Ext(path)); ending == ".xz" || ending == ".bz2" {
-			return usage.Errorf("%s output is not supported; name the file .gz or .zst, or use a pipe", ending)
+			return usagef("%s output is not supported; name the file .gz or .zst, or use a pipe", ending)
 		}
 		if path != "-" {
 			path = outfile.Resolve(path)
 		}
-		if other, taken := paths[path]; taken && path != os.DevNull {
-			return usage.Errorf("--%s and --%s cannot both go to %s", other, name, r.String(name))
+		if other, taken := flags[path]; taken && path != os.DevNull {
+			return usagef("%s and %s cannot both go to %s", other, target.flag(), target.value)
 		}
-		paths[path] = name
+		flags[path] = target.flag()
 	}
 	return nil
 }
 
-// checkSources refuses output onto an input, and standard input that is named twice.
-func (r *run) checkSources() error {
+// addSources refuses output onto an input, and standard input that is named twice.
+func (r *run) addSources(files ...read.File) error {
+	r.sources = append(r.sources, files...)
 	readsStdin := false
 	for _, source := range r.sources {
 		if source.Name == "-" && source.Info != nil && readsStdin {
-			return usage.Errorf("standard input is named twice, but can be read only once")
+			return usagef("standard input is named twice, but can be read only once")
 		}
 		readsStdin = readsStdin || source.Name == "-" && source.Info != nil
 	}
 	err := r.checkTarget(r.outputPath())
-	for _, name := range outputNames {
-		if r.IsSet(name) {
-			err = cmp.Or(err, r.checkTarget(r.String(name)))
+	for _, target := range r.targets {
+		if target.given {
+			err = cmp.Or(err, r.checkTarget(target.value))
 		}
 	}
 	return err
@@ -76,7 +70,7 @@ func (r *run) checkTarget(path string) error {
 	}
 	for i := 0; i < len(r.sources) && target != nil; i++ {
 		if source := r.sources[i]; source.Info != nil && source.Info.Mode().IsRegular() && os.SameFile(source.Info, target) {
-			return usage.Errorf("%s is an input, so the output cannot go there", source.Name)
+			return usagef("%s is an input, so the output cannot go there", source.Name)
 		}
 	}
 	return nil
@@ -96,7 +90,17 @@ func (r *run) create(path string) (io.Writer, error) {
 	return r.outputs.Create(path, strings.Fields(compress.ForName(path)))
 }
 
-func (r *run) toTerminal() bool { return r.outputPath() == "-" && term.IsTerminal(int(os.Stdout.Fd())) }
+// createIf returns nil if the flag is not given.
+func (r *run) createIf(target *text) (io.Writer, error) {
+	if !target.given {
+		return nil, nil
+	}
+	return r.create(target.value)
+}
+
+func (c *common) toTerminal() bool {
+	return c.outputPath() == "-" && term.IsTerminal(int(os.Stdout.Fd()))
+}
 
 type standardOutput struct {
 	*process

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -9,182 +10,46 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/usage"
-	"github.com/reprise/reprise/dup"
 )
 
-// The categories of flags in help. A command's own flags have none and come first.
-const (
-	inputFlagsTitle    = "Input:"
-	outputFlagsTitle   = "Output:"
-	resourceFlagsTitle = "Resources:"
-)
-
-// names splits "long, alias, alias".
-func names(list string) (name string, aliases []string) {
-	all := strings.Split(list, ", ")
-	return all[0], all[1:]
+// A flagSet binds the flags of one command to the fields of its configuration.
+type flagSet struct {
+	*common
+	all   []cli.Flag
+	title string
 }
 
-func switchFlag(category, list, help string) cli.Flag {
-	name, aliases := names(list)
-	return &cli.BoolFlag{Category: category, Name: name, Aliases: aliases, Usage: help, DisableDefaultText: true}
+// group puts the flags from now on under a title in the help.
+func (f *flagSet) group(title string) { f.title = title + ":" }
+
+// A setting is the value of a flag.
+type setting interface {
+	// flag returns its name, with dashes, if it was given.
+	flag() string
 }
 
-func textFlag(category, list, help string) *cli.StringFlag {
-	name, aliases := names(list)
-	return &cli.StringFlag{Category: category, Name: name, Aliases: aliases, Usage: help}
-}
-
-func pathFlag(category, list, help string) cli.Flag {
-	flag := textFlag(category, list, help)
-	flag.TakesFile = true
-	return flag
-}
-
-// valueFlag takes a value that checks itself, so a wrong one is a usage error before any work.
-func valueFlag(category, list, help string, value cli.Generic) cli.Flag {
-	name, aliases := names(list)
-	return &cli.GenericFlag{Category: category, Name: name, Aliases: aliases, Usage: help, Value: value}
-}
-
-// A number is a whole number within bounds. It is zero until it is set.
-type number struct{ least, most, value int }
-
-func numberFlag(category, list, help string, least int) cli.Flag {
-	return valueFlag(category, list, help, &number{least: least, most: math.MaxInt})
-}
-
-func (n *number) Set(text string) (err error) {
-	if n.value, err = strconv.Atoi(text); err == nil && n.value >= n.least && n.value <= n.most {
-		return nil
-	}
-	if n.most < math.MaxInt {
-		return fmt.Errorf("it must be a whole number from %d to %d", n.least, n.most)
-	}
-	return fmt.Errorf("it must be a whole number, %d or more", n.least)
-}
-
-func (n *number) String() string { return "" }
-
-func (n *number) Serialize() string { return strconv.Itoa(n.value) }
-
-// A fraction is from 0 to 1.
-type fraction float64
-
-func shareFlag(name, help string) cli.Flag { return valueFlag("", name, help, new(fraction)) }
-
-func (f *fraction) Set(text string) error {
-	value, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(value >= 0 && value <= 1) {
-		return errors.New("it must be a number from 0 to 1")
-	}
-	*f = fraction(value)
-	return nil
-}
-
-func (f *fraction) String() string { return "" }
-
-// A choice is one of some words.
-type choice struct {
-	words []string
-	value string
-}
-
-// choiceFlag takes one of the words, which are parted by |. Unless the first is
-// empty, it is the default.
-func choiceFlag(category, list, words, help string) cli.Flag {
-	all := strings.Split(words, "|")
-	value := &choice{slices.DeleteFunc(slices.Clone(all), func(word string) bool { return word == "" }), all[0]}
-	return valueFlag(category, list, help+"; `WORD` is "+strings.Join(value.words, "|"), value)
-}
-
-func (c *choice) Set(word string) error {
-	if c.value = strings.ToLower(word); !slices.Contains(c.words, c.value) {
-		return fmt.Errorf("it must be one of %s%s", strings.Join(c.words, ", "), suggestion(word, "", c.words))
-	}
-	return nil
-}
-
-func (c *choice) String() string { return c.value }
-
-// A list gathers a repeated flag byte for byte. The library's own lists split at
-// commas, trim spaces and spoil invalid UTF-8.
-type list []string
-
-// aliasCopy is what the library passes to Set for each alias. No argument holds a NUL.
-const aliasCopy = "\x00"
-
-func (l *list) Set(value string) error {
-	if value != aliasCopy {
-		*l = append(*l, value)
-	}
-	return nil
-}
-
-func (l *list) String() string { return "" }
-
-func (l *list) Serialize() string { return aliasCopy }
-
-// flagValues reads the flags of a command. A flag that it does not have is zero.
-type flagValues struct {
-	*cli.Context
-	line commandLine
-}
-
-// IsSet replaces the library's, which runs a regular expression over every flag's name.
-func (f flagValues) IsSet(name string) bool { return findFlag(f.line.given, name) != nil }
-
-// Generic also knows the flags that are not given, with their defaults.
-func (f flagValues) Generic(name string) cli.Generic {
-	if flag, ok := findFlag(f.line.flags, name).(*cli.GenericFlag); ok {
-		return flag.Value
-	}
-	return nil
-}
-
-func (f flagValues) String(name string) string {
-	if value := f.Generic(name); value != nil {
-		return value.String()
-	}
-	return f.Context.String(name)
-}
-
-func (f flagValues) number(name string) int {
-	if n, ok := f.Generic(name).(*number); ok {
-		return n.value
-	}
-	return 0
-}
-
-func (f flagValues) share(name string) float64 { return float64(*f.Generic(name).(*fraction)) }
-
-func (f flagValues) list(name string) []string {
-	if l, ok := f.Generic(name).(*list); ok {
-		return *l
-	}
-	return nil
-}
-
-func (f flagValues) grouping() dup.Grouping {
-	return map[string]dup.Grouping{"file": dup.ByFile, "record": dup.ByRecord}[f.String("by")]
-}
-
-// given returns the first of the flags that is on the command line, with its dashes.
-func (f flagValues) given(names ...string) string {
-	for _, name := range names {
-		if f.IsSet(name) && (takesValue(findFlag(f.line.given, name)) || f.Bool(name)) {
-			return dashed(name)
+// given returns the first of some flags that is on the command line.
+func given(settings ...setting) string {
+	for _, s := range settings {
+		if name := s.flag(); name != "" {
+			return name
 		}
 	}
 	return ""
 }
 
 // excludes refuses the other flags if the first is given.
-func (f flagValues) excludes(name string, others ...string) error {
-	if other := f.given(others...); other != "" && f.given(name) != "" {
-		return usage.Errorf("%s makes no sense with %s", other, dashed(name))
+func excludes(first setting, others ...setting) error {
+	if other := given(others...); other != "" && first.flag() != "" {
+		return usagef("%s makes no sense with %s", other, first.flag())
+	}
+	return nil
+}
+
+// needs refuses the other flags unless the first, which has that name, is given.
+func needs(first setting, name string, others ...setting) error {
+	if other := given(others...); other != "" && first.flag() == "" {
+		return usagef("%s makes no sense without %s", other, name)
 	}
 	return nil
 }
@@ -196,51 +61,173 @@ func dashed(name string) string {
 	return "--" + name
 }
 
-func byFlag() cli.Flag { return choiceFlag("", "by", "|file|record", "count apart in each") }
-
-func noOverlapFlag() cli.Flag {
-	return switchFlag("", "no-overlap", "take occurrences greedily from the left, so that none overlap")
+// A toggle is a flag without a value.
+type toggle struct {
+	name string
+	on   bool
 }
 
-func circularFlag() cli.Flag {
-	return switchFlag("", "circular", "sequences: each also continues from its end into its start")
+func (t *toggle) flag() string {
+	if !t.on {
+		return ""
+	}
+	return dashed(t.name)
 }
 
-func positionsFlag() cli.Flag { return switchFlag("", "positions", "list every occurrence") }
-
-func learnFlag() cli.Flag {
-	return switchFlag("", "learn", "logs: compare lines by their learned shapes; implies --log")
+// toggle takes the names as "long, alias, alias", as all these do.
+func (f *flagSet) toggle(t *toggle, names, help string) {
+	all := strings.Split(names, ", ")
+	t.name = all[0]
+	f.all = append(f.all, &cli.BoolFlag{Category: f.title, Name: all[0], Aliases: all[1:], Usage: help, Destination: &t.on, DisableDefaultText: true})
 }
 
-func minFilesFlag() cli.Flag {
-	return numberFlag("", "min-files", "keep what occurs in at least `N` files", 1)
+// named is what all flags with a value share. A value checks itself, so a wrong one is a usage error before any work.
+type named struct {
+	name  string
+	given bool
 }
 
-func maxOccurrencesFlag() cli.Flag {
-	return numberFlag(outputFlagsTitle, "max-occurrences", "in text, list at most `N` places and count the rest (default: 20)", 0)
+func (n *named) flag() string {
+	if !n.given {
+		return ""
+	}
+	return dashed(n.name)
 }
 
-// outputFlags are those of a command that writes the given formats.
-func outputFlags(formats string) []cli.Flag {
-	return []cli.Flag{
-		choiceFlag(outputFlagsTitle, "format", formats, "how to write results"),
-		outputFlag(),
+// String is the default that the help shows.
+func (n *named) String() string { return "" }
+
+func (f *flagSet) value(n *named, value cli.Generic, names, help string) *cli.GenericFlag {
+	all := strings.Split(names, ", ")
+	flag := &cli.GenericFlag{Category: f.title, Name: all[0], Aliases: all[1:], Usage: help, Value: value}
+	n.name, f.all = all[0], append(f.all, flag)
+	return flag
+}
+
+// A number is a whole number within bounds. It is zero until it is set.
+type number struct {
+	named
+	least, most, value int
+}
+
+func (f *flagSet) number(n *number, names, help string, least int) {
+	n.least, n.most = least, cmp.Or(n.most, math.MaxInt)
+	f.value(&n.named, n, names, help)
+}
+
+func (n *number) Set(text string) (err error) {
+	n.given = true
+	if n.value, err = strconv.Atoi(text); err == nil && n.value >= n.least && n.value <= n.most {
+		return nil
+	}
+	if n.most < math.MaxInt {
+		return fmt.Errorf("it must be a whole number from %d to %d", n.least, n.most)
+	}
+	return fmt.Errorf("it must be a whole number, %d or more", n.least)
+}
+
+// A share is up to 1, and may be typed as a percentage.
+type share struct {
+	named
+	least, value float64
+}
+
+// aboveZero is the least of a share that must not be zero.
+const aboveZero = 1e-9
+
+func (f *flagSet) share(s *share, names, help string, least float64) {
+	s.least = least
+	f.value(&s.named, s, names, help)
+}
+
+func (s *share) Set(text string) (err error) {
+	if percent, ok := strings.CutSuffix(text, "%"); ok {
+		text = percent + "e-2" // which rounds as the same share does if it is typed out
+	}
+	s.given = true
+	switch s.value, err = strconv.ParseFloat(text, 64); {
+	case err == nil && s.value >= s.least && s.value <= 1:
+		return nil
+	case s.least == aboveZero:
+		return errors.New("it must be a number above 0 and up to 1, or a percentage such as 80%")
+	default:
+		return fmt.Errorf("it must be a number from %g to 1, or a percentage such as 90%%", s.least)
 	}
 }
 
-func outputFlag() cli.Flag {
-	return pathFlag(outputFlagsTitle, "output, o", "write to `FILE`, whole or not at all; .gz and .zst compress")
+// A text is any string.
+type text struct {
+	named
+	value string
 }
 
-const allFormats = "text|tsv|json|bed|fasta"
+func (f *flagSet) text(t *text, names, help string) { f.value(&t.named, t, names, help) }
 
-func runFlags() []cli.Flag {
-	return []cli.Flag{
-		switchFlag(outputFlagsTitle, "quiet, q", "no progress, warnings or notes"),
-		switchFlag(outputFlagsTitle, "verbose", "tell what was detected and each step of the work"),
-		valueFlag(resourceFlagsTitle, "threads, j", "use `N` threads (default: all that the machine or cgroup allows)", &number{least: 1, most: 4096}),
-		textFlag(resourceFlagsTitle, "memory", "stay within `SIZE`, such as 500M or 2G (default: 3/4 of what the machine or cgroup allows)"),
-		pathFlag(resourceFlagsTitle, "temp-dir", "spill to `DIR` (default: the system's temporary directory)"),
-		switchFlag(resourceFlagsTitle, "no-prefilter", "do not screen with xxhash before the double-modulus hash; slower, with the same results"),
+func (t *text) Set(value string) error {
+	t.value, t.given = value, true
+	return nil
+}
+
+// path takes a file or directory, whose name must not be empty.
+func (f *flagSet) path(t *text, names, help string) {
+	f.value(&t.named, t, names, help).TakesFile = true
+	f.paths = append(f.paths, t)
+}
+
+// target takes a file to write.
+func (f *flagSet) target(t *text, names, help string) {
+	f.path(t, names, help)
+	f.targets = append(f.targets, t)
+}
+
+// A list gathers a repeated flag byte for byte. The library's own lists split at
+// commas, trim spaces and spoil invalid UTF-8.
+type list struct {
+	named
+	values []string
+}
+
+func (f *flagSet) list(l *list, names, help string) { f.value(&l.named, l, names, help) }
+
+func (l *list) Set(value string) error {
+	l.values, l.given = append(l.values, value), true
+	return nil
+}
+
+// A choice is one of some words, each of which stands for a value.
+type choice[T any] struct {
+	named
+	words  []string
+	values []T
+	word   string
+	value  T
+}
+
+// choose takes one of the words, which are parted by |. The first is the default, and may be empty.
+func choose[T any](f *flagSet, c *choice[T], names, help, words string, values ...T) {
+	c.words, c.values = strings.Split(words, "|"), values
+	c.word, c.value = c.words[0], values[0]
+	if c.word == "" {
+		c.words, c.values = c.words[1:], values[1:]
 	}
+	f.value(&c.named, c, names, help+"; `WORD` is "+strings.Join(c.words, "|"))
 }
+
+func (c *choice[T]) Set(word string) error {
+	at := slices.Index(c.words, strings.ToLower(word))
+	if at < 0 {
+		return fmt.Errorf("it must be one of %s%s", strings.Join(c.words, ", "), suggestion(word, "", c.words))
+	}
+	c.word, c.value, c.given = c.words[at], c.values[at], true
+	return nil
+}
+
+func (c *choice[T]) String() string    { return c.word }
+func (c *choice[T]) choices() []string { return c.words }
+
+// A usageError is one that the command line, not the data, is to blame for.
+type usageError string
+
+func (e usageError) Error() string { return string(e) }
+
+func usagef(format string, args ...any) error { return usageError(fmt.Sprintf(format, args...)) }

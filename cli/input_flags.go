@@ -2,168 +2,196 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"os"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/charset"
-	"github.com/reprise/reprise/cli/internal/input/files"
-	"github.com/reprise/reprise/cli/internal/input/places"
-	"github.com/reprise/reprise/cli/internal/input/sequence"
-	"github.com/reprise/reprise/cli/internal/input/tokenize"
-	"github.com/reprise/reprise/cli/internal/mask"
-	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/usage"
-	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
-func inputFlags() []cli.Flag {
-	const title = inputFlagsTitle
-	return []cli.Flag{
-		textFlag(title, "text", "read `STRING` instead of files"),
-		choiceFlag(title, "input", "auto|text|fasta|fastq", "what the files hold"),
-		choiceFlag(title, "alphabet", "auto|dna|protein", "what sequences are written in"),
-		switchFlag(title, "both-strands, C, canonical", "DNA: a fragment and its reverse complement are the same"),
-		switchFlag(title, "ignore-gaps", "sequences: read past the gaps of an alignment; places are its columns"),
-		choiceFlag(title, "unit", "char|byte|word|line", "text: what lengths count"),
-		switchFlag(title, "ignore-case, i", "text: fold case"),
-		switchFlag(title, "normalize", "text: compose accents (NFC), so that both ways to type them are equal"),
-		textFlag(title, "field", "text: read only the field `NAME` of each line of JSON or logfmt; a.b is nested"),
-		switchFlag(title, "per-line", "text: make each line a record, which no fragment leaves"),
-		valueFlag(title, "mask", "text: replace what varies; `KINDS` are "+strings.Join(mask.Names(), ",")+" or all", new(list)),
-		valueFlag(title, "mask-regex", "text: also replace what matches `RE` within a line; repeatable", new(list)),
-		switchFlag(title, "log", "text: short for --unit line --mask all"),
-		textFlag(title, "encoding", "read files in the code page `NAME`, such as windows-1252 or shift_jis"),
-		valueFlag(title, "include", "in a directory, read only the files that match `GLOB`; repeatable", new(list)),
-		valueFlag(title, "exclude", "in a directory, leave out what matches `GLOB`; repeatable", new(list)),
-		switchFlag(title, "gitignore", "in a directory, leave out what .gitignore does"),
-	}
+// inputFlags say how files are found and read.
+type inputFlags struct {
+	text, field, encoding                                        text
+	format                                                       choice[read.Format]
+	alphabet, unit                                               choice[read.Unit]
+	bothStrands, ignoreGaps, ignoreCase, normalize, perLine, log toggle
+	masks, maskRegex, include, exclude                           list
+	gitignore                                                    toggle
+	// These are bound by the commands that have them.
+	learn, circular toggle
+
+	// forLog and forSequences name the command, or a flag of its own, if that says what the input is.
+	forLog, forSequences string
+	// verdicts is set by the commands that must not take a failure for a copy of a success.
+	verdicts bool
 }
 
-// sequenceFlags are the input flags that only sequences have use for.
-const sequenceFlags = "alphabet both-strands ignore-gaps"
+// An omission is input flags that a command has no use for.
+type omission uint8
 
-func inputFlagsWithout(names string) []cli.Flag {
-	return slices.DeleteFunc(inputFlags(), func(flag cli.Flag) bool {
-		name, _ := namesOf(flag)
-		return slices.Contains(strings.Fields(names), name)
-	})
+const (
+	withoutText omission = 1 << iota
+	withoutPerLine
+	withoutSequences // and without a choice of unit
+)
+
+func (f *flagSet) inputs(omit omission) {
+	in := &f.input
+	f.group(inputGroup)
+	if omit&withoutText == 0 {
+		f.text(&in.text, "text", "read `STRING` instead of files")
+	}
+	choose(f, &in.format, "input", "what the files hold", "auto|text|fasta|fastq", read.Auto, read.Text, read.FASTA, read.FASTQ)
+	f.text(&in.encoding, "encoding", "read files in the code page `NAME`, such as windows-1252 or shift_jis")
+	if omit&withoutSequences == 0 {
+		choose(f, &in.alphabet, "alphabet", "what sequences are written in", "auto|dna|protein", read.Detected, read.DNA, read.Protein)
+		f.toggle(&in.bothStrands, "both-strands, C, canonical", "DNA: a fragment and its reverse complement are the same")
+		f.toggle(&in.ignoreGaps, "ignore-gaps", "sequences: read past the gaps of an alignment; places are its columns")
+	}
+	f.group(textGroup)
+	if omit&withoutSequences == 0 {
+		choose(f, &in.unit, "unit", "what lengths count", "char|byte|word|line", read.Chars, read.Bytes, read.Words, read.Lines)
+	}
+	f.toggle(&in.ignoreCase, "ignore-case, i", "fold case")
+	f.toggle(&in.normalize, "normalize", "compose accents (NFC), so that both ways to type them are equal")
+	f.text(&in.field, "field", "read only the field `NAME` of each JSON or logfmt record; a.b is nested, a.0 and a.* index an array")
+	if omit&withoutPerLine == 0 {
+		f.toggle(&in.perLine, "per-line", "make each line a record, which no fragment leaves")
+	}
+	f.list(&in.masks, "mask", "replace what varies; `KINDS` are "+read.AllMasks.String()+" or all")
+	f.list(&in.maskRegex, "mask-regex", "also replace what matches `RE` within a line; repeatable")
+	f.toggle(&in.log, "log", "short for --unit line --mask all")
+	f.group(folderGroup)
+	f.list(&in.include, "include", "read only the files that match `GLOB`; repeatable")
+	f.list(&in.exclude, "exclude", "leave out what matches `GLOB`; repeatable")
+	f.toggle(&in.gitignore, "gitignore", "leave out what .gitignore does")
 }
 
 // readsLog reports whether the command or a flag takes the input for a log.
-func (f flagValues) readsLog() bool {
-	return f.given("log", "learn", "baseline") != "" || f.Command.Name == "shapes"
+func (f *inputFlags) readsLog() bool { return f.log.on || f.learn.on || f.forLog != "" }
+
+// tokenFlag names what rules out sequences.
+func (f *inputFlags) tokenFlag() string {
+	return cmp.Or(given(&f.log, &f.unit, &f.masks, &f.maskRegex, &f.field, &f.normalize, &f.learn), f.forLog)
 }
 
-// inputConfig checks the input flags. It lacks only the files.
-func (r *run) inputConfig(keep places.Keep) (config input.Config, err error) {
-	config = input.Config{
-		Format:      sequence.Format(cmp.Or(r.String("input"), "auto")),
-		Alphabet:    sequence.Alphabet(strings.TrimPrefix(r.String("alphabet"), "auto")),
-		BothStrands: r.Bool("both-strands"), IgnoreGaps: r.Bool("ignore-gaps"), SequenceFlag: r.given("ignore-gaps", "circular", "hard-mask"),
-		Keep: keep, Threads: r.options.Threads, Memory: r.memory.input, TempDir: r.options.TempDir,
-		Warn: r.note, Trace: r.options.Trace, Progress: r.console.progress,
-	}
-	if r.format == output.BED || r.format == output.FASTA {
-		config.SequenceFlag = "--format " + string(r.format)
-	}
-	tokenFlag := r.given("log", "unit", "mask", "mask-regex", "field", "normalize", "learn", "baseline")
-	if tokenFlag == "" && r.readsLog() {
-		tokenFlag = "shapes"
-	}
-	config.TextFlag = cmp.Or(tokenFlag, r.given("per-line"))
-	if config.Options, err = r.tokens(); err != nil {
-		return config, err
-	}
-	switch decoding := r.given("encoding", "normalize"); {
-	case config.BothStrands && config.Alphabet == sequence.Protein:
-		return config, usage.Errorf("--both-strands makes no sense with --alphabet protein")
-	case (config.BothStrands || config.Alphabet != "") && tokenFlag != "":
-		return config, usage.Errorf("%s is for text, but %s is for sequences", tokenFlag, r.given("both-strands", "alphabet"))
-	case decoding != "" && config.Unit == dup.Bytes:
-		return config, usage.Errorf("%s makes no sense with --unit byte, which decodes nothing", decoding)
-	case config.SequenceFlag != "" && tokenFlag != "":
-		return config, usage.Errorf("%s is for sequences, but %s is for text", config.SequenceFlag, tokenFlag)
-	case r.given("learn", "baseline") != "" && (config.Unit != dup.Lines || config.PerLine):
-		return config, usage.Errorf("%s compares whole lines, so it makes no sense with %s", r.given("learn", "baseline"), r.given("per-line", "unit"))
-	case r.IsSet("field") && config.Field == "":
-		return config, usage.Errorf("--field needs a name")
-	case r.IsSet("encoding"):
-		config.Encoding, err = charset.Lookup(r.String("encoding"))
-	}
-	return config, cmp.Or(err, r.excludes("ignore-gaps", "circular"))
+// sequenceFlag names what rules out text.
+func (f *inputFlags) sequenceFlag() string {
+	return cmp.Or(f.forSequences, given(&f.ignoreGaps, &f.circular))
 }
 
-func (f flagValues) tokens() (tokenize.Options, error) {
-	tokens := tokenize.Options{IgnoreCase: f.Bool("ignore-case"), PerLine: f.Bool("per-line"), Normalize: f.Bool("normalize"), Field: f.String("field")}
-	tokens.Unit = map[string]dup.Unit{"char": dup.Chars, "byte": dup.Bytes, "word": dup.Words, "line": dup.Lines}[f.String("unit")]
-	if f.readsLog() && !f.IsSet("unit") {
-		tokens.Unit = dup.Lines
+// options checks the flags. The result lacks only the limits.
+func (f *inputFlags) options() (read.Options, error) {
+	preparation, err := f.over(read.Preparation{})
+	options := read.Options{
+		Preparation: preparation, Format: f.format.value, Encoding: f.encoding.value, Field: f.field.value,
+		IgnoreGaps: f.ignoreGaps.on, SequencesOnly: f.sequenceFlag() != "", Verdicts: f.verdicts && f.readsLog(),
 	}
-	if f.readsLog() && !f.IsSet("mask") {
-		tokens.Masks = mask.Names()
+	learns := given(&f.learn)
+	if strings.HasPrefix(f.forLog, "-") {
+		learns = f.forLog
 	}
-	for _, kinds := range f.list("mask") {
-		for kind := range strings.SplitSeq(kinds, ",") {
-			switch kind = strings.TrimSpace(kind); {
-			case kind == "all":
-				tokens.Masks = append(tokens.Masks, mask.Names()...)
-			case slices.Contains(mask.Names(), kind):
-				tokens.Masks = append(tokens.Masks, kind)
-			default:
-				return tokens, usage.Errorf("unknown mask %q, not one of %s or all%s", kind, strings.Join(mask.Names(), ", "), suggestion(kind, "", mask.Names()))
-			}
+	switch tokenFlag, decoding := f.tokenFlag(), given(&f.encoding, &f.normalize); {
+	case err != nil:
+		return options, err
+	case f.bothStrands.on && f.alphabet.value == read.Protein:
+		return options, usagef("--both-strands makes no sense with --alphabet protein")
+	case (f.bothStrands.on || f.alphabet.value != read.Detected) && tokenFlag != "":
+		return options, usagef("%s is for text, but %s is for sequences", tokenFlag, given(&f.bothStrands, &f.alphabet))
+	case decoding != "" && options.Unit == read.Bytes:
+		return options, usagef("%s makes no sense with --unit byte, which decodes nothing", decoding)
+	case options.SequencesOnly && tokenFlag != "":
+		return options, usagef("%s is for sequences, but %s is for text", f.sequenceFlag(), tokenFlag)
+	case learns != "" && (options.Unit != read.Lines || options.PerLine):
+		return options, usagef("%s compares whole lines, so it makes no sense with %s", learns, given(&f.perLine, &f.unit))
+	case f.field.given && options.Field == "", f.encoding.given && options.Encoding == "":
+		return options, usagef("%s needs a name", given(&f.field, &f.encoding))
+	}
+	return options, excludes(&f.ignoreGaps, &f.circular)
+}
+
+// over returns a preparation with what the flags say in place of its own.
+func (f *inputFlags) over(p read.Preparation) (read.Preparation, error) {
+	p.BothStrands, p.IgnoreCase = p.BothStrands || f.bothStrands.on, p.IgnoreCase || f.ignoreCase.on
+	p.Normalize, p.PerLine = p.Normalize || f.normalize.on, p.PerLine || f.perLine.on
+	switch {
+	case f.unit.given:
+		p.Unit = f.unit.value
+	case f.readsLog():
+		p.Unit = read.Lines
+	case f.alphabet.value != read.Detected:
+		p.Unit = f.alphabet.value
+	}
+	if f.masks.given {
+		p.Masks = 0
+	} else if f.log.on || f.readsLog() && p.Masks == 0 {
+		p.Masks = read.AllMasks
+	}
+	for kind := range strings.SplitSeq(strings.Join(f.masks.values, ","), ",") {
+		kinds := strings.Split(read.AllMasks.String(), ",")
+		switch kind = strings.TrimSpace(kind); {
+		case !f.masks.given:
+		case kind == "all":
+			p.Masks = read.AllMasks
+		case slices.Contains(kinds, kind):
+			p.Masks |= 1 << slices.Index(kinds, kind)
+		default:
+			return p, usagef("unknown mask %q, not one of %s or all%s", kind, strings.Join(kinds, ", "), suggestion(kind, "", kinds))
 		}
 	}
-	slices.Sort(tokens.Masks)
-	tokens.Masks = slices.Compact(tokens.Masks)
-	for _, source := range f.list("mask-regex") {
-		expression, err := regexp.Compile(source)
+	if f.maskRegex.given {
+		p.Patterns = nil
+	}
+	for _, source := range f.maskRegex.values {
+		pattern, err := regexp.Compile(source)
 		if err != nil {
-			return tokens, usage.Errorf("--mask-regex: %v", err)
+			return p, usagef("--mask-regex: %v", err)
 		}
-		tokens.Regexps = append(tokens.Regexps, expression)
+		p.Patterns = append(p.Patterns, pattern)
 	}
-	return tokens, nil
+	return p, nil
 }
 
 // findFiles returns the input that the operands or --text name.
-func (r *run) findFiles(paths []string) ([]files.File, error) {
-	switch {
-	case r.IsSet("text") && len(paths) > 0:
-		return nil, usage.Errorf("--text takes the place of files, but %q is given too", paths[0])
-	case r.IsSet("text"):
-		return []files.File{files.Literal(r.String("text"))}, nil
+func (r *run) findFiles(paths []string) ([]read.File, error) {
+	switch literal := &r.input.text; {
+	case literal.given && len(paths) > 0:
+		return nil, usagef("--text takes the place of files, but %q is given too", paths[0])
+	case literal.given:
+		return []read.File{read.FromText("(text)", literal.value)}, nil
 	case len(paths) == 0 && term.IsTerminal(int(os.Stdin.Fd())):
-		return nil, usage.Errorf("no input: name a file, pipe one in or give --text; usage: %s", r.Command.UsageText)
+		return nil, usagef("no input: name a file, pipe one in or give --text; usage: %s", r.synopsis)
 	case len(paths) == 0:
 		paths = []string{"-"}
 	}
-	return r.find(paths)
+	return r.find(paths...)
 }
 
 // find returns the files behind paths.
-func (r *run) find(paths []string) ([]files.File, error) {
-	finder := files.Finder{Include: r.list("include"), Exclude: r.list("exclude"), Gitignore: r.Bool("gitignore"), Warn: r.note}
-	for _, glob := range slices.Concat(finder.Include, finder.Exclude) {
-		if files.CheckGlob(glob) != nil {
-			return nil, usage.Errorf("%q is not a glob such as '*.log' or 'docs/**'", glob)
-		}
-	}
+func (r *run) find(paths ...string) ([]read.File, error) {
+	selection := read.Selection{Include: r.input.include.values, Exclude: r.input.exclude.values, Gitignore: r.input.gitignore.on, Note: r.advise}
 	if redirected, err := os.Stdout.Stat(); err == nil {
-		finder.Outputs = append(finder.Outputs, redirected)
+		selection.Outputs = append(selection.Outputs, redirected)
 	}
-	if directory, err := os.Stat(r.String("output-dir")); err == nil {
-		finder.Outputs = append(finder.Outputs, directory)
+	if directory, err := os.Stat(r.outputDir); err == nil {
+		selection.Outputs = append(selection.Outputs, directory)
 	}
-	found, err := finder.Find(paths)
-	if flag := r.given("include", "exclude", "gitignore"); flag != "" && len(paths) > 0 && len(found) == 0 && err == nil {
-		r.note(flag + " leaves no file to read")
+	found, err := read.Find(selection, paths...)
+	if errors.Is(err, path.ErrBadPattern) {
+		return nil, usagef("%s is not a glob such as '*.log' or 'docs/**'", strings.TrimSuffix(err.Error(), ": "+path.ErrBadPattern.Error()))
+	}
+	if flag := r.input.folderFlag(); flag != "" && err == nil && len(paths) > 0 {
+		r.sawFolder = r.sawFolder || len(found) != len(paths) || slices.ContainsFunc(found, func(f read.File) bool { return !slices.Contains(paths, f.Name) })
+		if len(found) == 0 {
+			r.note(flag + " leaves no file to read")
+		}
 	}
 	return found, err
 }
+
+func (f *inputFlags) folderFlag() string { return given(&f.include, &f.exclude, &f.gitignore) }

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -78,7 +77,7 @@ func parseSize(text string) (int64, error) {
 	}
 	value, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
 	if value = math.Ldexp(value, shift); err != nil || !(value >= 1 && value < 1<<62) {
-		return 0, usage.Errorf("--memory %s is not a size such as 500M or 2G", text)
+		return 0, usagef("--memory %s is not a size such as 500M or 2G", text)
 	}
 	return int64(value), nil
 }

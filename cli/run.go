@@ -3,95 +3,96 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"runtime"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/compress"
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/files"
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/dup/shapes"
+	"github.com/reprise/reprise/internal/compress"
 )
 
-// A run is one command with its shared flags checked.
+// A job is the configuration of one command. It is filled and checked once, before any work.
+type job interface {
+	bind(f *flagSet)
+	// check refuses flags that do not go together. It may tell the shared ones what the input must be.
+	check(c *common, operands []string) error
+	run(r *run) error
+}
+
+// A run is what a job works with.
 type run struct {
-	flagValues
+	*common
 	*process
-	ctx     context.Context
-	memory  memoryPlan
-	options dup.Options
-	format  output.Format
+	ctx      context.Context
+	operands []string
+	synopsis string
+	memory   memoryPlan
+	options  dup.Options
+	reading  read.Options
 
-	sources  []files.File // every file that is read, which output must not replace
-	in       *input.Input
-	patterns []input.Pattern // of count and locate
-	closers  []func()
-	out      io.Writer
+	sources   []read.File // every file that is read, which output must not replace
+	in        *read.Input
+	closers   []func()
+	out       io.Writer
+	outputDir string
+
+	// What the advice goes by.
+	patterns                       []read.Pattern
+	isLiteral, byRecord, sawFolder bool
+	preparedBy, textHint           string
 }
 
-// action wraps a command in what all share: limits, progress, and output that
-// appears only if the command succeeds.
-func (p *process) action(line commandLine) cli.ActionFunc {
-	return func(c *cli.Context) error {
-		r := &run{flagValues: flagValues{c, line}, process: p, ctx: c.Context}
-		r.format = output.Format(r.String("format"))
-		if err := r.configure(); err != nil {
-			return err
-		}
-		err := line.command.run(r)
-		for _, release := range r.closers {
-			release()
-		}
-		if err == nil {
-			err = r.outputs.Commit(r.IsSet("save"))
-		}
-		if err == nil && r.in != nil {
-			r.remark()
-		}
-		if err == nil {
-			r.options.Trace("done")
-		}
-		return r.memory.explain(err)
+// execute wraps a job in what all share: limits, progress, and output that appears only if it succeeds.
+func (p *process) execute(ctx context.Context, line commandLine) error {
+	r := &run{common: line.flags.common, process: p, ctx: ctx, operands: line.operands, synopsis: line.command.synopsis}
+	if err := r.configure(line.job); err != nil {
+		return err
 	}
+	err := line.job.run(r)
+	if err == nil {
+		err = r.outputs.Commit(r.save.given)
+	}
+	if err == nil {
+		r.remark()
+		r.options.Trace("done")
+	}
+	for _, release := range slices.Backward(r.closers) {
+		release()
+	}
+	return r.explain(err)
 }
 
-func (r *run) configure() (err error) {
-	if r.memory, err = planMemory(r.String("memory")); err != nil {
+func (r *run) configure(job job) (err error) {
+	if r.memory, err = planMemory(r.memoryFlag.value); err != nil {
 		return err
 	}
 	r.memory.limitHeap()
-	if err := r.excludes("quiet", "verbose"); err != nil {
+	if format := r.format.value; format == output.BED || format == output.FASTA {
+		r.input.forSequences = "--format " + string(format)
+	}
+	if err := cmp.Or(r.check(), job.check(r.common, r.operands)); err != nil {
 		return err
 	}
-	if r.IsSet("max-occurrences") && r.format != output.Text {
-		return usage.Errorf("--max-occurrences is for --format text; %s always lists every place", r.format)
-	}
-	if err := r.checkOutputNames(); err != nil {
+	if r.reading, err = r.input.options(); err != nil {
 		return err
 	}
-	if dir := r.String("temp-dir"); dir != "" { // better now than after an hour's counting
-		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
-			return fmt.Errorf("--temp-dir %s is not a directory", dir)
-		}
-	}
-	threads := cmp.Or(r.number("threads"), runtime.GOMAXPROCS(0))
+	threads := cmp.Or(r.threads.value, runtime.GOMAXPROCS(0))
 	runtime.GOMAXPROCS(min(threads, runtime.NumCPU()))
 	r.options = dup.Options{
-		BothStrands: r.Bool("both-strands"), Circular: r.Bool("circular"), Threads: threads, Memory: r.memory.query, TempDir: r.String("temp-dir"),
-		NoPrefilter: r.Bool("no-prefilter"), Progress: r.console.progress, Trace: func(string) {},
+		BothStrands: r.input.bothStrands.on, Circular: r.input.circular.on, Threads: threads, Memory: r.memory.query, TempDir: r.tempDir.value,
+		NoPrefilter: r.noPrefilter.on, Progress: r.console.progress, Trace: func(string) {},
 	}
-	r.outputs.Limits, r.outputs.TempDir = compress.Limits{Threads: threads, Memory: r.memory.input / 2}, r.options.TempDir
-	if r.Bool("verbose") {
+	if r.verbose.on {
 		r.options.Trace = r.console.trace
 	}
-	if !r.Bool("quiet") {
+	r.reading.Threads, r.reading.Memory, r.reading.TempDir = threads, r.memory.input, r.options.TempDir
+	r.reading.Note, r.reading.Progress, r.reading.Trace = r.advise, r.options.Progress, r.options.Trace
+	r.outputs.Limits, r.outputs.TempDir = compress.Limits{Threads: threads, Memory: r.memory.input / 2}, r.options.TempDir
+	if !r.quiet.on {
 		r.console.showProgress()
 	}
 	return nil
@@ -99,62 +100,64 @@ func (r *run) configure() (err error) {
 
 // note tells the user something that is not a result.
 func (r *run) note(message string) {
-	if !r.Bool("quiet") {
+	if !r.quiet.on {
 		r.console.say(message)
 	}
 }
 
-// open opens the input, and then the output.
-func (r *run) open(paths []string, keep places.Keep) error {
-	config, err := r.inputConfig(keep)
+// open opens the input, after any files that it is only compared with, and then the output.
+func (r *run) open(paths []string, keep read.Keep, aside ...string) error {
+	found, err := r.findFiles(paths)
 	if err != nil {
 		return err
 	}
-	if config.Files, err = r.findFiles(paths); err != nil {
-		return err
-	}
-	aside, err := r.find(slices.Concat(r.list("baseline"), r.list("against")))
+	others, err := r.find(aside...)
 	if err != nil {
 		return err
 	}
-	for i := range aside {
-		aside[i].Aside = true
+	for i := range others {
+		others[i].Aside = true
 	}
-	config.Files = append(aside, config.Files...)
-	if r.in, err = r.openInput(config); err != nil {
+	if r.in, err = r.openInput(r.reading, keep, append(others, found...)); err != nil {
 		return err
 	}
 	return r.createOutput()
 }
 
-// openInput opens files that the output must then not replace.
-func (r *run) openInput(config input.Config) (*input.Input, error) {
-	r.sources = append(r.sources, config.Files...)
-	if err := r.checkSources(); err != nil {
+// openInput opens files until the run ends. The output must then not replace them.
+func (r *run) openInput(options read.Options, keep read.Keep, files []read.File) (*read.Input, error) {
+	if err := r.addSources(files...); err != nil {
 		return nil, err
 	}
-	in, err := input.Open(config)
+	options.Keep = keep
+	in, err := read.OpenFiles(r.ctx, options, files...)
 	if err != nil {
 		return nil, err
 	}
 	r.closers = append(r.closers, in.Close)
-	if in.IsEmpty() && !in.IsSequence() {
+	if isEmpty(in) && in.Preparation().Unit < read.DNA {
 		r.options.Circular = false // any flag suits an empty input
 	}
 	return in, nil
 }
 
+func isEmpty(in *read.Input) bool { return in.Format() == read.Auto }
+
+func (r *run) unit() dup.Unit { return r.in.Preparation().Unit.Symbol() }
+
+func (r *run) isSequence() bool { return r.unit() == dup.DNA || r.unit() == dup.Protein }
+
 const defaultMaxOccurrences = 20
 
 // style describes the output, as far as the flags and any open input tell.
 func (r *run) style() output.Style {
-	style := output.Style{Format: r.format, BothStrands: r.options.BothStrands, MaxPlaces: defaultMaxOccurrences, Terminal: r.toTerminal(), Mismatches: r.IsSet("mismatches")}
-	style.Color = style.Terminal && r.format == output.Text && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && obeysCodes(os.Stdout)
-	if r.IsSet("max-occurrences") {
-		style.MaxPlaces = r.number("max-occurrences")
+	style := output.Style{Format: r.format.value, BothStrands: r.options.BothStrands, MaxPlaces: defaultMaxOccurrences, Terminal: r.toTerminal(), Warn: r.note}
+	style.Color = style.Terminal && style.Format == output.Text && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && obeysCodes(os.Stdout)
+	if r.maxOccurrences.given {
+		style.MaxPlaces = r.maxOccurrences.value
 	}
 	if r.in != nil {
-		style.Unit, style.Masked, style.SeveralFiles = r.in.SymbolUnit(), r.in.Masked(), len(r.in.Files) > 1
+		style.Unit, style.Masked, style.SeveralFiles = r.unit(), r.in.Preparation().Masked(), len(r.in.Files()) > 1
 	}
 	return style
 }
@@ -176,34 +179,37 @@ func (r *run) finish(listing *output.Listing, ifEmpty string) error {
 	return nil
 }
 
-// load opens the input and reads it into memory.
-func (r *run) load() (*dup.Corpus, error) {
-	if err := r.open(r.Args().Slice(), places.KeepAll); err != nil {
-		return nil, err
+// source opens the input, and returns its records, with --learn as shapes.
+func (r *run) source() (dup.Source, error) {
+	if err := r.open(r.operands, read.AllPlaces); err != nil {
+		return dup.Source{}, err
 	}
-	if r.Bool("learn") {
-		log, err := r.readLog()
-		if err != nil {
-			return nil, err
-		}
-		log.Reshape()
-		log.Close()
+	if !r.input.learn.on {
+		return r.in.Source(r.ctx), nil
 	}
-	if r.Bool("regions") {
-		return dup.LoadAnySize(r.ctx, r.in.Source(r.ctx), r.options)
+	log, err := shapes.Read(r.ctx, r.in, shapes.Options{Options: r.options})
+	if err != nil {
+		return dup.Source{}, err
 	}
-	return dup.Load(r.ctx, r.in.Source(r.ctx), r.options)
+	defer log.Close()
+	return log.Source(r.ctx), nil
 }
 
-// group returns the file or record that a count is of.
-func (r *run) group(by dup.Grouping, number int64) (*places.Place, error) {
+// A grouper returns the file or record that a count is of.
+type grouper func(number int64) (*read.Place, error)
+
+func (r *run) grouper(by dup.Grouping) grouper {
+	r.byRecord = by == dup.ByRecord
 	switch by {
 	case dup.ByFile:
-		return &places.Place{File: r.in.Files[number].Name}, nil
+		files := r.in.Files()
+		return func(number int64) (*read.Place, error) { return &read.Place{File: files[number].Name}, nil }
 	case dup.ByRecord:
-		place, err := r.in.RecordPlace(number)
-		return &place, err
+		return func(number int64) (*read.Place, error) {
+			place, err := r.in.Record(number)
+			return &place, err
+		}
 	default:
-		return nil, nil
+		return func(int64) (*read.Place, error) { return nil, nil }
 	}
 }

@@ -3,229 +3,293 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/files"
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/usage"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 // This file is what the commands that take sets share.
 
-const aboutSets = `A SET is a table from repeated-k-grams --save, or a file that is counted on the spot.
-Files are read as a table among the sets was, and DNA otherwise on both strands.`
+const aboutSets = `A SET is a table from repeated-k-grams --save, a list of k-mers as KMC, Jellyfish and meryl dump
+them, or a file that is counted on the spot. Files are read as a table among the sets was, and DNA
+otherwise on both strands.`
 
-func setFlags() []cli.Flag {
-	return []cli.Flag{
-		kFlag("the length `K` of the grams (default: a table's, or DNA 31; protein 7; word 5; line 1; char and byte 40)"),
-		switchFlag("", "forward-only", "DNA: read one strand of files, unless a table has both"),
-	}
+type setFlags struct {
+	k           number
+	forwardOnly toggle
+	shard       shard // bound by the commands that have it
 }
+
+func (s *setFlags) bind(f *flagSet) {
+	f.group("Sets")
+	f.k(&s.k, "the length `K` of the grams (default: a table's, or DNA 31; protein 7; word 5; line 1; char and byte 40)")
+	f.toggle(&s.forwardOnly, "forward-only", "DNA: read one strand of files and lists, unless a table has both")
+}
+
+func (s *setFlags) check(c *common) error { return excludes(&s.forwardOnly, &c.input.bothStrands) }
 
 var defaultK = map[dup.Unit]int{dup.DNA: 31, dup.Protein: 7, dup.Words: 5, dup.Lines: 1, dup.Chars: 40, dup.Bytes: 40}
 
 // A setList is operands that are ready to be counted.
 type setList struct {
+	*setFlags
+	run    *run
+	merges bool
 	// sets have no Data where they are files.
 	sets []dup.SavedTable
 	// setOf gives the set of each file of the run's input.
 	setOf []int
-	// settings are those of the first table, or else of the files, and config is how to read files so.
-	settings dup.TableSettings
-	config   input.Config
+	// length and prepared are those of the model, which is the first table, or else of the files.
+	length   int
+	prepared read.Preparation
+	model    *read.Table
+	anyList  bool
 }
 
-func (l *setList) isAllFiles() bool {
-	return !slices.ContainsFunc(l.sets, func(set dup.SavedTable) bool { return set.Data != nil })
-}
+func eachAlone(operands []string) [][]string { return slices.Collect(slices.Chunk(operands, 1)) }
 
-// openTable opens a file until the run ends.
-func (r *run) openTable(source files.File) (dup.SavedTable, error) {
-	switch {
-	case source.Fault != nil:
-		return dup.SavedTable{}, source.Blame(source.Fault)
-	case source.Size() < 0:
-		return dup.SavedTable{}, fmt.Errorf("%s: a table is read in parts, so it must be a file and not a pipe", source.Name)
-	case source.Name == "-":
-		return dup.SavedTable{Name: source.Name, Data: os.Stdin, Size: source.Size()}, nil
-	}
-	file, err := os.Open(source.Name)
-	if err != nil {
-		return dup.SavedTable{}, source.Blame(err)
-	}
-	r.closers = append(r.closers, func() { _ = file.Close() }) // it is only read
-	return dup.SavedTable{Name: source.Name, Data: file, Size: source.Size()}, nil
-}
-
-// isTable also goes by the name, so that a table with a damaged header is never read as text.
-func isTable(source files.File) bool {
-	return strings.HasSuffix(source.Name, ".kgrams") || source.StartsWith("\x89kgrams\n")
-}
-
-// findSets opens the tables, and the other files as the run's input. A directory is one set, or with apart one for each file.
-func (r *run) findSets(operands []string, apart bool) (l *setList, err error) {
-	l = &setList{}
-	if l.config, err = r.inputConfig(places.KeepNothing); err != nil {
-		return nil, err
-	}
-	var all, plain []files.File
-	for _, operand := range operands {
-		found, err := r.find([]string{operand})
+// find opens the tables, and the other files as the run's input. The paths of a group are one set,
+// or with apart one for each file.
+func (s *setFlags) find(r *run, groups [][]string, apart bool) (*setList, error) {
+	l := &setList{setFlags: s, run: r}
+	var all []read.File
+	var roots []string // of each set
+	for _, paths := range groups {
+		found, err := r.find(paths...)
 		if err != nil {
 			return nil, err
 		}
 		if len(found) == 0 {
-			return nil, fmt.Errorf("%s holds no file", operand)
+			return nil, fmt.Errorf("%s holds no file", paths[0])
 		}
 		for i, file := range found {
-			table := isTable(file)
-			if table && !apart && len(found) > 1 {
-				return nil, usage.Errorf("%s is a table among other files; name the tables, or merge them first", file.Name)
+			if apart {
+				roots = append(roots, file.Name)
+			} else if i == 0 {
+				roots = append(roots, strings.Join(paths, ","))
 			}
-			if i == 0 || apart {
-				all = append(all, file)
-			}
-			if !table {
-				file.Operand = len(all) - 1
-				plain = append(plain, file)
-			}
+			file.Group = len(roots) - 1
+			all = append(all, file)
 		}
 	}
-	tables, err := r.openTables(l, all, plain)
+	tables, err := l.openTables(all)
 	if err != nil {
 		return nil, err
 	}
-	if len(plain) > 0 {
-		if err := r.openPlain(l, plain); err != nil {
-			return nil, err
-		}
-		plain = r.in.Files // less those that were skipped
-	}
+	sets, sizes := make([]dup.SavedTable, len(roots)), make([]int, len(roots))
+	var plain []read.File
 	for i, file := range all {
-		set, isSet := tables[i]
-		for ; len(plain) > 0 && plain[0].Operand == i; plain = plain[1:] {
-			set.Name, isSet, l.setOf = file.Name, true, append(l.setOf, len(l.sets))
+		if sizes[file.Group]++; tables[i] == nil {
+			plain = append(plain, file)
+		} else {
+			sets[file.Group] = tables[i].SavedTable
 		}
-		if !isSet && !apart {
-			return nil, fmt.Errorf("%s holds no file that can be read as the other sets are", file.Root)
-		}
-		if isSet {
-			l.sets = append(l.sets, set)
+		if set := sets[file.Group]; set.Data != nil && sizes[file.Group] > 1 {
+			return nil, usagef("%s is a table among other files; name the tables, or merge them first", set.Name)
 		}
 	}
-	return l, r.checkSources()
-}
-
-// openTables opens those of all that no plain file belongs to, and takes the settings of the first.
-func (r *run) openTables(l *setList, all, plain []files.File) (map[int]dup.SavedTable, error) {
-	isPlain, tables := map[int]bool{}, map[int]dup.SavedTable{}
-	for _, file := range plain {
-		isPlain[file.Operand] = true
-	}
-	for i, file := range all {
-		if isPlain[i] {
-			continue
-		}
-		table, err := r.openTable(file)
-		if err != nil {
-			return nil, err
-		}
-		settings, err := table.Settings()
-		if err != nil {
-			return nil, err
-		}
-		if k := r.number("k"); k != 0 && k != settings.K {
-			return nil, fmt.Errorf("%s was counted with different settings: K is %d there, but -k is %d", file.Name, settings.K, k)
-		}
-		if settings.MinCount > 1 {
-			r.note(fmt.Sprintf("%s dropped the grams with a count below %d, so they count as absent, or 0", file.Name, settings.MinCount))
-		}
-		if len(tables) == 0 {
-			l.settings = settings
-		}
-		tables[i], r.sources = table, append(r.sources, file)
-	}
-	if len(tables) > 0 && l.settings.Unit < dup.DNA && r.given("log", "unit", "mask", "mask-regex", "ignore-case", "normalize", "per-line") == "" {
-		field := l.config.Field
-		l.config.Options = tokensOf(l.settings)
-		l.config.Field = field
-	}
-	return tables, nil
-}
-
-func (r *run) openPlain(l *setList, plain []files.File) (err error) {
-	config := l.config
-	config.Files = plain
-	if r.in, err = r.openInput(config); err != nil || l.settings.K != 0 {
-		return err
-	}
-	unit := r.in.SymbolUnit()
-	l.settings = dup.TableSettings{K: cmp.Or(r.number("k"), defaultK[unit]), Unit: unit, BothStrands: unit == dup.DNA && !r.Bool("forward-only"), Label: tableLabel(r.in)}
-	return r.excludes("forward-only", "both-strands")
-}
-
-// countSets counts the files. The sets last until the run ends.
-func (r *run) countSets(l *setList) (*dup.Sets, error) {
-	options := dup.SetOptions{K: l.settings.K, Label: l.settings.Label}
-	var err error
-	if options.MergeOptions, err = r.mergeOptions(); err != nil {
+	if plain, err = l.openPlain(plain); err != nil {
 		return nil, err
 	}
-	source := dup.Source{Unit: l.settings.Unit}
-	if r.in != nil && !r.in.IsEmpty() {
-		files := r.in.Source(r.ctx)
-		source, options.Label = dup.Source{Unit: files.Unit, Pieces: func(yield func(dup.Piece, error) bool) {
-			files.Pieces(func(piece dup.Piece, err error) bool {
-				piece.File = l.setOf[piece.File]
-				return yield(piece, err)
-			})
-		}}, tableLabel(r.in)
+	for i, set := range sets {
+		for ; len(plain) > 0 && plain[0].Group == i; plain = plain[1:] {
+			set.Name, l.setOf = roots[i], append(l.setOf, len(l.sets))
+		}
+		if set.Name != "" {
+			l.sets = append(l.sets, set)
+		} else if !apart {
+			return nil, fmt.Errorf("%s holds no file that can be read as the other sets are", roots[i])
+		}
 	}
-	options.BothStrands = l.settings.BothStrands && source.Unit == dup.DNA
-	sets, err := dup.OpenSets(r.ctx, l.sets, source, options)
-	if err == nil {
-		r.closers = append(r.closers, sets.Close)
-	}
-	return sets, err
+	return l, nil
 }
 
-// startSets opens the output first, so that a bad one fails before the counting.
-func (r *run) startSets(l *setList) (*dup.Sets, output.Style, error) {
-	style, err := r.startTable(l.settings.Unit)
+// openTables returns nil for each file that is no table. Saved ones go first, since lists follow them.
+func (l *setList) openTables(files []read.File) ([]*read.Table, error) {
+	r, tables := l.run, make([]*read.Table, len(files))
+	for _, open := range []func(read.File) (*read.Table, error){read.OpenTable, l.openList} {
+		for i, file := range files {
+			if tables[i] != nil {
+				continue
+			}
+			table, err := open(file)
+			if table != nil {
+				tables[i], r.closers, r.sources = table, append(r.closers, table.Close), append(r.sources, file)
+				err = l.admit(table)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return tables, r.addSources()
+}
+
+func (l *setList) openList(file read.File) (*read.Table, error) {
+	r := l.run
+	if named := slices.Contains(r.operands, file.Name) || len(r.operands) == 0; !named && !l.merges && file.Info != nil && r.reading.Unit < read.DNA && r.reading.Unit != read.Detected {
+		return nil, nil // of a folder of documents
+	}
+	options := read.ListOptions{Options: r.reading, K: cmp.Or(l.k.value, l.length), Strands: read.BothStrands, Counting: r.options}
+	switch {
+	case l.model != nil && !l.prepared.BothStrands, l.model == nil && l.forwardOnly.on:
+		options.Strands = read.ForwardOnly
+	case l.model == nil && l.merges:
+		options.Strands = read.AsCounted
+	}
+	if l.model != nil {
+		options.Preparation = l.prepared.Applicable()
+	}
+	table, err := read.OpenList(r.ctx, file, options)
+	l.anyList = l.anyList || table != nil
+	return table, err
+}
+
+// admit checks a table against the flags and the first one. Files are read as that was.
+func (l *setList) admit(table *read.Table) error {
+	r := l.run
+	if l.k.given && l.k.value != table.K {
+		return fmt.Errorf("%s was counted with different settings: K is %d there, but -k is %d", table.Name, table.K, l.k.value)
+	}
+	if table.MinCount > 1 && !l.merges {
+		r.note(fmt.Sprintf("%s dropped the grams with a count below %d, so they count as absent, or 0", table.Name, table.MinCount))
+	}
+	if l.model != nil && !l.model.Blank {
+		return differ(l.model.Name, table.Name, l.prepared, table.Preparation, table.Blank)
+	}
+	l.model, l.length, l.prepared = table, table.K, table.Preparation
+	if table.Blank {
+		return nil
+	}
+	wanted, _ := r.input.over(table.Preparation) // the flags were checked
+	if difference := table.Preparation.Differs(wanted); difference != nil {
+		return fmt.Errorf("%s and the flags ask for different settings: %w; %s", table.Name, difference, "leave the flag out, or save the table again with it")
+	}
+	if table.Preparation.Unit < read.DNA {
+		r.reading.Preparation, r.preparedBy = table.Preparation.Applicable(), table.Name
+	}
+	return nil
+}
+
+func differ(first, second string, a, b read.Preparation, eitherIsBlank bool) error {
+	switch difference := a.Differs(b); {
+	case difference == nil || eitherIsBlank:
+		return nil
+	case difference.Aspect == read.OfMaskVersion:
+		return fmt.Errorf("%s (%s) and %s (%s) were counted with different versions of the masks, which spell the same line differently; count the older one again",
+			first, a.Label(), second, b.Label())
+	default:
+		return fmt.Errorf("%s and %s were counted with different settings: %w%s", first, second, difference, labels(a, b))
+	}
+}
+
+func labels(a, b read.Preparation) string {
+	if a.Label() == b.Label() {
+		return ""
+	}
+	return fmt.Sprintf(" (their labels are %q and %q)", a.Label(), b.Label())
+}
+
+// openPlain returns the files that are not skipped.
+func (l *setList) openPlain(plain []read.File) (_ []read.File, err error) {
+	r := l.run
+	if len(plain) == 0 {
+		return nil, nil
+	}
+	if r.in, err = r.openInput(r.reading, read.NoPlaces, plain); err != nil {
+		return nil, err
+	}
+	own := r.in.Preparation()
+	own.BothStrands = own.Unit == read.DNA && (l.model == nil && !l.forwardOnly.on || l.prepared.BothStrands)
+	if l.model == nil || l.model.Blank && !isEmpty(r.in) {
+		l.length, l.prepared = cmp.Or(l.length, l.k.value, defaultK[r.unit()]), own
+	}
+	if l.model != nil {
+		err = differ(l.model.Name, plain[0].Name, l.prepared, own, isEmpty(r.in))
+	}
+	return r.in.Files(), err
+}
+
+// noteIdleFlags is for when all input is open. It also says so if only one strand is searched unasked.
+func (l *setList) noteIdleFlags(others ...*read.Input) {
+	r, in := l.run, &l.run.input
+	switch isDNA := l.prepared.Unit == read.DNA; {
+	case !isDNA:
+		r.idle("only DNA has strands", &l.forwardOnly)
+	case l.prepared.BothStrands && l.model != nil:
+		r.idle(l.model.Name+" has both strands", &l.forwardOnly)
+	case l.merges && !l.anyList:
+		r.idle("no list of k-mers is named", &l.forwardOnly)
+	case l.model != nil && !l.forwardOnly.on && !l.anyList && (r.in != nil || len(others) > 0):
+		r.note(l.model.Name + " was saved without -C, so only one strand is searched")
+	}
+	if r.in == nil && len(others) == 0 {
+		r.idle("only tables are read", &in.format, &in.field, &in.encoding, &in.ignoreGaps)
+	}
+	if r.in == nil && l.prepared.Unit >= read.DNA {
+		r.idle("the case of a sequence never matters", &in.ignoreCase)
+		r.idle("the table is of sequences", &in.perLine, &in.field)
+	}
+}
+
+// source returns the files' records, with the number of its set for each file.
+func (l *setList) source() dup.Source {
+	if r := l.run; r.in == nil || isEmpty(r.in) {
+		return dup.Source{Unit: l.prepared.Unit.Symbol()}
+	}
+	source := l.run.in.Source(l.run.ctx)
+	pieces := source.Pieces
+	source.Pieces = func(yield func(dup.Piece, error) bool) {
+		pieces(func(piece dup.Piece, err error) bool {
+			piece.File = l.setOf[piece.File]
+			return yield(piece, err)
+		})
+	}
+	return source
+}
+
+// count counts the files. The sets last until the run ends.
+func (l *setList) count() (*dup.Sets, error) {
+	r := l.run
+	options := dup.SetOptions{MergeOptions: dup.MergeOptions{Options: r.options, Shard: l.shard.index, Shards: l.shard.count}, K: l.length, Label: l.prepared.Label()}
+	options.BothStrands = l.prepared.BothStrands
+	sets, err := dup.OpenSets(r.ctx, l.sets, l.source(), options)
+	if err != nil {
+		return nil, err
+	}
+	r.closers = append(r.closers, sets.Close)
+	l.noteUncounted(sets.Uncounted())
+	return sets, nil
+}
+
+func (l *setList) noteUncounted(uncounted dup.Uncounted) {
+	r := l.run
+	if uncounted.Records+uncounted.Windows == 0 {
+		return
+	}
+	files := r.in.Files()
+	name := files[0].Name
+	if len(files) > 1 {
+		name += " and " + wording.Count(len(files)-1, "other file", "other files")
+	}
+	if uncounted.Records > 0 {
+		r.note(fmt.Sprintf("%s: %s shorter than K, which is %d, and so in no set; -k sets it", name, wording.Count(uncounted.Records, "record is", "records are"), l.length))
+	}
+	if uncounted.Windows > 0 {
+		r.note(fmt.Sprintf("%s: skipped %s with an N, X, ambiguity code or gap", name, wording.Count(uncounted.Windows, "window", "windows")))
+	}
+}
+
+// start opens the output first, so that a bad one fails before the counting.
+func (l *setList) start() (*dup.Sets, output.Style, error) {
+	style, err := l.run.startTable(l.prepared.Unit.Symbol())
 	if err != nil {
 		return nil, style, err
 	}
-	sets, err := r.countSets(l)
+	sets, err := l.count()
 	return sets, style, err
-}
-
-func combineFlags() []cli.Flag {
-	return slices.Concat(setFlags(), []cli.Flag{shardFlag()}, tableFlags("1"), inputFlagsWithout("text"), outputFlags("text|tsv|json|fasta"), runFlags())
-}
-
-// combineSets is intersect and subtract.
-func combineSets(r *run, combine func(*dup.Sets) *dup.GramTable) error {
-	const minCount = 1
-	if err := checkTableFlags(r, minCount); err != nil {
-		return err
-	}
-	if r.NArg() < 2 {
-		return usage.Errorf("it takes at least two sets; usage: %s", r.Command.UsageText)
-	}
-	list, err := r.findSets(r.Args().Slice(), false)
-	if err != nil {
-		return err
-	}
-	sets, style, err := r.startSets(list)
-	if err != nil {
-		return err
-	}
-	return writeTable(r, combine(sets), style, "", minCount)
 }

@@ -192,10 +192,13 @@ type RepeatOptions struct {
 // Repeats yields repeated fragments of any length. Which ones the ranked view picks
 // is heuristic; their lengths and occurrences are exact.
 func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[Repeat, error] {
-	return results(func(emit func(Repeat) error) error {
+	return engine.Results(func(emit func(Repeat) error) error {
 		rule, minLength, err := c.rule(options.RepeatFilter)
 		if err := cmp.Or(err, c.checkInMemory()); err != nil || min(options.Top, options.MaxOccurrences) < 0 {
 			return cmp.Or(err, errNegative)
+		}
+		if options.Order > MostFrequent {
+			return errUnknown
 		}
 		visit := func(found search.Repeat) error {
 			repeat, err := c.repeat(found)

@@ -88,6 +88,18 @@ func (s sample) passes(class []window, filter RepeatFilter) bool {
 	return len(class) >= max(filter.MinCount, 2) && files >= filter.MinFiles
 }
 
+// isHairpin reports whether a class is all but the last base of a maximal palindrome with too few places.
+func (s sample) isHairpin(class []window, length int, filter RepeatFilter) bool {
+	if !s.both || length%2 == 0 || class[1].Start != class[0].Start+1 {
+		return false
+	}
+	return slices.ContainsFunc(s.classes(length+1), func(longer []window) bool {
+		text := longer[0].text
+		return 2*len(longer) == len(class) && reverseComplement(text) == text && s.canonical(text[:length]) == s.canonical(class[0].text) &&
+			!s.passes(longer, filter) && s.isMaximal(longer, length+1)
+	})
+}
+
 func randomFilter(random *rand.Rand) RepeatFilter {
 	return RepeatFilter{1 + random.IntN(24<<(random.IntN(5)/2)), random.IntN(5), random.IntN(9) / 4}
 }
@@ -108,7 +120,7 @@ func TestAllRepeatsEqualBruteForce(t *testing.T) {
 			more = false
 			for _, class := range s.classes(length) {
 				more = more || len(class) > 1 || s.both && reverseComplement(class[0].text) == class[0].text
-				if s.passes(class, options.RepeatFilter) && s.isMaximal(class, length) {
+				if s.passes(class, options.RepeatFilter) && (s.isMaximal(class, length) || s.isHairpin(class, length, options.RepeatFilter)) {
 					want = append(want, repeatOf(class, length))
 				}
 			}

@@ -10,10 +10,12 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/tablefile"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // MaxK is the greatest gram length.
-const MaxK = gram.MaxK
+const MaxK = tablefile.MaxK
 
 // Places says which occurrences of a gram are kept.
 type Places uint8
@@ -48,6 +50,8 @@ func CountGrams(ctx context.Context, source Source, k int, options GramOptions) 
 	switch {
 	case k < 1 || k > MaxK:
 		return nil, wrongK(k)
+	case options.By > ByRecord || options.Places > AllPlaces:
+		return nil, errUnknown
 	case options.MinFiles < 0:
 		return nil, errNegative
 	case options.MinFiles == 1:
@@ -110,7 +114,7 @@ type ListOptions struct {
 
 // Grams yields the grams that pass the options.
 func (t *GramTable) Grams(ctx context.Context, options ListOptions) iter.Seq2[Gram, error] {
-	return results(func(emit func(Gram) error) error {
+	return engine.Results(func(emit func(Gram) error) error {
 		if err := t.checkMinCount(options.MinCount); err != nil || options.Top < 0 {
 			return cmp.Or(err, errNegative)
 		}

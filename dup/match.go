@@ -9,6 +9,7 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/match"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // A PatternError reports a pattern that is empty, over 256 MiB, no longer than the
@@ -58,10 +59,13 @@ func Count(ctx context.Context, source Source, patterns [][]byte, options CountO
 
 // Count is [Count] for a Search.
 func (s Search) Count(ctx context.Context, source Source, options CountOptions) iter.Seq2[Tally, error] {
-	return results(func(emit func(Tally) error) error {
+	return engine.Results(func(emit func(Tally) error) error {
 		matcher, err := s.compile(source.Unit, options.Options)
 		if err != nil {
 			return err
+		}
+		if options.By > ByRecord {
+			return errUnknown
 		}
 		groupOf := func(span stream.Span) int64 {
 			switch options.By {
@@ -120,7 +124,7 @@ type NearMatch struct {
 
 // Locate is [Locate] for a Search. Of two strands that match, the one with fewer mismatches is yielded.
 func (s Search) Locate(ctx context.Context, source Source, options LocateOptions) iter.Seq2[NearMatch, error] {
-	return results(func(emit func(NearMatch) error) error {
+	return engine.Results(func(emit func(NearMatch) error) error {
 		matcher, err := s.compile(source.Unit, options.Options)
 		if err != nil {
 			return err

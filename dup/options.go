@@ -1,12 +1,10 @@
 package dup
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"iter"
-	"runtime"
 
+	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 )
@@ -27,8 +25,8 @@ type Options struct {
 	Memory int64
 	// TempDir is where counting spills. The default is [os.TempDir].
 	TempDir string
-	// NoPrefilter keys every window by its double-modulus fingerprint, instead of
-	// screening short ones by xxhash.
+	// NoPrefilter keys every window by its double-modulus fingerprint. Otherwise xxhash takes its
+	// place for short ones. Either way, equal keys are checked by comparing symbols.
 	NoPrefilter bool
 	// Progress, if set, is told how far a phase is; total is zero if unknown.
 	// It may be called from several goroutines at once.
@@ -56,16 +54,12 @@ func (o Options) env(unit Unit) (*engine.Env, error) {
 		return nil, errors.New("dup: only DNA has two strands")
 	case o.Circular && unit != DNA && unit != Protein:
 		return nil, errors.New("dup: only a sequence can be circular")
-	case o.Threads < 0 || o.Memory < 0:
-		return nil, errNegative
-	case o.Memory == 0:
-		o.Memory = memory.DefaultLimit()
 	}
-	env, err := engine.New(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), o.Memory)
+	env, err := engine.For(o.Threads, o.Memory, o.TempDir, o.Progress, o.Trace)
 	if err != nil {
 		return nil, err
 	}
-	env.TempDir, env.Prefilter, env.OnProgress, env.OnTrace = o.TempDir, !o.NoPrefilter, o.Progress, o.Trace
+	env.Prefilter = !o.NoPrefilter
 	if o.tune != nil {
 		o.tune(env)
 	}
@@ -73,22 +67,7 @@ func (o Options) env(unit Unit) (*engine.Env, error) {
 }
 
 var (
-	errNegative = errors.New("dup: an option is negative")
-	errClosed   = errors.New("dup: used after Close")
-	errStopped  = errors.New("dup: the loop ended")
+	errNegative = engine.ErrNegative
+	errClosed   = gram.ErrClosed
+	errUnknown  = errors.New("dup: an option is none of its constants")
 )
-
-// results turns a query that emits values into an iterator. An error ends it.
-func results[T any](query func(emit func(T) error) error) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		err := query(func(value T) error {
-			if !yield(value, nil) {
-				return errStopped
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, errStopped) {
-			yield(*new(T), err)
-		}
-	}
-}

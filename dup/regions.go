@@ -8,13 +8,14 @@ import (
 	"github.com/reprise/reprise/dup/internal/overflow"
 	"github.com/reprise/reprise/dup/internal/search"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // LoadAnySize is [Load], but bytes or characters that do not fit in memory go to [Options.TempDir].
 // Such a Corpus answers only [Corpus.Cover] and [Corpus.Copies]. It takes about
 // three times its size on disk, and more for a length under 20 or a flood of near-copies.
 func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, error) {
-	if source.Unit != Bytes && source.Unit != Chars {
+	if source.Unit != Bytes && source.Unit != Chars || options.Circular {
 		return Load(ctx, source, options)
 	}
 	env, err := options.env(source.Unit)
@@ -48,7 +49,7 @@ func (c *Corpus) Cover(ctx context.Context, filter RepeatFilter) iter.Seq2[Regio
 }
 
 func (c *Corpus) regions(ctx context.Context, filter RepeatFilter, spelled bool) iter.Seq2[Region, error] {
-	return results(func(emit func(Region) error) error {
+	return engine.Results(func(emit func(Region) error) error {
 		rule, minLength, err := c.rule(filter)
 		if err != nil {
 			return err
@@ -75,6 +76,8 @@ type CopyOptions struct {
 	Against int
 	// FirstPlaces sets [Copy.First], in about twice the time.
 	FirstPlaces bool
+	// Bridge joins two of a record that fewer symbols part.
+	Bridge int
 }
 
 // A Copy is an interval under windows that each also start at an earlier place.
@@ -88,12 +91,12 @@ type Copy struct {
 
 // Copies yields them in input order, merged as Regions are. Without them, the input has each fragment once.
 func (c *Corpus) Copies(ctx context.Context, options CopyOptions) iter.Seq2[Copy, error] {
-	return results(func(emit func(Copy) error) error {
+	return engine.Results(func(emit func(Copy) error) error {
 		rule, minLength, err := c.rule(RepeatFilter{MinLength: options.MinLength})
-		if err != nil || options.Against < 0 {
+		if err != nil || options.Against < 0 || options.Bridge < 0 {
 			return cmp.Or(err, errNegative)
 		}
-		marking := search.Marking{Length: minLength, Rule: rule, Later: true, Against: options.Against}
+		marking := search.Marking{Length: minLength, Rule: rule, Later: true, Against: options.Against, Bridge: options.Bridge}
 		return c.cover(ctx, marking, options.FirstPlaces, emit)
 	})
 }

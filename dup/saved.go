@@ -7,10 +7,11 @@ import (
 	"io"
 
 	"github.com/reprise/reprise/dup/internal/gram"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 )
 
 // MaxShards is the greatest number of shares into which a table divides.
-const MaxShards = gram.MaxShards
+const MaxShards = tablefile.MaxShards
 
 // SaveOptions say what a saved table holds.
 type SaveOptions struct {
@@ -50,8 +51,8 @@ type MergeOptions struct {
 	Shard, Shards int
 }
 
-func (o MergeOptions) share() (gram.Shard, error) {
-	share := gram.Shard{Index: o.Shard, Count: o.Shards}
+func (o MergeOptions) share() (tablefile.Shard, error) {
+	share := tablefile.Shard{Index: o.Shard, Count: o.Shards}
 	if !share.Valid() {
 		return share, fmt.Errorf("dup: shard %d/%d is not I/N with 1 <= I <= N <= %d", share.Index, share.Count, MaxShards)
 	}
@@ -69,6 +70,9 @@ func MergeGrams(tables []SavedTable, options MergeOptions) (*GramTable, error) {
 	share, err := options.share()
 	if err != nil {
 		return nil, err
+	}
+	if options.Circular {
+		return nil, errors.New("dup: saved tables are counted already, so they cannot be made circular")
 	}
 	env, err := options.env(DNA)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // TableSettings say how a table was counted.
@@ -22,8 +23,11 @@ type TableSettings struct {
 
 // Settings reads them from the table's directory.
 func (t SavedTable) Settings() (TableSettings, error) {
-	s, label, minCount, err := gram.Saved(t).Describe()
-	return TableSettings{s.K, Unit(s.Unit), s.BothStrands, minCount, label}, err
+	d, err := gram.Saved(t).Describe()
+	if err != nil {
+		return TableSettings{}, err
+	}
+	return TableSettings{d.K, Unit(d.Unit), d.BothStrands, d.MinCount, d.Label}, nil
 }
 
 // SetOptions say how a Source is counted beside saved tables, and select a share of the grams.
@@ -36,7 +40,11 @@ type SetOptions struct {
 
 // Sets are several sets of grams, in memory up to [Options.Memory] and on disk beyond.
 // They answer one query at a time. A table that dropped rare grams counts as what it kept.
-type Sets struct{ table *gram.Table }
+type Sets struct {
+	table    *gram.Table
+	circular bool
+	closed   bool
+}
 
 // OpenSets takes each table for a set. One without Data stands for the records of source whose
 // [Piece.File] is its index, which are counted now. It refuses sets that were counted
@@ -65,11 +73,23 @@ func OpenSets(ctx context.Context, tables []SavedTable, source Source, options S
 	if err != nil {
 		return nil, err
 	}
-	return &Sets{table}, nil
+	return &Sets{table: table, circular: options.Circular}, nil
 }
 
 // Close releases memory and temporary files, those of the tables that were made from the Sets too.
-func (s *Sets) Close() { s.table.Close() }
+func (s *Sets) Close() {
+	s.table.Close()
+	s.closed = true
+}
+
+// Uncounted is what of a Source gave no gram.
+type Uncounted struct {
+	// Records have symbols, but fewer than K. Windows lie over a barrier.
+	Records, Windows uint64
+}
+
+// Uncounted returns that of the Source that was counted.
+func (s *Sets) Uncounted() Uncounted { return Uncounted{s.table.ShortRecords, s.table.Barred} }
 
 // Intersection returns the grams that are in all sets, each with its least count.
 func (s *Sets) Intersection() *GramTable { return s.combined(gram.Intersection) }
@@ -92,7 +112,7 @@ type Overlap struct {
 
 // Compare yields every pair with A before B, in order.
 func (s *Sets) Compare(ctx context.Context) iter.Seq2[Overlap, error] {
-	return results(func(emit func(Overlap) error) error {
+	return engine.Results(func(emit func(Overlap) error) error {
 		return s.table.Compare(ctx, func(a, b int, aGrams, bGrams, shared uint64) error {
 			return emit(Overlap{a, b, aGrams, bGrams, shared})
 		})
@@ -102,7 +122,7 @@ func (s *Sets) Compare(ctx context.Context) iter.Seq2[Overlap, error] {
 // A Window is a gram of a Source, and its count in all sets together.
 type Window struct {
 	Occurrence
-	// Text is as it reads there, and is overwritten by the next Window. It is nil
+	// Text is as it stands there, a sequence in upper case, and is overwritten by the next Window. It is nil
 	// if the Window stands for a record that has symbols, but fewer than K.
 	Text  []byte
 	Count uint64
@@ -110,16 +130,21 @@ type Window struct {
 
 // Lookup yields each window of source in order. It reads only the sections of the tables that hold them.
 func (s *Sets) Lookup(ctx context.Context, source Source) iter.Seq2[Window, error] {
-	return results(func(emit func(Window) error) error {
+	return engine.Results(func(emit func(Window) error) error {
 		if err := s.checkUnit(source); err != nil {
 			return err
 		}
-		return s.table.Lookup(ctx, source.stream(), func(w *gram.Window) error { return emit(Window{Occurrence(w.Occurrence), w.Text, w.Count}) })
+		return s.table.Lookup(ctx, source.circular(s.circular), func(w *gram.Window) error { return emit(Window{Occurrence(w.Occurrence), w.Text, w.Count}) })
 	})
 }
 
 func (s *Sets) checkUnit(source Source) error {
-	if unit := stream.Unit(source.Unit); unit != s.table.Unit {
+	switch unit := stream.Unit(source.Unit); {
+	case s.closed:
+		return errClosed
+	case source.Unit > Protein:
+		return fmt.Errorf("dup: unknown unit %d", source.Unit)
+	case unit != s.table.Unit:
 		return fmt.Errorf("dup: the source's unit is %s, but that of the sets is %s", unit, s.table.Unit)
 	}
 	return nil
@@ -132,7 +157,7 @@ type Hits struct{ Record, Found, Windows int64 }
 // past them concurrently. It yields the hits of the first record of each source, then of the
 // second, and so on; those of a source that has ended have Record -1. The next overwrites them.
 func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error] {
-	return results(func(emit func([]Hits) error) error {
+	return engine.Results(func(emit func([]Hits) error) error {
 		index, err := s.table.NewIndex(ctx)
 		if err != nil {
 			return err
@@ -143,7 +168,7 @@ func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, 
 			if err := s.checkUnit(source); err != nil {
 				return err
 			}
-			next, stop := iter.Pull2(results(func(emit func(gram.Hits) error) error { return index.Screen(ctx, source.stream(), emit) }))
+			next, stop := iter.Pull2(engine.Results(func(emit func(gram.Hits) error) error { return index.Screen(ctx, source.circular(s.circular), emit) }))
 			defer stop()
 			nexts[i] = next
 		}

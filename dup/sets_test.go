@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 type setCase struct {
@@ -102,7 +104,13 @@ func TestSetsEqualMaps(t *testing.T) {
 			}
 			want, hits[w.Record].Found = append(want, found), hits[w.Record].Found+int64(min(found.Count, 1))
 		}
-		got, rows := collect(t, c.Lookup(t.Context(), asked.source(random)), func(w *Window) { w.Text = slices.Clone(w.Text) }), 0
+		got, rows := collect(t, c.Lookup(t.Context(), asked.source(random)), func(w *Window) {
+			w.Text = slices.Clone(w.Text)
+			if s.unit >= DNA && w.Text != nil {
+				require.Equal(t, bytes.ToUpper(asked.records[w.Record][w.Start:w.End]), bytes.ToUpper(w.Text))
+				stream.Unit(s.unit).Fold(w.Text)
+			}
+		}), 0
 		for record, data := range asked.records {
 			hits[record].Record, hits[record].Windows = int64(record), int64(max(len(s.symbols(data))-c.k+1, 0))
 			rows += max(int(hits[record].Windows), min(len(data), 1))

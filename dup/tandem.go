@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/reprise/reprise/dup/internal/search"
+	"github.com/reprise/reprise/internal/engine"
 )
 
 // TandemOptions bound the tandem repeats that are listed.
@@ -26,7 +27,7 @@ type Tandem struct {
 
 // Tandems yields the tandem repeats by start, and then by period. They may overlap.
 func (c *Corpus) Tandems(ctx context.Context, options TandemOptions) iter.Seq2[Tandem, error] {
-	return results(func(emit func(Tandem) error) error {
+	return engine.Results(func(emit func(Tandem) error) error {
 		if err := c.checkInMemory(); err != nil {
 			return err
 		}

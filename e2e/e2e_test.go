@@ -27,8 +27,9 @@ var samples, _ = filepath.Abs("../testdata")
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
-		Dir:           "testdata",
-		UpdateScripts: *update,
+		Dir:             "testdata",
+		UpdateScripts:   *update,
+		ContinueOnError: true,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("SAMPLES", samples)
 			return nil

@@ -4,7 +4,10 @@
 package engine
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 
 	"github.com/reprise/reprise/hashing"
@@ -68,6 +71,25 @@ func New(threads int, limit int64) (*Env, error) {
 		Crowding:   4,
 	}, nil
 }
+
+// For is New with the defaults of the public options: all threads, and three quarters of the memory.
+func For(threads int, limit int64, tempDir string, progress func(string, int64, int64), trace func(string)) (*Env, error) {
+	if threads < 0 || limit < 0 {
+		return nil, ErrNegative
+	}
+	if limit == 0 {
+		limit = memory.DefaultLimit()
+	}
+	env, err := New(cmp.Or(threads, runtime.GOMAXPROCS(0)), limit)
+	if err != nil {
+		return nil, err
+	}
+	env.TempDir, env.OnProgress, env.OnTrace = tempDir, progress, trace
+	return env, nil
+}
+
+// ErrNegative refuses an option.
+var ErrNegative = errors.New("dup: an option is negative")
 
 // ScreenKey returns the prefilter hash of data as a table key.
 func (e *Env) ScreenKey(data []byte) uint64 { return hashing.Prefilter(data) & e.HashMask }

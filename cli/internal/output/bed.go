@@ -2,27 +2,34 @@ package output
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 
-	"github.com/reprise/reprise/cli/internal/input/places"
+	"github.com/reprise/reprise/dup/read"
 )
 
 // maxBEDName is the longest name that the BED specification allows.
 const maxBEDName = 255
 
 // bedPlace writes a BED6 line; writeName fills in its name column.
-func (w *Writer) bedPlace(place *places.Place, writeName func()) {
-	chromosome := cmp.Or(place.Record, ".")
-	if startsBEDHeader(chromosome) {
-		w.buffer, chromosome = appendHexEscape(w.buffer, chromosome[0]), chromosome[1:]
-	}
-	w.name(chromosome).raw("\t").int(place.Start).raw("\t").int(place.End).raw("\t")
+func (w *Writer) bedPlace(place *read.Place, writeName func()) {
+	w.bedInterval(place).raw("\t")
 	start := len(w.buffer)
 	writeName()
 	if name := w.buffer[start:]; len(name) > maxBEDName {
 		w.buffer = append(w.buffer[:start+len(charsWithin(name, maxBEDName-len("...")))], "..."...)
 	}
 	w.raw("\t0\t").raw(strand(place)).raw("\n")
+}
+
+// bedInterval writes a record's name as it is, since a changed one would be in no genome.
+func (w *Writer) bedInterval(place *read.Place) *Writer {
+	chromosome := cmp.Or(place.Record, ".")
+	if w.Warn != nil && startsBEDHeader(chromosome) {
+		w.Warn(fmt.Sprintf("the record %s has a name that bedtools takes for a header, and may drop; rename it", chromosome))
+		w.Warn = nil
+	}
+	return w.name(chromosome).raw("\t").int(place.Start).raw("\t").int(place.End)
 }
 
 // startsBEDHeader reports whether bedtools would drop a line that starts with the name, without a word.

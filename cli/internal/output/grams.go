@@ -3,8 +3,8 @@ package output
 import (
 	"fmt"
 
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 type gramPrinter struct {
@@ -71,7 +71,7 @@ func (p gramPrinter) Begin(row *Row) {
 	}
 }
 
-func (p gramPrinter) Place(row *Row, index uint64, place *places.Place) {
+func (p gramPrinter) Place(row *Row, index uint64, place *read.Place) {
 	switch {
 	case p.Format == TSV:
 		p.fragment(row.Text).raw("\t").uint(row.Count).raw("\t").tsvPlace(place).tsvEnd(row)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/reprise/reprise/cli/internal/wording"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 const (

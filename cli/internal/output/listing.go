@@ -4,16 +4,15 @@ import (
 	"context"
 	"slices"
 
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 // A Listing feeds rows to a printer. It holds them back until it has enough
 // occurrences to turn into places at once, since each batch may read much of the input.
 type Listing struct {
 	ctx     context.Context
-	in      *input.Input
+	in      *read.Input
 	writer  *Writer
 	printer Printer
 	wanted  uint64 // places of each row
@@ -23,7 +22,8 @@ type Listing struct {
 	added uint64 // places of the latest row
 
 	heads    []head
-	requests []places.Request
+	requests []dup.Occurrence
+	quoted   []int
 	held     int
 
 	row     Row // being printed, if its Number is not zero
@@ -43,10 +43,11 @@ const (
 )
 
 // cachedBytes is how much is held back where larger batches would only cost page faults.
-const cachedBytes = 256 << 10
+// That is so among the first few sequences, whose names are at hand.
+const cachedBytes, fewRecords = 256 << 10, 1000
 
 // NewListing returns a Listing that holds back up to limit bytes.
-func NewListing(ctx context.Context, in *input.Input, w *Writer, printer Printer, limit int) *Listing {
+func NewListing(ctx context.Context, in *read.Input, w *Writer, printer Printer, limit int) *Listing {
 	return &Listing{ctx: ctx, in: in, writer: w, printer: printer, wanted: printer.Places(), limit: limit}
 }
 
@@ -74,8 +75,11 @@ func (l *Listing) AddPlaces(occurrences ...dup.Occurrence) error {
 		if l.added == l.wanted {
 			return nil
 		}
-		l.requests = append(l.requests, places.Request{Occurrence: at, WantsOriginal: l.added == 0 && l.printer.WantsExample()})
-		if l.added, l.held = l.added+1, l.held+placeCost; l.held >= l.limit || l.held >= cachedBytes && l.in.AtHand() {
+		if l.added == 0 && l.printer.WantsExample() {
+			l.quoted = append(l.quoted, len(l.requests))
+		}
+		l.requests = append(l.requests, at)
+		if l.added, l.held = l.added+1, l.held+placeCost; l.held >= l.limit || l.held >= cachedBytes && l.writer.IsSequence() && at.Record < fewRecords {
 			if err := l.Flush(); err != nil {
 				return err
 			}
@@ -89,7 +93,7 @@ func (l *Listing) Flush() error {
 	if len(l.requests) == 0 {
 		return nil
 	}
-	places, err := l.in.Places(l.ctx, l.requests)
+	places, err := l.in.Places(l.ctx, l.requests, l.quoted...)
 	heads := l.heads
 	for i := 0; i < len(places) && err == nil; i++ {
 		if len(heads) > 0 && heads[0].request == i {
@@ -101,7 +105,7 @@ func (l *Listing) Flush() error {
 		l.printer.Place(&l.row, l.printed, &places[i])
 		l.printed, err = l.printed+1, l.writer.Err()
 	}
-	l.heads, l.requests, l.held = l.heads[:0], l.requests[:0], 0
+	l.heads, l.requests, l.quoted, l.held = l.heads[:0], l.requests[:0], l.quoted[:0], 0
 	return err
 }
 

@@ -3,19 +3,18 @@ package output
 import (
 	"cmp"
 
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/places"
-	"github.com/reprise/reprise/cli/internal/wording"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 // onePlace is the part of a Printer for rows that are a single place.
 type onePlace struct{ *Writer }
 
-func (onePlace) Places() uint64                    { return 1 }
-func (p onePlace) WantsExample() bool              { return p.Masked }
-func (onePlace) Place(*Row, uint64, *places.Place) {}
-func (onePlace) End(*Row)                          {}
+func (onePlace) Places() uint64                  { return 1 }
+func (p onePlace) WantsExample() bool            { return p.Masked }
+func (onePlace) Place(*Row, uint64, *read.Place) {}
+func (onePlace) End(*Row)                        {}
 
 // shown returns a row's text as the file has it, if it was masked.
 func (p onePlace) shown(row *Row) []byte {
@@ -45,7 +44,7 @@ func (w *Writer) Matches() Printer {
 }
 
 // patternLabel returns a pattern's name, or the pattern if it has none.
-func patternLabel(pattern *input.Pattern) string { return cmp.Or(pattern.Name, string(pattern.Text)) }
+func patternLabel(pattern *read.Pattern) string { return cmp.Or(pattern.Name, string(pattern.Text)) }
 
 func (p matchPrinter) Begin(row *Row) {
 	place := row.First
@@ -94,7 +93,7 @@ func (p matchPrinter) tsvMatch(row *Row) {
 	p.tsvEnd(row)
 }
 
-func (w *Writer) jsonPattern(pattern *input.Pattern) *Writer {
+func (w *Writer) jsonPattern(pattern *read.Pattern) *Writer {
 	if w.jsonText("pattern", pattern.Text); pattern.Name != "" {
 		w.raw(",").jsonName("name", pattern.Name)
 	}
@@ -109,7 +108,7 @@ func (w *Writer) CountHeader(by dup.Grouping) {
 }
 
 // Counts writes how often each pattern occurs in one group.
-func (w *Writer) Counts(patterns []input.Pattern, counts []uint64, by dup.Grouping, group *places.Place) error {
+func (w *Writer) Counts(patterns []read.Pattern, counts []uint64, by dup.Grouping, group *read.Place) error {
 	for i := range patterns {
 		switch {
 		case w.Format == JSON:

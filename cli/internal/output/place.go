@@ -3,8 +3,8 @@ package output
 import (
 	"math"
 
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 // allPlaces returns how many places a row that lists them shows.
@@ -15,7 +15,7 @@ func (w *Writer) allPlaces() uint64 {
 	return math.MaxUint64
 }
 
-func strand(place *places.Place) string {
+func strand(place *read.Place) string {
 	if place.Reverse {
 		return "-"
 	}
@@ -23,7 +23,7 @@ func strand(place *places.Place) string {
 }
 
 // textPlace writes file:line:column or record:start-end, counting from one.
-func (w *Writer) textPlace(place *places.Place) *Writer {
+func (w *Writer) textPlace(place *read.Place) *Writer {
 	if !w.IsSequence() {
 		return w.name(place.File).raw(":").int(place.Line).raw(":").int(place.Column)
 	}
@@ -42,13 +42,13 @@ func (w *Writer) textPlace(place *places.Place) *Writer {
 }
 
 // Describe returns a place as the text format writes it.
-func (s Style) Describe(place *places.Place) string {
+func (s Style) Describe(place *read.Place) string {
 	s.Format = Text
 	return string((&Writer{Style: s}).textPlace(place).buffer)
 }
 
 // jsonPlace writes the fields of an occurrence, without braces.
-func (w *Writer) jsonPlace(place *places.Place) *Writer {
+func (w *Writer) jsonPlace(place *read.Place) *Writer {
 	if w.jsonName("file", place.File); w.IsSequence() {
 		w.jsonRecord(place)
 	}
@@ -59,7 +59,7 @@ func (w *Writer) jsonPlace(place *places.Place) *Writer {
 }
 
 // jsonListedPlace writes one element of an occurrences array.
-func (w *Writer) jsonListedPlace(index uint64, place *places.Place) {
+func (w *Writer) jsonListedPlace(index uint64, place *read.Place) {
 	if index > 0 {
 		w.raw(",")
 	}
@@ -81,7 +81,7 @@ func (w *Writer) placeColumns() string {
 }
 
 // tsvPlace counts bases from one, as seqkit does, and bytes from zero.
-func (w *Writer) tsvPlace(place *places.Place) *Writer {
+func (w *Writer) tsvPlace(place *read.Place) *Writer {
 	if w.name(place.File).raw("\t"); w.IsSequence() {
 		return w.name(place.Record).raw("\t").raw(strand(place)).raw("\t").int(place.Start + 1).raw("\t").int(place.End)
 	}
@@ -111,7 +111,7 @@ func groupColumns(by dup.Grouping) string {
 	return map[dup.Grouping]string{dup.ByFile: "file\t", dup.ByRecord: "file\trecord\t"}[by]
 }
 
-func (w *Writer) groupCells(by dup.Grouping, group *places.Place) *Writer {
+func (w *Writer) groupCells(by dup.Grouping, group *read.Place) *Writer {
 	if by != dup.Together {
 		w.name(group.File).raw("\t")
 	}
@@ -121,7 +121,7 @@ func (w *Writer) groupCells(by dup.Grouping, group *places.Place) *Writer {
 	return w
 }
 
-func (w *Writer) jsonGroup(by dup.Grouping, group *places.Place) *Writer {
+func (w *Writer) jsonGroup(by dup.Grouping, group *read.Place) *Writer {
 	if by != dup.Together {
 		w.raw(",").jsonName("file", group.File)
 	}
@@ -131,7 +131,7 @@ func (w *Writer) jsonGroup(by dup.Grouping, group *places.Place) *Writer {
 	return w
 }
 
-func (w *Writer) jsonRecord(place *places.Place) {
+func (w *Writer) jsonRecord(place *read.Place) {
 	w.raw(",").jsonName("record", place.Record)
 	if w.IsSequence() {
 		w.raw(`,"record_number":`).int(place.RecordNumber)

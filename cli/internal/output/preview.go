@@ -2,9 +2,9 @@ package output
 
 import (
 	"bytes"
+	"slices"
 	"unicode/utf8"
 
-	"github.com/reprise/reprise/cli/internal/mask"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -77,7 +77,7 @@ func tellingLines(block []byte, width int) (joined []byte, preview string) {
 
 func isPlaceholder(word []byte) bool {
 	word = bytes.Trim(word, "[]:,")
-	return len(word) > 0 && mask.PlaceholderSize(word) == len(word)
+	return slices.Contains([]string{"<time>", "<num>", "<ip>", "<uuid>", "<hex>", "<id>", "<path>", "<masked>"}, string(word))
 }
 
 func namesFailure(line []byte) bool {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 // How much of a fragment the text format shows.
@@ -101,7 +101,7 @@ func (p repeatPrinter) beginText(row *Row) {
 	}
 }
 
-func (p repeatPrinter) Place(row *Row, index uint64, place *places.Place) {
+func (p repeatPrinter) Place(row *Row, index uint64, place *read.Place) {
 	switch p.Format {
 	case Text:
 		if index < p.allPlaces() {

@@ -5,9 +5,8 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 // A Format is a way to write results.
@@ -20,6 +19,8 @@ const (
 	JSON  Format = "json"
 	BED   Format = "bed"
 	FASTA Format = "fasta"
+	PAF   Format = "paf"
+	BEDPE Format = "bedpe"
 )
 
 // A Style is what a Writer must know of the run.
@@ -35,6 +36,8 @@ type Style struct {
 	MaxPlaces int
 	// Terminal is set if a person is reading, and Color if they want color too.
 	Terminal, Color bool
+	// Warn, if set, is told what another program may misread.
+	Warn func(message string)
 }
 
 // A Writer buffers results. After an error it writes nothing more.
@@ -102,7 +105,7 @@ func (w *Writer) name(text string) *Writer {
 // fragment writes text from the input on one line, in any format but JSON.
 func (w *Writer) fragment(text []byte) *Writer {
 	switch {
-	case w.Unit == dup.DNA && len(text) <= packedBases && (len(text) == 0 || text[0] != '-'): // --literal finds gaps
+	case w.Unit == dup.DNA && len(text) <= packedBases && (len(text) == 0 || text[0] >= 'A'): // --literal finds gaps
 		w.buffer = append(w.buffer, text...)
 	case w.Format == TSV:
 		w.buffer = appendCell(w.buffer, text)
@@ -129,11 +132,11 @@ type Row struct {
 	Covered    int64
 	Period     int
 	Mismatches int
-	Pattern    *input.Pattern
+	Pattern    *read.Pattern
 	// Group is the file or record that Count is of.
-	Group *places.Place
+	Group *read.Place
 	// First is the first place, if the printer wants any.
-	First *places.Place
+	First *read.Place
 }
 
 // A Printer writes rows of one kind, each with its places. Places arrive one at a
@@ -144,6 +147,6 @@ type Printer interface {
 	// WantsExample reports whether the first of them must have its original text.
 	WantsExample() bool
 	Begin(row *Row)
-	Place(row *Row, index uint64, place *places.Place)
+	Place(row *Row, index uint64, place *read.Place)
 	End(row *Row)
 }

@@ -58,7 +58,7 @@ func (b *builder) addDots(corpus *dup.Corpus, long []dup.Repeat) error {
 		b.Dots.Long = append(b.Dots.Long, row)
 	}
 	for _, record := range largest(len(b.layout.starts), maxPlotRecords, b.layout.recordSize) {
-		name, err := b.in.RecordPlace(int64(record))
+		name, err := b.in.Record(int64(record))
 		if err != nil {
 			return err
 		}

@@ -7,10 +7,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/reprise/reprise/cli/internal/logtime"
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/shapes"
-	"github.com/reprise/reprise/cli/internal/shapes/learn"
+	"github.com/reprise/reprise/dup/shapes"
 )
 
 const (
@@ -39,6 +37,7 @@ type logShapes struct {
 
 type shape struct {
 	Text      string     `json:"text"`
+	Reason    string     `json:"reason"`
 	Count     int64      `json:"count"`
 	Share     string     `json:"share"`
 	Bins      []int64    `json:"bins"`
@@ -61,17 +60,17 @@ type value struct {
 	Count int64  `json:"count"`
 }
 
-// addShapes then makes the input give its lines as shapes.
 func (b *builder) addShapes() error {
-	axis := b.Log.Axis
-	s := &logShapes{Lines: axis.Lines, Compared: len(b.files()) < len(b.in.Files), Bins: make([]int64, timeBins)}
-	if axis.From != 0 {
-		s.From, s.To = axis.From.UTC().UnixMilli(), axis.To.UTC().UnixMilli()
-		s.HasDate, s.HasYear, s.HasZone = axis.From.Class() > logtime.Clock, axis.From.Class() == logtime.Dated, axis.From.HasZone()
+	s := &logShapes{Lines: b.Log.Lines(), Compared: b.Options.Compared, Bins: make([]int64, timeBins)}
+	if from, to := b.Log.Span(); from != 0 {
+		s.From, s.To = from.UTC().UnixMilli(), to.UTC().UnixMilli()
+		s.HasDate, s.HasYear, s.HasZone = from.Parts()
 	}
 	all, fresh, rarest := 0, 0, int64(math.MaxInt64)
-	query := shapes.Query{Bins: timeBins, Details: true, Keep: func(count, _ int64) bool { return count > 0 }}
-	err := b.Log.Rows(b.ctx, query, func(row *shapes.Row) error {
+	for row, err := range b.Log.Shapes(b.ctx, shapes.Query{Show: shapes.All, Bins: timeBins, Details: true}) {
+		if err != nil {
+			return err
+		}
 		for bin, count := range row.Bins {
 			s.Bins[bin] += count
 		}
@@ -89,8 +88,7 @@ func (b *builder) addShapes() error {
 		if isNew {
 			fresh++
 		}
-		return nil
-	}, nil)
+	}
 	slices.Reverse(s.Rare)
 	b.Shapes = s
 	b.addFact(plural(all, "shape"), "of message")
@@ -100,26 +98,25 @@ func (b *builder) addShapes() error {
 	if shown := len(s.New) + len(s.Common) + len(s.Rare); shown < all {
 		b.leaveOut("%s between the common and the rare; reprise shapes lists all.", plural(all-shown, "shape"))
 	}
-	b.leaveOut("Each shape's variables after the first %d, and their values after the %d commonest.", maxVariables, shapes.TopValues)
-	b.Log.Reshape()
-	return err
+	b.leaveOut("Each shape's variables after the first %d, and their values after the 5 commonest.", maxVariables)
+	return nil
 }
 
 // isAlarming decides among equally rare shapes, of which a log may have thousands.
 func isAlarming(text []byte) bool {
 	lower := bytes.ToLower(text[:min(len(text), maxShapeBytes)])
 	return slices.ContainsFunc([]string{"error", "fatal", "exception", "fail", "panic"}, func(word string) bool { return bytes.Contains(lower, []byte(word)) }) &&
-		!learn.IsFrame(string(text))
+		text[0] != ' ' && text[0] != '\t' // as a frame of a trace is
 }
 
-func (b *builder) describe(row *shapes.Row) *shape {
+func (b *builder) describe(row *shapes.Shape) *shape {
 	s := &shape{
-		Text: output.Line(row.Text, maxShapeBytes), Count: row.Count, Share: output.Share(row.Count, b.Log.Axis.Lines), Bins: slices.Clone(row.Bins),
+		Text: output.Line(row.Text, maxShapeBytes), Reason: output.Shorten([]byte(row.Reason.String()), maxLabel), Count: row.Count, Share: output.Share(row.Count, b.Log.Lines()), Bins: slices.Clone(row.Bins),
 		Example: output.Line(row.Example, maxShapeBytes), Place: shortLabel(b.Style.Describe(&row.First)), FirstTime: row.FirstTime.String(), LastTime: row.LastTime.String(),
 	}
 	from := 0
-	for i, at := range learn.Placeholders(string(row.Text)) {
-		if i == maxVariables || i == len(row.Variables) {
+	for i, at := range row.Variables {
+		if i == maxVariables {
 			break
 		}
 		const lead = 24

@@ -4,11 +4,10 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/shapes"
-	"github.com/reprise/reprise/cli/internal/wording"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/shapes"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 const (
@@ -47,10 +46,10 @@ func block(text []byte) string {
 
 // addRepeats adds repeats to the page and returns their numbers there.
 func (b *builder) addRepeats(found ...dup.Repeat) (numbers []int) {
-	previews := output.Previews(found, b.in.SymbolUnit(), previewBytes)
+	previews := output.Previews(found, b.unit, previewBytes)
 	for i, r := range found {
 		row := repeat{
-			Headline: output.Headline(output.RepeatRow(r), b.in.SymbolUnit(), b.symbols), Preview: previews[i], Text: excerpt(r.Text),
+			Headline: output.Headline(output.RepeatRow(r), b.unit, b.symbols), Preview: previews[i], Text: excerpt(r.Text),
 			Length: r.Length, Count: len(r.Occurrences) + int(r.Omitted), Share: output.Share(r.Covered, b.symbols), Covered: r.Covered,
 		}
 		if b.Log != nil {
@@ -58,7 +57,10 @@ func (b *builder) addRepeats(found ...dup.Repeat) (numbers []int) {
 		}
 		for i, at := range r.Occurrences[:min(len(r.Occurrences), maxPlaces)] {
 			row.Places = append(row.Places, place{Offset: b.layout.offset(at), Reverse: at.Reverse})
-			b.requests = append(b.requests, places.Request{Occurrence: at, WantsOriginal: i == 0 && b.in.Masked()})
+			if i == 0 && b.in.Preparation().Masked() {
+				b.quoted = append(b.quoted, len(b.requests))
+			}
+			b.requests = append(b.requests, at)
 		}
 		numbers, b.Repeats = append(numbers, len(b.Repeats)), append(b.Repeats, row)
 	}
@@ -70,7 +72,7 @@ func (b *builder) addLongest(corpus *dup.Corpus, label string, longerThan int) (
 	longest, err := corpus.Longest(b.ctx, dup.LongestOptions{MinCount: b.Filter.MinCount, MinFiles: b.Filter.MinFiles})
 	if err == nil && longest.Length > longerThan {
 		number := b.addRepeats(longest)[0]
-		b.Facts = append(b.Facts, fact{output.Quantity(int64(longest.Length), b.in.SymbolUnit()), label, &number})
+		b.Facts = append(b.Facts, fact{output.Quantity(int64(longest.Length), b.unit), label, &number})
 	}
 	return longest.Length, err
 }
@@ -86,19 +88,19 @@ func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
 		covered += int64(region.Length)
 		visit(region)
 	}
-	minLength := output.Quantity(int64(b.Filter.MinLength), b.in.SymbolUnit())
+	minLength := output.Quantity(int64(b.Filter.MinLength), b.unit)
 	b.addFact(output.Share(covered, b.symbols), "lies in repeats of "+minLength+" or more")
 
 	options := dup.RepeatOptions{RepeatFilter: b.Filter, Top: b.Top}
+	var ranked []dup.Repeat
+	var err error
 	if b.Log != nil {
-		options.Top *= shapes.Spare
-	}
-	ranked, err := collect(corpus.Repeats(b.ctx, options))
-	if b.Log != nil {
-		ranked = shapes.Distinct(ranked, b.Top)
+		ranked, err = shapes.Blocks(b.ctx, corpus, options)
+	} else {
+		ranked, err = collect(corpus.Repeats(b.ctx, options))
 	}
 	for i := range ranked {
-		ranked[i] = output.Flood(ranked[i], b.in.SymbolUnit())
+		ranked[i] = output.Flood(ranked[i], b.unit)
 	}
 	b.Ranked = b.addRepeats(ranked...)
 	for i, number := range b.Ranked {
@@ -115,7 +117,7 @@ func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
 
 // addPlaces names the places of all repeats, with one look at the input.
 func (b *builder) addPlaces() error {
-	places, err := b.in.Places(b.ctx, b.requests)
+	places, err := b.in.Places(b.ctx, b.requests, b.quoted...)
 	if err != nil {
 		return err
 	}

@@ -15,12 +15,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/reprise/reprise/cli/internal/input"
-	"github.com/reprise/reprise/cli/internal/input/files"
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/cli/internal/shapes"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/dup/shapes"
 )
 
 var (
@@ -57,6 +55,8 @@ type Options struct {
 	Command string
 	// Log is set if the input is one, and has been read as one.
 	Log *shapes.Log
+	// Compared is set if that was against a baseline.
+	Compared bool
 }
 
 // A page is all that the script draws. Offsets run along all records laid end to end.
@@ -119,23 +119,26 @@ type builder struct {
 	Options
 	page
 	ctx     context.Context
-	in      *input.Input
+	in      *read.Input
 	layout  layout
 	symbols int64
 	// requests are for the places of all repeats, in order.
-	requests []places.Request
+	requests []dup.Occurrence
+	quoted   []int
+	unit     dup.Unit
+	files    []read.File
 }
 
 // Write reads the input and writes its page.
-func Write(ctx context.Context, out io.Writer, in *input.Input, options Options) error {
-	b := &builder{Options: options, ctx: ctx, in: in}
-	b.page.Command, b.Title = options.Command, title(b.files())
+func Write(ctx context.Context, out io.Writer, in *read.Input, options Options) error {
+	b := &builder{Options: options, ctx: ctx, in: in, unit: in.Preparation().Unit.Symbol(), files: in.Files()}
+	b.page.Command, b.Title = options.Command, title(b.files)
 	if len(options.Command) > maxCommand {
 		b.page.Command = strings.ToValidUTF8(options.Command[:maxCommand], "") + " …"
 	}
-	_, b.Unit, _ = strings.Cut(output.Quantity(2, in.SymbolUnit()), " ")
+	_, b.Unit, _ = strings.Cut(output.Quantity(2, b.unit), " ")
 	gather := b.gatherText
-	if in.IsSequence() {
+	if options.Style.IsSequence() {
 		gather = b.gatherSequences
 	}
 	if err := gather(); err != nil {
@@ -212,12 +215,7 @@ func (p *page) texts() (all []*string) {
 	return all
 }
 
-// files returns those that are not the baseline.
-func (b *builder) files() []files.File {
-	return slices.DeleteFunc(slices.Clone(b.in.Files), func(file files.File) bool { return file.Aside })
-}
-
-func title(files []files.File) string {
+func title(files []read.File) string {
 	switch directory := commonDirectory(files); {
 	case len(files) == 1:
 		return label(files[0].Name)
@@ -230,7 +228,7 @@ func title(files []files.File) string {
 	}
 }
 
-func commonDirectory(files []files.File) (common string) {
+func commonDirectory(files []read.File) (common string) {
 	for i, file := range files {
 		if i == 0 {
 			common, _ = filepath.Split(file.Name)

@@ -5,9 +5,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/reprise/reprise/cli/internal/input/sequence"
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -39,7 +39,7 @@ type density struct {
 }
 
 func (b *builder) gatherSequences() error {
-	reads, unit := b.in.Format == sequence.FASTQ, b.in.SymbolUnit()
+	reads, unit := b.in.Format() == read.FASTQ, b.unit
 	b.Strands = unit == dup.DNA
 	// The input can be read only once, so counting keeps a copy for the other queries.
 	kept := memory.NewArray[byte](memory.NewBudget(b.Query.Memory / 4))
@@ -144,7 +144,7 @@ func (b *builder) addMap(corpus *dup.Corpus, letters []byte) error {
 	}
 	repeated := make([]*bins, len(named))
 	for i, record := range named {
-		name, err := b.in.RecordPlace(int64(record))
+		name, err := b.in.Record(int64(record))
 		if err != nil {
 			return err
 		}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/reprise/reprise/cli/internal/input/places"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -155,7 +154,8 @@ func (p *pair) add(first, second dup.Occurrence) {
 
 // addPassages gives each pair its longest passages in the first file's order, as the files have them.
 func (b *builder) addPassages() error {
-	var requests []places.Request
+	var requests []dup.Occurrence
+	var all []int
 	var wanted []*passage
 	for _, p := range b.Sharing.Pairs {
 		slices.SortStableFunc(p.Passages, func(x, y [2]*passage) int { return cmp.Compare(y[0].at.End-y[0].at.Start, x[0].at.End-x[0].at.Start) })
@@ -166,11 +166,11 @@ func (b *builder) addPassages() error {
 			for _, side := range sides {
 				at := side.at
 				at.End = min(at.End, at.Start+passageBytes)
-				requests, wanted = append(requests, places.Request{Occurrence: at, WantsOriginal: true}), append(wanted, side)
+				all, requests, wanted = append(all, len(requests)), append(requests, at), append(wanted, side)
 			}
 		}
 	}
-	found, err := b.in.Places(b.ctx, requests)
+	found, err := b.in.Places(b.ctx, requests, all...)
 	for i := 0; i < len(found) && err == nil; i++ {
 		side := wanted[i]
 		side.Place, side.Text = fmt.Sprintf("line %s", humanize.Comma(found[i].Line)), excerpt(bytes.ToValidUTF8(found[i].Original, []byte("\ufffd")))

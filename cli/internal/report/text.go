@@ -11,18 +11,20 @@ import (
 const maxNamedFiles = 60
 
 func (b *builder) gatherText() error {
+	source := b.in.Source
 	if b.Log != nil {
+		source = b.Log.Source
 		if err := b.addShapes(); err != nil {
 			return err
 		}
 	}
-	corpus, err := dup.Load(b.ctx, watched(b.in.Source(b.ctx), func(piece dup.Piece) error { b.layout.add(piece); return nil }), b.Query)
+	corpus, err := dup.Load(b.ctx, watched(source(b.ctx), func(piece dup.Piece) error { b.layout.add(piece); return nil }), b.Query)
 	if err != nil {
 		return err
 	}
 	defer corpus.Close()
 	b.symbols, b.Size = corpus.Symbols(), b.layout.size
-	b.Facts = slices.Insert(b.Facts, 0, fact{Value: output.Quantity(b.symbols, b.in.SymbolUnit()), Label: "in " + plural(len(b.files()), "file")})
+	b.Facts = slices.Insert(b.Facts, 0, fact{Value: output.Quantity(b.symbols, b.unit), Label: "in " + plural(len(b.files), "file")})
 	if err := b.addRanked(corpus, func(dup.Region) {}); err != nil {
 		return err
 	}
@@ -33,7 +35,7 @@ func (b *builder) gatherText() error {
 	for _, file := range largest(len(files), maxNamedFiles, func(i int) int64 { return files[i].Size }) {
 		b.Parts = append(b.Parts, files[file])
 	}
-	if len(b.files()) < 2 {
+	if len(b.files) < 2 {
 		return nil
 	}
 	return b.addSharing(corpus, files)
@@ -41,8 +43,8 @@ func (b *builder) gatherText() error {
 
 // fileParts names the files without the directory that all share.
 func (b *builder) fileParts() []part {
-	files, common := make([]part, len(b.in.Files)), commonDirectory(b.files())
-	for i, file := range b.in.Files {
+	files, common := make([]part, len(b.files)), commonDirectory(b.files)
+	for i, file := range b.files {
 		files[i].Name = label(strings.TrimPrefix(file.Name, common))
 	}
 	for record, file := range slices.Backward(b.layout.files) {

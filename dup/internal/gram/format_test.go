@@ -12,27 +12,29 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/engine"
 )
 
 func TestPackedBlocksRoundTrip(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for k := 1; k <= 2*wordBases; k++ {
+	for k := 1; k <= 2*minimizer.WordBases; k++ {
 		for _, count := range []int{1, 2, 3, 700} {
-			rows := make([]packedRow, count)
+			rows := make([]tablefile.PackedRow, count)
 			for i := range rows {
-				rows[i] = packedRow{random.Uint64() & topBases(min(k, wordBases)), random.Uint64() & topBases(max(k-wordBases, 0)), random.Uint64()>>random.IntN(64) | 1}
+				rows[i] = tablefile.PackedRow{random.Uint64() & minimizer.TopBases(min(k, minimizer.WordBases)), random.Uint64() & minimizer.TopBases(max(k-minimizer.WordBases, 0)), random.Uint64()>>random.IntN(64) | 1}
 				if random.IntN(2) == 0 {
-					rows[i].count = 1 + random.Uint64N(9)
+					rows[i].Count = 1 + random.Uint64N(9)
 				}
 			}
-			slices.SortFunc(rows, func(a, b packedRow) int { return cmp.Compare(a.head, b.head) })
-			var batch kmerBatch
-			var decoded []packedRow
-			require.NoError(t, decodePackedBlock(slices.Grow(appendPackedBlock(nil, rows, k), 9), k, &batch, func() error {
-				for i := range batch.size {
-					decoded = append(decoded, packedRow{batch.heads[i], batch.tails[i], batch.counts[i]})
+			slices.SortFunc(rows, func(a, b tablefile.PackedRow) int { return cmp.Compare(a.Head, b.Head) })
+			var batch minimizer.Batch
+			var decoded []tablefile.PackedRow
+			require.NoError(t, tablefile.DecodePackedBlock(slices.Grow(tablefile.AppendPackedBlock(nil, rows, k), 9), k, &batch, func() error {
+				for i := range batch.Size {
+					decoded = append(decoded, tablefile.PackedRow{batch.Heads[i], batch.Tails[i], batch.Counts[i]})
 				}
 				return nil
 			}))
@@ -50,31 +52,31 @@ func newEnv(t testing.TB) *engine.Env {
 // The fuzzer supplies one block and the settings. The checksums are made to fit, so
 // that it reaches the decoders behind them.
 func FuzzForgedTablesAreReadOrRefused(f *testing.F) {
-	f.Add(appendPackedBlock(nil, []packedRow{{1 << 62, 0, 3}, {3 << 62, 0, 1}}, 21), uint8(21), uint8(stream.DNA))
-	f.Add(appendPackedBlock(nil, []packedRow{{1, 1 << 62, 3}}, 40), uint8(40), uint8(stream.DNA))
-	f.Add(appendTextRow(appendTextRow(nil, nil, []byte("a b "), 2), []byte("a b "), []byte("a c "), 1), uint8(2), uint8(stream.Words))
-	f.Add(appendTextRow(nil, nil, []byte("é\xff"), 2), uint8(2), uint8(stream.Chars))
+	f.Add(tablefile.AppendPackedBlock(nil, []tablefile.PackedRow{{1 << 62, 0, 3}, {3 << 62, 0, 1}}, 21), uint8(21), uint8(stream.DNA))
+	f.Add(tablefile.AppendPackedBlock(nil, []tablefile.PackedRow{{1, 1 << 62, 3}}, 40), uint8(40), uint8(stream.DNA))
+	f.Add(tablefile.AppendTextRow(tablefile.AppendTextRow(nil, nil, []byte("a b "), 2), []byte("a b "), []byte("a c "), 1), uint8(2), uint8(stream.Words))
+	f.Add(tablefile.AppendTextRow(nil, nil, []byte("é\xff"), 2), uint8(2), uint8(stream.Chars))
 	f.Fuzz(func(t *testing.T, block []byte, k, unit uint8) {
-		d := directory{
-			Settings: Settings{int(k), stream.Unit(unit % 8), unit > 127}, minCount: 1,
-			blocks: []blockEntry{{size: uint32(len(block)), checksum: checksum(block)}},
+		d := tablefile.Directory{
+			GramSettings: Settings{int(k), stream.Unit(unit % 8), unit > 127}, MinCount: 1,
+			Blocks: []tablefile.BlockEntry{{Size: uint32(len(block)), Checksum: tablefile.Checksum(block)}},
 		}
-		readOrRefuse(t, slices.Concat(appendHeader(nil), block, d.encode()))
+		readOrRefuse(t, slices.Concat(tablefile.AppendHeader(nil), block, d.Encode()))
 	})
 }
 
 func FuzzForgedDirectoriesAreReadOrRefused(f *testing.F) {
-	encoded := (&directory{Settings: Settings{K: 3}, minCount: 2, dropped: map[int][]Frequency{7: {{1, 4}}}}).encode()
-	f.Add(encoded[:len(encoded)-trailerBytes])
+	encoded := (&tablefile.Directory{GramSettings: Settings{K: 3}, MinCount: 2, Dropped: map[int][]tablefile.Frequency{7: {{1, 4}}}}).Encode()
+	f.Add(encoded[:len(encoded)-tablefile.TrailerBytes])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		readOrRefuse(t, data)
-		trailer := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(nil, uint64(len(data))), checksum(data))
-		readOrRefuse(t, slices.Concat(appendHeader(nil), data, trailer, []byte(magic)))
+		trailer := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(nil, uint64(len(data))), tablefile.Checksum(data))
+		readOrRefuse(t, slices.Concat(tablefile.AppendHeader(nil), data, trailer, []byte(tablefile.Magic)))
 	})
 }
 
 func readOrRefuse(t *testing.T, file []byte) {
-	table, err := Merge(newEnv(t), []Saved{{"forged", bytes.NewReader(file), int64(len(file))}}, Shard{1, MaxShards})
+	table, err := Merge(newEnv(t), []Saved{{"forged", bytes.NewReader(file), int64(len(file))}}, tablefile.Shard{1, tablefile.MaxShards})
 	if err == nil {
 		err = table.Rows(context.Background(), Query{MinCount: 1, MaxCount: math.MaxUint64, ByCount: true}, func(row *Row) error {
 			text := row.Text

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
@@ -44,10 +45,18 @@ func (t *Table) Lookup(ctx context.Context, source stream.Source, visit func(*Wi
 	defer l.questions.Free()
 	defer l.texts.Free()
 	defer l.order.Free()
-	tile, room := newTile(t.Settings), min(t.env.BinBytes*t.env.Threads, maxBytes)
-	err := stream.Scan[struct{}]{Overlap: t.K - 1, Finish: func(batch *stream.Batch, _ *struct{}) error {
+	tile, room := minimizer.NewTile(t.Settings), min(t.env.BinBytes*t.env.Threads, maxBytes)
+	var folded []byte // the batches keep their letters, in upper case
+	err := stream.Scan[struct{}]{Overlap: t.K - 1, Fold: func([]byte) {}, Finish: func(batch *stream.Batch, _ *struct{}) error {
+		folded = append(minimizer.Resized(folded, len(batch.Data))[:0], batch.Data...)
+		t.Unit.Fold(folded)
+		for i, c := range batch.Data {
+			if c-'a' < 26 && folded[i] != c {
+				batch.Data[i] = c &^ 0x20
+			}
+		}
 		for _, span := range batch.Spans {
-			if err := l.ask(&tile, span, batch.Data[span.From:span.To]); err != nil {
+			if err := l.ask(&tile, span, folded[span.From:span.To], batch.Data[span.From:span.To]); err != nil {
 				return err
 			}
 		}
@@ -71,7 +80,7 @@ func (l *lookup) endRecord() error {
 	return l.questions.Append(question{record: record, bin: -1})
 }
 
-func (l *lookup) ask(tile *tile, span stream.Span, data []byte) error {
+func (l *lookup) ask(tile *minimizer.Tile, span stream.Span, data, typed []byte) error {
 	if span.Record != l.unanswered {
 		if err := l.endRecord(); err != nil {
 			return err
@@ -86,7 +95,7 @@ func (l *lookup) ask(tile *tile, span stream.Span, data []byte) error {
 		return nil
 	}
 	l.unanswered, l.answered = -1, span.Record
-	if err := cmp.Or(l.texts.Append(data...), l.questions.Resize(first+windows)); err != nil {
+	if err := cmp.Or(l.texts.Append(typed...), l.questions.Resize(first+windows)); err != nil {
 		return err
 	}
 	asked := l.questions.Items[first:]
@@ -94,14 +103,14 @@ func (l *lookup) ask(tile *tile, span stream.Span, data []byte) error {
 		asked[i] = question{record: span.Record, start: span.Offset + int64(i), offset: int32(base + i), size: int32(l.K), bin: -1}
 	}
 	done := 0
-	for from, grams := range tile.over(data) {
+	for from, grams := range tile.Over(data) {
 		if l.Unit.OneByte() {
 			done = from
 		}
-		for p := range tile.pieces(grams) {
-			for i := p.first; i < p.end; i++ {
-				start, end := from+tile.offset(i), from+tile.offset(i+l.K)
-				asked[done+i] = question{record: span.Record, start: span.Offset + int64(start), offset: int32(base + start), size: int32(end - start), bin: int32(p.bin())}
+		for p := range tile.SuperKmers(grams) {
+			for i := p.First; i < p.End; i++ {
+				start, end := from+tile.Offset(i), from+tile.Offset(i+l.K)
+				asked[done+i] = question{record: span.Record, start: span.Offset + int64(start), offset: int32(base + start), size: int32(end - start), bin: int32(p.Bin())}
 			}
 		}
 		done += grams
@@ -160,6 +169,7 @@ func (l *lookup) answerBin(ctx context.Context, s *solver, bin int, asked []int3
 		kernel.Prefetch(l.text(&questions[i]))
 	}
 	var q *question
+	var gram []byte
 	remember := &probe{inserts: true, visit: func(entries []uint32, _ []uint64) error {
 		if len(entries) > 0 {
 			q.entry = int32(entries[0] + 1)
@@ -171,7 +181,9 @@ func (l *lookup) answerBin(ctx context.Context, s *solver, bin int, asked []int3
 		for _, i := range asked {
 			q = &questions[i]
 			q.entry = 0
-			if err := s.addGram(l.text(q)); err != nil {
+			gram = append(gram[:0], l.text(q)...)
+			l.Unit.Fold(gram)
+			if err := s.addGram(gram); err != nil {
 				return err
 			}
 		}

@@ -17,7 +17,7 @@ func (c *packedCounter) expectOrder() { c.ordered = !c.long }
 
 // addOrdered takes the batch, or else fills the slots and leaves it to them.
 func (c *packedCounter) addOrdered() (taken bool, err error) {
-	heads, entries := c.batch.heads[:c.batch.size], c.entries.Items
+	heads, entries := c.batch.Heads[:c.batch.Size], c.entries.Items
 	switch {
 	case len(heads) == 0:
 		return true, nil
@@ -47,13 +47,13 @@ func ascends(heads []uint64) bool {
 
 func (c *packedCounter) appendBatch() error {
 	b, count := &c.batch, len(c.entries.Items)
-	if err := c.entries.Grow(b.size); err != nil {
+	if err := c.entries.Grow(b.Size); err != nil {
 		return err
 	}
-	c.entries.Items = c.entries.Items[:count+b.size]
+	c.entries.Items = c.entries.Items[:count+b.Size]
 	added := c.entries.Items[count:]
 	for i := range added {
-		added[i] = packedEntry{b.heads[i], b.counts[i]}
+		added[i] = packedEntry{b.Heads[i], b.Counts[i]}
 	}
 	return nil
 }
@@ -61,12 +61,12 @@ func (c *packedCounter) appendBatch() error {
 // merge is lookUp from an entry on. Which side is less cannot be predicted, so no branch asks.
 func (c *packedCounter) merge(entry int) error {
 	b, entries, found := &c.batch, c.entries.Items, uint64(0)
-	b.weighted = true // the counts move
-	for heads, gram := b.heads[:b.size], 0; uint(entry) < uint(len(entries)) && uint(gram) < uint(len(heads)); {
+	b.Weighted = true // the counts move
+	for heads, gram := b.Heads[:b.Size], 0; uint(entry) < uint(len(entries)) && uint(gram) < uint(len(heads)); {
 		_, less := bits.Sub64(entries[entry].head, heads[gram], 0)
 		_, greater := bits.Sub64(heads[gram], entries[entry].head, 0)
-		c.found[found], b.counts[found] = uint32(entry), b.counts[gram]
+		c.found[found], b.Counts[found] = uint32(entry), b.Counts[gram]
 		found, entry, gram = found+1-less-greater, entry+1-int(greater), gram+1-int(less)
 	}
-	return c.probe.visit(c.found[:found], b.counts[:found])
+	return c.probe.visit(c.found[:found], b.Counts[:found])
 }

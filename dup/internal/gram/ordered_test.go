@@ -16,10 +16,10 @@ func TestOrderedBatchesCountAsAnyDo(t *testing.T) {
 	feed := func(visit func(head, count uint64)) {
 		head, stride := uint64(0), 1+random.Uint64N(2)*random.Uint64N(40)
 		for range random.IntN(6) {
-			c.batch.size = random.IntN(80)
-			for i := range c.batch.size {
-				c.batch.heads[i], c.batch.counts[i] = head, 1+random.Uint64N(5)
-				visit(head, c.batch.counts[i])
+			c.batch.Size = random.IntN(80)
+			for i := range c.batch.Size {
+				c.batch.Heads[i], c.batch.Counts[i] = head, 1+random.Uint64N(5)
+				visit(head, c.batch.Counts[i])
 				if random.IntN(500) == 0 {
 					head -= random.Uint64N(min(head, 2) + 1)
 				} else {

@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -29,10 +31,10 @@ type packedCounter struct {
 	entries  memory.Array[packedEntry]
 	tails    memory.Array[uint64] // of each entry, if keys are long
 	order    memory.Array[spill.Keyed]
-	batch    kmerBatch
+	batch    minimizer.Batch
 	probe    *probe
 	expected int // the entries before retain
-	found    [len(kmerBatch{}.heads)]uint32
+	found    [len(minimizer.Batch{}.Heads)]uint32
 	// multiplier is random and odd, so that no input is built to collide.
 	multiplier uint64
 }
@@ -42,7 +44,7 @@ type packedEntry struct{ head, count uint64 }
 func newPackedCounter(t *Table) *packedCounter {
 	budget := t.env.Budget
 	return &packedCounter{
-		table: t, long: t.K > wordBases, limit: min(t.env.TableBytes/packedEntryCost, maxEntries), batch: kmerBatch{weighted: true},
+		table: t, long: t.K > minimizer.WordBases, limit: min(t.env.TableBytes/packedEntryCost, maxEntries), batch: minimizer.Batch{Weighted: true},
 		slots: memory.NewArray[uint32](budget), entries: memory.NewArray[packedEntry](budget),
 		tails: memory.NewArray[uint64](budget), order: memory.NewArray[spill.Keyed](budget),
 		multiplier: (t.env.Hasher().Sum([]byte("multiplier")).Uint64() | 1) & t.env.HashMask,
@@ -95,7 +97,7 @@ func (c *packedCounter) home(head, tail uint64) int {
 
 func (c *packedCounter) addPieces(records []byte) error {
 	for len(records) > 0 {
-		records = c.batch.expand(records, c.table.Settings)
+		records = c.batch.Expand(records, c.table.Settings)
 		if err := c.addBatch(); err != nil {
 			return err
 		}
@@ -104,8 +106,8 @@ func (c *packedCounter) addPieces(records []byte) error {
 }
 
 func (c *packedCounter) addBlock(block []byte) error {
-	c.batch.weighted = true
-	return decodePackedBlock(block, c.table.K, &c.batch, c.addBatch)
+	c.batch.Weighted = true
+	return tablefile.DecodePackedBlock(block, c.table.K, &c.batch, c.addBatch)
 }
 
 func (c *packedCounter) addBatch() error {
@@ -124,12 +126,12 @@ func (c *packedCounter) addBatch() error {
 	if count > max(1, c.limit) {
 		return errFull
 	}
-	err := c.entries.Grow(b.size)
+	err := c.entries.Grow(b.Size)
 	if err == nil && c.long {
-		err = c.tails.Grow(b.size)
+		err = c.tails.Grow(b.Size)
 	}
-	if err == nil && (count+b.size)*slotsPerEntry/2 > len(c.slots.Items) {
-		err = c.rehash(count + b.size)
+	if err == nil && (count+b.Size)*slotsPerEntry/2 > len(c.slots.Items) {
+		err = c.rehash(count + b.Size)
 	}
 	if err != nil {
 		return err
@@ -147,16 +149,16 @@ func (c *packedCounter) addBatch() error {
 
 func (c *packedCounter) insertShort() {
 	b, slots, entries := &c.batch, c.slots.Items, c.entries.Items
-	for i, head := range b.heads[:b.size] {
+	for i, head := range b.Heads[:b.Size] {
 		for slot := c.home(head, 0); ; slot = (slot + 1) & (len(slots) - 1) {
 			entry := slots[slot]
 			if entry == 0 {
 				entries = entries[:len(entries)+1]
-				entries[len(entries)-1], slots[slot] = packedEntry{head, b.counts[i]}, uint32(len(entries))
+				entries[len(entries)-1], slots[slot] = packedEntry{head, b.Counts[i]}, uint32(len(entries))
 				break
 			}
 			if e := &entries[entry-1]; e.head == head {
-				e.count += b.counts[i]
+				e.count += b.Counts[i]
 				break
 			}
 		}
@@ -167,17 +169,17 @@ func (c *packedCounter) insertShort() {
 // insertLong is insertShort with tails, which would slow the commonest K by a fifth.
 func (c *packedCounter) insertLong() {
 	b, slots, entries, tails := &c.batch, c.slots.Items, c.entries.Items, c.tails.Items[:cap(c.tails.Items)]
-	for i, head := range b.heads[:b.size] {
-		tail := b.tails[i]
+	for i, head := range b.Heads[:b.Size] {
+		tail := b.Tails[i]
 		for slot := c.home(head, tail); ; slot = (slot + 1) & (len(slots) - 1) {
 			entry := slots[slot]
 			if entry == 0 {
 				tails[len(entries)], entries = tail, entries[:len(entries)+1]
-				entries[len(entries)-1], slots[slot] = packedEntry{head, b.counts[i]}, uint32(len(entries))
+				entries[len(entries)-1], slots[slot] = packedEntry{head, b.Counts[i]}, uint32(len(entries))
 				break
 			}
 			if e := &entries[entry-1]; e.head == head && tails[entry-1] == tail {
-				e.count += b.counts[i]
+				e.count += b.Counts[i]
 				break
 			}
 		}
@@ -187,15 +189,15 @@ func (c *packedCounter) insertLong() {
 
 func (c *packedCounter) dropOutsiders() {
 	b, low, high, kept := &c.batch, c.keys.low, c.keys.high, 0
-	for i, head := range b.heads[:b.size] {
-		tail := b.tails[i]
+	for i, head := range b.Heads[:b.Size] {
+		tail := b.Tails[i]
 		below := func(k *key) bool { return head < k.head || head == k.head && tail < k.tail }
 		if (low == nil || !below(low)) && (high == nil || below(high)) {
-			b.heads[kept], b.tails[kept], b.counts[kept] = head, tail, b.counts[i]
+			b.Heads[kept], b.Tails[kept], b.Counts[kept] = head, tail, b.Counts[i]
 			kept++
 		}
 	}
-	b.size = kept
+	b.Size = kept
 }
 
 func (c *packedCounter) median() *key {
@@ -266,11 +268,11 @@ func (c *packedCounter) writeBlocks(blocks *blockWriter) error {
 	for len(order) > 0 {
 		rows := blocks.morePacked(len(order))
 		for i, it := range order[:len(rows)] {
-			if rows[i] = (packedRow{head: it.Key, count: uint64(it.Ref)}); long {
-				rows[i].tail, rows[i].count = c.tails.Items[it.Ref], entries[it.Ref].count
+			if rows[i] = (tablefile.PackedRow{Head: it.Key, Count: uint64(it.Ref)}); long {
+				rows[i].Tail, rows[i].Count = c.tails.Items[it.Ref], entries[it.Ref].count
 			}
 		}
-		if order = order[len(rows):]; len(blocks.packed) == blockGrams {
+		if order = order[len(rows):]; len(blocks.packed) == tablefile.BlockGrams {
 			if err := blocks.endBlock(); err != nil {
 				return err
 			}

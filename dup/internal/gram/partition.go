@@ -6,15 +6,13 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 	"github.com/reprise/reprise/internal/spill"
 )
-
-// tileCost is the memory that a tile needs for each symbol of K.
-const tileCost = 48
 
 // Partition is the first phase: it reads a source into bins.
 func Partition(ctx context.Context, env *engine.Env, source stream.Source, settings Settings, detail Detail) (*Table, error) {
@@ -27,12 +25,22 @@ func Partition(ctx context.Context, env *engine.Env, source stream.Source, setti
 
 // partition takes each file of the source for a set, if there are several.
 func (t *Table) partition(ctx context.Context, source stream.Source) error {
+	return t.fill(ctx, func(workers []partitioner) error {
+		return stream.Scan[struct{}]{
+			Overlap: t.K - 1,
+			Work:    func(worker int, batch *stream.Batch, _ *struct{}) error { return workers[worker].addBatch(batch) },
+		}.Run(ctx, t.env, source)
+	})
+}
+
+// fill makes the bins, has feed pass grams to their partitioners, and seals them.
+func (t *Table) fill(ctx context.Context, feed func(workers []partitioner) error) error {
 	env := t.env
 	t.windows = make([]uint64, t.sets)
 	workers := make([]partitioner, env.Threads)
 	for i := range workers {
 		t.bins = append(t.bins, spill.NewBins(env))
-		workers[i] = partitioner{table: t, bins: t.bins[i], tile: newTile(t.Settings)}
+		workers[i] = partitioner{table: t, bins: t.bins[i], tile: minimizer.NewTile(t.Settings)}
 		if t.packed() {
 			tally := newPieceTally(t)
 			defer tally.free()
@@ -44,10 +52,7 @@ func (t *Table) partition(ctx context.Context, source stream.Source) error {
 			defer workers[i].front.free()
 		}
 	}
-	err := stream.Scan[struct{}]{
-		Overlap: t.K - 1,
-		Work:    func(worker int, batch *stream.Batch, _ *struct{}) error { return workers[worker].addBatch(batch) },
-	}.Run(ctx, env, source)
+	err := feed(workers)
 	if err == nil {
 		err = parallel.For(ctx, env.Threads, len(workers), func(_, i int) error { return workers[i].finish() })
 	}
@@ -58,6 +63,7 @@ func (t *Table) partition(ctx context.Context, source stream.Source) error {
 	var spilled int64
 	for i := range workers {
 		t.Skipped += workers[i].skipped
+		t.ShortRecords += workers[i].short
 		spilled += t.bins[i].Spilled()
 		env.Budget.Release(workers[i].reserved)
 	}
@@ -67,11 +73,14 @@ func (t *Table) partition(ctx context.Context, source stream.Source) error {
 
 // A partitioner files one worker's pieces.
 type partitioner struct {
-	table    *Table
-	bins     *spill.Bins
-	tile     tile
-	front    *frontCounter // nil for packed grams
-	skipped  uint64
+	table          *Table
+	bins           *spill.Bins
+	tile           minimizer.Tile
+	front          *frontCounter // nil for packed grams
+	skipped, short uint64
+	// waiting are packed grams whose counts are known.
+	waiting  []byte
+	counts   []uint64
 	set      int
 	windows  uint64 // of that set
 	reserved int    // for the tile
@@ -82,6 +91,9 @@ func (p *partitioner) addBatch(batch *stream.Batch) error {
 	_, hasBarriers := t.Unit.Barrier()
 	for _, span := range batch.Spans {
 		data := batch.Data[span.From:span.To]
+		if span.Offset == 0 && span.To <= batch.Own && len(data) > 0 && (len(data) < t.K || !t.Unit.OneByte() && t.countsShort && t.Unit.Count(data) < t.K) {
+			p.short++
+		}
 		if len(data) < t.K {
 			continue
 		}
@@ -91,13 +103,13 @@ func (p *partitioner) addBatch(batch *stream.Batch) error {
 			}
 		}
 		if p.reserved == 0 {
-			if err := t.env.Budget.Reserve(t.K * tileCost); err != nil {
+			if err := t.env.Budget.Reserve(t.K * minimizer.TileCost); err != nil {
 				return err
 			}
-			p.reserved = t.K * tileCost
+			p.reserved = t.K * minimizer.TileCost
 		}
 		missing := len(data) - t.K + 1
-		for from, grams := range p.tile.over(data) {
+		for from, grams := range p.tile.Over(data) {
 			if err := p.addTile(grams, span, from); err != nil {
 				return err
 			}
@@ -113,21 +125,21 @@ func (p *partitioner) addBatch(batch *stream.Batch) error {
 // addTile files the loaded tile, which starts at from in the span.
 func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
 	if p.front == nil {
-		return filePacked(p.bins, &p.tile, grams)
+		return minimizer.FilePacked(p.bins, &p.tile, grams)
 	}
 	text := textPiece{weight: 1, record: span.Record, group: int64(span.File)}
 	if p.table.By == ByRecord {
 		text.group = span.Record
 	}
 	if p.front.active {
-		text.data, text.start = p.tile.data, span.Offset+int64(from)
+		text.data, text.start = p.tile.Data, span.Offset+int64(from)
 		return p.front.add(p.bins, &text)
 	}
-	for piece := range p.tile.pieces(grams) {
-		start := p.tile.offset(piece.first)
-		text.data = p.tile.data[start:p.tile.offset(piece.end-1+p.table.K)]
+	for piece := range p.tile.SuperKmers(grams) {
+		start := p.tile.Offset(piece.First)
+		text.data = p.tile.Data[start:p.tile.Offset(piece.End-1+p.table.K)]
 		text.start = span.Offset + int64(from+start)
-		if err := text.file(p.bins, piece.bin(), p.table.Detail); err != nil {
+		if err := text.file(p.bins, piece.Bin(), p.table.Detail); err != nil {
 			return err
 		}
 	}
@@ -149,4 +161,4 @@ func (p *partitioner) begin(set int) error {
 	return p.bins.Begin(set)
 }
 
-func (p *partitioner) finish() error { return cmp.Or(p.begin(p.set), p.bins.Seal()) }
+func (p *partitioner) finish() error { return cmp.Or(p.fileWaiting(), p.begin(p.set), p.bins.Seal()) }

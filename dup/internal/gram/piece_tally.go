@@ -5,12 +5,13 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/internal/spill"
 )
 
 const (
 	// tallyBases is the longest piece that fits a key of two words beside its number of grams.
-	tallyBases = 2*wordBases - 3
+	tallyBases = 2*minimizer.WordBases - 3
 	// maxTallied keeps the tally within the last level of cache.
 	maxTallied = 1 << 18
 	// tallyRest is how many bins pass untallied after one where it did not pay.
@@ -58,7 +59,7 @@ func (t *pieceTally) condense(read spill.Reading, write func(records []byte) err
 	if err := t.drain(write); err != nil {
 		return err
 	}
-	if t.passed*3 > t.taken*2 && t.taken > batchKmers {
+	if t.passed*3 > t.taken*2 && t.taken > minimizer.BatchKmers {
 		t.resting = tallyRest
 	}
 	return nil
@@ -68,35 +69,35 @@ func (t *pieceTally) condense(read spill.Reading, write func(records []byte) err
 func (t *pieceTally) take(records []byte) []byte {
 	b, k, size, at, taken := &t.batch, t.table.K, 0, 0, 0
 	padded := records[:cap(records)]
-	for ; taken < batchKmers && at < len(records); taken++ {
+	for ; taken < minimizer.BatchKmers && at < len(records); taken++ {
 		start, weight := at, uint64(1)
-		if records[at] == weightMark {
+		if records[at] == minimizer.WeightMark {
 			var rest []byte
-			weight, rest = cutWeight(records[at:])
+			weight, rest = minimizer.CutWeight(records[at:])
 			at = len(records) - len(rest)
 		}
 		piece := (*[1 + 2*8]byte)(padded[at : at+1+2*8])
 		skip, lastGram := uint(piece[0]&3), uint(piece[0]>>2)
 		bases := lastGram + uint(k)
-		at += 1 + packedBytes(int(skip), int(lastGram)+1, k)
+		at += 1 + minimizer.PackedBytes(int(skip), int(lastGram)+1, k)
 		if bases > tallyBases {
 			t.records, t.passed = append(t.records, records[start:at]...), t.passed+1
 			continue
 		}
 		head, tail, masks := binary.BigEndian.Uint64(piece[1:]), binary.BigEndian.Uint64(piece[9:]), &pieceMasks[bases]
-		b.heads[size] = (head<<(2*skip) | tail>>1>>(63-2*skip)) & masks[0]
-		b.tails[size] = tail<<(2*skip)&masks[1] | uint64(lastGram)
-		b.counts[size] = weight
+		b.Heads[size] = (head<<(2*skip) | tail>>1>>(63-2*skip)) & masks[0]
+		b.Tails[size] = tail<<(2*skip)&masks[1] | uint64(lastGram)
+		b.Counts[size] = weight
 		size++
 	}
-	b.size, t.taken = size, t.taken+taken
+	b.Size, t.taken = size, t.taken+taken
 	return records[at:]
 }
 
 // pieceMasks has, for a number of bases, their bits in two words.
 var pieceMasks = func() (masks [tallyBases + 1][2]uint64) {
 	for bases := range masks {
-		masks[bases] = [2]uint64{topBases(bases), topBases(max(bases-wordBases, 0))}
+		masks[bases] = [2]uint64{minimizer.TopBases(bases), minimizer.TopBases(max(bases-minimizer.WordBases, 0))}
 	}
 	return masks
 }()
@@ -126,10 +127,10 @@ func (t *pieceTally) drain(write func([]byte) error) error {
 	for i, e := range t.entries.Items {
 		records, tail := t.records, t.tails.Items[i]
 		if e.count > 1 {
-			records = binary.AppendUvarint(append(records, weightMark), e.count)
+			records = binary.AppendUvarint(append(records, minimizer.WeightMark), e.count)
 		}
 		lastGram := int(tail & 63)
-		end := len(records) + 1 + packedBytes(0, lastGram+1, t.table.K)
+		end := len(records) + 1 + minimizer.PackedBytes(0, lastGram+1, t.table.K)
 		records = binary.BigEndian.AppendUint64(append(records, byte(lastGram<<2)), e.head)
 		t.records = binary.BigEndian.AppendUint64(records, tail)[:end]
 		if end >= tallyBuffer {

@@ -1,6 +1,7 @@
 package gram
 
 import (
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/kernel"
 )
@@ -21,11 +22,11 @@ func (c *packedCounter) entryCount() int { return len(c.entries.Items) }
 func (c *packedCounter) lookUp() error {
 	b, slots, entries, tails := &c.batch, c.slots.Items, c.entries.Items, c.tails.Items
 	inserts, long, found := c.probe.inserts, c.long, 0
-	b.weighted = true // the counts move
-	for i, head := range b.heads[:b.size] {
+	b.Weighted = true // the counts move
+	for i, head := range b.Heads[:b.Size] {
 		tail := uint64(0)
 		if long {
-			tail = b.tails[i]
+			tail = b.Tails[i]
 		}
 		slot := c.home(head, tail)
 		entry := slots[slot]
@@ -44,18 +45,18 @@ func (c *packedCounter) lookUp() error {
 				tails = append(tails, tail)
 			}
 		}
-		c.found[found], b.counts[found] = entry-1, b.counts[i]
+		c.found[found], b.Counts[found] = entry-1, b.Counts[i]
 		found++
 	}
 	c.entries.Items, c.tails.Items = entries, tails
-	return c.probe.visit(c.found[:found], b.counts[:found])
+	return c.probe.visit(c.found[:found], b.Counts[:found])
 }
 
 func (c *packedCounter) addGram(gram []byte) error {
-	var packed [2*wordBases/4 + kernel.Slack]byte
+	var packed [2*minimizer.WordBases/4 + kernel.Slack]byte
 	kernel.PackBases(packed[:], gram)
-	c.batch.size = 0
-	c.batch.append(packed[:], 0, 1, c.table.Settings)
+	c.batch.Size = 0
+	c.batch.Append(packed[:], 0, 1, c.table.Settings)
 	return c.addBatch()
 }
 

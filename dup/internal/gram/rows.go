@@ -7,6 +7,7 @@ import (
 	"errors"
 	"math/bits"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
@@ -104,7 +105,7 @@ func (t *Table) decodeRow(row *Row, r []byte, byCount bool) {
 	}
 	if size := (t.K + 3) / 4; t.packed() {
 		if len(row.Text) != t.K {
-			row.Text = resized(row.Text, t.K)
+			row.Text = minimizer.Resized(row.Text, t.K)
 		}
 		kernel.UnpackBases(row.Text[:4*size], r[:size])
 		r = r[size:]

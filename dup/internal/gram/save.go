@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/hashing"
 )
 
@@ -15,16 +16,16 @@ func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label 
 	if t.inputs != nil || t.isView {
 		label = t.Label
 	}
-	if _, err := out.Write(appendHeader(nil)); err != nil {
+	if _, err := out.Write(tablefile.AppendHeader(nil)); err != nil {
 		return err
 	}
-	file := &tableWriter{out: out, directory: directory{
-		Settings: t.Settings, label: label, minCount: max(minCount, t.MinCount), skipped: t.Skipped,
-		shard: t.share, lineage: t.lineage, dropped: map[int][]Frequency{},
+	file := &tablefile.Writer{Out: out, Directory: tablefile.Directory{
+		GramSettings: t.Settings, Label: label, MinCount: max(minCount, t.MinCount), Skipped: t.Skipped,
+		Shard: t.share, Lineage: t.lineage, Dropped: map[int][]tablefile.Frequency{},
 	}}
-	file.start(min(t.env.TableBytes, maxEarlyBytes))
+	file.Start(min(t.env.TableBytes, tablefile.MaxEarlyBytes))
 	writers := make([]blockWriter, t.env.Threads)
-	defer context.AfterFunc(ctx, func() { _ = file.fail(ctx.Err()) })()
+	defer context.AfterFunc(ctx, func() { _ = file.Fail(ctx.Err()) })()
 	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
 		w := &writers[worker]
 		w.file, w.bin, w.dropped = file, bin, histogram{}
@@ -33,29 +34,29 @@ func (t *Table) Save(ctx context.Context, out io.Writer, minCount uint64, label 
 		if err == nil {
 			err = w.endSection()
 		}
-		return file.fail(err)
+		return file.Fail(err)
 	})
 	if err != nil {
-		return cmp.Or(file.fail(nil), err)
+		return cmp.Or(file.Fail(nil), err)
 	}
-	if t.share == (Shard{}) && (t.inputs == nil || t.isView) {
-		file.lineage = hashing.Prefilter(file.encode())
+	if t.share == (tablefile.Shard{}) && (t.inputs == nil || t.isView) {
+		file.Lineage = hashing.Prefilter(file.Encode())
 	}
-	_, err = out.Write(file.encode())
+	_, err = out.Write(file.Encode())
 	return err
 }
 
 // A blockWriter encodes one worker's section.
 type blockWriter struct {
-	file    *tableWriter
+	file    *tablefile.Writer
 	bin     int
 	dropped histogram
 
-	packed   []packedRow // of the open block
-	previous []byte      // the last text gram of the open block
-	data     []byte      // finished blocks, and the open one if it is text
-	finished int         // where the open block starts
-	entries  []blockEntry
+	packed   []tablefile.PackedRow // of the open block
+	previous []byte                // the last text gram of the open block
+	data     []byte                // finished blocks, and the open one if it is text
+	finished int                   // where the open block starts
+	entries  []tablefile.BlockEntry
 }
 
 // backlogBytes is how much a worker encodes ahead before it waits for its turn.
@@ -63,7 +64,7 @@ const backlogBytes = 256 << 10
 
 // keeps reports whether a gram is saved, and tallies it if not.
 func (w *blockWriter) keeps(count uint64) bool {
-	if count < w.file.minCount {
+	if count < w.file.MinCount {
 		w.dropped.add(count, 1)
 		return false
 	}
@@ -71,15 +72,15 @@ func (w *blockWriter) keeps(count uint64) bool {
 }
 
 // morePacked returns up to wanted new rows of the open block, to be filled in.
-func (w *blockWriter) morePacked(wanted int) []packedRow {
-	used, size := len(w.packed), min(len(w.packed)+wanted, blockGrams)
+func (w *blockWriter) morePacked(wanted int) []tablefile.PackedRow {
+	used, size := len(w.packed), min(len(w.packed)+wanted, tablefile.BlockGrams)
 	w.packed = slices.Grow(w.packed, size-used)[:size]
 	return w.packed[used:]
 }
 
 func (w *blockWriter) addText(gram []byte, count uint64) error {
-	w.data = appendTextRow(w.data, w.previous, gram, count)
-	if w.previous = append(w.previous[:0], gram...); len(w.data)-w.finished >= textBlockBytes {
+	w.data = tablefile.AppendTextRow(w.data, w.previous, gram, count)
+	if w.previous = append(w.previous[:0], gram...); len(w.data)-w.finished >= tablefile.TextBlockBytes {
 		return w.endBlock()
 	}
 	return nil
@@ -87,10 +88,10 @@ func (w *blockWriter) addText(gram []byte, count uint64) error {
 
 func (w *blockWriter) endBlock() error {
 	if len(w.packed) > 0 {
-		w.data = appendPackedBlock(w.data, w.packed, w.file.K)
+		w.data = tablefile.AppendPackedBlock(w.data, w.packed, w.file.K)
 	}
 	if block := w.data[w.finished:]; len(block) > 0 {
-		w.entries = append(w.entries, blockEntry{size: uint32(len(block)), checksum: checksum(block), bin: uint16(w.bin)})
+		w.entries = append(w.entries, tablefile.BlockEntry{Size: uint32(len(block)), Checksum: tablefile.Checksum(block), Bin: uint16(w.bin)})
 	}
 	w.packed, w.previous, w.finished = w.packed[:0], w.previous[:0], len(w.data)
 	if len(w.data) < backlogBytes {
@@ -107,10 +108,10 @@ func (w *blockWriter) endSection() error {
 }
 
 func (w *blockWriter) flush(last bool) error {
-	part := sectionPart{bin: w.bin, data: w.data, entries: w.entries, last: last}
+	part := tablefile.SectionPart{Bin: w.bin, Data: w.data, Entries: w.entries, Last: last}
 	if last {
-		part.dropped = w.dropped.frequencies()
+		part.Dropped = w.dropped.frequencies()
 	}
 	w.data, w.entries, w.finished = w.data[:0], w.entries[:0], 0
-	return w.file.add(part)
+	return w.file.Add(part)
 }

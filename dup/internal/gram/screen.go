@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/kernel"
 )
 
@@ -14,14 +16,14 @@ type Hits struct{ Record, Found, Windows int64 }
 // A screener looks up one worker's batches.
 type screener struct {
 	*Index
-	tile   tile
-	batch  kmerBatch
+	tile   minimizer.Tile
+	batch  minimizer.Batch
 	mirror []byte
 	// pending are the pieces in the batch. They are looked up together, so that their cache misses overlap.
 	pending []pendingPiece
-	hashes  [len(kmerBatch{}.heads)]uint64
-	words   [len(kmerBatch{}.heads)]int // where each gram is in its store's sieves
-	passed  [len(kmerBatch{}.heads)]struct{ gram, piece int32 }
+	hashes  [len(minimizer.Batch{}.Heads)]uint64
+	words   [len(minimizer.Batch{}.Heads)]int // where each gram is in its store's sieves
+	passed  [len(minimizer.Batch{}.Heads)]struct{ gram, piece int32 }
 }
 
 type pendingPiece struct {
@@ -35,7 +37,7 @@ func (x *Index) Screen(ctx context.Context, source stream.Source, visit func(Hit
 	t := x.table
 	screeners, open := make([]screener, t.env.Threads), Hits{Record: -1}
 	for i := range screeners {
-		screeners[i].Index, screeners[i].tile = x, newTile(t.Settings)
+		screeners[i].Index, screeners[i].tile = x, minimizer.NewTile(t.Settings)
 	}
 	err := stream.Scan[[]Hits]{
 		Overlap: t.K - 1,
@@ -73,15 +75,15 @@ func (x *Index) Screen(ctx context.Context, source stream.Source, visit func(Hit
 func (s *screener) screen(data []byte, hits *Hits) {
 	t := s.table
 	hits.Windows = int64(max(t.Unit.Count(data)-t.K+1, 0))
-	for _, grams := range s.tile.over(data) {
-		for p := range s.tile.pieces(grams) {
-			for i := range s.sections[p.bin()] {
+	for _, grams := range s.tile.Over(data) {
+		for p := range s.tile.SuperKmers(grams) {
+			for i := range s.sections[p.Bin()] {
 				if t.packed() {
-					s.addPacked(&s.sections[p.bin()][i], p, hits)
+					s.addPacked(&s.sections[p.Bin()][i], p, hits)
 					continue
 				}
-				for gram := p.first; gram < p.end; gram++ {
-					if s.hasText(&s.sections[p.bin()][i], s.tile.data[s.tile.offset(gram):s.tile.offset(gram+t.K)]) {
+				for gram := p.First; gram < p.End; gram++ {
+					if s.hasText(&s.sections[p.Bin()][i], s.tile.Data[s.tile.Offset(gram):s.tile.Offset(gram+t.K)]) {
 						hits.Found++
 					}
 				}
@@ -90,19 +92,19 @@ func (s *screener) screen(data []byte, hits *Hits) {
 	}
 }
 
-func (s *screener) addPacked(in *section, p piece, hits *Hits) {
-	for first := p.first; first < p.end; first += maxPieceGrams {
-		from := s.batch.size
-		s.batch.append(s.tile.packed[:cap(s.tile.packed)], first, min(p.end-first, maxPieceGrams), s.table.Settings)
-		s.pending = append(s.pending, pendingPiece{in, hits, from, s.batch.size})
-		heads := s.batch.heads[from:s.batch.size]
-		tails, hashes, words := s.batch.tails[from:][:len(heads)], s.hashes[from:][:len(heads)], s.words[from:][:len(heads)]
+func (s *screener) addPacked(in *section, p minimizer.SuperKmer, hits *Hits) {
+	for first := p.First; first < p.End; first += minimizer.MaxPieceGrams {
+		from := s.batch.Size
+		s.batch.Append(s.tile.Packed[:cap(s.tile.Packed)], first, min(p.End-first, minimizer.MaxPieceGrams), s.table.Settings)
+		s.pending = append(s.pending, pendingPiece{in, hits, from, s.batch.Size})
+		heads := s.batch.Heads[from:s.batch.Size]
+		tails, hashes, words := s.batch.Tails[from:][:len(heads)], s.hashes[from:][:len(heads)], s.words[from:][:len(heads)]
 		for i, head := range heads {
 			hashes[i] = s.hash(head, tails[i])
 			words[i] = in.sieve + home(hashes[i], in.sieveSize)
 		}
 		kernel.PrefetchEach(in.store.sieves.Items, words)
-		if s.batch.size >= batchKmers {
+		if s.batch.Size >= minimizer.BatchKmers {
 			s.flush()
 		}
 	}
@@ -111,7 +113,7 @@ func (s *screener) addPacked(in *section, p piece, hits *Hits) {
 // flush takes each step for the whole batch before the next, so that no load waits for a branch.
 func (s *screener) flush() {
 	b, width, passed := &s.batch, 1, 0
-	if s.table.K > wordBases {
+	if s.table.K > minimizer.WordBases {
 		width = 2
 	}
 	for number, p := range s.pending {
@@ -129,11 +131,11 @@ func (s *screener) flush() {
 	}
 	for _, at := range s.passed[:passed] {
 		p := &s.pending[at.piece]
-		if p.has(b.heads[at.gram], b.tails[at.gram], s.hashes[at.gram], width) {
+		if p.has(b.Heads[at.gram], b.Tails[at.gram], s.hashes[at.gram], width) {
 			p.hits.Found++
 		}
 	}
-	b.size, s.pending = 0, s.pending[:0]
+	b.Size, s.pending = 0, s.pending[:0]
 }
 
 func (in *section) has(head, tail, hash uint64, width int) bool {
@@ -150,7 +152,7 @@ func (in *section) has(head, tail, hash uint64, width int) bool {
 
 func (s *screener) hasText(in *section, gram []byte) bool {
 	if s.table.BothStrands {
-		s.mirror = resized(s.mirror, len(gram))
+		s.mirror = minimizer.Resized(s.mirror, len(gram))
 		stream.ReverseComplement(s.mirror, gram)
 		if bytes.Compare(s.mirror, gram) < 0 {
 			gram = s.mirror
@@ -161,7 +163,7 @@ func (s *screener) hasText(in *section, gram []byte) bool {
 		if (slots[slot]^hash<<textRefBits)>>textRefBits != 0 {
 			continue
 		}
-		if held := (decoder{data: in.store.texts.Items[slots[slot]&(1<<textRefBits-1)-1:]}); bytes.Equal(held.bytes(), gram) {
+		if held := (tablefile.Decoder{Data: in.store.texts.Items[slots[slot]&(1<<textRefBits-1)-1:]}); bytes.Equal(held.Bytes(), gram) {
 			return true
 		}
 	}

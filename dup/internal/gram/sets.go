@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/engine"
 )
@@ -25,11 +26,11 @@ const (
 type Set = Saved
 
 // OpenSets returns a table whose sets are kept apart. The settings and label are those of the source.
-func OpenSets(ctx context.Context, env *engine.Env, sets []Set, source stream.Source, settings Settings, label string, share Shard) (*Table, error) {
-	t := &Table{env: env, share: share, sets: len(sets), MinCount: 1}
+func OpenSets(ctx context.Context, env *engine.Env, sets []Set, source stream.Source, settings Settings, label string, share tablefile.Shard) (*Table, error) {
+	t := &Table{env: env, share: share, sets: len(sets), MinCount: 1, countsShort: true, closed: new(bool)}
 	var all []*savedTable
 	for i, set := range sets {
-		input := &savedTable{Saved: set, directory: &directory{Settings: settings, label: label}}
+		input := &savedTable{Saved: set, Directory: &tablefile.Directory{GramSettings: settings, Label: label}}
 		if set.Data != nil {
 			var err error
 			if input, err = set.open(share, env.Budget); err != nil {
@@ -38,13 +39,13 @@ func OpenSets(ctx context.Context, env *engine.Env, sets []Set, source stream.So
 			if err := checkCover([]*savedTable{input}, share); err != nil {
 				return nil, err
 			}
-			input.set, input.dropped = i, nil // it counts as what it kept
+			input.set, input.Dropped = i, nil // it counts as what it kept
 			t.inputs = append(t.inputs, input)
 		}
 		all = append(all, input)
 	}
 	model := modelOf(all)
-	t.Settings, t.Label = model.Settings, model.label
+	t.Settings, t.Label = model.GramSettings, model.Label
 	for _, input := range all {
 		if err := input.checkSettings(model); err != nil {
 			return nil, err
@@ -57,12 +58,12 @@ func OpenSets(ctx context.Context, env *engine.Env, sets []Set, source stream.So
 	}
 	var identity []byte // what is the same in all shards of one result
 	for i, input := range all {
-		identity = appendNumbers(identity, input.lineage)
+		identity = tablefile.AppendNumbers(identity, input.Lineage)
 		if input.Data == nil {
-			identity = appendNumbers(identity, t.windows[i])
+			identity = tablefile.AppendNumbers(identity, t.windows[i])
 		}
 	}
-	t.Skipped, t.lineage = 0, hashing.Prefilter(identity)
+	t.Barred, t.Skipped, t.lineage = t.Skipped, 0, hashing.Prefilter(identity)
 	return t, nil
 }
 

@@ -13,21 +13,16 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
 
-// MaxK is the greatest gram length.
-const MaxK = 1 << 24
-
 // Settings give counts their meaning.
-type Settings struct {
-	K           int
-	Unit        stream.Unit
-	BothStrands bool
-}
+type Settings = stream.GramSettings
 
 // A Grouping says what has counts of its own. The values match dup.Grouping.
 type Grouping uint8
@@ -63,6 +58,10 @@ type Table struct {
 	Detail
 	// Skipped is the number of windows that lay over a barrier.
 	Skipped uint64
+	// ShortRecords is the number of those with fewer than K symbols, and Barred is Skipped for sets.
+	ShortRecords, Barred uint64
+	countsShort          bool
+	closed               *bool // shared with its views
 	// MinCount is the least count that a saved table kept, or one.
 	MinCount uint64
 
@@ -77,7 +76,7 @@ type Table struct {
 	Label string
 	// windows is how many each set's source had.
 	windows []uint64
-	share   Shard
+	share   tablefile.Shard
 	only    func(bin int) bool // if set, narrows the share for one query
 	lineage uint64             // see directory.lineage
 }
@@ -85,13 +84,16 @@ type Table struct {
 // packed reports whether the grams are held as numbers, which is about five times
 // faster than as bytes.
 func (t *Table) packed() bool {
-	return t.Unit == stream.DNA && t.K <= 2*wordBases && t.Detail == Detail{}
+	return t.Unit == stream.DNA && t.K <= 2*minimizer.WordBases && t.Detail == Detail{}
 }
 
 // Close releases memory and disk.
 func (t *Table) Close() {
 	if t.isView {
 		return
+	}
+	if t.closed != nil {
+		*t.closed = true
 	}
 	for _, bins := range t.bins {
 		bins.Close()
@@ -156,9 +158,6 @@ type solver struct {
 	marks, scratch []uint64
 }
 
-// A Frequency is how many distinct grams have one count.
-type Frequency struct{ Count, Grams uint64 }
-
 // A histogram tallies counts; nearly all are small.
 type histogram struct {
 	small [256]uint64
@@ -176,26 +175,26 @@ func (h *histogram) add(count, grams uint64) {
 	h.large[count] += grams
 }
 
-func (h *histogram) addAll(frequencies []Frequency) {
+func (h *histogram) addAll(frequencies []tablefile.Frequency) {
 	for _, f := range frequencies {
 		h.add(f.Count, f.Grams)
 	}
 }
 
-func (h *histogram) frequencies() (all []Frequency) {
+func (h *histogram) frequencies() (all []tablefile.Frequency) {
 	for count, grams := range h.small {
 		if grams > 0 {
-			all = append(all, Frequency{uint64(count), grams})
+			all = append(all, tablefile.Frequency{uint64(count), grams})
 		}
 	}
 	for _, count := range slices.Sorted(maps.Keys(h.large)) {
-		all = append(all, Frequency{count, h.large[count]})
+		all = append(all, tablefile.Frequency{count, h.large[count]})
 	}
 	return all
 }
 
 // Spectrum returns the frequencies of all counts, ascending.
-func (t *Table) Spectrum(ctx context.Context) ([]Frequency, error) {
+func (t *Table) Spectrum(ctx context.Context) ([]tablefile.Frequency, error) {
 	tallies := make([]histogram, t.env.Threads)
 	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
 		t.addDropped(&tallies[worker], bin)
@@ -213,6 +212,6 @@ func (t *Table) Spectrum(ctx context.Context) ([]Frequency, error) {
 // addDropped tallies the grams of a bin that were too rare for the saved tables to keep.
 func (t *Table) addDropped(tally *histogram, bin int) {
 	for _, input := range t.inputs {
-		tally.addAll(input.dropped[bin])
+		tally.addAll(input.Dropped[bin])
 	}
 }

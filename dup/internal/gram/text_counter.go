@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/memory"
 )
@@ -119,7 +120,7 @@ func (c *textCounter) addPieces(records []byte) error {
 }
 
 func (c *textCounter) addBlock(block []byte) error {
-	return decodeTextBlock(block, c.table.Settings, func(gram []byte, count uint64) error {
+	return tablefile.DecodeTextBlock(block, c.table.Settings, func(gram []byte, count uint64) error {
 		return c.addPiece(&textPiece{data: gram, weight: count})
 	})
 }

@@ -3,6 +3,7 @@ package gram
 import (
 	"encoding/binary"
 
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/spill"
 )
 
@@ -36,13 +37,13 @@ func (p *textPiece) file(bins *spill.Bins, bin int, detail Detail) error {
 // eachTextPiece decodes the records of a bin.
 func eachTextPiece(records []byte, detail Detail, visit func(*textPiece) error) error {
 	var p textPiece
-	for in := (decoder{data: records}); len(in.data) > 0; {
-		p.data, p.weight = in.bytes(), in.number()
+	for in := (tablefile.Decoder{Data: records}); len(in.Data) > 0; {
+		p.data, p.weight = in.Bytes(), in.Number()
 		if detail.needsGroup() {
-			p.group = int64(in.number())
+			p.group = int64(in.Number())
 		}
 		if detail.Places != NoPlaces {
-			p.record, p.start = int64(in.number()), int64(in.number())
+			p.record, p.start = int64(in.Number()), int64(in.Number())
 		}
 		if err := visit(&p); err != nil {
 			return err

@@ -12,8 +12,14 @@ import (
 
 // This file is the one walk over sections, which every query of a table takes.
 
+// ErrClosed refuses a query of sets that were closed.
+var ErrClosed = errors.New("dup: used after Close")
+
 // eachBin runs do on the bins of the table's share, started in ascending order.
 func (t *Table) eachBin(ctx context.Context, do func(worker int, s *solver, bin int) error) error {
+	if t.closed != nil && *t.closed {
+		return ErrClosed
+	}
 	solvers := make([]*solver, t.env.Threads)
 	defer func() {
 		for _, s := range solvers {
@@ -23,7 +29,7 @@ func (t *Table) eachBin(ctx context.Context, do func(worker int, s *solver, bin 
 		}
 	}()
 	return parallel.For(ctx, len(solvers), spill.BinCount, func(worker, bin int) error {
-		if !t.share.holds(bin) || t.only != nil && !t.only(bin) {
+		if !t.share.Holds(bin) || t.only != nil && !t.only(bin) {
 			return nil
 		}
 		if solvers[worker] == nil {

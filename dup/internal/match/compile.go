@@ -127,7 +127,9 @@ func (m *Matcher) normalize(given []byte) (pattern []byte, fault string) {
 	}
 	m.foldLetters(pattern)
 	for i, c := range pattern {
-		if baseSets[c] == 0 {
+		if c == 'I' { // inosine, which primers have because it pairs with any base
+			pattern[i] = 'N'
+		} else if baseSets[c] == 0 {
 			return nil, fmt.Sprintf("holds %q, which is neither a base nor an ambiguity code", given[i:i+1])
 		}
 	}

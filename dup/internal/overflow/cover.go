@@ -2,10 +2,11 @@ package overflow
 
 import (
 	"context"
+	"unicode/utf8"
 
-	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/search"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -19,7 +20,7 @@ type Covered struct {
 
 // Cover is [search.Text.Cover].
 func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, emit func(Covered) error) error {
-	if marking.Length > gram.MaxK {
+	if marking.Length > tablefile.MaxK {
 		return t.env.Budget.Refuse(3 * t.size)
 	}
 	env := *t.env
@@ -29,11 +30,11 @@ func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, e
 	if err := t.mark(ctx, marking, marks); err != nil {
 		return err
 	}
-	return t.join(ctx, marks, emit)
+	return t.join(ctx, marks, marking.Bridge, emit)
 }
 
 // join passes on the marks, joined where they overlap, or touch within a record.
-func (t *Text) join(ctx context.Context, marks *marks, emit func(Covered) error) error {
+func (t *Text) join(ctx context.Context, marks *marks, bridge int, emit func(Covered) error) error {
 	var open interval
 	var within record
 	reader, records, firstRecords := t.newReader(), t.newCursor(), t.newCursor()
@@ -53,7 +54,14 @@ func (t *Text) join(ctx context.Context, marks *marks, emit func(Covered) error)
 		return emit(found)
 	}
 	err := marks.inOrder(ctx, func(next interval) error {
-		if next.start <= open.end && next.start < within.end {
+		joins := next.start <= open.end
+		if !joins && open.end > 0 && next.start < within.end && (next.start-open.end)/utf8.UTFMax < bridge {
+			between, err := reader.count(open.end, next.start)
+			if joins = between < bridge; err != nil {
+				return err
+			}
+		}
+		if joins && next.start < within.end {
 			open.end = max(open.end, next.end)
 			return nil
 		}
@@ -85,7 +93,7 @@ func (t *Text) mark(ctx context.Context, marking search.Marking, marks *marks) e
 	if !marks.firsts && marking.Rule.MinFiles < 2 {
 		grams.Settle = func(worker int, piece []byte, start int) (bool, error) { return workers[worker].settle(piece, start) }
 	}
-	division, err := gram.Divide(ctx, &env, grams, gram.Settings{K: marking.Length, Unit: t.unit}, binBytes)
+	division, err := divide(ctx, &env, grams, stream.GramSettings{K: marking.Length, Unit: t.unit}, binBytes)
 	if err != nil {
 		return err
 	}

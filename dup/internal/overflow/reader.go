@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"unicode/utf8"
 
-	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
@@ -71,7 +70,7 @@ func (t *Text) source() stream.Source {
 }
 
 // grams returns the text's windows of a length.
-func (t *Text) grams(ctx context.Context, length int) gram.Text {
+func (t *Text) grams(ctx context.Context, length int) gramText {
 	read := func(work func(worker int, data []byte, start int) error) error {
 		cursors := make([]*cursor, t.env.Threads)
 		for i := range cursors {
@@ -104,5 +103,5 @@ func (t *Text) grams(ctx context.Context, length int) gram.Text {
 		}
 		return ctx.Err()
 	}
-	return gram.Text{Size: t.size, Read: read, Sample: sample}
+	return gramText{Size: t.size, Read: read, Sample: sample}
 }

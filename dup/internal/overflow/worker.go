@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/search"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
@@ -72,7 +71,7 @@ func (w *worker) settle(data []byte, start int) (settled bool, err error) {
 var errCrowded = errors.New("a bin does not fit in memory")
 
 // markBin divides a bin again if it is crowded. What it has marked by then is still true.
-func (w *worker) markBin(ctx context.Context, d *gram.Division, bin int) error {
+func (w *worker) markBin(ctx context.Context, d *Division, bin int) error {
 	room := math.MaxInt
 	if d.Divisible() {
 		room = 3 * w.env.TableBytes
@@ -94,7 +93,7 @@ func (w *worker) markBin(ctx context.Context, d *gram.Division, bin int) error {
 	return err
 }
 
-func (w *worker) markWithin(ctx context.Context, d *gram.Division, bin, room int) error {
+func (w *worker) markWithin(ctx context.Context, d *Division, bin, room int) error {
 	w.held.clear()
 	w.waiting, w.found.Items = false, w.found.Items[:0]
 	err := d.Pieces(bin, &w.buffer, func(data []byte, start int) error {

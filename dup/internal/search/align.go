@@ -5,6 +5,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -16,7 +17,7 @@ import (
 // Only comparisons decide, so it is exact whatever the keys.
 type aligner struct {
 	*worker
-	text         *symbols
+	text         *fulltext.Packed
 	size         int // of the text
 	length, core int
 	wanted       classes
@@ -47,9 +48,9 @@ type pendingGroup struct {
 }
 
 func newAligner(w *worker, length, core int, wanted classes) aligner {
-	budget := w.env.Budget
+	budget := w.Env.Budget
 	return aligner{
-		worker: w, text: &w.symbols, size: w.size, length: length, core: core, wanted: wanted,
+		worker: w, text: &w.Packed, size: w.Size, length: length, core: core, wanted: wanted,
 		stack:  memory.NewArray[piece](budget),
 		strays: memory.NewArray[piece](budget), turns: memory.NewArray[uint16](budget),
 	}
@@ -75,7 +76,7 @@ func (a *aligner) align(ctx context.Context, group []int, visit func(matched []p
 	for len(a.groups) > 0 {
 		next := a.groups[len(a.groups)-1]
 		a.groups = a.groups[:len(a.groups)-1]
-		if next.length() > partItems && ctx.Err() != nil {
+		if next.Length() > partItems && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if err := a.alignWithPivot(next, visit); err != nil {
@@ -88,7 +89,7 @@ func (a *aligner) align(ctx context.Context, group []int, visit func(matched []p
 // alignWithPivot does one step. What matches, and then the strays, take the group's
 // place at the top of the stack.
 func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) error) error {
-	group := a.stack.Items[at.start:at.end]
+	group := a.stack.Items[at.Start:at.End]
 	text, pivot, stale := a.text, group[len(group)/2].anchor(), 0
 	rightTurn := uint16(wantedTurn)
 	if a.wanted == freshClasses {
@@ -104,7 +105,7 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 	}
 	matched, strays, turns := group[:0], a.strays.Items[:0], a.turns.Items[:0]
 	turn := func(distance, position int) uint16 {
-		return uint16((uint64(distance)<<32|uint64(text.symbol(position)))*(0x9e3779b97f4a7c15+uint64(at.level)*0x5851f42d4c957f2e)>>48) &^ wantedTurn
+		return uint16((uint64(distance)<<32|uint64(text.Symbol(position)))*(0x9e3779b97f4a7c15+uint64(at.level)*0x5851f42d4c957f2e)>>48) &^ wantedTurn
 	}
 	for i, p := range group {
 		anchor, near, far, flag := p.anchor(), p.near(), p.far(), p&fresh
@@ -114,7 +115,7 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 		}
 		left := far + 1
 		if i >= stale {
-			left = text.behind(pivot, anchor, min(far+1, pivot, anchor))
+			left = text.Behind(pivot, anchor, min(far+1, pivot, anchor))
 		}
 		if left <= far {
 			if left < far {
@@ -152,7 +153,7 @@ func (a *aligner) alignWithPivot(at pendingGroup, visit func(matched []piece) er
 // countStale returns how many pieces at the front have only windows that follow the same symbols as the pivot's would.
 func (a *aligner) countStale(group []piece, pivot int) int {
 	for i, p := range group {
-		if anchor := p.anchor(); p&fresh != 0 || anchor != pivot && a.text.behind(pivot, anchor, min(p.far()+1, pivot, anchor)) <= p.far() {
+		if anchor := p.anchor(); p&fresh != 0 || anchor != pivot && a.text.Behind(pivot, anchor, min(p.far()+1, pivot, anchor)) <= p.far() {
 			return i
 		}
 	}
@@ -161,10 +162,10 @@ func (a *aligner) countStale(group []piece, pivot int) int {
 
 // reach returns how far two anchors match, up to limit, which is at least a core.
 func (a *aligner) reach(pivot, anchor, limit int) int {
-	if a.text.bytes(a.core) > 2*directBytes && a.equal(min(pivot, anchor), max(pivot, anchor), a.core) {
-		return a.core + a.text.ahead(pivot+a.core, anchor+a.core, limit-a.core)
+	if a.text.ByteCount(a.core) > 2*directBytes && a.equal(min(pivot, anchor), max(pivot, anchor), a.core) {
+		return a.core + a.text.Ahead(pivot+a.core, anchor+a.core, limit-a.core)
 	}
-	return a.text.ahead(pivot, anchor, limit)
+	return a.text.Ahead(pivot, anchor, limit)
 }
 
 // stackStrays groups strays by their turns, in order. Turns that collide only cost a step more.
@@ -179,7 +180,7 @@ func (a *aligner) stackStrays(strays []piece, turns []uint16, at pendingGroup) e
 		next[turn>>shift] = (next[turn>>shift] + 2) | int(turn&wantedTurn)
 	}
 	const dropped = -1
-	end := at.start
+	end := at.Start
 	for turn, tally := range next {
 		count := tally >> 1
 		if count < a.MinCount || tally&wantedTurn == 0 {

@@ -46,7 +46,7 @@ func (s *lengthSearch) try(ctx context.Context, t trial, visit func(w *worker, c
 			return nil
 		},
 	})
-	s.env.Tracef("probed length %d: %d candidates, %s", t.length, total, time.Since(began).Round(10*time.Microsecond))
+	s.Env.Tracef("probed length %d: %d candidates, %s", t.length, total, time.Since(began).Round(10*time.Microsecond))
 	return err
 }
 
@@ -59,11 +59,11 @@ type task struct {
 func (s *searcher) divide(candidates *positionSet) (tasks []task, total, stretches int) {
 	// Early tasks are small, so that even a small probe is shared among the workers.
 	const firstTask, growth = 2048, 8
-	start, pending, blocks := 0, 0, candidates.allBlocks().end
+	start, pending, blocks := 0, 0, candidates.allBlocks().End
 	for block := range blocks {
 		count, stretchesHere := candidates.countInBlock(block)
 		pending, stretches = pending+count, stretches+stretchesHere
-		if pending >= min(s.env.ProbeItems, firstTask+total/growth) || block == blocks-1 {
+		if pending >= min(s.Env.ProbeItems, firstTask+total/growth) || block == blocks-1 {
 			tasks = append(tasks, task{span{start, block + 1}, pending})
 			start, pending, total = block+1, 0, total+pending
 		}
@@ -72,12 +72,12 @@ func (s *searcher) divide(candidates *positionSet) (tasks []task, total, stretch
 }
 
 func (t trial) appendItems(items []item, keys keyMaker, blocks span) []item {
-	segments := keys.segments.Items[keys.segmentAfter(blocks.start*blockPositions):]
+	segments := keys.Segments.Items[keys.SegmentAfter(blocks.Start*blockPositions):]
 	for position := range t.candidates.within(blocks) {
-		for len(segments) > 0 && segments[0].end <= position {
+		for len(segments) > 0 && segments[0].End <= position {
 			segments = segments[1:]
 		}
-		if len(segments) > 0 && position >= segments[0].start && position+t.length <= segments[0].end {
+		if len(segments) > 0 && position >= segments[0].Start && position+t.length <= segments[0].End {
 			items = append(items, item{keys.key(position), position})
 		}
 	}

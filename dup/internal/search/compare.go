@@ -27,8 +27,8 @@ type diagonal struct {
 // equal compares the windows at a and a later b.
 func (c *comparer) equal(a, b, length int) bool {
 	t := c.text
-	if t.bytes(length) <= directBytes {
-		return t.ahead(a, b, length) == length
+	if t.ByteCount(length) <= directBytes {
+		return t.Ahead(a, b, length) == length
 	}
 	if c.diagonals == nil {
 		c.diagonals = make([]diagonal, 1<<12)
@@ -38,11 +38,11 @@ func (c *comparer) equal(a, b, length int) bool {
 	if d.distance != distance || d.block != block || d.length != length {
 		// Every window that starts in the block holds its last position.
 		pivot := (block+1)*length - 1
-		end := pivot + t.ahead(pivot, pivot+distance, min(length, t.size-pivot-distance))
-		start := pivot - t.behind(pivot, pivot+distance, length-1)
+		end := pivot + t.Ahead(pivot, pivot+distance, min(length, t.Size-pivot-distance))
+		start := pivot - t.Behind(pivot, pivot+distance, length-1)
 		*d = diagonal{distance, length, block, span{start, end}}
 	}
-	return d.matched.start <= a && a+length <= d.matched.end
+	return d.matched.Start <= a && a+length <= d.matched.End
 }
 
 func (c *comparer) allEqual(ascending []int, length int) bool {
@@ -56,7 +56,7 @@ func (c *comparer) allEqual(ascending []int, length int) bool {
 
 // splitUnequal reorders a class that a hash collision merged, and yields its true classes.
 func (t *Text) splitUnequal(class []int, length int) iter.Seq[[]int] {
-	order := func(a, b int) int { return t.compare(a, b, length) }
+	order := func(a, b int) int { return t.Compare(a, b, length) }
 	slices.SortFunc(class, func(a, b int) int { return cmp.Or(order(a, b), a-b) })
 	return func(yield func([]int) bool) {
 		for start, end := 0, 1; start < len(class); end++ {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"sort"
+
+	"github.com/reprise/reprise/dup/internal/fulltext"
 )
 
 // A hole is windows in the middle of a run. Each equals the one a period earlier, so
@@ -25,7 +27,7 @@ const (
 // findHoles sets the holes for windows of a length. As no period exceeds that, a class
 // has at most one member in each period of a run.
 func (s *searcher) findHoles(ctx context.Context, length int) error {
-	if s.env.FewRuns {
+	if s.Env.FewRuns {
 		return nil
 	}
 	runs, err := s.runsOnAllStrands(ctx, length+2*maxHolePeriod, min(length, maxHolePeriod))
@@ -34,12 +36,12 @@ func (s *searcher) findHoles(ctx context.Context, length int) error {
 		return err
 	}
 	for i, r := range runs.Items {
-		starts := span{r.start + min(s.rule().MinCount, r.length())*r.period, r.end - length + 1 - 2*r.period}
+		starts := span{r.Start + min(s.rule().MinCount, r.Length())*r.period, r.End - length + 1 - 2*r.period}
 		if i+1 < len(runs.Items) {
-			starts.end = min(starts.end, runs.Items[i+1].start)
+			starts.End = min(starts.End, runs.Items[i+1].Start)
 		}
-		if starts.length() > 0 {
-			s.holes = append(s.holes, hole{starts, r.period, r.end})
+		if starts.Length() > 0 {
+			s.holes = append(s.holes, hole{starts, r.period, r.End})
 		}
 	}
 	return s.Afford(len(s.holes) * holeCost)
@@ -51,8 +53,8 @@ func (s *searcher) holeAfter(class []int, member int) *hole {
 	if len(s.holes) == 0 || member == 0 || position-class[member-1] > maxHolePeriod {
 		return nil
 	}
-	i := sort.Search(len(s.holes), func(i int) bool { return s.holes[i].start > position })
-	if i == len(s.holes) || position+s.holes[i].period < s.holes[i].start {
+	i := sort.Search(len(s.holes), func(i int) bool { return s.holes[i].Start > position })
+	if i == len(s.holes) || position+s.holes[i].period < s.holes[i].Start {
 		return nil
 	}
 	return &s.holes[i]
@@ -61,7 +63,7 @@ func (s *searcher) holeAfter(class []int, member int) *hole {
 // lastCopy returns the last copy in the hole of a fragment that stands in the run
 // before it. If there is none, that is no later than the fragment.
 func (h *hole) lastCopy(position, length int) int {
-	return position + (min(h.end-1, h.runEnd-length)-position)/h.period*h.period
+	return position + (min(h.End-1, h.runEnd-length)-position)/h.period*h.period
 }
 
 // hidden returns how many copies of an ascending class the holes hide, and what those cover.
@@ -89,7 +91,7 @@ func (s *searcher) withHidden(class []int, length int) ([]int, error) {
 	for i, position := range class {
 		all = append(all, position)
 		if h := s.holeAfter(class, i); h != nil {
-			for position += h.period; position < h.end; position += h.period {
+			for position += h.period; position < h.End; position += h.period {
 				all = append(all, position)
 			}
 		}
@@ -102,7 +104,7 @@ func (s *searcher) withHidden(class []int, length int) ([]int, error) {
 func (s *searcher) appendOccurrences(found []int, w *worker, class []int, at, length int) []int {
 	like := at
 	matches := func(position int) bool {
-		if position != like && (position+length > s.segmentAt(position).end || !w.equal(min(like, position), max(like, position), length)) {
+		if position != like && (position+length > s.SegmentAt(position).End || !w.equal(min(like, position), max(like, position), length)) {
 			return false
 		}
 		like = position
@@ -116,12 +118,12 @@ func (s *searcher) appendOccurrences(found []int, w *worker, class []int, at, le
 		if h == nil {
 			continue
 		}
-		periodic := h.period + s.ahead(at, at+h.period, length-h.period)
+		periodic := h.period + s.Ahead(at, at+h.period, length-h.period)
 		if periodic == length {
 			if last := h.lastCopy(position, length); like == position && last > position {
 				found = append(found, -h.period, last)
 			}
-		} else if start := h.runEnd - periodic; start >= h.start && start < h.end && matches(start) {
+		} else if start := h.runEnd - periodic; start >= h.Start && start < h.End && matches(start) {
 			found = append(found, start) // the one copy that leaves the run where the fragment does
 		}
 	}
@@ -138,21 +140,21 @@ func withoutSteps(positions []int) []int {
 }
 
 // fillHoles gives each window in a hole the mark of the one a period earlier.
-func (s *searcher) fillHoles(marks *bitmap) {
+func (s *searcher) fillHoles(marks *fulltext.Bitmap) {
 	for _, h := range s.holes {
-		if h.start >= s.forward {
+		if h.Start >= s.Forward {
 			return
 		}
-		if marks.countIn(span{h.start - h.period, h.start}) == h.period {
-			marks.addSpan(h.span)
+		if marks.CountIn(span{h.Start - h.period, h.Start}) == h.period {
+			marks.AddSpan(h.span)
 			continue
 		}
-		for model := h.start - h.period; model < h.start; model++ {
-			if marks.countIn(span{model, model + 1}) == 0 {
+		for model := h.Start - h.period; model < h.Start; model++ {
+			if marks.CountIn(span{model, model + 1}) == 0 {
 				continue
 			}
-			for position := model + h.period; position < h.end; position += h.period {
-				marks.addSpan(span{position, position + 1})
+			for position := model + h.period; position < h.End; position += h.period {
+				marks.AddSpan(span{position, position + 1})
 			}
 		}
 	}

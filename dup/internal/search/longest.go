@@ -51,11 +51,11 @@ type winner struct {
 
 // search tries minimizers, sparsest first, and then every position.
 func (s *lengthSearch) search(ctx context.Context) (winner, error) {
-	high := s.longestSegment()
-	for i, width := range s.env.Windows {
-		how, most := scheme{width, s.shortGram()}, math.MaxInt
+	high := s.LongestSegment()
+	for i, width := range s.Env.Windows {
+		how, most := scheme{width, shortGram(s.Packing)}, math.MaxInt
 		if i == 0 {
-			most = s.env.Crowding * 2 * s.size / width
+			most = s.Env.Crowding * 2 * s.Size / width
 		}
 		best, bound, err := s.searchAnchors(ctx, how, high, most)
 		if errors.Is(err, errCrowded) {
@@ -69,7 +69,7 @@ func (s *lengthSearch) search(ctx context.Context) (winner, error) {
 		}
 		high = bound
 	}
-	if err := s.anchors.setSpans(slices.Values(s.segments.Items)); err != nil {
+	if err := s.anchors.setSpans(slices.Values(s.Segments.Items)); err != nil {
 		return winner{}, err
 	}
 	return s.searchExactly(ctx, span{0, high})
@@ -99,7 +99,7 @@ func (s *lengthSearch) searchAnchors(ctx context.Context, how scheme, high, most
 	}
 
 	// A fragment of the lower bound goes on for at least floor symbols from its anchor.
-	floor, source := s.monotone(bounds.start-width+1), s.screened
+	floor, source := s.monotone(bounds.Start-width+1), s.screened
 	if floor < shortest {
 		source = s.anchors
 	}
@@ -109,18 +109,18 @@ func (s *lengthSearch) searchAnchors(ctx context.Context, how scheme, high, most
 	if err := s.anchors.setSpans(s.spare.widened(width - 1)); err != nil {
 		return winner{}, 0, err
 	}
-	best, err := s.searchExactly(ctx, span{bounds.start, min(high, bounds.end+width)})
+	best, err := s.searchExactly(ctx, span{bounds.Start, min(high, bounds.End+width)})
 	return best, 0, err
 }
 
 // searchExactly finds the answer within bounds, given all its possible starts in s.anchors.
 func (s *lengthSearch) searchExactly(ctx context.Context, bounds span) (winner, error) {
 	found, survivors, err := s.bisect(ctx, s.anchors, bounds, 0)
-	low := found.start
+	low := found.Start
 	if err != nil || low == 0 {
 		return winner{}, err
 	}
-	if s.bothStrands() && low < bounds.end { // the even length that bisect skipped
+	if s.BothStrands() && low < bounds.End { // the even length that bisect skipped
 		if class, err := s.earliest(ctx, survivors, low+1); class != nil || err != nil {
 			return winner{class, low + 1}, err
 		}
@@ -133,7 +133,7 @@ func (s *lengthSearch) searchExactly(ctx context.Context, bounds span) (winner, 
 // qualify lies within the bounds, ends included; it narrows them, and returns the
 // candidates that are left. If these are anchors of a width, it need not close them.
 func (s *lengthSearch) bisect(ctx context.Context, candidates *positionSet, bounds span, width int) (span, *positionSet, error) {
-	low, high := bounds.start, s.monotone(bounds.end)
+	low, high := bounds.Start, s.monotone(bounds.End)
 	pruned := 0 // the length that the candidates are known to have survived
 	for high-low > min(width, low/16) {
 		length := s.between(low, high)
@@ -171,7 +171,7 @@ func (s *lengthSearch) lift(witnesses []int, length int) int {
 	w := &s.workers[0]
 	for count := 2; count <= len(witnesses); count++ {
 		if w.accepts(witnesses[:count], length) {
-			if common := s.monotone(s.commonLength(witnesses[:count])); common > length && w.accepts(witnesses[:count], common) {
+			if common := s.monotone(s.CommonLength(witnesses[:count])); common > length && w.accepts(witnesses[:count], common) {
 				return common
 			}
 			break

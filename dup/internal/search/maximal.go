@@ -35,12 +35,27 @@ func (o Order) compare(a, b measures) int {
 
 // measure takes positions as eachSite does.
 func (t *Text) measure(positions []int, length int) measures {
-	m, end := measures{length: length, first: t.size}, 0
+	m, end := measures{length: length, first: t.Size}, 0
 	for s := range t.eachSite(positions, length) {
 		m.covered += s.start() + length - max(end, s.start())
 		m.count, m.first, end = m.count+1, min(m.first, s.start()), s.start()+length
 	}
 	return m
+}
+
+// isHairpin reports whether the present node is its own reverse complement, and so has too few
+// places, while less its last base it has enough, on both strands, and is in no other node.
+func (w *walker) isHairpin(class []int, depth int) bool {
+	if !w.BothStrands() || depth%2 != 0 || depth == w.minLength || !w.accepts(w.node, depth-1) {
+		return false
+	}
+	sharing := 0
+	for _, position := range class {
+		if position+depth-1 <= w.SegmentAt(position).End && w.Ahead(w.node[0], position, depth-1) == depth-1 {
+			sharing++
+		}
+	}
+	return sharing == len(w.node)
 }
 
 // Maximal passes to emit, in order, every maximal repeat of minLength or more, or
@@ -50,7 +65,7 @@ func (t *Text) Maximal(ctx context.Context, rule Rule, minLength, top int, order
 		measures
 		sites int // where they start in allSites
 	}
-	rows, allSites := memory.NewArray[row](t.env.Budget), memory.NewArray[site](t.env.Budget)
+	rows, allSites := memory.NewArray[row](t.Env.Budget), memory.NewArray[site](t.Env.Budget)
 	defer rows.Free()
 	defer allSites.Free()
 	var lock sync.Mutex
@@ -75,7 +90,10 @@ func (t *Text) Maximal(ctx context.Context, rule Rule, minLength, top int, order
 			for _, n := range w.nodes {
 				w.node = w.appendMembers(w.node[:0], n)
 				if !w.accepts(w.node, n.depth) {
-					continue
+					if !w.isHairpin(class, n.depth) {
+						continue
+					}
+					n.depth--
 				}
 				sites := w.sites(w.node, n.depth)
 				if sites[0].reverse() { // the walk also meets its reverse complement

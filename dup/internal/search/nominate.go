@@ -89,7 +89,7 @@ func (l *shortlist) nominate(ctx context.Context, s *searcher, w *walker, class 
 		if !worthy || !l.admits(candidate) {
 			return nil
 		}
-		start := kept.start + w.members.start
+		start := kept.Start + w.members.Start
 		candidate.class, candidate.members, admitted = kept, span{start, start + n.count}, true
 		return l.add(candidate)
 	})
@@ -127,7 +127,7 @@ func (n node) estimate() measures {
 // nomineeFor measures a node whose members are in w.node, and thins the walk below a tandem repeat.
 func (s *searcher) nomineeFor(w *walker, n node) (candidate nominee, worthy bool) {
 	members, length := w.node, n.depth
-	moreOfTheSame := w.period > 0 && s.ahead(members[0], members[0]+w.period, n.depth-w.period) == n.depth-w.period
+	moreOfTheSame := w.period > 0 && s.Ahead(members[0], members[0]+w.period, n.depth-w.period) == n.depth-w.period
 	period := s.tandemPeriod(members, n.depth)
 	if period > 0 { // the row is the block, or as few blocks as reach minLength
 		length = min(n.depth, (w.minLength+period-1)/period*period)
@@ -147,10 +147,10 @@ func (s *searcher) nomineeFor(w *walker, n node) (candidate nominee, worthy bool
 // discountMidEntry lowers the merit of lines that start indented, and most at a frame, so that
 // a stack trace is shown from its message on even if several messages share it.
 func (t *Text) discountMidEntry(position, covered int) int {
-	if t.unit != stream.Lines {
+	if t.Unit != stream.Lines {
 		return covered
 	}
-	line := t.lexicon.spelling(t.number(position))
+	line := t.Lexicon.Spelling(t.Number(position))
 	switch text := bytes.TrimLeft(line, " \t"); {
 	case len(text) == len(line):
 		return covered
@@ -178,7 +178,7 @@ func (s *searcher) tandemPeriod(ascending []int, length int) (period int) {
 	}
 	for i := 1; i < len(ascending); i++ {
 		gap := ascending[i] - ascending[i-1]
-		if gap > length || s.segmentAt(ascending[i]).start > ascending[i-1] { // copies in two records do not touch
+		if gap > length || s.SegmentAt(ascending[i]).Start > ascending[i-1] { // copies in two records do not touch
 			continue
 		}
 		vote(gap, 1)

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
@@ -30,7 +31,7 @@ func (p piece) far() int    { return int(p>>1) & (maxWidth - 1) }
 
 // pieceScheme divides a length between the width, which makes anchors few, and the
 // core that all windows of a piece hold from their anchor on, which tells pieces apart.
-func pieceScheme(unit stream.Unit, packed packing, length, forcedWidth int) (how scheme, core int) {
+func pieceScheme(unit stream.Unit, packed fulltext.Packing, length, forcedWidth int) (how scheme, core int) {
 	const (
 		// leastWidth is what it takes for sampling to save more than it costs.
 		leastWidth = 4
@@ -50,12 +51,12 @@ func pieceScheme(unit stream.Unit, packed packing, length, forcedWidth int) (how
 	if forcedWidth > 0 {
 		width = min(forcedWidth, maxWidth)
 	}
-	width = min(width, length+1-packed.shortGram())
+	width = min(width, length+1-shortGram(packed))
 	if width < leastWidth {
 		return scheme{width: 1}, length
 	}
 	core = length - width + 1
-	if packed == basePacking {
+	if packed == fulltext.BasePacking {
 		return scheme{width, min(core, maxBaseGram)}, core
 	}
 	return scheme{width, min(core, longestGram)}, core
@@ -68,23 +69,23 @@ var spareSamplers = sync.Pool{New: func() any { return new(sampler) }}
 // passes them to visit several at a time: in matched, the windows at one offset from
 // their anchors are a whole class. The pieces ascend, and last until visit returns.
 func (s *searcher) eachMatch(ctx context.Context, length int, wanted classes, visit func(w *worker, matched []piece) error) error {
-	if length > s.longestSegment() {
+	if length > s.LongestSegment() {
 		return nil
 	}
 	if err := s.findHoles(ctx, length); err != nil {
 		return err
 	}
 	began := time.Now()
-	how, core := pieceScheme(s.unit, s.packing, length, s.env.PieceWidth)
-	windows := s.size
+	how, core := pieceScheme(s.Unit, s.Packing, length, s.Env.PieceWidth)
+	windows := s.Size
 	for _, h := range s.holes {
-		windows -= h.length()
+		windows -= h.Length()
 	}
 	// Tasks are small enough to share a small text, and to bound the pieces of a crowded one.
 	const leastTasks = 32
-	share := min(s.env.ProbeItems*(how.width+1)/2, max(s.size/leastTasks, tileWindows))
+	share := min(s.Env.ProbeItems*(how.width+1)/2, max(s.Size/leastTasks, tileWindows))
 	expected := 2 * windows / (how.width + 1)
-	keys := s.newKeyMaker(core, expected, expected, how.width > 1 || s.env.Screens(s.bytes(core)))
+	keys := s.newKeyMaker(core, expected, expected, how.width > 1 || s.Env.Screens(s.ByteCount(core)))
 	samplers, aligners := make([]*sampler, len(s.workers)), make([]aligner, len(s.workers))
 	for i := range aligners {
 		samplers[i], aligners[i] = spareSamplers.Get().(*sampler), newAligner(&s.workers[i], length, core, wanted)
@@ -93,21 +94,21 @@ func (s *searcher) eachMatch(ctx context.Context, length int, wanted classes, vi
 	}
 	defer s.freeProbes()
 	err := s.run(ctx, probe{
-		phase: "matching", tasks: s.size/share + 1, expected: expected, likely: min(2*expected, windows),
+		phase: "matching", tasks: s.Size/share + 1, expected: expected, likely: min(2*expected, windows),
 		appendItems: func(w *worker, items []item, task int) []item {
 			return s.appendPieces(items, samplers[w.number], span{task * share, (task + 1) * share}, length, how, keys)
 		},
 		warm: func(members []int) {
 			for _, member := range members {
 				p := piece(member)
-				s.prefetch(p.anchor()-s.compared(p.far()+1), p.anchor()+s.compared(min(length, maxWidth)-p.near()))
+				s.Prefetch(p.anchor()-s.Compared(p.far()+1), p.anchor()+s.Compared(min(length, maxWidth)-p.near()))
 			}
 		},
 		visit: func(w *worker, group []int) error {
 			return aligners[w.number].align(ctx, group, func(matched []piece) error { return visit(w, matched) })
 		},
 	})
-	s.env.Tracef("matched length %d: anchors of %d in windows of %d, %d runs left out, %s",
+	s.Env.Tracef("matched length %d: anchors of %d in windows of %d, %d runs left out, %s",
 		length, core, how.width, len(s.holes), time.Since(began).Round(10*time.Microsecond))
 	return err
 }
@@ -115,8 +116,8 @@ func (s *searcher) eachMatch(ctx context.Context, length int, wanted classes, vi
 func (s *searcher) appendPieces(items []item, sampler *sampler, starts span, length int, how scheme, keys keyMaker) []item {
 	for tile := range s.tiles(starts, length, s.holes) {
 		first := len(items)
-		items = sampler.appendPieces(items, &s.symbols, tile, how)
-		if tile.start == s.segmentAt(tile.start).start {
+		items = sampler.appendPieces(items, &s.Packed, tile, how)
+		if tile.Start == s.SegmentAt(tile.Start).Start {
 			items[first].position |= int(fresh)
 		}
 		keys.keyPieces(items[first:])

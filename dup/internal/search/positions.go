@@ -26,8 +26,8 @@ type setBlock struct {
 }
 
 func (t *Text) newPositionSet() (*positionSet, error) {
-	s := &positionSet{blocks: memory.NewArray[setBlock](t.env.Budget), words: memory.NewArray[uint64](t.env.Budget)}
-	return s, s.blocks.Resize(t.size/blockPositions + 1)
+	s := &positionSet{blocks: memory.NewArray[setBlock](t.Env.Budget), words: memory.NewArray[uint64](t.Env.Budget)}
+	return s, s.blocks.Resize(t.Size/blockPositions + 1)
 }
 
 func (s *positionSet) free() {
@@ -79,7 +79,7 @@ func (s *positionSet) setSpans(spans iter.Seq[span]) error {
 	s.clear()
 	builder, end := setBuilder{set: s}, 0
 	for positions := range spans {
-		for word, mask := range (span{max(positions.start, end), positions.end}).masks() {
+		for word, mask := range (span{max(positions.Start, end), positions.End}).Masks() {
 			if len(builder.words) >= blockPositions && word/64 > builder.last/64 {
 				if err := builder.commit(); err != nil {
 					return err
@@ -87,7 +87,7 @@ func (s *positionSet) setSpans(spans iter.Seq[span]) error {
 			}
 			builder.addBits(word, mask)
 		}
-		end = max(end, positions.end)
+		end = max(end, positions.End)
 	}
 	return builder.commit()
 }
@@ -151,7 +151,7 @@ func (s *positionSet) countInBlock(block int) (count, stretches int) {
 // within yields the positions in a span of blocks, ascending.
 func (s *positionSet) within(blocks span) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for block := blocks.start; block < blocks.end; block++ {
+		for block := blocks.Start; block < blocks.End; block++ {
 			for word, mask := range s.wordsOf(block) {
 				for ; mask != 0; mask &= mask - 1 {
 					if !yield(word*64 + bits.TrailingZeros64(mask)) {

@@ -41,9 +41,9 @@ type probe struct {
 
 func (s *searcher) run(ctx context.Context, p probe) error {
 	// The other half is for what becomes of the classes.
-	room := max(s.env.Budget.Available()+s.items.Bytes(), 0) / 2 / itemBytes
+	room := max(s.Env.Budget.Available()+s.items.Bytes(), 0) / 2 / itemBytes
 	if p.expected > room*maxPasses {
-		return s.env.Budget.Refuse(p.expected * itemBytes * 3 / maxPasses)
+		return s.Env.Budget.Refuse(p.expected * itemBytes * 3 / maxPasses)
 	}
 	if err := s.items.Resize(min(p.likely, room)); err != nil {
 		return err
@@ -54,20 +54,20 @@ func (s *searcher) run(ctx context.Context, p probe) error {
 // runPasses probes some shares of the keys, which hold about count items.
 func (s *searcher) runPasses(ctx context.Context, p probe, shares span, count, room int) error {
 	if count > room {
-		if shares.length() == 1 { // one class is too large for any number of passes
-			return s.env.Budget.Refuse(count * itemBytes * 2)
+		if shares.Length() == 1 { // one class is too large for any number of passes
+			return s.Env.Budget.Refuse(count * itemBytes * 2)
 		}
 		const spare = 8 // a pass is planned to leave one part in this many empty
-		passes := min((count+count/spare)/(room+1)+1, shares.length())
+		passes := min((count+count/spare)/(room+1)+1, shares.Length())
 		for pass := range passes {
-			part := span{shares.start + shares.length()*pass/passes, shares.start + shares.length()*(pass+1)/passes}
+			part := span{shares.Start + shares.Length()*pass/passes, shares.Start + shares.Length()*(pass+1)/passes}
 			if err := s.runPasses(ctx, p, part, min(count/passes, room), room); err != nil {
 				return err
 			}
 		}
 		return nil
 	}
-	s.env.Progress(p.phase, shares.start, keyShares)
+	s.Env.Progress(p.phase, shares.Start, keyShares)
 	// A small probe gets small parts too: touching a large set's pages would cost more than filling it.
 	const fewParts, leastPartItems = 32, 256
 	parts := min(1<<bits.Len(uint(count/min(partItems, count/fewParts+leastPartItems))), maxParts)
@@ -96,7 +96,7 @@ func (s *searcher) scatter(ctx context.Context, p probe, parts int, shares span)
 		w := &s.workers[worker]
 		w.items = p.appendItems(w, w.items[:0], task)
 		items := w.items
-		if shares.length() < keyShares {
+		if shares.Length() < keyShares {
 			items = itemsIn(items, shares)
 		}
 		end := int(used.Add(int64(len(items))))
@@ -127,7 +127,7 @@ func itemsIn(items []item, shares span) []item {
 	kept := 0
 	for _, it := range items {
 		items[kept] = it
-		if uint(int(it.key>>40%keyShares)-shares.start) < uint(shares.length()) {
+		if uint(int(it.key>>40%keyShares)-shares.Start) < uint(shares.Length()) {
 			kept++
 		}
 	}
@@ -153,11 +153,11 @@ func (s *searcher) gather(ctx context.Context, p probe, scattered [][]item, part
 		}
 		members, warmed := w.grouper.members.Items, 0
 		for class := range w.grouper.kept() {
-			if next := min(class.end+warmMembers, len(members)); p.warm != nil && next > warmed {
+			if next := min(class.End+warmMembers, len(members)); p.warm != nil && next > warmed {
 				p.warm(members[warmed:next])
 				warmed = next
 			}
-			if err := p.visit(w, members[class.start:class.end]); err != nil {
+			if err := p.visit(w, members[class.Start:class.End]); err != nil {
 				return err
 			}
 		}

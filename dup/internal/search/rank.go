@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -55,8 +56,8 @@ func (s *searcher) rank(ctx context.Context, wanted Ranking) ([]rankedRow, error
 	lists := make([]shortlist, len(s.workers))
 	for i := range lists {
 		lists[i] = shortlist{
-			order: wanted.Order, limit: max(minShortlist, nomineesPerRow*min(wanted.Top, s.size)),
-			classes: memory.NewArray[int](s.env.Budget), nominees: memory.NewArray[nominee](s.env.Budget),
+			order: wanted.Order, limit: max(minShortlist, nomineesPerRow*min(wanted.Top, s.Size)),
+			classes: memory.NewArray[int](s.Env.Budget), nominees: memory.NewArray[nominee](s.Env.Budget),
 		}
 		defer lists[i].classes.Free()
 		defer lists[i].nominees.Free()
@@ -76,12 +77,12 @@ func (s *searcher) rank(ctx context.Context, wanted Ranking) ([]rankedRow, error
 	}
 	best.trim()
 
-	s.env.Progress("ranking", 0, 0)
-	taken, err := s.newBitmap()
+	s.Env.Progress("ranking", 0, 0)
+	taken, err := s.NewBitmap()
 	if err != nil {
 		return nil, err
 	}
-	defer taken.free()
+	defer taken.Free()
 	r := ranker{searcher: s, Ranking: wanted, taken: taken, seen: s.newPhrasebook(wanted.MinLength)}
 	for _, n := range best.nominees.Items {
 		if len(r.rows) == wanted.Top || ctx.Err() != nil {
@@ -98,13 +99,13 @@ func (s *searcher) rank(ctx context.Context, wanted Ranking) ([]rankedRow, error
 type ranker struct {
 	*searcher
 	Ranking
-	taken *bitmap // what the rows cover
+	taken *fulltext.Bitmap // what the rows cover
 	seen  phrasebook
 	rows  []rankedRow
 }
 
 func (r *ranker) weigh(n nominee, classes []int) error {
-	if r.mostlyTaken(classes[n.members.start:n.members.end], n.length) {
+	if r.mostlyTaken(classes[n.members.Start:n.members.End], n.length) {
 		return nil
 	}
 	w := &r.workers[0]
@@ -112,7 +113,7 @@ func (r *ranker) weigh(n nominee, classes []int) error {
 	if r.Order == ByCovered && w.MinFiles < 2 && n.period != 1 && r.seen.isMinorVariant(n.at, n.length, n.covered) {
 		return nil
 	}
-	w.class = append(w.class[:0], classes[n.class.start:n.class.end]...)
+	w.class = append(w.class[:0], classes[n.class.Start:n.class.End]...)
 	slices.Sort(w.class)
 	w.node = slices.Grow(w.node[:0], len(w.class))
 	w.node = r.appendOccurrences(w.node, w, w.class, n.at, n.length)
@@ -143,7 +144,7 @@ func (r *ranker) mostlyTaken(members []int, length int) bool {
 	seen, lost := 0, 0
 	for i := 0; i < len(members); i += len(members)/glanceMembers + 1 {
 		start := r.siteOf(members[i], length).start()
-		seen, lost = seen+length, lost+r.taken.countIn(span{start, start + length})
+		seen, lost = seen+length, lost+r.taken.CountIn(span{start, start + length})
 	}
 	return 2*lost > seen
 }
@@ -152,13 +153,13 @@ func (r *ranker) mostlyTaken(members []int, length int) bool {
 func (r *ranker) claim(positions []int, length int) bool {
 	all, lost := 0, 0
 	for under := range r.cover(positions, length) {
-		all, lost = all+under.length(), lost+r.taken.countIn(under)
+		all, lost = all+under.Length(), lost+r.taken.CountIn(under)
 	}
 	if 2*lost >= all {
 		return false
 	}
 	for under := range r.cover(positions, length) {
-		r.taken.addSpan(under)
+		r.taken.AddSpan(under)
 	}
 	return true
 }
@@ -168,13 +169,13 @@ func (t *Text) cover(positions []int, length int) iter.Seq[span] {
 	return func(yield func(span) bool) {
 		var open span
 		for s := range t.eachSite(positions, length) {
-			if s.start() > open.end {
+			if s.start() > open.End {
 				if !yield(open) {
 					return
 				}
-				open.start = s.start()
+				open.Start = s.start()
 			}
-			open.end = s.start() + length
+			open.End = s.start() + length
 		}
 		yield(open)
 	}

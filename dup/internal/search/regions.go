@@ -3,6 +3,8 @@ package search
 import (
 	"context"
 	"math/bits"
+
+	"github.com/reprise/reprise/dup/internal/fulltext"
 )
 
 // A Marking says which windows of a length are wanted.
@@ -14,21 +16,23 @@ type Marking struct {
 	Later bool
 	// Against, if not zero, narrows that to places in so many first files, and marks nothing in those.
 	Against int
+	// Bridge joins two intervals of a record that fewer symbols part.
+	Bridge int
 }
 
 // Cover passes to emit, in order, the merged intervals of positions under the marked windows.
 func (t *Text) Cover(ctx context.Context, marking Marking, emit func(start, end int) error) error {
 	s := t.newSearcher(marking.Rule)
 	defer s.close()
-	starts, err := t.newBitmap()
+	starts, err := t.NewBitmap()
 	if err != nil {
 		return err
 	}
-	defer starts.free()
+	defer starts.Free()
 	boundary := t.fileStart(marking.Against)
 	err = s.eachMatch(ctx, marking.Length, allClasses, func(w *worker, matched []piece) error {
 		for _, p := range matched[:min(len(matched), partItems)] {
-			starts.prefetch(p.anchor())
+			starts.Prefetch(p.anchor())
 		}
 		for top := 63; top-63 <= farthest(matched); top += 64 {
 			if marking.Later {
@@ -37,8 +41,8 @@ func (t *Text) Cover(ctx context.Context, marking Marking, emit func(start, end 
 			}
 			qualifying := w.qualifying(matched, top, marking.Length)
 			for _, p := range matched {
-				if p.anchor() < t.forward { // the other strand mirrors this one
-					starts.addBits(p.anchor()-top, p.windows(top)&qualifying)
+				if p.anchor() < t.Forward { // the other strand mirrors this one
+					starts.AddBits(p.anchor()-top, p.windows(top)&qualifying)
 				}
 			}
 		}
@@ -48,32 +52,33 @@ func (t *Text) Cover(ctx context.Context, marking Marking, emit func(start, end 
 		return err
 	}
 	s.fillHoles(starts)
-	return t.emitUnder(starts, marking.Length, emit)
+	return t.emitUnder(starts, marking, emit)
 }
 
 // Spell returns the positions from start to end as a fragment with one occurrence.
 func (t *Text) Spell(start, end int) Repeat { return t.repeat([]site{t.siteOf(start, 0)}, end-start) }
 
 // emitUnder passes on the merged intervals under the windows at some starts.
-func (t *Text) emitUnder(starts *bitmap, length int, emit func(start, end int) error) error {
+func (t *Text) emitUnder(starts *fulltext.Bitmap, marking Marking, emit func(start, end int) error) error {
 	var open span
 	flush := func() error {
-		if open.length() == 0 {
+		if open.Length() == 0 {
 			return nil
 		}
-		return emit(open.start, open.end)
+		return emit(open.Start, open.End)
 	}
-	for next := range starts.spans() {
-		for next.length() > 0 { // windows of one symbol have starts that touch across records
-			segment := t.segmentAt(next.start)
-			if next.start > open.end || next.start == segment.start {
+	for next := range starts.Spans() {
+		for next.Length() > 0 { // windows of one symbol have starts that touch across records
+			segment := t.SegmentAt(next.Start)
+			isBridged := next.Start-open.End < marking.Bridge && open.Length() > 0 && t.RecordAt(open.Start) == t.RecordAt(next.Start)
+			if (next.Start > open.End || next.Start == segment.Start) && !isBridged {
 				if err := flush(); err != nil {
 					return err
 				}
-				open.start = next.start
+				open.Start = next.Start
 			}
-			next.start = min(next.end, segment.end)
-			open.end = next.start - 1 + length
+			next.Start = min(next.End, segment.End)
+			open.End = next.Start - 1 + marking.Length
 		}
 	}
 	return flush()
@@ -119,12 +124,12 @@ func (w *worker) qualifying(matched []piece, top, length int) uint64 {
 
 // mayHoldPalindrome reports whether two of the pieces lie over the same place, on different strands.
 func (t *Text) mayHoldPalindrome(ascending []piece, length int) bool {
-	if !t.bothStrands() || length%2 != 0 {
+	if !t.BothStrands() || length%2 != 0 {
 		return false
 	}
 	for low, high := 0, len(ascending)-1; low < high; {
 		// This is twice the offset at which their windows would mirror each other.
-		switch doubled := ascending[low].anchor() + ascending[high].anchor() + length - t.size; {
+		switch doubled := ascending[low].anchor() + ascending[high].anchor() + length - t.Size; {
 		case doubled < 0:
 			low++
 		case doubled >= 2*maxWidth:

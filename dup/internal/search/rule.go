@@ -42,12 +42,12 @@ func (j *judge) accepts(class []int, length int) bool {
 		return false
 	}
 	// Even a palindrome has a site for every two positions.
-	mayBePalindrome := j.bothStrands() && length%2 == 0 && (len(class)/2 < j.MinCount || j.NoOverlap)
+	mayBePalindrome := j.BothStrands() && length%2 == 0 && (len(class)/2 < j.MinCount || j.NoOverlap)
 	if !mayBePalindrome && j.MinFiles < 2 && j.MinRecords < 2 {
 		if !j.NoOverlap {
 			return true
 		}
-		if !j.bothStrands() && j.MinCount == 2 {
+		if !j.BothStrands() && j.MinCount == 2 {
 			return class[len(class)-1]-class[0] >= length
 		}
 	}
@@ -63,12 +63,12 @@ func (j *judge) accepts(class []int, length int) bool {
 		if s.start() < end {
 			continue
 		}
-		index := j.recordAt(s.start())
-		if records++; j.records.Items[index].file != file {
-			files, file = files+1, j.records.Items[index].file
+		index := j.RecordAt(s.start())
+		if records++; j.Records.Items[index].File != file {
+			files, file = files+1, j.Records.Items[index].File
 		}
-		if end = j.forward; index+1 < len(j.records.Items) {
-			end = j.records.Items[index+1].start
+		if end = j.Forward; index+1 < len(j.Records.Items) {
+			end = j.Records.Items[index+1].Start
 		}
 	}
 	return files >= j.MinFiles && records >= j.MinRecords
@@ -83,7 +83,7 @@ func (j *judge) mayExtend(class []int, length int) bool {
 // shorter such lengths. On both strands those are the odd ones: only a fragment of
 // even length can be its own reverse complement, which halves its count.
 func (t *Text) monotone(length int) int {
-	if t.bothStrands() && length%2 == 0 {
+	if t.BothStrands() && length%2 == 0 {
 		return length - 1
 	}
 	return length

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -37,7 +38,7 @@ func (t *Text) Tandems(ctx context.Context, minLength, minPeriod, maxPeriod int,
 		if r.period < minPeriod {
 			continue
 		}
-		found := t.repeat([]site{t.siteOf(r.start, 0)}, r.length())
+		found := t.repeat([]site{t.siteOf(r.Start, 0)}, r.Length())
 		found.Period = r.period
 		if err := emit(found); err != nil {
 			return err
@@ -48,13 +49,13 @@ func (t *Text) Tandems(ctx context.Context, minLength, minPeriod, maxPeriod int,
 
 // findRuns returns the runs of the forward strand, in order. The caller frees them.
 func (t *Text) findRuns(ctx context.Context, minLength, maxPeriod int) (memory.Array[run], error) {
-	runs := memory.NewArray[run](t.env.Budget)
-	maxPeriod = min(maxPeriod, t.longestSegment()/2)
+	runs := memory.NewArray[run](t.Env.Budget)
+	maxPeriod = min(maxPeriod, t.LongestSegment()/2)
 	tile := max(runTile, 8*maxPeriod)
-	finders := make([]runFinder, t.env.Threads)
+	finders := make([]runFinder, t.Env.Threads)
 	var lock sync.Mutex
-	err := parallel.For(ctx, len(finders), t.forward/tile+1, func(worker, task int) error {
-		t.env.Progress("finding runs", task*tile, t.forward)
+	err := parallel.For(ctx, len(finders), t.Forward/tile+1, func(worker, task int) error {
+		t.Env.Progress("finding runs", task*tile, t.Forward)
 		f := &finders[worker]
 		*f = runFinder{t, minLength, maxPeriod, span{task * tile, (task + 1) * tile}, f.found[:0], f.long[:0]}
 		for period := 1; period <= maxPeriod; period++ {
@@ -64,20 +65,20 @@ func (t *Text) findRuns(ctx context.Context, minLength, maxPeriod int) (memory.A
 		defer lock.Unlock()
 		return runs.Append(f.found...)
 	})
-	slices.SortFunc(runs.Items, func(a, b run) int { return cmp.Or(a.start-b.start, a.period-b.period) })
+	slices.SortFunc(runs.Items, func(a, b run) int { return cmp.Or(a.Start-b.Start, a.period-b.period) })
 	return runs, err
 }
 
 func (t *Text) runsOnAllStrands(ctx context.Context, minLength, maxPeriod int) (memory.Array[run], error) {
 	runs, err := t.findRuns(ctx, minLength, maxPeriod)
-	if err != nil || !t.bothStrands() {
+	if err != nil || !t.BothStrands() {
 		return runs, err
 	}
 	if err := runs.Grow(len(runs.Items)); err != nil {
 		return runs, err
 	}
 	for _, r := range slices.Backward(runs.Items) {
-		runs.Items = append(runs.Items, run{t.mirrored(r.span), r.period})
+		runs.Items = append(runs.Items, run{t.Mirrored(r.span), r.period})
 	}
 	return runs, nil
 }
@@ -97,15 +98,15 @@ type runFinder struct {
 func (f *runFinder) scan(period int) {
 	const maxGram = 12
 	matching := max(period, min(f.minLength, longRun)-period)
-	gram := min(f.perWord(), maxGram, (matching+1)/2)
+	gram := min(f.PerWord(), maxGram, (matching+1)/2)
 	stride := matching - gram + 1
-	if f.packing == basePacking && stride >= 8 {
+	if f.Packing == fulltext.BasePacking && stride >= 8 {
 		stride &^= 3 // whole bytes, for nextEcho
 	}
 	sampleFrom := func(position int) int { return (position + stride - 1) / stride * stride }
-	end := min(f.tile.end, f.forward-period-gram+1)
-	for at := sampleFrom(f.tile.start); ; {
-		at = f.nextEcho(span{at, end}, stride, period, gram)
+	end := min(f.tile.End, f.Forward-period-gram+1)
+	for at := sampleFrom(f.tile.Start); ; {
+		at = nextEcho(&f.Packed, span{at, end}, stride, period, gram)
 		if at >= end {
 			return
 		}
@@ -114,14 +115,14 @@ func (f *runFinder) scan(period int) {
 }
 
 // nextEcho returns the first stride-th position whose gram recurs a period later, or one past them all.
-func (s *symbols) nextEcho(positions span, stride, period, gram int) int {
-	local, drop := *s, (64-gram<<s.packing)&63
-	at := positions.start
-	if (at|stride)<<s.packing&7 == 0 && at < positions.end {
-		bit := period << s.packing
-		return firstEcho(s.data, s.data[bit>>3:], s.bytes(at), s.bytes(positions.end), s.bytes(stride), uint(bit&7), uint(drop)) << 3 >> s.packing
+func nextEcho(s *fulltext.Packed, positions span, stride, period, gram int) int {
+	local, drop := *s, (64-gram<<s.Packing)&63
+	at := positions.Start
+	if (at|stride)<<s.Packing&7 == 0 && at < positions.End {
+		bit := period << s.Packing
+		return firstEcho(s.Data, s.Data[bit>>3:], s.ByteCount(at), s.ByteCount(positions.End), s.ByteCount(stride), uint(bit&7), uint(drop)) << 3 >> s.Packing
 	}
-	for at < positions.end && (local.word(at)^local.word(at+period))>>drop != 0 {
+	for at < positions.End && (local.Word(at)^local.Word(at+period))>>drop != 0 {
 		at += stride
 	}
 	return at
@@ -142,22 +143,22 @@ func firstEcho(here, later []byte, at, end, stride int, shift, drop uint) int {
 func (f *runFinder) follow(at, period, stride, matching int) int {
 	for _, r := range f.long {
 		// Two runs share fewer symbols than their periods together.
-		if past := r.end - period - r.period; at >= r.start+r.period && at < past {
+		if past := r.End - period - r.period; at >= r.Start+r.period && at < past {
 			return past
 		}
 	}
-	start := at - f.behind(at, at+period, min(at, max(stride, at-f.tile.start+period)))
-	horizon := min(f.tile.end+max(2*f.maxPeriod, matching), f.forward-period)
-	end := at + f.ahead(at, at+period, horizon-at)
+	start := at - f.Behind(at, at+period, min(at, max(stride, at-f.tile.Start+period)))
+	horizon := min(f.tile.End+max(2*f.maxPeriod, matching), f.Forward-period)
+	end := at + f.Ahead(at, at+period, horizon-at)
 	if end-start < matching || !f.isPrimitive(start, period) {
 		return end
 	}
 	isFirst := at-start < stride
 	if isFirst && end == horizon {
-		end += f.ahead(end, end+period, f.forward-period-end)
+		end += f.Ahead(end, end+period, f.Forward-period-end)
 	}
 	whole := run{span{start, end + period}, period}
-	if whole.length() >= max(longRun, 4*period) {
+	if whole.Length() >= max(longRun, 4*period) {
 		f.long = append(f.long, whole)
 	}
 	if isFirst {
@@ -175,7 +176,7 @@ func (f *runFinder) isPrimitive(start, size int) bool {
 		if rest%factor != 0 {
 			continue
 		}
-		if part := size / factor; f.ahead(start, start+part, size-part) == size-part {
+		if part := size / factor; f.Ahead(start, start+part, size-part) == size-part {
 			return false
 		}
 		for rest%factor == 0 {
@@ -186,11 +187,11 @@ func (f *runFinder) isPrimitive(start, size int) bool {
 }
 
 func (f *runFinder) addWithinSegments(r run) {
-	for _, segment := range f.segments.Items[f.segmentAfter(r.start):] {
-		if segment.start >= r.end {
+	for _, segment := range f.Segments.Items[f.SegmentAfter(r.Start):] {
+		if segment.Start >= r.End {
 			return
 		}
-		if part := (span{max(r.start, segment.start), min(r.end, segment.end)}); part.length() >= max(f.minLength, 2*r.period) {
+		if part := (span{max(r.Start, segment.Start), min(r.End, segment.End)}); part.Length() >= max(f.minLength, 2*r.period) {
 			f.found = append(f.found, run{part, r.period})
 		}
 	}

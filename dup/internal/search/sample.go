@@ -9,6 +9,7 @@ import (
 	"sort"
 	"sync/atomic"
 
+	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -31,25 +32,27 @@ type scheme struct{ width, gram int }
 func (s scheme) reach() int { return s.width + s.gram - 1 }
 
 // shortGram returns the length of the grams that cost least to hash.
-func (p packing) shortGram() int { return kernel.GramBytes >> (max(p, bytePacking) - bytePacking) }
+func shortGram(p fulltext.Packing) int {
+	return kernel.GramBytes >> (max(p, fulltext.BytePacking) - fulltext.BytePacking)
+}
 
 // tiles yields, in short spans, those of some starts whose window of that length lies
 // within a segment and that are in none of the holes.
 func (t *Text) tiles(starts span, length int, holes []hole) iter.Seq[span] {
 	return func(yield func(span) bool) {
-		holes := holes[sort.Search(len(holes), func(i int) bool { return holes[i].end > starts.start }):]
-		for _, segment := range t.segments.Items[t.segmentAfter(min(starts.start, t.size)):] {
-			if segment.start >= starts.end {
+		holes := holes[sort.Search(len(holes), func(i int) bool { return holes[i].End > starts.Start }):]
+		for _, segment := range t.Segments.Items[t.SegmentAfter(min(starts.Start, t.Size)):] {
+			if segment.Start >= starts.End {
 				return
 			}
-			end := min(starts.end, segment.end-length+1)
-			for start := max(starts.start, segment.start); start < end; {
+			end := min(starts.End, segment.End-length+1)
+			for start := max(starts.Start, segment.Start); start < end; {
 				tile := span{start, min(start+tileWindows, end)}
-				start = tile.end
-				if len(holes) > 0 && holes[0].start < tile.end {
-					tile.end, start, holes = holes[0].start, holes[0].end, holes[1:]
+				start = tile.End
+				if len(holes) > 0 && holes[0].Start < tile.End {
+					tile.End, start, holes = holes[0].Start, holes[0].End, holes[1:]
 				}
-				if tile.length() > 0 && !yield(tile) {
+				if tile.Length() > 0 && !yield(tile) {
 					return
 				}
 			}
@@ -62,22 +65,22 @@ var errCrowded = errors.New("too many anchors")
 // sample sets anchors to those of all windows outside the holes. It gives up with
 // errCrowded once there are more than most.
 func (t *Text) sample(ctx context.Context, anchors *positionSet, how scheme, holes []hole, most int) error {
-	t.env.Progress("sampling", 0, 0)
+	t.Env.Progress("sampling", 0, 0)
 	anchors.clear()
 	type sampling struct {
 		sampler
 		builder setBuilder
 	}
 	var count atomic.Int64
-	workers := make([]*sampling, t.env.Threads)
-	return parallel.For(ctx, len(workers), t.size/sampleShare+1, func(worker, task int) error {
+	workers := make([]*sampling, t.Env.Threads)
+	return parallel.For(ctx, len(workers), t.Size/sampleShare+1, func(worker, task int) error {
 		if workers[worker] == nil {
 			workers[worker] = &sampling{builder: setBuilder{set: anchors}}
 		}
 		w, share, found := workers[worker], span{task * sampleShare, (task + 1) * sampleShare}, 0
-		for tile := range t.tiles(span{max(share.start-how.width, 0), share.end}, how.reach(), holes) {
-			for _, anchor := range w.anchors(&t.symbols, tile, how) {
-				if anchor >= share.start && anchor < share.end {
+		for tile := range t.tiles(span{max(share.Start-how.width, 0), share.End}, how.reach(), holes) {
+			for _, anchor := range w.anchors(&t.Packed, tile, how) {
+				if anchor >= share.Start && anchor < share.End {
 					w.builder.addBits(anchor/64, 1<<(anchor%64))
 					found++
 				}
@@ -99,18 +102,18 @@ type sampler struct {
 
 // gramKeys returns the keys of all grams that a tile's windows choose among, and the
 // position of the first. For bases that is up to three before the tile.
-func (s *sampler) gramKeys(text *symbols, tile span, how scheme) (keys []uint32, origin int) {
-	origin = tile.start
+func (s *sampler) gramKeys(text *fulltext.Packed, tile span, how scheme) (keys []uint32, origin int) {
+	origin = tile.Start
 	var gram int
-	if text.packing == basePacking {
+	if text.Packing == fulltext.BasePacking {
 		origin, gram = origin&^3, min(how.gram, maxBaseGram)
-		keys = s.keys[:tile.end-origin+how.reach()-gram]
-		kernel.BaseKeys(keys, text.data[origin/4:], gram)
+		keys = s.keys[:tile.End-origin+how.reach()-gram]
+		kernel.BaseKeys(keys, text.Data[origin/4:], gram)
 	} else {
-		shift := uint(text.packing - bytePacking)
+		shift := uint(text.Packing - fulltext.BytePacking)
 		gram = kernel.GramBytes >> shift
-		keys = s.keys[:tile.length()+how.reach()-gram]
-		kernel.GramKeys(keys, text.data[origin<<shift:], shift)
+		keys = s.keys[:tile.Length()+how.reach()-gram]
+		kernel.GramKeys(keys, text.Data[origin<<shift:], shift)
 	}
 	for ; gram < how.gram; gram *= 2 {
 		keys = kernel.JoinKeys(keys, min(gram, how.gram-gram))
@@ -121,11 +124,11 @@ func (s *sampler) gramKeys(text *symbols, tile span, how scheme) (keys []uint32,
 func indexOfKey(key uint32) int { return int(^key & (1<<kernel.IndexBits - 1)) }
 
 // anchors returns, ascending, those of a tile's windows.
-func (s *sampler) anchors(text *symbols, tile span, how scheme) []int {
+func (s *sampler) anchors(text *fulltext.Packed, tile span, how scheme) []int {
 	keys, origin := s.gramKeys(text, tile, how)
-	keys = keys[tile.start-origin:]
+	keys = keys[tile.Start-origin:]
 	if how.width >= minWideRun && s.amongLowKeys(keys, how.width) {
-		origin = tile.start
+		origin = tile.Start
 	} else {
 		s.amongAllKeys(keys, how.width)
 	}
@@ -145,20 +148,20 @@ func (s *sampler) amongAllKeys(keys []uint32, width int) {
 }
 
 // appendPieces divides a tile's windows among their anchors. The items get no keys.
-func (s *sampler) appendPieces(items []item, text *symbols, tile span, how scheme) []item {
+func (s *sampler) appendPieces(items []item, text *fulltext.Packed, tile span, how scheme) []item {
 	if how.width == 1 {
-		for start := tile.start; start < tile.end; start++ {
+		for start := tile.Start; start < tile.End; start++ {
 			items = append(items, item{position: int(newPiece(start, 0, 0))})
 		}
 		return items
 	}
 	keys, origin := s.gramKeys(text, tile, how)
-	keys = kernel.SlidingMin(keys[tile.start-origin:], how.width)
-	first := tile.start
+	keys = kernel.SlidingMin(keys[tile.Start-origin:], how.width)
+	first := tile.Start
 	for word, ends := range kernel.RunEnds(s.marks[:], keys) {
 		for ; ends != 0; ends &= ends - 1 {
 			index := word*64 + bits.TrailingZeros64(ends)
-			anchor, last := origin+indexOfKey(keys[index]), tile.start+index
+			anchor, last := origin+indexOfKey(keys[index]), tile.Start+index
 			items = append(items, item{position: int(newPiece(anchor, anchor-last, anchor-first))})
 			first = last + 1
 		}

@@ -27,9 +27,9 @@ type worker struct {
 const cacheLine = 128
 
 func (t *Text) newSearcher(rule Rule) *searcher {
-	budget := t.env.Budget
+	budget := t.Env.Budget
 	s := &searcher{Text: t, items: memory.NewArray[item](budget), partEnds: memory.NewArray[uint32](budget)}
-	for number := range t.env.Threads {
+	for number := range t.Env.Threads {
 		s.workers = append(s.workers, worker{
 			judge: judge{Text: t, Rule: rule}, comparer: comparer{text: t}, number: number, grouper: newGrouper(budget),
 		})
@@ -54,5 +54,5 @@ func (s *searcher) close() {
 	for i := range s.workers {
 		spurious += s.workers[i].spurious
 	}
-	s.env.Tracef("spurious hash hits: %d", spurious)
+	s.Env.Tracef("spurious hash hits: %d", spurious)
 }

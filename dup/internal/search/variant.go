@@ -28,7 +28,7 @@ type phrasebook struct {
 
 func (t *Text) newPhrasebook(minLength int) phrasebook {
 	length := 24
-	switch t.unit {
+	switch t.Unit {
 	case stream.Lines:
 		length = 1
 	case stream.Words:
@@ -42,7 +42,7 @@ func (t *Text) newPhrasebook(minLength int) phrasebook {
 func (p phrasebook) phrases(at, length int) iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		for i := range min(length-p.length+1, maxPhrases) {
-			if !yield(hashing.Prefilter(p.text.aligned(p.scratch, at+i, p.length))) {
+			if !yield(hashing.Prefilter(p.text.Aligned(p.scratch, at+i, p.length))) {
 				return
 			}
 		}
@@ -51,8 +51,8 @@ func (p phrasebook) phrases(at, length int) iter.Seq[uint64] {
 
 func (p phrasebook) add(at, length, covered int) {
 	starts := []int{at}
-	if p.text.bothStrands() {
-		starts = append(starts, p.text.size-at-length)
+	if p.text.BothStrands() {
+		starts = append(starts, p.text.Size-at-length)
 	}
 	for _, start := range starts {
 		for phrase := range p.phrases(start, length) {

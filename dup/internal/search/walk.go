@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -45,7 +46,7 @@ const maxStep = 1 << 30
 
 // walkClasses runs walk on every class of windows that holds a maximal repeat.
 func (s *searcher) walkClasses(ctx context.Context, minLength int, walk func(w *walker, class []int) error) error {
-	walkers, budget := make([]walker, len(s.workers)), s.env.Budget
+	walkers, budget := make([]walker, len(s.workers)), s.Env.Budget
 	for i := range walkers {
 		walkers[i] = walker{
 			worker: &s.workers[i], minLength: minLength, reaches: memory.NewArray[uint32](budget),
@@ -79,16 +80,16 @@ func (s *searcher) walkClasses(ctx context.Context, minLength int, walk func(w *
 const noSymbol = 1 << 32
 
 func (t *Text) before(position int, segment span) uint64 {
-	if position == segment.start {
+	if position == segment.Start {
 		return noSymbol
 	}
-	return uint64(t.symbol(position - 1))
+	return uint64(t.Symbol(position - 1))
 }
 
 // oddOneOut returns a member that keeps the positions from all extending to the left,
 // or -1. If they extend, so does every subset, and nothing among them is maximal.
 func (t *Text) oddOneOut(positions []int) int {
-	before := func(i int) uint64 { return t.before(positions[i], t.segmentAt(positions[i])) }
+	before := func(i int) uint64 { return t.before(positions[i], t.SegmentAt(positions[i])) }
 	first := before(0)
 	for i := range positions {
 		switch symbol := before(i); {
@@ -108,7 +109,7 @@ func (w *walker) walk(ctx context.Context, class []int, visit func() error) erro
 	w.stack = append(w.stack[:0], branch{members: span{0, len(class)}, depth: w.minLength})
 	for len(w.stack) > 0 {
 		w.branch, w.stack = w.stack[len(w.stack)-1], w.stack[:len(w.stack)-1]
-		w.ascending, w.tandem = class[w.members.start:w.members.end], 0
+		w.ascending, w.tandem = class[w.members.Start:w.members.End], 0
 		if len(w.ascending) > partItems && ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -146,7 +147,7 @@ func (w *walker) eachOctave(visit func() error) error {
 
 // stepLength is three octaves of bases or two of wider symbols, since comparing further costs less than another step.
 func (w *walker) stepLength() int {
-	if w.packing == basePacking {
+	if w.Packing == fulltext.BasePacking {
 		return min(7*w.depth, maxStep)
 	}
 	return min(3*w.depth, maxStep)
@@ -159,16 +160,16 @@ func (w *walker) step(pivot int) error {
 	if err := cmp.Or(w.reaches.Resize(count), w.leavers.Grow(count)); err != nil {
 		return err
 	}
-	home := w.segmentAt(pivot)
-	limit, pivotBefore := min(step, home.end-pivot-w.depth), w.before(pivot, home)
+	home := w.SegmentAt(pivot)
+	limit, pivotBefore := min(step, home.End-pivot-w.depth), w.before(pivot, home)
 	for _, position := range w.ascending[:min(count, partItems)] {
-		w.prefetch(position+w.depth, position+w.depth+min(limit, 2048>>w.packing))
+		w.Prefetch(position+w.depth, position+w.depth+min(limit, 2048>>w.Packing))
 	}
 	leavers, maximalUpTo := w.leavers.Items, -1
 	for i, position := range w.ascending {
-		segment, from, reach := w.segmentAt(position), position+w.depth, limit
+		segment, from, reach := w.SegmentAt(position), position+w.depth, limit
 		if position != pivot {
-			reach = w.ahead(pivot+w.depth, from, min(limit, segment.end-from))
+			reach = w.Ahead(pivot+w.depth, from, min(limit, segment.End-from))
 			if reach > maximalUpTo && (pivotBefore == noSymbol || w.before(position, segment) != pivotBefore) {
 				maximalUpTo = reach
 			}
@@ -178,8 +179,8 @@ func (w *walker) step(pivot int) error {
 			continue
 		}
 		next := uint64(noSymbol)
-		if from+reach < segment.end {
-			next = uint64(w.symbol(from + reach))
+		if from+reach < segment.End {
+			next = uint64(w.Symbol(from + reach))
 		}
 		leavers = append(leavers, spill.Keyed{Key: uint64(step-reach)<<33 | next, Ref: position})
 	}
@@ -223,7 +224,7 @@ func (w *walker) split() {
 	leavers = leavers[len(leavers)-(len(members)-stayers):]
 	push := func(from, to, depth int) {
 		if to-from >= w.MinCount {
-			w.stack = append(w.stack, branch{span{w.members.start + from, w.members.start + to}, depth, w.period})
+			w.stack = append(w.stack, branch{span{w.members.Start + from, w.members.Start + to}, depth, w.period})
 		}
 	}
 	if w.tandem > 0 {

@@ -206,3 +206,10 @@ func ASCIIPrefix(data []byte) (n int) {
 	}
 	return n
 }
+
+// GramSettings give counts of grams their meaning.
+type GramSettings struct {
+	K           int
+	Unit        Unit
+	BothStrands bool
+}

@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+)
+
+// common is the flags that many commands have. Those that a command does not bind stay zero.
+type common struct {
+	input inputFlags
+
+	format         choice[output.Format]
+	output, save   text
+	maxOccurrences number
+	quiet, verbose toggle
+
+	threads     number
+	memoryFlag  text
+	tempDir     text
+	noPrefilter toggle
+
+	// paths are all flags that name one, and targets those that name a file to write.
+	paths, targets []*text
+}
+
+// The groups of the flags that many commands have.
+const (
+	inputGroup    = "Input"
+	textGroup     = "Text input"
+	folderGroup   = "Directories"
+	outputGroup   = "Output"
+	resourceGroup = "Resources"
+)
+
+const allFormats = "text|tsv|json|bed|fasta"
+
+// results binds the flags of a command that writes the given formats.
+func (f *flagSet) results(formats string) {
+	var values []output.Format
+	for word := range strings.SplitSeq(formats, "|") {
+		values = append(values, output.Format(word))
+	}
+	f.group(outputGroup)
+	choose(f, &f.format, "format", "how to write results", formats, values...)
+	f.copy()
+}
+
+// copy binds the flags of a command that writes in one way.
+func (f *flagSet) copy() {
+	f.group(outputGroup)
+	f.target(&f.output, "output, o", "write to `FILE`, whole or not at all; .gz and .zst compress")
+}
+
+func (f *flagSet) places() {
+	f.group(outputGroup)
+	f.number(&f.maxOccurrences, "max-occurrences", "in text, list at most `N` places and count the rest (default: 20)", 0)
+}
+
+func (f *flagSet) resources() {
+	f.group(outputGroup)
+	f.toggle(&f.quiet, "quiet, q", "no progress, warnings or notes")
+	f.toggle(&f.verbose, "verbose", "tell what was detected and each step of the work")
+	f.group(resourceGroup)
+	f.threads.most = 4096
+	f.number(&f.threads, "threads, j", "use `N` threads (default: all that the machine or cgroup allows)", 1)
+	f.text(&f.memoryFlag, "memory", "stay within `SIZE`, such as 500M or 2G (default: 3/4 of what the machine or cgroup allows)")
+	f.path(&f.tempDir, "temp-dir", "spill to `DIR` (default: the system's temporary directory)")
+	f.toggle(&f.noPrefilter, "no-prefilter", "key short windows by the double-modulus hash too, in place of xxhash; slower, with the same results")
+}
+
+func (f *flagSet) by(c *choice[dup.Grouping]) {
+	choose(f, c, "by", "count apart in each", "|file|record", dup.Together, dup.ByFile, dup.ByRecord)
+}
+
+func (f *flagSet) noOverlap(t *toggle) {
+	f.toggle(t, "no-overlap", "take occurrences greedily from the left, so that none overlap")
+}
+
+func (f *flagSet) circular() {
+	f.toggle(&f.input.circular, "circular", "sequences: each also continues from its end into its start")
+}
+
+func (f *flagSet) positions(t *toggle) { f.toggle(t, "positions", "list every occurrence") }
+
+func (f *flagSet) learn() {
+	f.toggle(&f.input.learn, "learn", "logs: compare lines by their learned shapes; implies --log")
+}
+
+func (f *flagSet) minFiles(n *number) {
+	f.number(n, "min-files", "keep what occurs in at least `N` files", 1)
+}
+
+func (f *flagSet) minRepeats(n *number) {
+	f.number(n, "min-count", "keep what occurs at least `M` times (default: 2)", 2)
+}
+
+func (f *flagSet) k(n *number, help string) {
+	n.most = dup.MaxK
+	f.number(n, "k", help, 1)
+}
+
+func (c *common) check() error {
+	if c.maxOccurrences.given && c.format.value != output.Text {
+		return usagef("--max-occurrences is for --format text; %s always lists every place", c.format.value)
+	}
+	for _, path := range c.paths {
+		if path.given && path.value == "" {
+			return usagef("%s needs a path", path.flag())
+		}
+	}
+	if dir := c.tempDir.value; dir != "" { // better now than after an hour's counting
+		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+			return fmt.Errorf("--temp-dir %s is not a directory", dir)
+		}
+	}
+	return cmp.Or(excludes(&c.quiet, &c.verbose), c.checkTargets())
+}

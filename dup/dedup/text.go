@@ -1,0 +1,321 @@
+package dedup
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/input/field"
+	"github.com/reprise/reprise/dup/internal/input/places"
+)
+
+// A cut is bytes of a page's decoded text that go, and what stands in their place.
+type cut struct {
+	from, to int
+	note     string
+}
+
+// A cutter turns the gaps in one page after another into cuts.
+type cutter struct {
+	*copier
+	*places.Page
+	cuts []cut
+	// afterWord is set if the last word of the page before went, and so what follows it goes too.
+	afterWord bool
+	lastFile  int
+	// keptAny is set once a record of the present array stays, and err if a cut cannot be made.
+	keptAny bool
+	err     error
+}
+
+func (c *copier) cutText() error {
+	t := &cutter{copier: c}
+	return places.Replay(c.ctx, c.in.Store, c.in.Threads, func(_ int, page *places.Page, _ *struct{}) error {
+		if page.File >= c.aside && (!c.dropsRecords() || page.Framing.IsJSON()) {
+			page.Tokenize(true)
+		}
+		return nil
+	}, func(page *places.Page, _ *struct{}) error {
+		if page.File < c.aside {
+			return nil
+		}
+		t.Page, t.cuts, t.afterWord, t.lastFile = page, t.cuts[:0], t.afterWord && page.File == t.lastFile, page.File
+		t.findCuts()
+		if err := cmp.Or(c.gaps.err, t.err); err != nil {
+			return err
+		}
+		return t.writePage()
+	})
+}
+
+func (t *cutter) findCuts() {
+	record, offset := t.First()
+	switch {
+	case t.dropsRecords() && t.Framing.IsJSON():
+		t.dropObjects(func(i int) bool { return t.gaps.at(record+int64(i), 0) != nil })
+	case t.dropsRecords():
+		for start := 0; start < len(t.Raw); record++ {
+			end := len(t.Raw)
+			if t.in.RecordPerLine() {
+				_, end = t.lineAround(start)
+			}
+			if t.gaps.at(record, 0) != nil {
+				t.cuts = append(t.cuts, cut{from: start, to: end})
+			}
+			start = end
+		}
+	case t.in.RecordPerLine():
+		for start, end := range t.Lines(t.Symbols) {
+			t.cutRecord(record, offset, start, end)
+			record, offset, t.afterWord = record+1, 0, t.afterWord && end == len(t.Symbols)
+		}
+	default:
+		t.cutRecord(record, offset, 0, len(t.Symbols))
+		if t.Drop || t.dropsHusks() {
+			t.dropValues()
+		}
+	}
+}
+
+// dropsHusks reports whether a line of a log goes once its message has.
+func (t *cutter) dropsHusks() bool {
+	return t.in.Field != "" && t.in.Unit == dup.Lines && t.in.Verdicts && !t.Drop
+}
+
+// dropObjects cuts records that their JSON frames, each with a comma if it is in an array.
+func (t *cutter) dropObjects(goes func(record int) bool) {
+	passed := 0
+	for i, record := range t.Records {
+		before := bytes.TrimRight(t.Raw[passed:record.Start], " \t\r\n")
+		comma, follows := passed+len(before)-1, bytes.HasSuffix(before, []byte(","))
+		t.keptAny = t.keptAny && follows
+		switch {
+		case !goes(i):
+			if follows && !t.keptAny {
+				t.cuts = append(t.cuts, cut{from: comma, to: record.Start})
+			}
+			t.keptAny = true
+		case follows:
+			t.cuts = append(t.cuts, cut{from: comma, to: record.End})
+		case len(before) == 0:
+			t.cuts = append(t.cuts, cut{from: passed, to: record.End})
+		default:
+			t.cuts = append(t.cuts, cut{from: record.Start, to: record.End})
+		}
+		passed = record.End
+	}
+}
+
+// lineAround returns the bounds of the line at an offset of the decoded text, with its ending.
+func (t *cutter) lineAround(at int) (start, end int) {
+	end = at + bytes.IndexByte(t.Raw[at:], '\n') + 1
+	if end == at {
+		end = len(t.Raw)
+	}
+	return bytes.LastIndexByte(t.Raw[:at], '\n') + 1, end
+}
+
+// cutRecord handles the symbols from start to end, which are a record's from an offset on.
+func (t *cutter) cutRecord(record, offset int64, start, end int) {
+	if t.afterWord {
+		t.cuts, t.afterWord = append(t.cuts, cut{to: t.startOfNext(start, end)}), start == end
+	}
+	for at := start; at < end; {
+		g := t.gaps.at(record, offset+int64(at-start))
+		if g == nil || g.Start-offset >= int64(end-start) {
+			return
+		}
+		from := start + int(max(g.Start-offset, 0))
+		at = start + int(min(g.End-offset, int64(end-start)))
+		switch t.in.Unit {
+		case dup.Lines:
+			t.cutLines(g, from, at)
+		case dup.Words:
+			first, _ := t.Origin(from)
+			t.add(first, t.startOfNext(at, end), g, " ")
+			t.afterWord = at == end
+		default:
+			t.cutChars(g, from, at)
+		}
+	}
+}
+
+// startOfNext returns where the word at a symbol starts in the decoded text, or else where its record's text ends.
+func (t *cutter) startOfNext(at, recordEnd int) int {
+	if at == recordEnd && at == len(t.Symbols) {
+		return len(t.Raw)
+	}
+	start, _ := t.Origin(at)
+	return start
+}
+
+// cutLines leaves the blank lines between them, which are no symbols.
+func (t *cutter) cutLines(g *gap, from, to int) {
+	for line := range bytes.Lines(t.Symbols[from:to]) {
+		first, _ := t.Origin(from)
+		from += len(line)
+		ending, end := t.Origin(from - 1)
+		if t.in.Field == "" {
+			first, end = t.lineAround(first)
+			ending = first + len(bytes.TrimRight(t.Raw[first:end], "\r\n"))
+		}
+		if g.note != "" {
+			end = ending
+		}
+		t.add(first, end, g, "")
+	}
+}
+
+// cutChars leaves a character, an escape or a masked value of which any part stays.
+func (t *cutter) cutChars(g *gap, from, to int) {
+	for from < to && t.isWithin(from) {
+		from++
+	}
+	for from < to && t.isWithin(to) {
+		to--
+	}
+	if from < to {
+		start, _ := t.Origin(from)
+		_, end := t.Origin(to - 1)
+		t.add(start, end, g, "")
+	}
+}
+
+func (t *cutter) isWithin(at int) bool {
+	if at == 0 || at == len(t.Symbols) {
+		return false
+	}
+	_, before := t.Origin(at - 1)
+	start, _ := t.Origin(at)
+	return start < before || places.CharStart(t.Symbols, at) < at
+}
+
+// value returns the number and the value of the line at an offset of the decoded text.
+func (t *cutter) value(at int) (int, field.Value) {
+	values := t.Fields.Values
+	i := max(sort.Search(len(values), func(i int) bool { return values[i].Start > at })-1, 0)
+	entries := t.Fields.Entries
+	if j := sort.Search(len(entries), func(j int) bool { return entries[j].Start > at }) - 1; j >= 0 && entries[j].Start >= values[i].Start {
+		return i, entries[j]
+	}
+	return i, values[i]
+}
+
+// add keeps a cut within its value, and writes the gap's note so that the line stays valid.
+func (t *cutter) add(from, to int, g *gap, afterNote string) {
+	note := g.note
+	if note != "" {
+		note += afterNote
+	}
+	if t.in.Field == "" || t.Drop {
+		t.cuts, g.note = append(t.cuts, cut{from, to, note}), ""
+		return
+	}
+	number, _ := t.value(from)
+	if t.dropsHusks() { // a level may stand for what precedes the value
+		number = t.recordAt(from)
+		from = max(from, t.Fields.Values[number].Start)
+	}
+	all := t.Fields.Values[number]
+	for _, value := t.value(from); ; note = "" {
+		t.cutValue(value, max(from, value.Start), max(min(to, value.End), value.Start), note)
+		entries := t.Fields.Entries
+		next := sort.Search(len(entries), func(j int) bool { return entries[j].Start > value.Start })
+		if value.End >= all.End || next == len(entries) || entries[next].Start >= to {
+			break
+		}
+		value = entries[next]
+	}
+	g.note = ""
+}
+
+// recordAt returns the number of the record around an offset of the decoded text.
+func (t *cutter) recordAt(at int) int {
+	start, _ := t.RecordAround(t.Raw, at)
+	values := t.Fields.Values
+	return min(sort.Search(len(values), func(i int) bool { return values[i].Start >= start }), len(values)-1)
+}
+
+func (t *cutter) cutValue(value field.Value, from, to int, note string) {
+	switch value.Syntax {
+	case field.Quoted:
+		note = strings.ReplaceAll(strings.ReplaceAll(note, `\`, `\\`), `"`, `\"`)
+	case field.Bare:
+		if note = strings.NewReplacer(" ", "_", `"`, "_", "=", "_").Replace(note); from == value.Start && note == "" && to < value.End && t.Raw[to] == '"' {
+			note = "_" // or what is left would open a quotation
+		}
+	default: // a number or an object would not be one after a cut
+		if note = ""; !t.dropsHusks() && t.err == nil && from < to {
+			t.err = fmt.Errorf("%s: line %d: a copy lies in a value of %q that is no string, so it cannot be cut out; name the strings, as in %[3]s.*, or drop whole records",
+				t.in.Files[t.File].Name, t.Position(from).Lines+1, t.in.Field)
+		}
+		to = from
+	}
+	t.cuts = append(t.cuts, cut{min(from, to), to, note})
+}
+
+// dropValues turns the cuts of single lines into those of whole values' source lines.
+func (t *cutter) dropValues() {
+	count := len(t.Fields.Values)
+	lines, going, noted := make([]int, count), make([]int, count), make([]bool, count)
+	at := 0
+	for line := range bytes.Lines(t.Symbols) {
+		start, _ := t.Origin(at)
+		lines[t.recordAt(start)]++
+		at += len(line)
+	}
+	for _, c := range t.cuts {
+		i := t.recordAt(c.from)
+		going[i], noted[i] = going[i]+1, noted[i] || c.note != ""
+	}
+	goes := func(i int) bool {
+		if t.Drop {
+			return going[i] > 0 && float64(going[i])/float64(lines[i]) > t.DropAbove
+		}
+		return going[i] > 0 && going[i] >= lines[i] && !noted[i]
+	}
+	t.cuts = slices.DeleteFunc(t.cuts, func(c cut) bool { return t.Drop || goes(t.recordAt(c.from)) })
+	for i, value := range t.Fields.Values {
+		if t.Drop {
+			t.Removed -= int64(going[i])
+		}
+		if t.Drop && goes(i) {
+			t.Removed += int64(lines[i])
+		}
+		if goes(i) && !t.Framing.IsJSON() {
+			start, end := t.lineAround(value.Start)
+			t.cuts = append(t.cuts, cut{from: start, to: end})
+		}
+	}
+	if t.Framing.IsJSON() {
+		t.dropObjects(goes)
+	}
+	slices.SortStableFunc(t.cuts, func(a, b cut) int { return a.from - b.from })
+}
+
+// writePage copies the stored bytes between the cuts.
+func (t *cutter) writePage() error {
+	stored, passed := t.Stored, 0
+	take := func(to int) []byte {
+		size := t.Coding.StoredSize(stored, to-passed)
+		part := stored[:size]
+		stored, passed = stored[size:], to
+		return part
+	}
+	for _, c := range t.cuts {
+		if err := t.write(t.File, take(max(c.from, passed))); err != nil {
+			return err
+		}
+		if c.note != "" {
+			if err := t.write(t.File, t.Coding.Encode(c.note)); err != nil {
+				return err
+			}
+		}
+		take(max(c.to, passed))
+	}
+	return t.write(t.File, stored)
+}

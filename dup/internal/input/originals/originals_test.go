@@ -1,0 +1,36 @@
+package originals
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestRecordsComeOutAsTheyWentInFromMemoryOrDisk(t *testing.T) {
+	for _, limit := range []int{0, 5, 100} {
+		q, out := NewQueue(limit, t.TempDir()), new(bytes.Buffer)
+		defer q.Close()
+		for _, text := range []string{"# title\n>a\r\nAC\r\n>b\nG\n>c\nT", ">d\nA"} {
+			file := &File{Mark: "\ufeff"}
+			for part := range slices.Chunk([]byte(text), 4) {
+				offset, err := q.Add(file, part, len(part))
+				require.NoError(t, err)
+				if at := bytes.IndexByte(part, '>'); at >= 0 {
+					q.Start(offset+int64(at), 0)
+				}
+			}
+			q.EndFile()
+		}
+		sink := NewSink(out)
+		for _, to := range []*Sink{sink, nil, sink, sink} {
+			_, err := q.Take(to)
+			require.NoError(t, err)
+		}
+		_, err := q.Take(sink)
+		require.ErrorIs(t, err, ErrNoRecord)
+		require.NoError(t, sink.Flush())
+		require.Equal(t, "\ufeff>a\r\nAC\r\n>c\nT\n>d\nA", out.String())
+	}
+}

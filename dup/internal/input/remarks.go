@@ -1,0 +1,167 @@
+package input
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/reprise/reprise/dup/internal/fault"
+	"github.com/reprise/reprise/dup/internal/input/field"
+	"github.com/reprise/reprise/dup/internal/input/places"
+	"github.com/reprise/reprise/dup/internal/input/sequence"
+	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/internal/wording"
+)
+
+// Remarks are what reading found that may bear on an answer, depending on the query.
+// Each string names the first such file.
+type Remarks struct {
+	// Decomposed has accents that normalizing would compose, and Gapped has the gaps of an alignment.
+	Decomposed, Gapped string
+
+	textBytes, unspacedBytes                int64
+	warnedInvalid, warnedUTF8, warnedChange bool
+	fields                                  tokenize.FieldTally
+	firstMissing, firstInvalid              string
+}
+
+// Unspaced reports whether much of the text is in scripts that put no spaces between words.
+func (r *Remarks) Unspaced() bool { return r.unspacedBytes*5 > r.textBytes }
+
+// review takes note of a block of text that starts at a position, and refuses one that would be misread.
+func (in *Input) review(b *block, at places.Position) error {
+	r, s := &in.Remarks, b.stream
+	if b.change.To != "" && !s.binary {
+		before := s.Coding.Decode(new([]byte), b.asStored()[:b.change.Offset])
+		change := fmt.Sprintf("line %d: at byte %d the file changes from %s to %s", at.Lines+int64(bytes.Count(before, []byte("\n")))+1,
+			at.Bytes+int64(b.change.Offset), cmp.Or(s.Coding.String(), "UTF-8"), b.change.To)
+		if in.Config.Format != sequence.Text {
+			return fault.EncodingChange.Errorf("%s", change)
+		}
+		in.warnOnce(&r.warnedChange, fault.Other.Notef("%s: %s, and what follows is misread", s.Name, change))
+	}
+	if b.err != nil {
+		return fmt.Errorf("line %d: %w", at.Lines+b.extent.Lines+1, b.err)
+	}
+	if err := b.checkFraming(at); err != nil {
+		return err
+	}
+	if b.first && s.Hole > 0 {
+		in.Warn(fault.Other.Notef("%s: skipping the %d zero bytes that it starts with, as a log does that was truncated under its writer", s.Name, s.Hole))
+	}
+	if b.Invalid && !r.warnedInvalid {
+		in.warnOnce(&r.warnedInvalid, fault.StrayBytes.Notef("%s: not valid UTF-8 at byte %d, so each stray byte is read as a character of its own",
+			s.Name, at.Bytes+int64(validPrefix(b.raw))))
+	}
+	if s.Coding.IsLegacy() && !b.Plain && !r.warnedUTF8 && hasUTF8Line(b.stored) {
+		in.warnOnce(&r.warnedUTF8, fault.WrongEncoding.Notef("%s: some lines look like UTF-8, but are read as %s", s.Name, s.Coding))
+	}
+	if b.Decomposed && !in.Normalize {
+		r.Decomposed = cmp.Or(r.Decomposed, s.Name)
+	}
+	r.textBytes, r.unspacedBytes = r.textBytes+int64(len(b.raw)), r.unspacedBytes+int64(b.Unspaced)
+	r.addFields(&b.Fields, s.Name, func(record int) int64 {
+		if b.Framing.IsJSON() {
+			record = bytes.Count(b.raw[:b.Records[record].Start], []byte("\n"))
+		}
+		return at.Lines + int64(record) + 1
+	})
+	return nil
+}
+
+func (b *block) checkFraming(at places.Position) error {
+	if b.Fault != nil {
+		return fmt.Errorf("line %d: %w", at.Lines+int64(bytes.Count(b.raw[:b.Fault.Offset], []byte("\n")))+1, b.Fault)
+	}
+	if b.Framing != field.Array {
+		return nil
+	}
+	if text := bytes.TrimSpace(b.raw); len(text) > 0 {
+		b.stream.lastByte = text[len(text)-1]
+	}
+	if b.last && b.stream.lastByte != ']' {
+		return fmt.Errorf("line %d: the JSON is cut short: its array is not closed", at.Lines+b.extent.Lines+1)
+	}
+	return nil
+}
+
+func (in *Input) warnOnce(warned *bool, note fault.Note) {
+	if !*warned {
+		*warned = true
+		in.Warn(note)
+	}
+}
+
+func validPrefix(text []byte) int {
+	for at, char := range string(text) {
+		if char == utf8.RuneError && !bytes.HasPrefix(text[at:], []byte("\ufffd")) {
+			return at
+		}
+	}
+	return 0
+}
+
+// hasUTF8Line judges whole blocks by their lines, since a few bytes of a code page are UTF-8 by chance.
+func hasUTF8Line(stored []byte) bool {
+	for line := range bytes.Lines(stored) {
+		if !utf8.Valid(line) {
+			continue
+		}
+		for _, char := range string(line) {
+			if char >= 0xc0 && char < 0x100 || char >= 0x800 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (r *Remarks) addFields(tally *tokenize.FieldTally, file string, lineOf func(record int) int64) {
+	add := func(sum *tokenize.Lapse, first *string, lapse tokenize.Lapse) {
+		if sum.Lines == 0 && lapse.Lines > 0 {
+			*first = fmt.Sprintf("%s:%d", file, lineOf(lapse.First))
+		}
+		sum.Lines += lapse.Lines
+	}
+	add(&r.fields.Missing, &r.firstMissing, tally.Missing)
+	add(&r.fields.Invalid, &r.firstInvalid, tally.Invalid)
+	r.fields.Found += tally.Found
+	r.fields.AddNames(tally.Names...)
+}
+
+// concludeFields says, once all is read, which lines gave no value.
+func (in *Input) concludeFields() error {
+	r := &in.Remarks
+	count := func(lapse tokenize.Lapse, what, first string) string {
+		if lapse.Lines == 0 {
+			return ""
+		}
+		return fmt.Sprintf("%s %s (first at %s)", wording.Count(lapse.Lines, "line", "lines"), what, first)
+	}
+	missing := count(r.fields.Missing, "without the field "+strconv.Quote(in.Field), r.firstMissing)
+	invalid := count(r.fields.Invalid, fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), r.firstInvalid)
+	switch {
+	case in.Field == "" && r.fields.Found > 0:
+		in.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with what tells how they went", strings.Join(r.fields.Names, " or ")))
+		if invalid != "" {
+			in.Warn(fault.Other.Notef("taking %s as plain text", invalid))
+		}
+	case in.Field == "":
+	case r.fields.Found == 0 && missing != "" && len(r.fields.Names) == 0:
+		return fmt.Errorf("%s: no line has the field %q: they are neither JSON objects nor logfmt", in.model, in.Field)
+	case r.fields.Found == 0 && missing != "":
+		return fmt.Errorf("%s: no line has the field %q; the fields seen are %s", in.model, in.Field, strings.Join(r.fields.Names, ", "))
+	case missing != "" || invalid != "":
+		lapses := slices.DeleteFunc([]string{missing, invalid}, func(part string) bool { return part == "" })
+		verb := "skipping"
+		if in.Copying {
+			verb = "keeping, unjudged,"
+		}
+		in.Warn(fault.Other.Notef("%s %s", verb, strings.Join(lapses, " and ")))
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+package input
+
+import (
+	"bytes"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/input/charset"
+	"github.com/reprise/reprise/dup/internal/input/places"
+	"github.com/reprise/reprise/hashing"
+)
+
+// prepareText does the work on a block that needs no other block.
+func (in *Input) prepareText(b *block) {
+	b.symbols, b.change = in.tokenizer.Run(&b.Workspace, b.raw), charset.Change{}
+	if in.Unit != dup.Bytes && (b.Controls || b.Invalid || b.stream.Coding != nil || in.Field != "" || b.Fields.Found > 0) {
+		b.change = b.stream.Coding.FindChange(b.asStored(), b.last)
+	}
+	if in.Keep < places.KeepRecent {
+		b.extent = places.Position{Lines: int64(bytes.Count(b.raw, []byte("\n")))} // for errors
+	} else {
+		b.extent = places.Measure(b.raw, b.Plain && in.Field == "" && !in.PickMessage)
+	}
+	b.extent.Bytes = int64(len(b.asStored()))
+	if in.rereads(b.stream) {
+		b.checksum = hashing.Prefilter(b.asStored())
+	}
+}
+
+// rereads reports whether the blocks of a file can be had again without keeping them.
+func (in *Input) rereads(s *stream) bool {
+	return in.Keep == places.KeepAll && s.Reopenable() && len(s.unpacked.Layers) == 0
+}
+
+// textRecords emits each file, or each line, as a record.
+type textRecords struct {
+	in       *Input
+	emit     func(dup.Piece) error
+	position places.Position
+	inRecord bool
+	offset   int64 // in the record
+}
+
+// keep checks a block and keeps what its places need.
+func (t *textRecords) keep(b *block) error {
+	if b.first {
+		t.position, t.inRecord, t.offset = places.Position{Bytes: b.stream.Skipped()}, false, 0
+	}
+	if err := t.in.review(b, t.position); err != nil {
+		return err
+	}
+	kept := places.Block{
+		Stored: b.asStored(), Coding: b.stream.Coding, File: b.file, Framing: b.Framing, Position: t.position, InRecord: t.inRecord, Offset: t.offset,
+		Rereadable: t.in.rereads(b.stream), Checksum: b.checksum,
+	}
+	if err := t.in.AddText(kept); err != nil {
+		return err
+	}
+	t.position = t.position.Plus(b.extent)
+	return nil
+}
+
+func (t *textRecords) consume(b *block) error {
+	if err := t.keep(b); err != nil {
+		return err
+	}
+	if !t.in.RecordPerLine() {
+		return t.add(b.symbols, b.file)
+	}
+	if t.in.queue != nil {
+		if err := t.in.queue.addLines(b); err != nil {
+			return err
+		}
+	}
+	for start, end := range b.Lines(b.symbols) {
+		if err := t.add(b.symbols[start:end], b.file); err != nil {
+			return err
+		}
+		if end < len(b.symbols) {
+			t.inRecord, t.offset = false, 0
+		}
+	}
+	if b.last && t.in.queue != nil && t.in.queue.unmatched > 0 && !b.Framing.IsJSON() { // a last line without an ending or a symbol
+		return t.add(nil, b.file)
+	}
+	return nil
+}
+
+func (t *textRecords) add(symbols []byte, file int) error {
+	piece := dup.Piece{Data: symbols, NewRecord: !t.inRecord, File: file}
+	if piece.NewRecord {
+		t.in.AddRecord()
+		if t.in.queue != nil {
+			t.in.queue.unmatched--
+		}
+	}
+	t.inRecord, t.offset = true, t.offset+int64(len(symbols))
+	return t.emit(piece)
+}

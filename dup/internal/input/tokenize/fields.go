@@ -1,0 +1,210 @@
+package tokenize
+
+import (
+	"bytes"
+	"iter"
+	"slices"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/input/field"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// A FieldTally says how the lines of some text gave their values.
+type FieldTally struct {
+	Found            int
+	Missing, Invalid Lapse
+	// Names are the fields that were picked, or, until one is found, those that were seen instead.
+	Names []string
+	// Values, if the Workspace is traced, are those of the records in order, with offsets in the raw
+	// text. A record without one has an empty one, and a record with several has them as one.
+	Values []field.Value
+	// Entries are the single values of those records that have several.
+	Entries []field.Value
+}
+
+// A Lapse counts lines, and knows the first by its number from zero.
+type Lapse struct{ Lines, First int }
+
+func (l *Lapse) add(line int) {
+	if l.Lines == 0 {
+		l.First = line
+	}
+	l.Lines++
+}
+
+// MaxNames bounds FieldTally.Names.
+const MaxNames = 30
+
+// AddNames notes those that are new.
+func (t *FieldTally) AddNames(names ...string) {
+	for _, name := range names {
+		if len(t.Names) < MaxNames && !slices.Contains(t.Names, name) {
+			t.Names = append(t.Names, name)
+		}
+	}
+}
+
+// stagesBeforeField is how many come before keepField.
+const stagesBeforeField = 3
+
+func fieldStages(options Options) []stage {
+	events := markEvents
+	if !options.Multiline {
+		events = func(*rewriter, *Workspace) {}
+	}
+	switch {
+	case options.Field != "":
+		return []stage{
+			frame, events,
+			func(r *rewriter, w *Workspace) { unwrapDocker(r, w, options.Field) },
+			func(r *rewriter, w *Workspace) { keepField(r, w, options) },
+		}
+	case options.PickMessage: // twice, since a container's runtime wraps what the program wrote
+		return []stage{
+			frame, events,
+			func(r *rewriter, w *Workspace) {
+				w.Fields = FieldTally{Names: w.Fields.Names[:0]}
+				w.innerBreaks = keepMessages(r, &w.Fields, nil)
+			},
+			func(r *rewriter, w *Workspace) {
+				if w.Fields.Found > 0 {
+					w.innerBreaks = keepMessages(r, &FieldTally{}, w.innerBreaks)
+				}
+			},
+		}
+	default:
+		return nil
+	}
+}
+
+// contents yields the bounds of each line, less its ending and any byte-order mark.
+func contents(text []byte) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		start := 0
+		for line := range bytes.Lines(text) {
+			from, to := 0, len(line)
+			for to > 0 && (line[to-1] == '\n' || line[to-1] == '\r') {
+				to--
+			}
+			if line[0] == utf8Mark[0] && bytes.HasPrefix(line, []byte(utf8Mark)) {
+				from = len(utf8Mark)
+			}
+			if !yield(start+from, start+to) {
+				return
+			}
+			start += len(line)
+		}
+	}
+}
+
+// keepField leaves one line feed for each line, so that lines keep their numbers.
+func keepField(r *rewriter, w *Workspace, options Options) {
+	const linesToName = 20
+	w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0], Values: w.Fields.Values[:0], Entries: w.Fields.Entries[:0]}, w.innerBreaks[:0]
+	tally, number, lineStart := &w.Fields, 0, 0
+	if w.Traced { // growing step by step would touch five times the memory
+		r.edits = memory.Grow(r.edits, bytes.Count(r.text, []byte(`\`))+2*bytes.Count(r.text, []byte("\n"))+2)
+	}
+	for start, end := range contents(r.text) {
+		line := r.text[start:end]
+		var valid bool
+		w.values, valid = field.Find(w.values[:0], line, options.Field)
+		switch {
+		case len(w.values) > 0:
+			tally.Found++
+		case !valid:
+			tally.Invalid.add(number)
+		case len(bytes.TrimSpace(line)) > 0:
+			tally.Missing.add(number)
+			if tally.Found == 0 && tally.Missing.Lines <= linesToName {
+				tally.AddNames(field.Names(line)...)
+			}
+		}
+		before, after := "", "\n"
+		if len(w.values) == 0 {
+			w.values = append(w.values, field.Value{})
+		} else if options.Verdicts && options.Unit == dup.Lines {
+			if message := field.FindMessage(line); message.Alarming {
+				before, after = leadOf(message.Level), message.Verdicts+"\n"
+			}
+		}
+		passed := lineStart
+		for i := range w.values {
+			value, breaks := &w.values[i], 0
+			value.Start, value.End = start+value.Start, start+value.End
+			if i > 0 && options.Unit == dup.Words {
+				before = " "
+			} else if i > 0 {
+				before, breaks = "\n", 1
+			}
+			r.replace(passed, value.Start, before)
+			for range breaks + unescape(r, *value, options.Unit) {
+				w.innerBreaks = append(w.innerBreaks, number+len(w.innerBreaks))
+			}
+			passed = value.End
+		}
+		for end < len(r.text) && r.text[end] != '\n' {
+			end++
+		}
+		lineStart = min(end+1, len(r.text))
+		r.replace(passed, lineStart, after)
+		if w.Traced {
+			w.noteValues()
+		}
+		number++
+	}
+}
+
+// noteValues adds those of a record to the tally.
+func (w *Workspace) noteValues() {
+	for i := range w.values {
+		v := &w.values[i]
+		start, end := traceBack(w.rewriters[:stagesBeforeField], v.Start, max(v.End, v.Start+1))
+		if v.End == v.Start {
+			end = start
+		}
+		v.Start, v.End = start, end
+	}
+	all := w.values[0]
+	if len(w.values) > 1 {
+		all.End, w.Fields.Entries = w.values[len(w.values)-1].End, append(w.Fields.Entries, w.values...)
+	}
+	w.Fields.Values = append(w.Fields.Values, all)
+}
+
+func leadOf(level string) string {
+	if level == "" {
+		return ""
+	}
+	return level + " "
+}
+
+// keepMessages takes and returns the numbers of the line feeds that stand within a message.
+func keepMessages(r *rewriter, tally *FieldTally, earlier []int) (inner []int) {
+	if bytes.IndexByte(r.text, '{') < 0 && bytes.IndexByte(r.text, '=') < 0 {
+		return earlier
+	}
+	number, added := 0, 0
+	for start, end := range contents(r.text) {
+		message := field.FindMessage(r.text[start:end])
+		if message.Syntax == field.Invalid {
+			tally.Invalid.add(number)
+		}
+		if message.Found() {
+			tally.Found++
+			tally.AddNames(message.Key)
+			message.Start, message.End = start+message.Start, start+message.End
+			r.replace(start+message.From, message.Start, leadOf(message.Level))
+			for range unescape(r, message.Value, dup.Lines) {
+				inner, added = append(inner, number+added), added+1
+			}
+			r.replace(message.End, end, message.Verdicts)
+		}
+		if len(earlier) > 0 && earlier[0] == number {
+			inner, earlier = append(inner, number+added), earlier[1:]
+		}
+		number++
+	}
+	return inner
+}

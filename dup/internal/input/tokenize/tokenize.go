@@ -1,0 +1,227 @@
+// Package tokenize rewrites text into the form in which dup compares it, and traces symbols back.
+package tokenize
+
+import (
+	"bytes"
+	"cmp"
+	"iter"
+	"regexp"
+	"slices"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/input/field"
+	"github.com/reprise/reprise/dup/internal/mask"
+)
+
+// Options say how text becomes symbols.
+type Options struct {
+	Unit       dup.Unit
+	IgnoreCase bool
+	Normalize  bool
+	PerLine    bool
+	Masks      []string
+	Regexps    []*regexp.Regexp
+	// MaskVersion is zero for the latest. Verdicts keeps from the masks what tells how things went.
+	MaskVersion int
+	Verdicts    bool
+	// Field keeps only that field of each line.
+	Field string
+	// PickMessage keeps only the level and message of those lines that are structured.
+	PickMessage bool
+	// Multiline folds the continuation of a line into it.
+	Multiline bool
+	// Reshape, if set, has the last word on lines.
+	Reshape func(text []byte, replace mask.Replacer)
+}
+
+// Masked reports whether anything is replaced by a placeholder.
+func (t Options) Masked() bool { return len(t.Masks)+len(t.Regexps) > 0 }
+
+// RecordPerLine reports whether each line of a file gives a record of its own.
+func (t Options) RecordPerLine() bool { return t.PerLine || t.Field != "" && t.Unit != dup.Lines }
+
+// A Tokenizer works in stages, each of which replaces parts of the text.
+type Tokenizer struct {
+	Options
+	stages    []stage
+	firstMask int // the stage
+}
+
+type stage func(r *rewriter, w *Workspace)
+
+// New returns the Tokenizer for some options.
+func New(options Options) *Tokenizer {
+	t := &Tokenizer{Options: options}
+	always := func(rewrite func(r *rewriter)) {
+		t.stages = append(t.stages, func(r *rewriter, _ *Workspace) { rewrite(r) })
+	}
+	unlessPlain := func(rewrite func(r *rewriter)) {
+		t.stages = append(t.stages, func(r *rewriter, w *Workspace) {
+			if !w.Plain {
+				rewrite(r)
+			}
+		})
+	}
+	t.stages = fieldStages(options)
+	if t.Multiline {
+		t.stages = append(t.stages, foldEvents)
+	}
+	if t.Unit != dup.Bytes {
+		t.stages = append(t.stages, inspect)
+		unlessPlain(dropCRs)
+		unlessPlain(dropMarks)
+	}
+	isLog := t.Unit == dup.Lines && len(t.Masks) > 0
+	if isLog || t.Unit == dup.Words {
+		t.stages = append(t.stages, func(r *rewriter, w *Workspace) {
+			if w.Controls {
+				dropTerminalCodes(r)
+			}
+		})
+	}
+	if t.Normalize {
+		unlessPlain(compose)
+	}
+	t.firstMask = len(t.stages)
+	for _, expression := range t.Regexps {
+		always(func(r *rewriter) { mask.ScanRegexp(expression, r.text, r.replace) })
+	}
+	if isLog {
+		unlessPlain(unifySpaces)
+	}
+	if len(t.Masks) > 0 {
+		scanner := mask.NewScanner(t.Masks, cmp.Or(t.MaskVersion, mask.Version), t.Verdicts)
+		always(func(r *rewriter) { scanner.Scan(r.text, r.replace) })
+	}
+	if t.IgnoreCase {
+		always(func(r *rewriter) { foldCase(r, t.Unit != dup.Bytes) })
+	}
+	switch t.Unit {
+	case dup.Words:
+		always(func(r *rewriter) { keepWords(r, options) })
+	case dup.Lines:
+		always(func(r *rewriter) { tidyLines(r, t.PerLine, isLog) })
+	default:
+	}
+	if t.Reshape != nil {
+		always(func(r *rewriter) { t.Reshape(r.text, r.replace) })
+	}
+	return t
+}
+
+// A Workspace is the memory of one tokenizing, and what that found.
+type Workspace struct {
+	// Traced makes it keep the edits, for Origin.
+	Traced bool
+	// Framing is the caller's to set. Records are where those are that their JSON frames, Batched is
+	// set if any is an entry of a batch, and Fault is why there may be more.
+	Framing field.Framing
+	Records []field.Span
+	Batched bool
+	Fault   *field.JSONError
+	Findings
+	Fields    FieldTally
+	starters  []bool
+	values    []field.Value
+	rewriters []rewriter
+	firstMask int
+	marks     []uint64
+	// innerBreaks are the numbers of those line feeds of the symbols that stand within a field.
+	innerBreaks []int
+}
+
+// Run returns the symbols of text, which last until the workspace is used again.
+func (t *Tokenizer) Run(w *Workspace, text []byte) []byte {
+	if len(w.rewriters) != len(t.stages) {
+		w.rewriters = make([]rewriter, len(t.stages))
+	}
+	w.firstMask = t.firstMask
+	for i, stage := range t.stages {
+		r := &w.rewriters[i]
+		*r = rewriter{text: text, out: r.out[:0], edits: r.edits[:0], traced: w.Traced}
+		stage(r, w)
+		if r.changed {
+			r.out = append(r.out, text[r.copied:]...)
+			text = r.out
+		}
+	}
+	return text
+}
+
+// Lines yields the bounds of what each line of the text became, for a Tokenizer with a
+// record for each. A line is ended if its end is not that of the symbols.
+func (w *Workspace) Lines(symbols []byte) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		inner := w.innerBreaks
+		for start, at, number := 0, 0, 0; start < len(symbols); number++ {
+			// Within a document, counting line feeds is much faster than finding each.
+			const leap, worthwhile = 512, 16
+			for len(inner) > worthwhile && inner[worthwhile] == number+worthwhile && at+leap <= len(symbols) {
+				n := bytes.Count(symbols[at:at+leap], []byte("\n"))
+				if n > 0 && (n > len(inner) || inner[n-1] != number+n-1) {
+					break
+				}
+				at, number, inner = at+leap, number+n, inner[n:]
+			}
+			end := at + bytes.IndexByte(symbols[at:], '\n')
+			if end < at {
+				end = len(symbols)
+			}
+			at = end + 1
+			if len(inner) > 0 && inner[0] == number {
+				inner = inner[1:]
+				continue
+			}
+			if !yield(start, end) {
+				return
+			}
+			start = at
+		}
+	}
+}
+
+// Origin returns the bytes of the text that a byte of its traced symbols stands for.
+// Origin returns the bytes of the text that a byte of its traced symbols stands for.
+func (w *Workspace) Origin(offset int) (start, end int) { return w.traceBack(offset, offset+1, 0) }
+
+// Unmasked returns what a part of the traced symbols was just before masking.
+func (w *Workspace) Unmasked(start, end int) []byte {
+	start, end = w.traceBack(start, end, w.firstMask)
+	return w.rewriters[w.firstMask].text[start:end]
+}
+
+func (w *Workspace) traceBack(start, end, stage int) (int, int) {
+	return traceBack(w.rewriters[stage:], start, end)
+}
+
+func traceBack(rewriters []rewriter, start, end int) (int, int) {
+	for i := len(rewriters) - 1; i >= 0; i-- {
+		if r := &rewriters[i]; r.changed {
+			start, _ = r.origin(start)
+			_, end = r.origin(end - 1)
+			end = max(start, end) // an added separator may stand where an earlier stage dropped something
+		}
+	}
+	return start, end
+}
+
+func (t *Tokenizer) cutLines(raw []byte) int {
+	if bytes.IndexByte(raw, '\n') >= 0 { // which is much the faster on an endless line
+		return bytes.LastIndexByte(raw, '\n') + 1
+	}
+	if t.Unit == dup.Lines || t.Masked() || t.Field != "" || t.Unit == dup.Words && bytes.ContainsAny(raw, "\x1b\b") {
+		return 0
+	}
+	for end := len(raw) - utf8.UTFMax; end > 0; end-- {
+		before, _ := utf8.DecodeLastRune(raw[:end])
+		startsChar := utf8.RuneStart(raw[end]) || end >= 3 && !slices.ContainsFunc(raw[end-3:end], utf8.RuneStart)
+		joined := before == '\r' || !norm.NFC.Properties(raw[end:]).BoundaryBefore() || bytes.HasPrefix(raw[end:], []byte(utf8Mark))
+		if startsChar && !joined && (t.Unit != dup.Words || !isWordChar(before) && before >= ' ') {
+			return end
+		}
+	}
+	return 0
+}

@@ -1,0 +1,126 @@
+package read
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/fault"
+	"github.com/reprise/reprise/dup/internal/input"
+	"github.com/reprise/reprise/dup/internal/input/originals"
+	"github.com/reprise/reprise/dup/internal/input/places"
+	"github.com/reprise/reprise/dup/internal/input/sequence"
+	"github.com/reprise/reprise/internal/wording"
+)
+
+// CopyOptions say where a [Copier] writes, and which records are mates.
+type CopyOptions struct {
+	// Kept and Rest take the first and second mates. A missing second is the same as its first,
+	// and a missing first drops its records.
+	Kept, Rest [2]io.Writer
+	// Interleaved takes the records of one input two at a time. Two inputs are always mates.
+	Interleaved bool
+	// NoNameCheck accepts mates whose names have nothing in common.
+	NoNameCheck bool
+}
+
+// A Copier writes records byte for byte as they came, once a query has judged them. Next may be
+// called from one goroutine while another ranges over the Sources.
+type Copier struct {
+	options CopyOptions
+	inputs  []*input.Input
+	queues  []*originals.Queue
+	sinks   [2][2]*originals.Sink
+	mates   int
+	done    int64 // records or pairs
+}
+
+// NewCopier prepares one or two inputs that are not read yet. Each line of text becomes a record.
+func NewCopier(options CopyOptions, inputs ...*Input) (*Copier, error) {
+	c := &Copier{options: options, mates: len(inputs)}
+	if options.Interleaved {
+		c.mates *= 2
+	}
+	if c.mates != 1 && c.mates != 2 {
+		return nil, errors.New("read: a Copier takes one input, or two that are not interleaved")
+	}
+	for _, in := range inputs {
+		queue, err := in.inner().QueueOriginals(c.mates > 1 && !options.NoNameCheck, c.mates == 1)
+		if err != nil {
+			return nil, err
+		}
+		c.inputs, c.queues = append(c.inputs, in.inner()), append(c.queues, queue)
+	}
+	for i, writers := range [2][2]io.Writer{options.Kept, options.Rest} {
+		for mate, out := range writers {
+			if c.sinks[i][mate] = c.sinks[i][0]; out != nil {
+				c.sinks[i][mate] = originals.NewSink(out)
+			}
+		}
+	}
+	return c, nil
+}
+
+// Next writes the next record or pair to Kept or to Rest. Its Source must have passed its end.
+func (c *Copier) Next(keep bool) error {
+	sinks := c.sinks[1]
+	if keep {
+		sinks = c.sinks[0]
+	}
+	var names [2]uint64
+	for mate := range c.mates {
+		var err error
+		if names[mate], err = c.queues[mate%len(c.queues)].Take(sinks[mate]); errors.Is(err, originals.ErrNoRecord) {
+			return c.outOfStep(mate)
+		} else if err != nil {
+			return err
+		}
+	}
+	if c.done++; c.mates == 1 {
+		return nil
+	}
+	if !sequence.AreMates(names[0], names[1]) {
+		return c.wrongNames()
+	}
+	const step = 1024
+	for i := 0; c.done%step == 0 && i < len(c.inputs) && c.inputs[i].Keep == places.KeepNames; i++ {
+		c.inputs[i].Forget(c.record(), 0)
+	}
+	return nil
+}
+
+// record returns the first of the latest pair in its input.
+func (c *Copier) record() int64 { return (c.done - 1) * int64(c.mates/len(c.inputs)) }
+
+func (c *Copier) outOfStep(mate int) error {
+	files := c.inputs[mate%len(c.inputs)].Files
+	switch {
+	case c.mates == 1 || len(files) == 0:
+		return errors.New("read: no record is left to copy")
+	case c.options.Interleaved:
+		return fmt.Errorf("mates are out of step: the last record of %s has none", files[len(files)-1].Name)
+	default:
+		return fmt.Errorf("mates are out of step: %s ends after %s, and the other file goes on", files[len(files)-1].Name, wording.Count(c.done, "record", "records"))
+	}
+}
+
+func (c *Copier) wrongNames() error {
+	first, firstErr := c.inputs[0].RecordPlace(c.record())
+	second, secondErr := c.inputs[len(c.inputs)-1].RecordPlace(c.record() + int64(2-len(c.inputs)))
+	if firstErr != nil || secondErr != nil { // their names were not kept
+		return fault.MateNames.Errorf("mates are out of step: the names of pair %d differ", c.done)
+	}
+	return fault.MateNames.Errorf("mates are out of step: record %d of %s is %q, but record %d of %s is %q",
+		first.RecordNumber, first.File, first.Record, second.RecordNumber, second.File, second.Record)
+}
+
+// Flush writes what is buffered. It does not close the writers.
+func (c *Copier) Flush() error {
+	for _, sink := range slices.Concat(c.sinks[0][:], c.sinks[1][:]) {
+		if err := sink.Flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package read
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/input"
+	"github.com/reprise/reprise/dup/internal/input/charset"
+	"github.com/reprise/reprise/dup/internal/input/places"
+	"github.com/reprise/reprise/dup/internal/input/sequence"
+	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/dup/internal/mask"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// A Format is what a file holds.
+type Format uint8
+
+// The formats. Auto finds out from the content.
+const (
+	Auto Format = iota
+	Text
+	FASTA
+	FASTQ
+)
+
+var formats = [...]sequence.Format{sequence.Auto, sequence.Text, sequence.FASTA, sequence.FASTQ}
+
+// Keep says which places can be asked for. Keeping less saves time and disk.
+type Keep uint8
+
+// The choices.
+const (
+	AllPlaces Keep = iota
+	// RecentPlaces are those since the last [Input.Forget].
+	RecentPlaces
+	// RecordNames answers only [Input.Record].
+	RecordNames
+	NoPlaces
+)
+
+// Options say how files are read. The zero value detects all, and reads text as characters.
+type Options struct {
+	Preparation
+	Format Format
+	// Encoding names a code page. Without it, Unicode's encodings are recognized.
+	Encoding string
+	// Field keeps one value of each JSON or logfmt record: a.b is nested, a.0 an array's first entry, a.* all.
+	Field string
+	// Records makes each line of text a record, as PerLine does, but leaves FASTA and FASTQ as they are.
+	Records bool
+	// Verdicts keeps from the masks what tells how things went, such as the class of an HTTP status.
+	Verdicts bool
+	// SequencesOnly refuses text. IgnoreGaps does too, and reads past the gaps of an alignment.
+	SequencesOnly, IgnoreGaps bool
+	Keep                      Keep
+
+	// Threads limits the workers. The default is GOMAXPROCS.
+	Threads int
+	// Memory limits buffers and what is kept, in bytes; beyond it that goes to TempDir. The default
+	// is an eighth of that of [dup.Options].
+	Memory  int64
+	TempDir string
+
+	// These are optional, and may be called from several goroutines at once. Progress and Trace are as in [dup.Options].
+	Note     func(Note)
+	Progress func(phase string, done, total int64)
+	Trace    func(message string)
+}
+
+// minMemory leaves one worker its buffers.
+const minMemory = 256 << 10
+
+func (o Options) check() error {
+	isText := o.Unit != Detected && !o.Unit.isSequence() || o.Masked() || o.Normalize || o.Field != ""
+	switch {
+	case o.Unit > Protein || o.Format > FASTQ || o.Keep > NoPlaces || o.Masks > AllMasks || o.Threads < 0 || o.Memory < 0 || slices.Contains(o.Patterns, nil):
+		return errors.New("read: an option is out of range")
+	case o.Memory > 0 && o.Memory < minMemory:
+		return &memory.LimitError{Need: minMemory, Limit: o.Memory}
+	case isText && (o.Unit.isSequence() || o.BothStrands || o.SequencesOnly || o.IgnoreGaps):
+		return errors.New("read: some options are for text, and others for sequences")
+	case o.BothStrands && o.Unit == Protein:
+		return errors.New("read: only DNA has two strands")
+	case o.Unit == Bytes && (o.Encoding != "" || o.Normalize):
+		return errors.New("read: bytes are neither decoded nor normalized")
+	case o.MaskVersion != 0 && (o.MaskVersion < mask.OldestVersion || o.MaskVersion > mask.Version):
+		return fmt.Errorf("read: this release has the masks of versions %d to %d, and not those of version %d", mask.OldestVersion, mask.Version, o.MaskVersion)
+	default:
+		return nil
+	}
+}
+
+func (o Options) config() (config input.Config, err error) {
+	if err := o.check(); err != nil {
+		return config, err
+	}
+	config = input.Config{
+		Format: formats[o.Format], BothStrands: o.BothStrands, IgnoreGaps: o.IgnoreGaps, OnlySequences: o.SequencesOnly || o.IgnoreGaps,
+		Options: tokenize.Options{
+			Unit: dup.Chars, IgnoreCase: o.IgnoreCase, Normalize: o.Normalize, PerLine: o.PerLine, Field: o.Field,
+			Masks: o.Masks.names(), MaskVersion: o.MaskVersion, Regexps: o.Patterns, Verdicts: o.Verdicts,
+		},
+		Keep:    places.KeepAll - places.Keep(o.Keep),
+		Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Memory: o.Memory, TempDir: o.TempDir,
+		Warn: o.Note, Trace: o.Trace, Progress: o.Progress,
+	}
+	switch o.Unit {
+	case DNA:
+		config.Alphabet = sequence.DNA
+	case Protein:
+		config.Alphabet = sequence.Protein
+	default:
+		config.Unit = o.Unit.Symbol()
+	}
+	config.OnlyText = o.Unit != Detected && !o.Unit.isSequence() || o.Masked() || o.Normalize || o.Field != "" || o.PerLine
+	if config.Memory == 0 {
+		config.Memory = max(memory.DefaultLimit()/8, minMemory)
+	}
+	if o.Note == nil {
+		config.Warn = func(Note) {}
+	}
+	if o.Trace == nil {
+		config.Trace = func(string) {}
+	}
+	if o.Progress == nil {
+		config.Progress = func(string, int64, int64) {}
+	}
+	if o.Encoding != "" {
+		config.Encoding, err = charset.Lookup(o.Encoding)
+	}
+	return config, err
+}

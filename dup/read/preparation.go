@@ -1,0 +1,233 @@
+package read
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/mask"
+	"github.com/reprise/reprise/dup/internal/stream"
+)
+
+// A Unit is what a symbol is.
+type Unit uint8
+
+// The units. Detected is DNA or protein for FASTA and FASTQ, and else Chars. A unit of text refuses
+// those formats, and DNA or Protein reads other text as a bare sequence.
+const (
+	Detected Unit = iota
+	Bytes
+	Chars
+	Words
+	Lines
+	DNA
+	Protein
+)
+
+// Symbol returns the unit as dup has it.
+func (u Unit) Symbol() dup.Unit { return dup.Unit(cmp.Or(u, Chars) - 1) }
+
+func unitOf(unit dup.Unit) Unit { return Unit(unit + 1) }
+
+func (u Unit) isSequence() bool { return u == DNA || u == Protein }
+
+// Masks are kinds of value that are replaced by a placeholder.
+type Masks uint8
+
+// The masks.
+const (
+	Hex Masks = 1 << iota
+	IP
+	Number
+	Path
+	Time
+	UUID
+	AllMasks Masks = 1<<iota - 1
+)
+
+// maskNames are in the order of the bits, which is that of a label.
+var maskNames = [...]string{"hex", "ip", "number", "path", "time", "uuid"}
+
+func (m Masks) names() (names []string) {
+	for bit, name := range maskNames {
+		if m>>bit&1 != 0 {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// String lists the names in lower case, with commas between them.
+func (m Masks) String() string { return strings.Join(m.names(), ",") }
+
+func masksNamed(names []string) (m Masks) {
+	for bit, name := range maskNames {
+		if slices.Contains(names, name) {
+			m |= 1 << bit
+		}
+	}
+	return m
+}
+
+// A Preparation is how input becomes symbols. Counts can be summed or compared only if
+// their inputs were prepared alike.
+type Preparation struct {
+	Unit Unit
+	// BothStrands requires DNA. A query takes it from [dup.Options].
+	BothStrands bool
+	// IgnoreCase folds the case of text, and Normalize composes its accents (NFC).
+	IgnoreCase, Normalize bool
+	// PerLine makes each line a record.
+	PerLine bool
+	Masks   Masks
+	// MaskVersion is that of the masks' rules. The default is the latest.
+	MaskVersion int
+	// Patterns are masked too, before Masks and within a line.
+	Patterns []*regexp.Regexp
+
+	// foreign is a label that [Preparation.Label] did not write.
+	foreign string
+}
+
+// Masked reports whether anything is replaced by a placeholder.
+func (p Preparation) Masked() bool { return p.Masks != 0 || len(p.Patterns) > 0 }
+
+func (p Preparation) maskVersion() int {
+	if p.Masks == 0 {
+		return 0
+	}
+	return cmp.Or(p.MaskVersion, mask.Version)
+}
+
+// An Aspect is a part of a Preparation.
+type Aspect uint8
+
+// The aspects. OfLabel is what another program wrote in a table's label.
+const (
+	OfUnit Aspect = iota
+	OfStrands
+	OfCase
+	OfNormalization
+	OfRecords
+	OfMasks
+	OfMaskVersion
+	OfPatterns
+	OfLabel
+)
+
+// A Difference is the first aspect in which two preparations differ, and how each has it, in words.
+type Difference struct {
+	Aspect        Aspect
+	First, Second string
+}
+
+func (d *Difference) Error() string {
+	aspect := [...]string{
+		"the unit or alphabet", "the choice of strands", "the case", "the spelling of accents", "a record",
+		"the choice of masks", "the version of the masks", "the list of masked patterns", "the label",
+	}[d.Aspect]
+	return fmt.Sprintf("%s is %s in one and %s in the other", aspect, d.First, d.Second)
+}
+
+// Differs returns nil if grams of the two can be summed or compared.
+func (p Preparation) Differs(other Preparation) *Difference {
+	mine, theirs := p.aspects(), other.aspects()
+	for aspect := range mine {
+		if mine[aspect] != theirs[aspect] {
+			return &Difference{Aspect(aspect), mine[aspect], theirs[aspect]}
+		}
+	}
+	return nil
+}
+
+func (p Preparation) aspects() [OfLabel + 1]string {
+	either := func(is bool, yes, no string) string {
+		if is {
+			return yes
+		}
+		return no
+	}
+	isText := !p.Unit.isSequence()
+	return [...]string{
+		OfUnit:          stream.Unit(min(p.Unit.Symbol(), dup.Protein)).String(),
+		OfStrands:       either(p.BothStrands, "both", "forward only"),
+		OfCase:          either(p.IgnoreCase && isText, "ignored", "kept"),
+		OfNormalization: either(p.Normalize, "composed", "kept"),
+		OfRecords:       either(p.PerLine && isText, "a line", "a file or value"),
+		OfMasks:         cmp.Or(p.Masks.String(), "none"),
+		OfMaskVersion:   strconv.Itoa(p.maskVersion()),
+		OfPatterns:      fmt.Sprintf("%q", p.Patterns),
+		OfLabel:         strconv.Quote(p.foreign),
+	}
+}
+
+// Label spells the preparation for [dup.SaveOptions], less the unit and strands, which a table
+// has anyway. Tables are merged only if their labels are equal, so the spelling never changes.
+func (p Preparation) Label() string {
+	if p.foreign != "" {
+		return p.foreign
+	}
+	var parts []string
+	if p.IgnoreCase && !p.Unit.isSequence() {
+		parts = append(parts, "ignore-case")
+	}
+	if p.PerLine && !p.Unit.isSequence() {
+		parts = append(parts, "per-line")
+	}
+	if p.Normalize {
+		parts = append(parts, "normalize")
+	}
+	if p.Masks != 0 {
+		parts = append(parts, fmt.Sprintf("mask/%d=%s", p.maskVersion(), p.Masks))
+	}
+	for _, pattern := range p.Patterns {
+		parts = append(parts, fmt.Sprintf("mask-regex/%d=%s", len(pattern.String()), pattern))
+	}
+	return strings.Join(parts, " ")
+}
+
+// PreparationOf is the inverse of [Preparation.Label]. A label that some other program made is
+// kept, so the result differs from that of any input.
+func PreparationOf(table dup.TableSettings) Preparation {
+	p := Preparation{Unit: unitOf(table.Unit), BothStrands: table.BothStrands}
+	for rest := table.Label; rest != ""; {
+		part, _, _ := strings.Cut(rest, " ")
+		key, value, _ := strings.Cut(part, "=")
+		kind, digits, _ := strings.Cut(key, "/")
+		number, _ := strconv.Atoi(digits) // a wrong one makes the label foreign
+		switch kind {
+		case "ignore-case":
+			p.IgnoreCase = true
+		case "per-line":
+			p.PerLine = true
+		case "normalize":
+			p.Normalize = true
+		case "mask":
+			p.Masks, p.MaskVersion = masksNamed(strings.Split(value, ",")), number
+		case "mask-regex":
+			size := max(min(number, len(rest)), 0)
+			part = rest[:min(len(key)+1+size, len(rest))]
+			if pattern, err := regexp.Compile(strings.TrimPrefix(part, key+"=")); err == nil {
+				p.Patterns = append(p.Patterns, pattern)
+			}
+		}
+		rest = strings.TrimPrefix(rest[len(part):], " ")
+	}
+	if p.Label() != table.Label {
+		p.foreign = table.Label
+	}
+	return p
+}
+
+// Applicable returns p with the nearest masks that this release has. It differs from p only for
+// the tables of masks that are no longer kept, or not known yet.
+func (p Preparation) Applicable() Preparation {
+	if version := p.maskVersion(); version != 0 {
+		p.MaskVersion = min(max(version, mask.OldestVersion), mask.Version)
+	}
+	return p
+}

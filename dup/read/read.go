@@ -1,0 +1,138 @@
+// Package read turns files into the records that package dup searches, and dup's offsets back
+// into places in those files.
+//
+// Start with [Open], or with [OpenFiles] and [FromReader]. Compression, encoding, FASTA and FASTQ
+// are recognized by content. Pass [Input.Source] to a query of dup, and its occurrences to
+// [Input.Places]. Packages shapes and dedup take an Input as it is.
+//
+// Nothing is printed. What goes wrong with an input is an [*Error] if a setting may help, and
+// what is only worth knowing goes to [Options.Note].
+package read
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/input"
+	"github.com/reprise/reprise/dup/internal/mask"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// An Input is files that are read once, in order. It must be closed. Places and Record may be
+// called from one goroutine while another ranges over the Source; nothing else may overlap.
+type Input input.Handle
+
+func (in *Input) inner() *input.Input { return input.Of((*input.Handle)(in)) }
+
+// Open is [Find] with no selection, and then [OpenFiles].
+func Open(ctx context.Context, options Options, paths ...string) (*Input, error) {
+	found, err := Find(Selection{Note: options.Note}, paths...)
+	if err != nil {
+		return nil, err
+	}
+	return OpenFiles(ctx, options, found...)
+}
+
+// OpenFiles looks at the first file that is not empty to learn what the input is. Of the files
+// that were found in directories it leaves out, with a note, those that are not like the rest.
+// Reading fails once ctx has ended.
+func OpenFiles(ctx context.Context, options Options, files ...File) (*Input, error) {
+	config, err := options.config()
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range files {
+		file.file.Name, file.file.Aside, file.file.Operand = file.Name, file.Aside, file.Group
+		config.Files = append(config.Files, file.file)
+	}
+	in, err := input.Open(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	if options.Records {
+		in.SplitLines()
+	}
+	return (*Input)(input.NewHandle(in)), nil
+}
+
+// Close releases files, memory and disk.
+func (in *Input) Close() { in.inner().Close() }
+
+// Source returns the records, which can be ranged over once: each sequence, each file of text,
+// or each line or value of it.
+func (in *Input) Source(ctx context.Context) dup.Source { return in.inner().Source(ctx) }
+
+// Files returns those that are read, in the order of [dup.Piece.File].
+func (in *Input) Files() []File { return wrapFiles(in.inner().Files) }
+
+// Format returns that of the first file that is not empty, or Auto if there is none.
+func (in *Input) Format() Format {
+	return Format(max(slices.Index(formats[:], in.inner().Format), 0))
+}
+
+// Preparation returns how the input becomes symbols, with nothing left to be detected.
+func (in *Input) Preparation() Preparation {
+	inner := in.inner()
+	if inner.IsSequence() {
+		return Preparation{Unit: unitOf(inner.SymbolUnit()), BothStrands: inner.BothStrands}
+	}
+	p := Preparation{Unit: unitOf(inner.Unit), IgnoreCase: inner.IgnoreCase, Normalize: inner.Normalize, PerLine: inner.PerLine, Patterns: inner.Regexps}
+	if p.Masks = masksNamed(inner.Masks); p.Masks != 0 {
+		p.MaskVersion = cmp.Or(inner.MaskVersion, mask.Version)
+	}
+	return p
+}
+
+// Remarks are what reading met that matters to some queries only. A string names the first such
+// file or record, and is empty if there was none.
+type Remarks struct {
+	// Decomposed has accents that [Preparation.Normalize] would compose.
+	Decomposed string
+	// Gapped has gaps that [Options.IgnoreGaps] would read past.
+	Gapped string
+	// SharedName is the name of several sequences.
+	SharedName string
+	// Unspaced is set if much of the text puts no spaces between its words.
+	Unspaced bool
+}
+
+// Remarks are complete once the Source has ended.
+func (in *Input) Remarks() Remarks {
+	found := &in.inner().Remarks
+	return Remarks{found.Decomposed, found.Gapped, in.inner().SharedName(), found.Unspaced()}
+}
+
+// A Pattern is something to search for, as a file has it.
+type Pattern struct {
+	Text []byte
+	// Name is empty unless a FASTA header or a table's column gives one.
+	Name string
+	// File and Line are where it stands. Line is zero in a FASTA file.
+	File string
+	Line int
+}
+
+// Patterns reads those of a file for a search in some unit: FASTA records or lines, and for
+// sequences also a table with names. Of the options it takes the encoding, the limits and Note.
+func Patterns(ctx context.Context, options Options, unit dup.Unit, file File) ([]Pattern, error) {
+	config, err := options.config()
+	if err != nil {
+		return nil, err
+	}
+	const searchShare = 7 // of the memory, to one for reading
+	found, err := input.ReadPatterns(ctx, file.file, config, unit, searchShare*config.Memory)
+	if limit, ok := errors.AsType[*memory.LimitError](err); ok && limit.Limit != config.Memory {
+		limit.Need, limit.Limit = limit.Need/searchShare, config.Memory
+	}
+	patterns := make([]Pattern, len(found))
+	for i, pattern := range found {
+		patterns[i] = Pattern(pattern)
+	}
+	return patterns, err
+}
+
+// Prepare returns patterns as the Source would spell them, for [dup.Search].
+func (in *Input) Prepare(patterns ...[]byte) [][]byte { return in.inner().Symbols(patterns) }

@@ -1,0 +1,152 @@
+package read
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/fault"
+	"github.com/reprise/reprise/dup/internal/gram"
+	"github.com/reprise/reprise/dup/internal/gramlist"
+	"github.com/reprise/reprise/dup/internal/input"
+	"github.com/reprise/reprise/dup/internal/input/sequence"
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/tempfile"
+)
+
+// A Table is a file of counted grams: one that [dup.GramTable.Save] wrote, or a list in text. It
+// must be closed, after what reads it. Several queries may read it at once.
+type Table struct {
+	dup.SavedTable
+	K           int
+	MinCount    uint64
+	Preparation Preparation
+	// Blank is set if its input was empty, so that it suits any preparation.
+	Blank bool
+
+	close func()
+}
+
+// Close releases its file.
+func (t *Table) Close() { t.close() }
+
+// OpenTable opens a saved table, and returns nil if the file is none. It also goes by the ending
+// .kgrams, so that a table with a damaged header is never read as text.
+func OpenTable(file File) (*Table, error) {
+	f := file.file
+	if !strings.HasSuffix(f.Name, ".kgrams") && !f.StartsWith("\x89kgrams\n") {
+		return nil, nil
+	}
+	switch {
+	case f.Fault != nil:
+		return nil, f.Blame(f.Fault)
+	case f.Size() < 0:
+		return nil, fmt.Errorf("%s: a table is read in parts, so it must be a file and not a pipe", f.Name)
+	case f.Name == "-":
+		return describe(dup.SavedTable{Name: f.Name, Data: os.Stdin, Size: f.Size()}, func() {})
+	}
+	opened, err := os.Open(f.Name)
+	if err != nil {
+		return nil, f.Blame(err)
+	}
+	return describe(dup.SavedTable{Name: f.Name, Data: opened, Size: f.Size()}, func() { _ = opened.Close() }) // it is only read
+}
+
+func describe(saved dup.SavedTable, release func()) (*Table, error) {
+	d, err := gram.Saved(saved).Describe()
+	if err != nil {
+		release()
+		return nil, err
+	}
+	preparation := PreparationOf(dup.TableSettings{Unit: dup.Unit(d.Unit), BothStrands: d.BothStrands, Label: d.Label})
+	return &Table{saved, d.K, d.MinCount, preparation, d.Blank, release}, nil
+}
+
+// Strands say which of them a list of DNA k-mers stands for.
+type Strands uint8
+
+// The choices. AsCounted is both, unless the list has counts and k-mers that no counter would take for both.
+const (
+	AsCounted Strands = iota
+	BothStrands
+	ForwardOnly
+)
+
+// ListOptions say how a list of grams is read.
+type ListOptions struct {
+	// Options give the unit, DNA by default, and the preparation that the grams have had. Their
+	// BothStrands is not used.
+	Options
+	// K is the length that the grams must have. The default is any.
+	K       int
+	Strands Strands
+	// Counting limits the counting, which ends in a temporary file.
+	Counting dup.Options
+}
+
+// OpenList reads a list of grams, one to a line and with or without counts, as KMC, Jellyfish,
+// meryl and reprise print them. It returns nil if the file is none; even a pipe can still be read then.
+func OpenList(ctx context.Context, file File, options ListOptions) (*Table, error) {
+	config, err := options.config()
+	if err != nil || options.Format == FASTQ || options.Field != "" || options.PerLine && options.Unit.isSequence() || file.file.Fault != nil {
+		return nil, err
+	}
+	head, err := input.Preview(ctx, file.file, config)
+	if err != nil {
+		return nil, nil //nolint:nilerr // reading it as any other file will say what is wrong, and where
+	}
+	unit := stream.Unit(options.Unit.Symbol())
+	list, isList := gramlist.Recognize(head, len(head) < sequence.HeadBytes, unit, options.Unit != Detected, options.K)
+	switch {
+	case !isList || options.Format == FASTA && !list.Certain || options.Format == Text && list.Unit == stream.DNA && options.Unit == Detected:
+		return nil, nil
+	case options.K != 0 && options.K != list.K:
+		return nil, file.file.Blame(fault.OtherK.Errorf("this is a list of grams of %d, but K is %d", list.K, options.K))
+	}
+	bothStrands := list.Unit == stream.DNA && (options.Strands == BothStrands || options.Strands == AsCounted && !list.Stranded)
+	strands := ""
+	if list.Unit == stream.DNA {
+		strands = map[bool]string{false: ", on one strand", true: ", on both strands"}[bothStrands]
+	}
+	config.Warn(fault.GramList.Notef("%s: read as a list of grams of %d%s", file.Name, list.K, strands))
+	return options.count(ctx, file, list, bothStrands)
+}
+
+func (o ListOptions) count(ctx context.Context, file File, list gramlist.List, bothStrands bool) (*Table, error) {
+	label, asText := o.Label(), o.Options
+	asText.Preparation, asText.Format, asText.Keep, asText.Records = Preparation{}, Text, NoPlaces, false
+	asText.SequencesOnly, asText.IgnoreGaps = false, false
+	in, err := OpenFiles(ctx, asText, file)
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	env, err := engine.For(o.Counting.Threads, o.Counting.Memory, o.Counting.TempDir, o.Counting.Progress, o.Counting.Trace)
+	if err != nil {
+		return nil, err
+	}
+	var readErr error // which names the file already
+	lines := stream.Source{Unit: stream.Lines, Pieces: func(yield func(stream.Piece, error) bool) {
+		in.Source(ctx).Pieces(func(piece dup.Piece, err error) bool {
+			readErr = err
+			return yield(stream.Piece(piece), err)
+		})
+	}}
+	table, err := list.Count(ctx, env, lines, bothStrands)
+	if err != nil {
+		return nil, cmp.Or(readErr, file.file.Blame(err))
+	}
+	defer table.Close()
+	saved := tempfile.New(o.Counting.TempDir)
+	out := bufio.NewWriterSize(saved, 256<<10)
+	if err := cmp.Or(table.Save(ctx, out, 1, label), out.Flush()); err != nil {
+		saved.Close()
+		return nil, err
+	}
+	return describe(dup.SavedTable{Name: file.Name, Data: saved, Size: saved.Size()}, saved.Close)
+}

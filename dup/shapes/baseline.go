@@ -1,0 +1,232 @@
+package shapes
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/reprise/reprise/dup/internal/gram"
+	"github.com/reprise/reprise/dup/internal/input"
+	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/dup/internal/learn"
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// A Baseline is the shapes of a log that went well. What it knows never changes, so whether a line
+// is new depends on that line alone. It holds nothing to close, and is safe for concurrent use.
+//
+// A line is known if it fits a shape, verdicts included, and each value is of the kind that varied
+// there. Where the baseline had a few words again and again, any other word is new.
+type Baseline struct {
+	Reading
+	gate  *learn.Gate
+	lines int64
+	// Of each shape, firstAlike is the first with its text, and counts is the sum of all those.
+	firstAlike []int
+	counts     []int64
+	samples    map[string]Shape
+}
+
+// A Reading is how the lines of a Baseline were read. Input must be read so to be compared with it.
+type Reading struct {
+	Preparation        read.Preparation
+	Field              string
+	NoLearn, Multiline bool
+}
+
+// A MismatchError refuses to compare what was read in different ways.
+type MismatchError struct{ Difference string }
+
+func (e *MismatchError) Error() string { return "they were read differently: " + e.Difference }
+
+// Check returns a [*MismatchError] unless the two are alike.
+func (r Reading) Check(other Reading) error {
+	switch difference := r.Preparation.Differs(other.Preparation); {
+	case difference != nil:
+		return &MismatchError{difference.Error()}
+	case r.Field != other.Field:
+		return &MismatchError{fmt.Sprintf("the field is %q in one and %q in the other", r.Field, other.Field)}
+	case r.Multiline != other.Multiline:
+		return &MismatchError{"events span lines in only one"}
+	case r.NoLearn != other.NoLearn:
+		return &MismatchError{"shapes are learned in only one"}
+	default:
+		return nil
+	}
+}
+
+func readingOf(source *read.Input, noLearn bool) Reading {
+	in := input.Of((*input.Handle)(source))
+	return Reading{source.Preparation(), in.Field, noLearn, in.Multiline}
+}
+
+func (b *Baseline) suits(source *read.Input) error {
+	if b == nil {
+		return nil
+	}
+	if b.gate == nil {
+		return ErrEmptyBaseline
+	}
+	return b.Check(readingOf(source, b.NoLearn))
+}
+
+func (b *Baseline) gateOrNil() *learn.Gate {
+	if b == nil {
+		return nil
+	}
+	return b.gate
+}
+
+// ErrEmptyBaseline refuses a baseline without a line, which is more likely a mistake than a quiet log.
+var ErrEmptyBaseline = errors.New("a baseline needs at least one line")
+
+func newBaseline(reading Reading, known []learn.Known) (*Baseline, error) {
+	if len(known) == 0 {
+		return nil, ErrEmptyBaseline
+	}
+	slices.SortStableFunc(known, func(a, b learn.Known) int { return strings.Compare(a.Text, b.Text) })
+	b := &Baseline{Reading: reading, gate: learn.NewGate(known), counts: make([]int64, len(known)), samples: map[string]Shape{}}
+	for i, first := 0, 0; i < len(known); i++ {
+		if known[i].Text != known[first].Text {
+			first = i
+		}
+		b.firstAlike, b.lines = append(b.firstAlike, first), b.lines+known[i].Count
+		b.counts[first] += known[i].Count
+	}
+	return b, nil
+}
+
+// ReadBaseline is [Read] and then [Log.Baseline].
+func ReadBaseline(ctx context.Context, in *read.Input, options Options) (*Baseline, error) {
+	log, err := Read(ctx, in, options)
+	if err != nil {
+		return nil, err
+	}
+	defer log.Close()
+	return log.Baseline(ctx, false)
+}
+
+// Baseline returns all shapes of a log that was read without one. With samples, which need all
+// places, a shape that later vanishes is listed with its example and places; those are never saved.
+func (l *Log) Baseline(ctx context.Context, samples bool) (*Baseline, error) {
+	switch {
+	case l.closed:
+		return nil, errClosed
+	case l.baseline != nil:
+		return nil, errors.New("shapes: a Log that was read against a Baseline cannot become one")
+	}
+	known, err := l.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	b, err := newBaseline(readingOf(l.source, l.noLearn), known)
+	if err != nil || !samples {
+		return b, err
+	}
+	l.baseline = b
+	defer func() { l.baseline = nil }()
+	for shape, err := range l.Shapes(ctx, Query{Show: All, Details: true}) {
+		if err != nil {
+			return nil, err
+		}
+		b.samples[string(shape.Text)] = Shape{Example: slices.Clone(shape.Example), First: shape.First, Last: shape.Last}
+	}
+	return b, nil
+}
+
+// survey passes the distinct lines on in sorted order, so that the result depends on nothing but their counts.
+func (l *Log) survey(ctx context.Context) ([]learn.Known, error) {
+	share := max(l.options.Memory*3/8, engine.MinMemory)
+	env, err := engine.For(1, share, l.options.TempDir, nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	table, err := gram.FromCounts(ctx, env, gram.Settings{K: 1, Unit: stream.Lines}, func(adders []gram.Adder) error {
+		return l.countLines(ctx, adders[0])
+	})
+	if err != nil {
+		return nil, l.explain(err, share)
+	}
+	defer table.Close()
+	survey := l.model.NewSurvey(memory.NewBudget(share))
+	err = table.Rows(ctx, gram.Query{MinCount: 1, MaxCount: math.MaxUint64}, func(row *gram.Row) error { return survey.Add(row.Text, int64(row.Count)) })
+	return survey.Known(), l.explain(err, share)
+}
+
+func (l *Log) countLines(ctx context.Context, add gram.Adder) error {
+	var d digest
+	var buffer []byte
+	for _, b := range l.blocks {
+		data, err := l.load(b, &buffer)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		d.decode(data)
+		counts := make([]uint64, len(d.distinct))
+		for index := range d.each {
+			counts[index]++
+		}
+		for i, line := range d.distinct {
+			if err := add(line[:len(line)+1], counts[i]); err != nil { // with the line feed that follows it
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Join returns a Baseline that knows what any of these knows. They must have been read alike.
+func Join(baselines ...*Baseline) (*Baseline, error) {
+	if len(baselines) == 0 || slices.ContainsFunc(baselines, func(b *Baseline) bool { return b.gateOrNil() == nil }) {
+		return nil, ErrEmptyBaseline
+	}
+	if len(baselines) == 1 {
+		return baselines[0], nil
+	}
+	var known []learn.Known
+	for _, b := range baselines {
+		if err := baselines[0].Check(b.Reading); err != nil {
+			return nil, err
+		}
+		known = append(known, b.gate.Known...)
+	}
+	joined, err := newBaseline(baselines[0].Reading, known)
+	for _, b := range slices.Backward(baselines) {
+		maps.Copy(joined.samples, b.samples)
+	}
+	return joined, err
+}
+
+func (b *Baseline) tokenizer() *tokenize.Tokenizer {
+	p := b.Preparation
+	return tokenize.New(tokensFor(tokenize.Options{
+		IgnoreCase: p.IgnoreCase, Normalize: p.Normalize, Masks: strings.Split(p.Masks.String(), ","), MaskVersion: p.MaskVersion, Regexps: p.Patterns, Field: b.Field,
+	}, b.Multiline))
+}
+
+// Judge returns why a line, or an event of several, is new. For many lines, [Read] and [Baseline.Follow] are faster.
+func (b *Baseline) Judge(line []byte) Reason {
+	if b.gate == nil {
+		return Reason{Why: NoShape}
+	}
+	tokenizer := b.tokenizer()
+	workspace := tokenize.Workspace{Framing: tokenizer.Framing(line)}
+	for masked := range bytes.Lines(tokenizer.Run(&workspace, line)) {
+		if masked = bytes.TrimSuffix(masked, []byte("\n")); len(masked) == 0 {
+			continue
+		}
+		if _, reason := b.gate.Judge(masked); reason.Why != learn.NotNew {
+			return reasonOf(reason)
+		}
+	}
+	return Reason{}
+}

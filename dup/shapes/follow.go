@@ -1,0 +1,168 @@
+package shapes
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"time"
+
+	"github.com/reprise/reprise/dup/internal/input/charset"
+	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/dup/internal/learn"
+	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// An Event is the first line of a new shape. Its slices last until the next is yielded.
+type Event struct {
+	// Line is as it came, and Masked as it was judged.
+	Line, Masked []byte
+	// Number counts lines from one. Start is the line's offset in bytes.
+	Number, Start int64
+	Reason        Reason
+}
+
+const (
+	followBlock = 128 << 10
+	// patience is how long an event waits for its continuation, or a line for its end.
+	patience = 300 * time.Millisecond
+)
+
+// Follow reads UTF-8 lines as they come, and yields the first of each new shape within a second.
+// It takes about limit bytes, or 64 MiB if that is zero; once that is full, a shape that has
+// not come for long may be yielded again. It ends with r or ctx, and may leave a Read of r behind.
+func (b *Baseline) Follow(ctx context.Context, r io.Reader, limit int64) iter.Seq2[*Event, error] {
+	return engine.Results(func(emit func(*Event) error) error {
+		if b.gate == nil {
+			return ErrEmptyBaseline
+		}
+		ctx, stop := context.WithCancel(ctx)
+		defer stop()
+		room := int(cmp.Or(max(limit, 0), 64<<20))
+		f := &follower{gate: b.gate, tokenizer: b.tokenizer(), novelty: learn.NewNovelty(room / 2), room: room / 8, emit: emit, judged: map[string]struct{}{}}
+		return f.follow(ctx, chunksOf(ctx, r))
+	})
+}
+
+type chunk struct {
+	data []byte
+	err  error
+}
+
+func chunksOf(ctx context.Context, r io.Reader) <-chan chunk {
+	chunks := make(chan chunk)
+	go func() {
+		buffers := [2][]byte{make([]byte, followBlock), make([]byte, followBlock)}
+		for turn := 0; ; turn++ {
+			n, err := r.Read(buffers[turn%2])
+			select {
+			case chunks <- chunk{buffers[turn%2][:n], err}:
+			case <-ctx.Done():
+				return
+			}
+			if err != nil {
+				return
+			}
+		}
+	}()
+	return chunks
+}
+
+type follower struct {
+	gate      *learn.Gate
+	tokenizer *tokenize.Tokenizer
+	novelty   *learn.Novelty
+	emit      func(*Event) error
+	workspace tokenize.Workspace
+	// judged are masked lines that need no second look; they take up to room bytes, as the longest line may.
+	judged     map[string]struct{}
+	used, room int
+
+	waiting      []byte
+	lines, bytes int64 // before those
+}
+
+func (f *follower) follow(ctx context.Context, chunks <-chan chunk) error {
+	var overdue <-chan time.Time
+	for {
+		ready := 0
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-overdue:
+			if overdue = nil; !f.workspace.Framing.IsJSON() {
+				ready = bytes.LastIndexByte(f.waiting, '\n') + 1
+			}
+		case c := <-chunks:
+			f.waiting = append(f.waiting, c.data...)
+			if c.err != nil {
+				if err := f.judge(len(f.waiting)); err != nil || errors.Is(c.err, io.EOF) {
+					return err
+				}
+				return c.err
+			}
+			if f.bytes == 0 {
+				f.workspace.Framing = f.tokenizer.Framing(f.waiting)
+			}
+			ready = f.tokenizer.Cut(f.waiting, f.workspace.Framing)
+		}
+		if len(f.waiting)-ready > f.room {
+			return fmt.Errorf("line %d: %w", f.lines+1, &memory.LimitError{Need: 16 * int64(f.room), Limit: 8 * int64(f.room)})
+		}
+		if err := f.judge(ready); err != nil {
+			return err
+		}
+		if ready > 0 || overdue == nil || bytes.IndexByte(f.waiting, '\n') < 0 {
+			if overdue = nil; bytes.IndexByte(f.waiting, '\n') >= 0 {
+				overdue = time.After(patience)
+			}
+		}
+	}
+}
+
+// judge deals with the first size bytes that wait.
+func (f *follower) judge(size int) error {
+	raw := f.waiting[:size]
+	if f.bytes == 0 && size > 0 && (charset.IsBinary(raw) || bytes.HasPrefix(raw, []byte("\x1f\x8b")) || bytes.HasPrefix(raw, []byte("\xff\xfe"))) {
+		return errors.New("this is not UTF-8 text; unpack or convert it in the pipe")
+	}
+	symbols := f.tokenizer.Run(&f.workspace, raw)
+	if f.workspace.Fault != nil {
+		return fmt.Errorf("record %d: %w", f.lines+int64(len(f.workspace.Records))+1, f.workspace.Fault)
+	}
+	sources := f.workspace.Sources(raw)
+	for start, end := range f.workspace.Lines(symbols) {
+		source := sources.Next()
+		f.lines++
+		for masked := range bytes.SplitSeq(symbols[start:end], []byte("\n")) {
+			if reason := f.isFirst(masked); reason.Why != learn.NotNew {
+				offset := int64(cap(raw) - cap(source))
+				if err := f.emit(&Event{bytes.TrimSuffix(source, []byte("\r")), masked, f.lines, f.bytes + offset, reasonOf(reason)}); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	f.bytes, f.waiting = f.bytes+int64(size), f.waiting[:copy(f.waiting, f.waiting[size:])]
+	return nil
+}
+
+func (f *follower) isFirst(masked []byte) learn.Reason {
+	const entryCost = 64
+	if _, done := f.judged[string(masked)]; done || len(masked) == 0 {
+		return learn.Reason{}
+	}
+	if f.used += entryCost + len(masked); f.used > min(f.room, 4<<20) {
+		clear(f.judged)
+		f.used = 0
+	}
+	f.judged[string(masked)] = struct{}{}
+	if _, reason := f.gate.Judge(masked); reason.Why != learn.NotNew && f.novelty.IsFirst(masked, reason.Text) {
+		return reason
+	}
+	return learn.Reason{}
+}
