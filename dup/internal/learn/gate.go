@@ -2,6 +2,7 @@ package learn
 
 import (
 	"iter"
+	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -179,7 +180,7 @@ func (g *Gate) otherVerdict(text string) Reason {
 	for shape, spans := range lenient.fitting(text) {
 		for i, span := range spans {
 			seen, value := lenient.Known[shape].Slots[i].Words, text[span.Start:span.End]
-			if len(seen) > 0 && value != seen[0] && value != "" && len(strings.Fields(value)) <= fewWords {
+			if len(seen) > 0 && value != seen[0] && value != "" && len(strings.Fields(value)) <= fewWords && !slices.Contains(strings.Fields(value), seen[0]) {
 				return Reason{NewVerdict, value, seen}
 			}
 		}

@@ -157,19 +157,27 @@ func (m *Model) mergePlaces(roots []*template) (changed bool) {
 	return changed
 }
 
-// header returns how many words stand before the message in a line with a time: those up to
-// the first colon or bar that follows the name of a program, a class or a thread.
+// header returns how many words stand before the message in a line with a time. If a bar, tab or
+// semicolon follows the time, the line has columns and the message is the last. Otherwise it follows
+// the first colon or dash after the name of a program, a class or a thread.
 func (t *template) header() int {
-	if !slices.ContainsFunc(t.gaps[:min(len(t.gaps), 3)], func(gap string) bool { return strings.Contains(gap, "<time>") }) {
+	timed := slices.IndexFunc(t.gaps[:min(len(t.gaps), 3)], func(gap string) bool { return strings.Contains(gap, "<time>") })
+	if timed < 0 {
 		return 0
 	}
 	const longest = 10
+	_, afterTime, _ := strings.Cut(t.gaps[timed], "<time>")
+	column := "|"
+	if next := strings.TrimLeft(afterTime, " ]"); next != "" && strings.IndexByte("\t;", next[0]) >= 0 {
+		column = next[:1]
+	}
 	for n := 1; n < min(len(t.words), longest); n++ {
 		before, _, ends := strings.Cut(t.gaps[n], ": ")
-		if ends && (n <= fewWords || before != "" || t.words[n-1].kind == name) || strings.Contains(t.gaps[n], "] - ") {
+		inColumns := strings.Contains(afterTime, column) && slices.ContainsFunc(t.gaps[n:], func(gap string) bool { return strings.Contains(gap, column) })
+		if !inColumns && (ends && (n <= fewWords || before != "" || t.words[n-1].kind == name) || strings.Contains(t.gaps[n], "] - ")) {
 			return n
 		}
-		if strings.Contains(t.gaps[n], "|") && !slices.ContainsFunc(t.gaps[n+1:], func(gap string) bool { return strings.Contains(gap, "|") }) {
+		if strings.Contains(t.gaps[n], column) && !slices.ContainsFunc(t.gaps[n+1:], func(gap string) bool { return strings.Contains(gap, column) }) {
 			return n
 		}
 	}
@@ -200,13 +208,17 @@ func (m *Model) valuesAmong(place []filling, varying map[[2]string]bool) (chosen
 		}
 		// A template that lacks the words may have a value in their place.
 		replaced := bare != nil && values(bare.gaps[f.from]) > values(f.gaps[f.from])+values(f.gaps[f.to])
+		opensSentence := f.from == header && kind == plain && isCapitalized(f.words[f.from].text)
 		switch {
+		case remaining == 0 && header > 0 && f.from >= header: // nothing would be left of the message
 		case kind == signal || remaining == 0:
 			isValue = ordinary >= signalFillings
 		case f.bracketed() && (remaining >= max(fewWords, 2*(f.to-f.from)) || f.to <= header && remaining > 1) && (bracketed >= bracketFillings || replaced):
 			isValue = true
 		case f.to > f.compoundEnd(f.from):
 			isValue = bracketed >= plainFillings && remaining >= f.to-f.from || bracketed >= signalFillings
+		case opensSentence && !replaced:
+			isValue = ordinary >= verbFillings
 		case kind == verb:
 			isValue = ordinary >= verbFillings || replaced && bare.open != nil && bare.open[f.from] && bare.lines >= signalFillings && f.lines == 1
 		case varying[f.surroundings()] && f.from > header && remaining >= fewWords && f.gaps[f.from] == " " && f.gaps[f.to] == " ":

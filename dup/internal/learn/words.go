@@ -138,11 +138,21 @@ func classify(token, lower string) kind {
 		return signal
 	case len(token) > 4 && (strings.HasSuffix(lower, "ed") || strings.HasSuffix(lower, "ing")) && !strings.ContainsAny(token, "./@"):
 		return verb
-	case strings.ContainsAny(token, "._-/\\@$#") || token[1:] != lower[min(1, len(lower)):] && token != strings.ToUpper(token):
+	case strings.ContainsAny(token, "._-/\\@$#") || hasInnerCapital(token) && token != strings.ToUpper(token):
 		return name
 	default:
 		return plain
 	}
+}
+
+func isCapitalized(token string) bool {
+	first, _ := utf8.DecodeRuneInString(token)
+	return unicode.IsUpper(first) && !hasInnerCapital(token)
+}
+
+func hasInnerCapital(token string) bool {
+	_, size := utf8.DecodeRuneInString(token)
+	return strings.ContainsFunc(token[size:], unicode.IsUpper)
 }
 
 // A splitter finds the words of a masked and squeezed line.
@@ -163,7 +173,23 @@ func (s *splitter) split(line string) []word {
 		return append(s.words, word{start: start, end: len(line) - 1, kind: fixed})
 	}
 	s.scan(0, len(line), 0)
+	s.groupList()
 	return s.words
+}
+
+// groupList takes single words with commas between them, after a colon and up to the line's end, as if they stood in brackets.
+func (s *splitter) groupList() {
+	words := s.words
+	first := len(words) - 1
+	for first > 0 && words[first].group == 0 && words[first].kind <= verb && strings.TrimSuffix(s.line[words[first-1].end:words[first].start], " ") == "," {
+		first--
+	}
+	if first < 1 || first == len(words)-1 || words[len(words)-1].end < len(s.line)-2 || !strings.HasSuffix(s.line[:words[first].start], ": ") {
+		return
+	}
+	for i := first; i < len(words); i++ {
+		words[i].group = words[first].start
+	}
 }
 
 func (s *splitter) scan(at, end, quote int) {

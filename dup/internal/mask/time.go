@@ -44,10 +44,8 @@ func matchTime(text []byte, start, wordEnd int) int {
 // matchAnyTime also takes the rarer spellings: t and z in lower case, pm, GMT+0100, UTC+8 and +01.
 func matchAnyTime(text []byte, start, wordEnd int) int {
 	end := matchTime(text, start, wordEnd)
-	if end == start {
-		day := cursor(start).year(text).one(text, "-").digits(text, 2, 2).one(text, "-").digits(text, 2, 2)
-		moment := clock(text, day.one(text, "t"))
-		return moment.one(text, "z").or(moment).end(text, start)
+	if end == start || byteAt(text, end) == '-' {
+		return max(end, rareTime(text, start))
 	}
 	c := cursor(end)
 	if next := byteAt(text, end+1); byteAt(text, end) == ' ' && next != 'a' && next != 'p' || end-start < len("1:00") {
@@ -56,13 +54,26 @@ func matchAnyTime(text []byte, start, wordEnd int) int {
 	if is(text, end-1, digit) {
 		gap := c.one(text, " ").or(c.one(text, "\xe2").one(text, "\x80").one(text, "\xaf"))
 		if half := gap.one(text, "apAP").one(text, "mM"); half.end(text, end) > end && text[end-3] == ':' {
-			return zone(text, half).end(text, end)
+			c = zone(text, half)
+			end = int(c)
 		}
 	}
 	if hours := c.one(text, "+-").digits(text, 1, 4); hours != failed && (is(text, end-1, letter) || hours-c == 3 && end-start > len("2006-01-02")) {
 		return hours.one(text, ":").digits(text, 2, 2).or(hours).end(text, end)
 	}
 	return end
+}
+
+// rareTime matches a date in numbers, and a clock that has dots or dashes, or lacks its leading zeros.
+func rareTime(text []byte, start int) int {
+	c := cursor(start)
+	day := c.digits(text, 8, 8).or(c.year(text).one(text, "-").digits(text, 2, 2).one(text, "-").digits(text, 2, 2))
+	if day == failed || text[start] != '2' && text[start] != '1' {
+		return start
+	}
+	seconds := day.one(text, "tT-_ ").digits(text, 1, 2).one(text, ":.-").digits(text, 1, 2).one(text, ":.-").digits(text, 1, 2)
+	moment := zone(text, seconds.one(text, ".,:").digits(text, 1, 9).or(seconds))
+	return moment.one(text, "z").or(moment).end(text, start)
 }
 
 // isoTime matches 2016-12-19T16:31:47.999Z before a space, or the like before a bracket, in one step.

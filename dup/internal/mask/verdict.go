@@ -39,11 +39,17 @@ var cueEndings = []struct {
 }{
 	{"exitcode", zeroCue}, {"exitstatus", zeroCue}, {"withcode", codeCue}, {"status", codeCue}, {"code", codeCue},
 	{"errors", zeroCue}, {"errorcount", zeroCue}, {"failures", zeroCue}, {"failed", zeroCue}, {"failurecount", zeroCue}, {"failedcount", zeroCue}, {"errno", zeroCue},
+	{"failure", zeroCue}, {"fails", zeroCue}, {"fail", zeroCue}, {"errs", zeroCue}, {"errored", zeroCue}, {"exceptions", zeroCue}, {"timeouts", zeroCue}, {"faults", zeroCue},
+	{"lost", zeroCue}, {"dropped", zeroCue}, {"rejected", zeroCue}, {"crashes", zeroCue}, {"restarts", zeroCue}, {"signal", zeroCue},
+	{"res", httpCue}, {"resp", httpCue}, {"sc", httpCue}, {"finished", httpCue}, {"completed", httpCue}, {"done", httpCue},
 	{"exit", zeroCue}, {"exited", zeroCue}, {"exitedwith", zeroCue}, {"exitvalue", zeroCue}, {"retval", zeroCue}, {"returnvalue", zeroCue}, {"rc", zeroCue}, {"ret", zeroCue},
 	{"error", codeCue}, {"err", codeCue}, {"returned", codeCue}, {"result", codeCue},
 	{"http", httpCue}, {"response", httpCue}, {"responded", httpCue}, {"respondedwith", httpCue}, {"failedwith", codeCue}, {"replied", httpCue}, {"answered", httpCue},
 	{"level", levelCue}, {"lvl", levelCue}, {"severity", levelCue}, {"levelno", levelCue},
 }
+
+// verbCues count only as keys: in a sentence, any number may follow them.
+var verbCues = []string{"failed", "failure", "fails", "fail", "lost", "dropped", "rejected", "signal", "finished", "done"}
 
 // cueLetters has the last two letters of each ending.
 var cueLetters = func() (pairs [32][32]bool) {
@@ -120,7 +126,7 @@ func cueBefore(text []byte, keyEnd, start int) cue {
 			continue
 		}
 		switch before := string(letters[first:from]); {
-		case e.cue == levelCue && !isAssigned, e.ending == "failed" && !isAssigned:
+		case e.cue == levelCue && !isAssigned, slices.Contains(verbCues, e.ending) && !isAssigned:
 			return noCue
 		case (e.ending == "error" || e.ending == "err") && (text[keyEnd-1] < 'a' || byteAt(text, keyEnd) == ']' || keyEnd < start && text[start-1] == '['): // a level, and then any number
 			return noCue
@@ -137,14 +143,15 @@ func wordAt(text []byte, at int) string {
 }
 
 func countsFailures(rest []byte) bool {
-	return len(rest) > 4 && rest[1]|0x20 != 'o' && slices.Contains([]string{"error", "errors", "errored", "failure", "failures", "failed", "failing"}, string(rest[:skip(rest, 0, letter)]))
+	return len(rest) > 4 && strings.IndexByte("rax", rest[1]) >= 0 && slices.Contains([]string{"error", "errors", "errored", "failure", "failures", "failed", "failing", "exceptions", "fails"}, string(rest[:skip(rest, 0, letter)]))
 }
 
 func hasUnit(text []byte, end int) bool {
 	if byteAt(text, end) != ' ' {
 		return byteAt(text, end) == '%'
 	}
-	return is(text, end+1, letter) && slices.Contains([]string{"ms", "us", "ns", "s", "sec", "seconds", "bytes", "b", "rows", "items", "records", "times", "results", "entries", "files"}, wordAt(text, end+1))
+	after := byteAt(text, skip(text, end+1, letter))
+	return is(text, end+1, letter) && after != '=' && after != ':' && slices.Contains([]string{"ms", "us", "ns", "s", "sec", "seconds", "bytes", "b", "rows", "items", "records", "times", "results", "entries", "files"}, wordAt(text, end+1))
 }
 
 var (
@@ -186,6 +193,9 @@ func isHTTP(text []byte, keyEnd, start int) bool {
 			wordStart--
 		}
 		return slices.Contains(callWords, wordAt(text, wordStart)) || hasRequest(lineAround(text, start))
+	}
+	if before == '/' && byteAt(text, start-2)-'A' < 26 && after == ' ' { // as proxies write TCP_MISS/200
+		return hasRequest(lineAround(text, start))
 	}
 	standsAlone := func(before, after byte) bool { return isColumnEnd[before] && isColumnEnd[after] }
 	if !standsAlone(before, after) || byteAt(text, start-2) == ':' || byteAt(text, start-2) == '=' || !hasRequest(lineAround(text, start)) {
