@@ -13,7 +13,7 @@ import (
 // and a line feed. Then comes one of these, so that a shape's sums precede its details.
 const (
 	sumRecord   byte = iota
-	valueRecord      // a slot, a value, a line feed and a count
+	valueRecord      // a slot, and some of its values
 	placeRecord
 )
 

@@ -6,8 +6,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"slices"
-	"sort"
 
 	"github.com/reprise/reprise/dup/internal/learn"
 	"github.com/reprise/reprise/dup/read"
@@ -31,13 +29,16 @@ func (c *coder) entry(e *entry) {
 	c.numbers(&e.known)
 	codeLength(c, &e.variables)
 	for i := range e.variables {
-		v := &e.variables[i]
-		c.numbers(&v.Distinct)
-		codeLength(c, &v.Top)
-		for j := range v.Top {
-			c.text(&v.Top[j].Text)
-			c.numbers(&v.Top[j].Count)
-		}
+		c.variable(&e.variables[i])
+	}
+}
+
+func (c *coder) variable(v *Variable) {
+	c.numbers(&v.Distinct)
+	codeLength(c, &v.Top)
+	for j := range v.Top {
+		c.text(&v.Top[j].Text)
+		c.numbers(&v.Top[j].Count)
 	}
 }
 
@@ -48,6 +49,7 @@ func (l *Log) rows(ctx context.Context, query Query, visit func(*Shape) error) e
 		return err
 	}
 	env.TempDir, env.OnProgress, env.SortBytes = l.options.TempDir, l.options.Progress, 2*env.SortBytes
+	env.BinBytes, env.StageBytes = min(env.BinBytes/2, 12<<20), min(env.StageBytes, 1<<20) // more would count values no faster
 	sorters := make([]*spill.Sorter, env.Threads)
 	for i := range sorters {
 		sorters[i] = spill.NewSorter(env, 0)
@@ -126,10 +128,8 @@ type ranker struct {
 	sorter *spill.Sorter
 	key    []byte // of the present shape
 	entry
-	part sum
-	// value is the slot and text whose counts are being added.
-	value      []byte
-	valueCount int64
+	part       sum
+	someValues Variable
 	// rank starts the shape's records, once it is ended; it stays empty if the shape is not kept.
 	rank  []byte
 	ended bool
@@ -145,13 +145,15 @@ func (r *ranker) add(record []byte) error {
 	}
 	switch kind, rest := record[size], record[size+1:]; kind {
 	case valueRecord:
-		end := 4 + bytes.IndexByte(rest[4:], '\n')
-		if !bytes.Equal(rest[:end], r.value) {
-			r.endValue()
-			r.value = append(r.value, rest[:end]...)
+		if int(binary.BigEndian.Uint32(rest)) == len(r.variables) {
+			r.variables = append(r.variables, Variable{})
 		}
-		count, _ := binary.Uvarint(rest[end+1:])
-		r.valueCount += int64(count)
+		(&coder{rest[4:], true}).variable(&r.someValues)
+		v := &r.variables[len(r.variables)-1]
+		v.Distinct += r.someValues.Distinct
+		for _, value := range r.someValues.Top {
+			v.offer(value.Text, value.Count)
+		}
 	case placeRecord:
 		if err := r.endShape(); err != nil || len(r.rank) == 0 {
 			return err
@@ -178,22 +180,6 @@ func (r *ranker) startShape(key []byte) {
 	}
 }
 
-// endValue relies on values coming in order, so that of equally common ones the least stay.
-func (r *ranker) endValue() {
-	if r.valueCount == 0 {
-		return
-	}
-	if int(binary.BigEndian.Uint32(r.value)) == len(r.variables) {
-		r.variables = append(r.variables, Variable{})
-	}
-	v := &r.variables[len(r.variables)-1]
-	v.Distinct++
-	if at := sort.Search(len(v.Top), func(i int) bool { return v.Top[i].Count < r.valueCount }); at < topValues {
-		v.Top = slices.Insert(v.Top[:min(len(v.Top), topValues-1)], at, Value{slices.Clone(r.value[4:]), r.valueCount})
-	}
-	r.value, r.valueCount = r.value[:0], 0
-}
-
 // wanted judges the present shape, and counts it if it is new.
 func (r *ranker) wanted() bool {
 	count, shown := r.count, true
@@ -213,7 +199,7 @@ func (r *ranker) endShape() error {
 	if r.ended || r.key == nil {
 		return nil
 	}
-	r.endValue()
+
 	r.ended = true
 	own := &r.sum
 	if !r.wanted() {

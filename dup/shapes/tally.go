@@ -15,7 +15,10 @@ import (
 )
 
 // The costs are about the memory of a tally's entries, beyond their text.
-const lineCost, shapeCost, valueCost = 150, 400, 80
+const lineCost, shapeCost = 150, 400
+
+// cacheBytes bounds a worker's maps; more would only make each lookup slower.
+const cacheBytes = 4 << 20
 
 // A tally is one worker's second pass.
 type tally struct {
@@ -27,7 +30,7 @@ type tally struct {
 
 	lines  map[string]*knownLine
 	shapes map[string]*shapeSums
-	values map[string]*int64
+	values *valueFiler
 	used   int
 
 	digest         digest
@@ -127,12 +130,9 @@ func (t *tally) addDetails(page *places.Page, known *knownLine, s *sum, start, s
 		if slot.Start < slot.End {
 			t.record = append(t.record, bytes.TrimLeft(page.Unmasked(start+slot.Start, start+slot.End), " ")...)
 		}
-		count := t.values[string(t.record)]
-		if count == nil {
-			count = new(int64)
-			t.values[string(t.record)], t.used = count, t.used+valueCost+len(t.record)
+		if err := t.values.add(t.record); err != nil {
+			return err
 		}
-		*count++
 	}
 	if t.EachLine == nil {
 		return nil
@@ -157,28 +157,26 @@ func (t *tally) flush() error {
 			return err
 		}
 	}
-	for key, count := range t.values {
-		t.record = binary.AppendUvarint(append(append(t.record[:0], key...), '\n'), uint64(*count))
-		if err := t.sorter.Add(t.record); err != nil {
-			return err
-		}
-	}
 	if t.lines == nil {
-		t.lines, t.shapes, t.values = map[string]*knownLine{}, map[string]*shapeSums{}, map[string]*int64{}
+		t.lines, t.shapes = map[string]*knownLine{}, map[string]*shapeSums{}
 	}
 	clear(t.lines)
 	clear(t.shapes)
-	clear(t.values)
 	t.used = 0
 	return nil
 }
 
 // tallyAll makes the second pass, into a sorter for each thread.
 func (l *Log) tallyAll(ctx context.Context, env *engine.Env, query Query, sorters []*spill.Sorter) (err error) {
-	const cacheBytes = 4 << 20 // more would only make each lookup slower
 	tallies := make([]tally, len(sorters))
+	var filers []*valueFiler
 	for i := range tallies {
 		tallies[i] = tally{Log: l, Query: query, sorter: sorters[i], matcher: l.model.NewMatcher(), limit: min(env.TableBytes/2, cacheBytes)}
+		if query.Details {
+			tallies[i].values = &valueFiler{bins: spill.NewBins(env)}
+			filers = append(filers, tallies[i].values)
+			defer filers[i].bins.Close()
+		}
 	}
 	for id := 0; query.Show == Changed && l.baseline != nil && id < len(l.baseline.firstAlike); id++ { // those that vanished too
 		if err := tallies[0].addSum(appendShape(nil, learn.Shape{ID: l.baseline.firstAlike[id]}, knownShape), &sum{}); err != nil {
@@ -203,6 +201,11 @@ func (l *Log) tallyAll(ctx context.Context, env *engine.Env, query Query, sorter
 			t.digest.decode(data)
 			return t.addBlock(l.blocks[number], nil)
 		})
+	}
+	if err == nil && query.Details {
+		if err = parallel.For(ctx, len(filers), len(filers), func(_, i int) error { return filers[i].seal() }); err == nil {
+			err = countValues(ctx, env, filers, sorters)
+		}
 	}
 	if err != nil {
 		return err

@@ -8,7 +8,7 @@ import (
 
 // This file keeps from the number mask what tells how things went: the class of an HTTP status,
 // whether an exit code or a count of failures is zero, and a level. A number is judged by the words
-// around it, and nearly all are dismissed by the two letters before and after them.
+// around it, and nearly all are dismissed by the few letters before and after them.
 
 var verdictPlaceholders = [...]string{"<1xx>", "<2xx>", "<3xx>", "<4xx>", "<5xx>", zeroPlaceholder, nonzeroPlaceholder}
 
@@ -51,10 +51,14 @@ var cueEndings = []struct {
 // verbCues count only as keys: in a sentence, any number may follow them.
 var verbCues = []string{"failed", "failure", "fails", "fail", "lost", "dropped", "rejected", "signal", "finished", "done"}
 
-// cueLetters has the last two letters of each ending.
-var cueLetters = func() (pairs [32][32]bool) {
+// cueLetters has, for the last two letters of each ending, a bit for the one before them.
+var cueLetters = func() (pairs [32][32]uint32) {
 	for _, e := range cueEndings {
-		pairs[e.ending[len(e.ending)-2]&31][e.ending[len(e.ending)-1]&31] = true
+		size, before := len(e.ending), ^uint32(0)
+		if size > 2 {
+			before = 1 << (e.ending[size-3] & 31)
+		}
+		pairs[e.ending[size-2]&31][e.ending[size-1]&31] |= before
 	}
 	return pairs
 }()
@@ -85,7 +89,7 @@ func verdictOf(text []byte, start, end int) string {
 		keyEnd--
 	}
 	said := noCue
-	if keyEnd >= 2 && cueLetters[text[keyEnd-2]&31][text[keyEnd-1]&31] {
+	if keyEnd >= 2 && cueLetters[text[keyEnd-2]&31][text[keyEnd-1]&31]>>(byteAt(text, keyEnd-3)&31)&1 != 0 && classes[text[keyEnd-1]]&letter != 0 {
 		said = cueBefore(text, keyEnd, start)
 	}
 	if next := byteAt(text, end+1) | 0x20; said == noCue && (next == 'e' || next == 'f') && byteAt(text, end) == ' ' && countsFailures(text[end+1:]) {

@@ -19,10 +19,12 @@ type Message struct {
 	// Level is empty if there is none. It may be part of the line.
 	Level string
 	// Verdicts are the other fields that tell how things went, each after a space and in brackets.
-	Verdicts string
-	// Alarming is set unless the level is an everyday one, and the verdicts are all good.
-	Alarming bool
+	Verdicts   string
+	badVerdict bool
 }
+
+// Alarming reports whether the level is no everyday one, or any verdict is bad.
+func (m Message) Alarming() bool { return m.badVerdict || m.Level != "" && !isEveryday(m.Level) }
 
 // FindMessage picks the message of a line that ends in a JSON object or is logfmt.
 func FindMessage(line []byte) Message {
@@ -67,7 +69,10 @@ type messagePicker struct {
 
 // offerMember takes one at some depth. The message itself is only at the top, or in the usual wrappers.
 func (p *messagePicker) offerMember(key string, value Value, depth int, mayBeMessage bool) {
-	if value = unwrapped(p.line, key, value); !value.isObject(p.line) && !value.isArray(p.line) {
+	if value.Syntax == Structured {
+		value = unwrapped(p.line, key, value)
+	}
+	if !value.isObject(p.line) && !value.isArray(p.line) {
 		p.offer(key, value, depth, mayBeMessage)
 		return
 	}
@@ -132,7 +137,7 @@ func (p *messagePicker) offerLevel(key, level string, depth int, role role) {
 }
 
 func (p *messagePicker) addVerdict(verdict string, alarming bool) {
-	if p.Alarming = p.Alarming || alarming; !slices.Contains(p.verdicts, verdict) {
+	if p.badVerdict = p.badVerdict || alarming; !slices.Contains(p.verdicts, verdict) {
 		p.verdicts = append(p.verdicts, verdict)
 	}
 }
@@ -148,7 +153,7 @@ func (p *messagePicker) finish() {
 	default:
 		p.Level = "level=" + level
 	}
-	p.Alarming = p.Alarming || p.Level != "" && !isEveryday(p.Level)
+
 	slices.Sort(p.verdicts)
 	for _, verdict := range p.verdicts {
 		p.Verdicts += " [" + verdict + "]"
@@ -164,11 +169,21 @@ func FindTime(line []byte) (found Value) {
 	if from < 0 {
 		return found
 	}
-	scanEntries(line, from, 0, func(key []byte, value Value) {
-		if at := slices.Index(timeKeys[:rank], view(key)); at >= 0 && value.Found() {
-			found, rank = value, at
+	const sure = 5 // of the names, which end the search
+	for at := from; rank >= sure && at < len(line) && (at == from || line[at] == ','); {
+		key, start := scanKey(line, skipSpace(line, at+1))
+		if start < 0 {
+			break
 		}
-	})
+		value, end := scanValue(line, start, 1)
+		if end < 0 {
+			break
+		}
+		if better := slices.Index(timeKeys[:rank], view(key)); better >= 0 && value.Found() {
+			found, rank = value, better
+		}
+		at = skipSpace(line, end)
+	}
 	if found.isObject(line) { // MongoDB's {"$date":...}
 		entries(line, found, func(_ []byte, inner Value) { found = inner })
 	}

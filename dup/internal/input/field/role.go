@@ -45,14 +45,19 @@ var lastLetters = func() (pairs [32][32]bool) {
 	for _, e := range roleEndings {
 		pairs[e.ending[len(e.ending)-2]&31][e.ending[len(e.ending)-1]&31] = true
 	}
+	for key := range wholeKeyRoles {
+		if len(key) > 2 {
+			pairs[key[len(key)-2]&31][key[len(key)-1]&31] = true
+		}
+	}
 	return pairs
 }()
 
 func roleOf(key string) role {
 	switch size := len(key); {
-	case key == "PRIORITY" || key == "@l":
+	case key == "level" || key == "PRIORITY" || key == "@l":
 		return levelRole
-	case key == "x" || size > len("priority") && !lastLetters[key[size-2]&31][key[size-1]&31]:
+	case key == "x" || size > 2 && !lastLetters[key[size-2]&31][key[size-1]&31]:
 		return noRole
 	}
 	var room [24]byte

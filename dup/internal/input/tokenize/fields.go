@@ -125,7 +125,7 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 		if len(w.values) == 0 {
 			w.values = append(w.values, field.Value{})
 		} else if options.Verdicts && options.Unit == dup.Lines {
-			if message := field.FindMessage(line); message.Alarming {
+			if message := field.FindMessage(line); message.Alarming() {
 				before, after = leadOf(message.Level), message.Verdicts+"\n"
 			}
 		}
@@ -195,7 +195,9 @@ func keepMessages(r *rewriter, tally *FieldTally, earlier []int) (inner []int) {
 			tally.Found++
 			tally.AddNames(message.Key)
 			message.Start, message.End = start+message.Start, start+message.End
-			r.replace(start+message.From, message.Start, leadOf(message.Level))
+			if r.replace(start+message.From, message.Start, message.Level); message.Level != "" {
+				r.extend(" ")
+			}
 			for range unescape(r, message.Value, dup.Lines) {
 				inner, added = append(inner, number+added), added+1
 			}

@@ -37,6 +37,13 @@ func (r *rewriter) replace(start, end int, with string) {
 	}
 }
 
+// extend adds to the latest replacement.
+func (r *rewriter) extend(with string) {
+	if r.out = append(r.out, with...); r.traced {
+		r.edits[len(r.edits)-1].outEnd = len(r.out)
+	}
+}
+
 func (r *rewriter) origin(offset int) (start, end int) {
 	const reach = 16
 	low, high := max(r.near-reach, 0), min(r.near+reach, len(r.edits))
