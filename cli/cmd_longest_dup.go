@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"cmp"
+
+	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 )
 
@@ -12,13 +15,15 @@ var longestDupCommand = command{
 	examples: `
 reprise longest-dup --text banana
 reprise longest-dup --both-strands genome.fa.gz --format bed
+reprise longest-dup -C --min-identity 0.95 genome.fa.gz
 reprise longest-dup --unit word -i --min-files 2 essays/`,
 	job: func() job { return &longestJob{} },
 }
 
 type longestJob struct {
-	minCount, minFiles, minRecords number
-	noOverlap                      toggle
+	identity                                  identityFlag
+	minCount, minFiles, minRecords, minLength number
+	noOverlap                                 toggle
 }
 
 func (j *longestJob) bind(f *flagSet) {
@@ -27,28 +32,32 @@ func (j *longestJob) bind(f *flagSet) {
 	f.minFiles(&j.minFiles)
 	f.number(&j.minRecords, "min-records", "keep what occurs in at least `N` records", 1)
 	f.noOverlap(&j.noOverlap)
+	j.identity.bind(f, identityHelp)
+	f.number(&j.minLength, "min-length", "with --min-identity, copies have at least `L` bases (default: 250)", 1)
 	f.learn()
 	f.inputs(0)
-	f.results(allFormats)
+	f.results(allFormats + "|paf|bedpe")
 	f.places()
 	f.resources()
 }
 
 func (j *longestJob) check(c *common, _ []string) error {
 	c.input.verdicts = true
-	return nil
+	if format := c.format.value; !j.identity.given && (format == output.PAF || format == output.BEDPE) {
+		return usagef("--format %s lists a pair, so it needs --min-identity", format)
+	}
+	return cmp.Or(needs(&j.identity, "--min-identity", &j.minLength), j.identity.check(c), excludes(&j.identity, &j.minCount, &j.minFiles, &j.minRecords, &j.noOverlap))
 }
 
 func (j *longestJob) run(r *run) error {
-	source, err := r.source()
-	if err != nil {
-		return err
-	}
-	corpus, err := dup.Load(r.ctx, source, r.options)
+	corpus, err := j.identity.load(r, dup.Load)
 	if err != nil {
 		return err
 	}
 	defer corpus.Close()
+	if j.identity.given {
+		return j.printPair(r, corpus)
+	}
 	repeat, err := corpus.Longest(r.ctx, dup.LongestOptions{
 		MinCount: j.minCount.value, MinFiles: j.minFiles.value, MinRecords: j.minRecords.value, NoOverlap: j.noOverlap.on,
 	})
@@ -62,6 +71,8 @@ func (j *longestJob) run(r *run) error {
 			return err
 		}
 	}
+	const enoughBases = 1000
+	defer j.identity.hint(r, repeat.Length < dup.DefaultMinLength(dup.DNA) && corpus.Symbols() >= enoughBases)
 	if flag := given(&j.minCount, &j.minFiles, &j.minRecords, &j.noOverlap); flag != "" {
 		return r.finish(listing, "nothing repeats as "+flag+" asks")
 	}

@@ -19,11 +19,12 @@ var repeatsCommand = command{
 	about: `By default, the fragments whose copies cover most of the input, with no row a
 variant of a better one. --all, --regions and --tandem list everything.`,
 	examples: `
-reprise repeats --log server.log
-reprise repeats --unit word -i --min-files 2 essays/
-reprise repeats --all --min-length 1000 genome.fa.gz --format tsv
+reprise repeats -C --min-identity 0.9 genome.fa.gz
+reprise repeats -C --min-identity 0.9 --min-length 1000 --all genome.fa.gz --format paf
+reprise repeats --tandem --min-identity 0.8 genome.fa.gz --format bed
 reprise repeats --regions -C genome.fa.gz --format bed
-reprise repeats --tandem --max-period 6 genome.fa.gz --format bed`,
+reprise repeats --log server.log
+reprise repeats --unit word -i --min-files 2 essays/`,
 	job: func() job { return &repeatsJob{} },
 }
 
@@ -32,7 +33,7 @@ type repeatFlags struct{ minLength, minCount, minFiles number }
 
 func (j *repeatFlags) bind(f *flagSet) {
 	f.group("What counts as a repeat")
-	f.number(&j.minLength, "min-length", "keep fragments of at least `L` (default: DNA 100, or 20 with --tandem; protein, char and byte 40; word 8; line 2)", 1)
+	f.number(&j.minLength, "min-length", "keep fragments of at least `L` (default: DNA 100, or 250 with --min-identity, or 20 with --tandem; protein, char and byte 40; word 8; line 2)", 1)
 	f.minRepeats(&j.minCount)
 	f.minFiles(&j.minFiles)
 }
@@ -43,26 +44,29 @@ func (j *repeatFlags) filter(unit dup.Unit) dup.RepeatFilter {
 
 type repeatsJob struct {
 	repeatFlags
-	top, minPeriod, maxPeriod number
-	sort                      choice[dup.RepeatOrder]
-	all, regions, tandem      toggle
+	identity                               identityFlag
+	top, minPeriod, maxPeriod, maxPartners number
+	sort                                   choice[dup.RepeatOrder]
+	all, regions, tandem                   toggle
 }
 
 const defaultMaxPeriod, defaultTop = 2000, 20
 
 func (j *repeatsJob) bind(f *flagSet) {
 	j.repeatFlags.bind(f)
+	j.identity.bind(f, identityHelp)
 	f.learn()
 	f.group("Views")
 	f.number(&j.top, "top", "list the first `N` (default: 20, or no limit with --all)", 1)
 	choose(f, &j.sort, "sort", "what to rank by", "covered|length|count", dup.MostCovered, dup.LongestFirst, dup.MostFrequent)
-	f.toggle(&j.all, "all", "list every maximal repeat with all its occurrences")
+	f.toggle(&j.all, "all", "list every maximal repeat with all its occurrences, or with --min-identity every pair")
+	f.number(&j.maxPartners, "max-partners", "with --all and --min-identity, pair a stretch with at most `N` others (default: 50)", 1)
 	f.toggle(&j.regions, "regions", "list the merged intervals that repeats of --min-length cover")
 	f.toggle(&j.tandem, "tandem", "list the stretches in which a block repeats back to back")
 	f.number(&j.minPeriod, "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1)
 	f.number(&j.maxPeriod, "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1)
 	f.inputs(0)
-	f.results(allFormats)
+	f.results(allFormats + "|paf|bedpe")
 	f.places()
 	f.resources()
 }
@@ -78,19 +82,16 @@ func (j *repeatsJob) check(c *common, _ []string) error {
 	return cmp.Or(
 		excludes(&j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences),
 		excludes(&j.tandem, &j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences, &j.minCount, &j.minFiles),
+		j.checkInexact(c),
 	)
 }
 
 func (j *repeatsJob) run(r *run) error {
-	source, err := r.source()
-	if err != nil {
-		return err
-	}
 	load := dup.Load
 	if j.regions.on {
 		load = dup.LoadAnySize
 	}
-	corpus, err := load(r.ctx, source, r.options)
+	corpus, err := j.identity.load(r, load)
 	if err != nil {
 		return err
 	}
@@ -98,6 +99,8 @@ func (j *repeatsJob) run(r *run) error {
 	filter := j.filter(r.unit())
 	ifEmpty := fmt.Sprintf("nothing of %s or more repeats; try a lower --min-length", output.Quantity(int64(filter.MinLength), r.unit()))
 	switch {
+	case j.identity.given:
+		return j.listInexact(r, corpus)
 	case j.tandem.on:
 		return j.listTandems(r, corpus)
 	case j.regions.on && r.format.value == output.FASTA:
@@ -142,6 +145,7 @@ func (j *repeatsJob) listRepeats(r *run, corpus *dup.Corpus, filter dup.RepeatFi
 			return err
 		}
 	}
+	defer j.identity.hint(r, listing.Rows() == 0)
 	return r.finish(listing, ifEmpty)
 }
 
@@ -179,5 +183,6 @@ func (j *repeatsJob) listTandems(r *run, corpus *dup.Corpus) error {
 			return err
 		}
 	}
+	defer j.identity.hint(r, listing.Rows() == 0)
 	return r.finish(listing, "nothing repeats back to back; try a lower --min-length or a higher --max-period")
 }

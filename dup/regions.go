@@ -76,8 +76,6 @@ type CopyOptions struct {
 	Against int
 	// FirstPlaces sets [Copy.First], in about twice the time.
 	FirstPlaces bool
-	// Bridge joins two of a record that fewer symbols part.
-	Bridge int
 }
 
 // A Copy is an interval under windows that each also start at an earlier place.
@@ -91,12 +89,17 @@ type Copy struct {
 
 // Copies yields them in input order, merged as Regions are. Without them, the input has each fragment once.
 func (c *Corpus) Copies(ctx context.Context, options CopyOptions) iter.Seq2[Copy, error] {
+	return c.BridgedCopies(ctx, options, 0)
+}
+
+// BridgedCopies is Copies, but also joins two of a record that fewer than bridge symbols part.
+func (c *Corpus) BridgedCopies(ctx context.Context, options CopyOptions, bridge int) iter.Seq2[Copy, error] {
 	return engine.Results(func(emit func(Copy) error) error {
 		rule, minLength, err := c.rule(RepeatFilter{MinLength: options.MinLength})
-		if err != nil || options.Against < 0 || options.Bridge < 0 {
+		if err != nil || options.Against < 0 || bridge < 0 {
 			return cmp.Or(err, errNegative)
 		}
-		marking := search.Marking{Length: minLength, Rule: rule, Later: true, Against: options.Against, Bridge: options.Bridge}
+		marking := search.Marking{Length: minLength, Rule: rule, Later: true, Against: options.Against, Bridge: bridge}
 		return c.cover(ctx, marking, options.FirstPlaces, emit)
 	})
 }

@@ -68,7 +68,7 @@ func (c *copier) find(corpus *dup.Corpus) iter.Seq2[gap, error] {
 		if c.Marker != nil {
 			batch = max(c.backlog/noteBytes, 1)
 		}
-		for found, err := range corpus.Copies(c.ctx, dup.CopyOptions{MinLength: c.MinLength, Against: c.aside, FirstPlaces: c.Marker != nil, Bridge: c.Bridge}) {
+		for found, err := range corpus.BridgedCopies(c.ctx, dup.CopyOptions{MinLength: c.MinLength, Against: c.aside, FirstPlaces: c.Marker != nil}, c.Bridge) {
 			if err != nil {
 				yield(gap{}, err)
 				return

@@ -41,6 +41,7 @@ type Env struct {
 	Windows    []int // minimizer windows to try, sparsest first
 	Crowding   int   // how many times the usual number of anchors is too many to search
 	PieceWidth int   // windows that may share an anchor; zero leaves it to the query
+	TileBases  int   // bases whose seeds one task extends
 	FewRuns    bool  // runs are known to be too few to be worth finding and leaving out
 
 	OnProgress func(phase string, done, total int64)
@@ -69,6 +70,7 @@ func New(threads int, limit int64) (*Env, error) {
 		ProbeItems: min(share/512, 64<<10),
 		Windows:    []int{1024, 128, 32, 8},
 		Crowding:   4,
+		TileBases:  1 << 18,
 	}, nil
 }
 

@@ -196,3 +196,25 @@ func prefetch(data []byte)
 
 //go:noescape
 func prefetchEach(words []uint64, indexes []int)
+
+// nextWaveVector and markEchoesVector do all or nothing.
+func nextWaveVector(next, previous []int32, a, b []byte, first int) (furthest int, done bool) {
+	if !useAVX2 || len(next) == 0 {
+		return 0, false
+	}
+	return nextWaveAVX2(&next[0], &previous[0], len(next), &a[0], &b[0], first), true
+}
+
+func markEchoesVector(dst []byte, here, later *Planes, differences int) bool {
+	if !useAVX2 || len(dst) == 0 {
+		return false
+	}
+	markEchoesAVX2(&dst[0], len(dst), &here[0][0], &here[1][0], &later[0][0], &later[1][0], differences+1)
+	return true
+}
+
+//go:noescape
+func nextWaveAVX2(next, previous *int32, count int, a, b *byte, first int) int
+
+//go:noescape
+func markEchoesAVX2(dst *byte, count int, high, low, laterHigh, laterLow *byte, limit int)

@@ -137,3 +137,23 @@ func TestBaseKeysAndTheirJoins(t *testing.T) {
 func TestVisiblePrefix(t *testing.T) {
 	requireSame(t, func(random *rand.Rand, n int) int { return VisiblePrefix(letters(random, n, "!I~", 60)) })
 }
+
+func TestNextWave(t *testing.T) {
+	requireSame(t, func(random *rand.Rand, n int) []int32 {
+		a, b := append(letters(random, 1000, "AAAAC", 500), make([]byte, Slack)...), append(letters(random, 1000, "AAAAAAC", 500), slices.Repeat([]byte{1}, Slack)...)
+		previous, next := make([]int32, n+Slack), make([]int32, n, n+Slack)
+		for i := range previous {
+			previous[i] = 200 + random.Int32N(300)
+		}
+		return append([]int32{int32(NextWave(next, previous, a, b, -n/2))}, next...)
+	})
+}
+
+func TestMarkEchoes(t *testing.T) {
+	requireSame(t, func(random *rand.Rand, n int) []byte {
+		plane := func() []byte { return letters(random, 32*n, "\x00\x00\x00\x10", 8) }
+		dst := make([]byte, n)
+		MarkEchoes(dst, Planes{plane(), plane()}, Planes{plane(), plane()}, n%12)
+		return dst
+	})
+}

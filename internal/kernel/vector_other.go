@@ -37,3 +37,6 @@ func prefetchEach(words []uint64, indexes []int) (sum uint64) {
 	}
 	return sum
 }
+
+func nextWaveVector(_, _ []int32, _, _ []byte, _ int) (int, bool) { return 0, false }
+func markEchoesVector([]byte, *Planes, *Planes, int) bool         { return false }

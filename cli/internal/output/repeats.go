@@ -27,7 +27,7 @@ type repeatPrinter struct {
 // Repeats returns the printer for the longest duplicate, or, given the number of
 // symbols in the input, for repeats with their share of it.
 func (w *Writer) Repeats(symbols int64) Printer {
-	w.tsvHeader("repeat\tlength\tcount\tcovered\t" + w.placeColumns() + "\ttext")
+	w.tsvHeader("repeat\tlength\tcount\tcovered\t" + w.placeColumns() + "\ttext" + map[bool]string{true: "\tidentity"}[w.Inexact])
 	return repeatPrinter{w, symbols}
 }
 
@@ -51,6 +51,9 @@ func (p repeatPrinter) Begin(row *Row) {
 		}
 		if row.Period > 0 {
 			p.raw(`,"period":`).int(int64(row.Period))
+		}
+		if row.Pair != nil {
+			p.raw(`,"identity":`).identity(row.Pair.Identity()).raw(`,"cigar":"`).raw(row.Pair.CIGAR(false)).raw(`"`)
 		}
 		p.raw(`,"occurrences":[`)
 	case FASTA:
@@ -105,13 +108,22 @@ func (p repeatPrinter) Place(row *Row, index uint64, place *read.Place) {
 	switch p.Format {
 	case Text:
 		if index < p.allPlaces() {
-			p.raw("  at ").painted(green, func() { p.textPlace(place) }).raw("\n")
+			if p.raw("  at ").painted(green, func() { p.textPlace(place) }); p.Inexact {
+				p.raw("  ").raw(Percent(row.Identities[index]))
+			}
+			p.raw("\n")
 		}
 	case JSON:
-		p.jsonListedPlace(index, place)
+		if p.jsonListedPlace(index, place); p.Inexact {
+			p.buffer = p.buffer[:len(p.buffer)-len("}")]
+			p.raw(`,"identity":`).identity(row.Identities[index]).raw("}")
+		}
 	case TSV:
 		p.int(row.Number).raw("\t").int(int64(row.Length)).raw("\t").uint(row.Count).raw("\t").int(row.Covered).raw("\t")
-		p.tsvPlace(place).raw("\t").fragment(row.Text).tsvEnd(row)
+		if p.tsvPlace(place).raw("\t").fragment(row.Text); p.Inexact {
+			p.raw("\t").identity(row.Identities[index])
+		}
+		p.tsvEnd(row)
 	case BED:
 		p.bedPlace(place, func() { p.raw("repeat").int(row.Number) })
 	default:

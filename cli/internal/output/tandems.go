@@ -1,6 +1,8 @@
 package output
 
 import (
+	"math"
+
 	"github.com/dustin/go-humanize"
 
 	"github.com/reprise/reprise/dup"
@@ -14,7 +16,7 @@ type tandemPrinter struct{ onePlace }
 // Tandems returns the printer for tandem repeats. A row's Text is one block.
 func (w *Writer) Tandems() Printer {
 	if w.Format == TSV {
-		w.raw(w.placeColumns()).raw("\tperiod\tlength\ttext\n")
+		w.raw(w.placeColumns()).raw("\tperiod\tlength\ttext" + map[bool]string{true: "\tidentity\tcopies"}[w.Inexact] + "\n")
 	}
 	return tandemPrinter{onePlace{w}}
 }
@@ -34,18 +36,29 @@ func (p tandemPrinter) Begin(row *Row) {
 			}
 			p.raw(humanize.Comma(int64(row.Length / row.Period))).raw(" times ").raw(Quantity(int64(row.Period), p.Unit)).raw(": ").raw(preview)
 		}
+		if p.Inexact {
+			p.raw("\t").raw(Percent(row.Identity))
+		}
 		p.raw("\n")
 	case JSON:
 		p.raw("{").jsonPlace(place).raw(`,"period":`).int(int64(row.Period)).raw(`,"length":`).int(int64(row.Length))
-		p.raw(",").jsonText("text", row.Text).raw("}\n")
+		p.raw(",").jsonText("text", row.Text).likeness(row, `,"identity":`, `,"copies":`).raw("}\n")
 	case TSV:
-		p.tsvPlace(place).raw("\t").int(int64(row.Period)).raw("\t").int(int64(row.Length)).raw("\t").fragment(row.Text).raw("\n")
+		p.tsvPlace(place).raw("\t").int(int64(row.Period)).raw("\t").int(int64(row.Length)).raw("\t").fragment(row.Text).likeness(row, "\t", "\t").raw("\n")
 	case BED:
 		p.bedPlace(place, func() { p.blockName(row) })
 	case FASTA:
 		p.raw(">").textPlace(place).raw(" period=").int(int64(row.Period)).raw(" length=").int(int64(row.Length))
-		p.raw("\n").fragment(row.Text).raw("\n")
+		p.likeness(row, " identity=", " copies=").raw("\n").fragment(row.Text).raw("\n")
 	}
+}
+
+// likeness writes an inexact array's identity and copies, each after its lead.
+func (w *Writer) likeness(row *Row, beforeIdentity, beforeCopies string) *Writer {
+	if w.Inexact {
+		w.raw(beforeIdentity).identity(row.Identity).raw(beforeCopies).float(math.Round(100*float64(row.Length)/float64(row.Period)) / 100)
+	}
+	return w
 }
 
 // blockName writes a sequence's block and its whole copies, as in (TTAGGG)41.

@@ -32,6 +32,8 @@ type Style struct {
 	SeveralFiles bool
 	// Mismatches is set if a match may differ from its pattern.
 	Mismatches bool
+	// Inexact is set if copies may differ.
+	Inexact bool
 	// MaxPlaces is how many places of one row the text format lists.
 	MaxPlaces int
 	// Terminal is set if a person is reading, and Color if they want color too.
@@ -132,6 +134,10 @@ type Row struct {
 	Covered    int64
 	Period     int
 	Mismatches int
+	// Identity is that of an array, and Identities are those of a family's places.
+	Identity   float64
+	Identities []float64
+	Pair       *dup.Pair
 	Pattern    *read.Pattern
 	// Group is the file or record that Count is of.
 	Group *read.Place

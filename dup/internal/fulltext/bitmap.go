@@ -83,3 +83,13 @@ func (s Span) Masks() iter.Seq2[int, uint64] {
 		}
 	}
 }
+
+// AddSpanConcurrently is AddSpan for several goroutines.
+func (b *Bitmap) AddSpanConcurrently(positions Span) {
+	for word, mask := range positions.Masks() {
+		atomic.OrUint64(&b.words.Items[word], mask)
+	}
+}
+
+// Has reports whether a position is set.
+func (b *Bitmap) Has(position int) bool { return b.words.Items[position>>6]>>(position&63)&1 != 0 }

@@ -1,0 +1,191 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
+)
+
+// This file is what --min-identity makes of repeats and longest-dup.
+
+// identityFlag is --min-identity.
+type identityFlag struct{ share }
+
+func (i *identityFlag) bind(f *flagSet, help string) {
+	f.share(&i.share, "min-identity", help, dup.MinIdentity)
+}
+
+const identityHelp = "DNA: copies need only align with the share `F` of matches, from 0.75 to 1"
+
+func (i *identityFlag) check(c *common) error {
+	if flag := c.input.tokenFlag(); i.given && flag != "" {
+		return usagef("--min-identity is for DNA, but %s is for text; %s", flag, textAlternative)
+	}
+	return excludes(i, &c.input.ignoreGaps)
+}
+
+const textAlternative = "compare --min-jaccard finds records that are alike"
+
+// checkInput refuses all but assembled DNA.
+func (i *identityFlag) checkInput(r *run) error {
+	switch {
+	case !i.given || isEmpty(r.in):
+		return nil
+	case r.unit() == dup.Protein:
+		return usagef("--min-identity is for DNA, but %s is protein; compare --by record --min-jaccard finds sequences that are alike", r.in.Files()[0].Name)
+	case r.unit() != dup.DNA:
+		return usagef("--min-identity is for DNA, but %s is text; %s, and --alphabet dna reads bare bases", r.in.Files()[0].Name, textAlternative)
+	case r.in.Format() == read.FASTQ:
+		return usagef("--min-identity is for assembled DNA, but %s is reads, which mostly overlap; dedup --whole or compare --by record --min-jaccard finds those that are alike", r.in.Files()[0].Name)
+	default:
+		return nil
+	}
+}
+
+// load reads the input of a command that has the flag.
+func (i *identityFlag) load(r *run, load func(context.Context, dup.Source, dup.Options) (*dup.Corpus, error)) (*dup.Corpus, error) {
+	source, err := r.source()
+	if err != nil {
+		return nil, err
+	}
+	if err := i.checkInput(r); err != nil {
+		return nil, err
+	}
+	if i.given {
+		source.Unit = dup.DNA // as an empty input may be
+	}
+	return load(r.ctx, source, r.options)
+}
+
+// hint says where an exact search found little that the inexact one may find more.
+func (i *identityFlag) hint(r *run, foundLittle bool) {
+
+	if foundLittle && !i.given && r.format.value == output.Text && r.unit() == dup.DNA && r.in.Format() != read.FASTQ {
+		r.note("these are exact copies only; --min-identity 0.9 also finds those that differ")
+	}
+}
+
+func (j *repeatsJob) checkInexact(c *common) error {
+	format := c.format.value
+	switch isPairs := j.identity.given && j.all.on; {
+	case !isPairs && (format == output.PAF || format == output.BEDPE):
+		return usagef("--format %s lists pairs, so it needs --all and --min-identity", format)
+	case !isPairs && j.maxPartners.given:
+		return usagef("--max-partners makes no sense without --all and --min-identity")
+	case !j.identity.given:
+		return nil
+	case j.maxPeriod.value > dup.MaxArrayPeriod:
+		return usagef("with --min-identity, --max-period is at most %d", dup.MaxArrayPeriod)
+	case isPairs && format == output.FASTA:
+		return usagef("--format fasta has no room for pairs; paf and bedpe have")
+	case (j.all.on || j.regions.on) && given(&j.minCount, &j.minFiles, &j.sort, &c.maxOccurrences) != "":
+		return usagef("with --min-identity, %s is for families, and not for %s", given(&j.minCount, &j.minFiles, &j.sort, &c.maxOccurrences), given(&j.all, &j.regions))
+	default:
+		return j.identity.check(c)
+	}
+}
+
+func (j *repeatsJob) listInexact(r *run, corpus *dup.Corpus) error {
+	likeness := dup.Likeness{Identity: j.identity.value, MinLength: j.minLength.value}
+	ifEmpty := fmt.Sprintf("no copies of %s or more were found; try a lower --min-length or --min-identity", output.Quantity(int64(cmp.Or(likeness.MinLength, 250)), dup.DNA))
+	if !r.options.BothStrands && !j.tandem.on {
+		ifEmpty += ", or -C"
+	}
+	w := r.writer()
+	w.Unit, w.Inexact = dup.DNA, true
+	switch {
+	case j.tandem.on:
+		return j.listArrays(r, corpus, likeness, w)
+	case j.all.on:
+		return j.listPairs(r, corpus, likeness, w, ifEmpty)
+	case j.regions.on:
+		return listRegions(r, corpus, func(yield func(dup.Region, error) bool) {
+			corpus.InexactRegions(r.ctx, likeness)(func(region dup.Region, err error) bool {
+				if w.Format == output.FASTA {
+					region.Text = corpus.Bases(region.Occurrence)
+				}
+				return yield(region, err)
+			})
+		}, ifEmpty)
+	}
+	var families []dup.Family
+	var repeats []dup.Repeat
+	options := dup.FamilyOptions{Likeness: likeness, MinCount: j.minCount.value, MinFiles: j.minFiles.value, Top: j.top.value, Order: j.sort.value}
+	for family, err := range corpus.Families(r.ctx, options) {
+		if families, repeats = append(families, family), append(repeats, family.Repeat); err != nil {
+			return err
+		}
+	}
+	listing := r.listing(w, w.Repeats(corpus.Symbols()))
+	w.Overview(repeats, corpus.Symbols())
+	for _, family := range families {
+		row := output.RepeatRow(family.Repeat)
+		row.Identities = family.Identities
+		if err := listing.Add(row, family.Occurrences...); err != nil {
+			return err
+		}
+	}
+	return r.finish(listing, ifEmpty)
+}
+
+func (j *repeatsJob) listArrays(r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer) error {
+	listing := r.listing(w, w.Tandems())
+	for array, err := range corpus.Arrays(r.ctx, dup.ArrayOptions{Likeness: likeness, MinPeriod: j.minPeriod.value, MaxPeriod: j.maxPeriod.value}) {
+		if err != nil {
+			return err
+		}
+		if err := listing.Add(&output.Row{Text: array.Block, Length: array.Length, Period: array.Period, Identity: array.Identity}, array.Occurrence); err != nil {
+			return err
+		}
+	}
+	return r.finish(listing, "nothing repeats back to back; try a lower --min-identity or a higher --max-period")
+}
+
+func (j *repeatsJob) listPairs(r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer, ifEmpty string) error {
+	options := dup.PairOptions{Likeness: likeness, MaxPartners: j.maxPartners.value, Limited: func() {
+		r.note(fmt.Sprintf("some stretches have more copies than --max-partners, which is %d, so not all their pairs are listed; without --all, a family lists every copy", cmp.Or(j.maxPartners.value, 50)))
+	}}
+	listing := r.listing(w, w.Pairs(corpus))
+	for pair, err := range corpus.Pairs(r.ctx, options) {
+		if err == nil {
+			err = listing.Add(&output.Row{Pair: &pair}, pair.A, pair.B)
+		}
+		if err != nil {
+			return err
+		}
+		if listing.Rows() == int64(j.top.value) {
+			break
+		}
+	}
+	return r.finish(listing, ifEmpty)
+}
+
+func (j *longestJob) printPair(r *run, corpus *dup.Corpus) error {
+	pair, err := corpus.LongestPair(r.ctx, dup.Likeness{Identity: j.identity.value, MinLength: j.minLength.value})
+	if err != nil {
+		return err
+	}
+	w := r.writer()
+	w.Unit, w.Inexact = dup.DNA, true
+	printer := w.Pairs
+	if w.Format != output.PAF && w.Format != output.BEDPE {
+		printer = func(*dup.Corpus) output.Printer { return w.Repeats(0) }
+	}
+	listing := r.listing(w, printer(corpus))
+	if pair.Columns > 0 {
+		text, b := corpus.Bases(pair.A), pair.B
+		covered := int64(len(text)) + b.End - b.Start
+		if b.Record == pair.A.Record {
+			covered -= max(min(pair.A.End, b.End)-b.Start, 0)
+		}
+		row := &output.Row{Text: text, Length: len(text), Count: 2, Covered: covered, Identities: []float64{1, pair.Identity()}, Pair: &pair}
+		if err := listing.Add(row, pair.A, b); err != nil {
+			return err
+		}
+	}
+	return r.finish(listing, fmt.Sprintf("no copies of %s or more were found; try a lower --min-length", output.Quantity(int64(cmp.Or(j.minLength.value, 250)), dup.DNA)))
+}

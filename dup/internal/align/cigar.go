@@ -1,0 +1,184 @@
+package align
+
+import (
+	"sort"
+	"strconv"
+
+	"github.com/reprise/reprise/dup/internal/fulltext"
+)
+
+// An Op is a kind of column.
+type Op uint32
+
+// The ops. Insertion has a base of a alone, and Deletion one of b.
+const (
+	Match Op = iota
+	Mismatch
+	Insertion
+	Deletion
+)
+
+// A Run is columns of one kind: their number above the Op.
+type Run uint32
+
+// Op returns their kind.
+func (r Run) Op() Op { return Op(r & 3) }
+
+// Length returns their number.
+func (r Run) Length() int { return int(r >> 2) }
+
+// Bases returns how many the run has of a and of b.
+func (r Run) Bases() (a, b int) {
+	return r.Length() * int(0b0111>>r.Op()&1), r.Length() * int(0b1011>>r.Op()&1)
+}
+
+// A Cigar is the columns of an alignment, in order.
+type Cigar []Run
+
+const longestRun = 1<<30 - 1
+
+func (c Cigar) add(op Op, length int) Cigar {
+	switch last := len(c) - 1; {
+	case length == 0:
+	case last >= 0 && c[last].Op() == op && c[last].Length()+length <= longestRun:
+		c[last] += Run(length << 2)
+	default:
+		c = append(c, Run(length<<2)|Run(op))
+	}
+	return c
+}
+
+// Append spells it with =, X, I and D.
+func (c Cigar) Append(text []byte) []byte {
+	for _, run := range c {
+		text = append(strconv.AppendInt(text, int64(run.Length()), 10), "=XID"[run.Op()])
+	}
+	return text
+}
+
+// An Alignment lays two stretches of a text side by side. It begins and ends with a match, or is empty.
+type Alignment struct {
+	A, B             fulltext.Span
+	Cigar            Cigar
+	Matches, Columns int
+}
+
+// Identity returns the share of the columns that match.
+func (a *Alignment) Identity() float64 { return float64(a.Matches) / float64(max(a.Columns, 1)) }
+
+// Length returns that of the shorter stretch.
+func (a *Alignment) Length() int { return min(a.A.Length(), a.B.Length()) }
+
+// Part returns the runs from one up to another, which share the Cigar.
+func (a *Alignment) Part(from, to int) Alignment {
+	part := Alignment{Cigar: a.Cigar[from:to]}
+	endA, endB := a.A.Start, a.B.Start
+	for i, run := range a.Cigar[:to] {
+		if i == from {
+			part.A.Start, part.B.Start = endA, endB
+		}
+		inA, inB := run.Bases()
+		if endA, endB = endA+inA, endB+inB; i < from {
+			continue
+		}
+		if part.Columns += run.Length(); run.Op() == Match {
+			part.Matches += run.Length()
+		}
+	}
+	if from < to {
+		part.A.End, part.B.End = endA, endB
+	}
+	return part
+}
+
+// Offsets returns the least and greatest distance from a base of A to the one of B that it faces.
+func (a *Alignment) Offsets() (least, most int) {
+	offset := a.B.Start - a.A.Start
+	least, most = offset, offset
+	for _, run := range a.Cigar {
+		inA, inB := run.Bases()
+		offset += inB - inA
+		least, most = min(least, offset), max(most, offset)
+	}
+	return least, most
+}
+
+// Copies yields, in no order, parts that do not overlap, have an identity and a length, and
+// whose ends are worth more than they cost: the longest that does, and so on in what is left.
+func (e *Extender) Copies(whole Alignment, length int, yield func(Alignment)) {
+	for rest := []Alignment{whole}; len(rest) > 0; {
+		a := rest[len(rest)-1]
+		if rest = rest[:len(rest)-1]; a.Length() < length {
+			continue
+		}
+		from, to := 0, len(a.Cigar)
+		if a.Identity() < e.identity {
+			from, to = e.longestPassing(a.Cigar)
+		}
+		from, to = e.bestScoring(a.Cigar, from, to)
+		if from == to {
+			continue
+		}
+		part := a
+		if to-from < len(a.Cigar) {
+			part = a.Part(from, to)
+		}
+		if part.Length() >= length && part.Identity() >= e.identity {
+			yield(part)
+		}
+		if part.Columns >= length && to-from < len(a.Cigar) {
+			rest = append(rest, a.Part(0, from), a.Part(to, len(a.Cigar)))
+		}
+	}
+}
+
+// longestPassing gives a match the weight 1-F and any other column -F, so that a part has identity F
+// just if its sum is not negative. Only a start whose sum is below all before it can be the best.
+func (e *Extender) longestPassing(c Cigar) (from, to int) {
+	type prefix struct {
+		sum           float64
+		columns, runs int
+	}
+	weight := func(run Run) float64 {
+		if run.Op() == Match {
+			return float64(run.Length()) * (1 - e.identity)
+		}
+		return float64(run.Length()) * -e.identity
+	}
+	var starts []prefix
+	var at prefix
+	longest := 0
+	for i, run := range c {
+		if run.Op() == Match && (len(starts) == 0 || at.sum < starts[len(starts)-1].sum) {
+			starts = append(starts, at)
+		}
+		if at = (prefix{at.sum + weight(run), at.columns + run.Length(), i + 1}); run.Op() != Match {
+			continue
+		}
+		const margin = 1e-7 // against rounding
+		first := sort.Search(len(starts)-1, func(s int) bool { return starts[s].sum <= at.sum-margin })
+		if start := starts[first]; at.columns-start.columns > longest {
+			from, to, longest = start.runs, at.runs, at.columns-start.columns
+		}
+	}
+	return from, to
+}
+
+// bestScoring takes off the ends of a part that lower its score, which raises its identity.
+func (e *Extender) bestScoring(c Cigar, from, to int) (bestFrom, bestTo int) {
+	best, score := 0, 0
+	for i := from; i < to; i++ {
+		if score <= 0 {
+			from, score = i, 0
+		}
+		if c[i].Op() == Match {
+			score += matchScore * c[i].Length()
+		} else {
+			score -= (e.cost - matchScore) * c[i].Length()
+		}
+		if score > best {
+			best, bestFrom, bestTo = score, from, i+1
+		}
+	}
+	return bestFrom, bestTo
+}
