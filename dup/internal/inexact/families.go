@@ -100,9 +100,9 @@ type founder struct {
 
 // A proposal is a model, or if that is empty the stretches that were aligned in vain.
 type proposal struct {
-	seed   int
-	model  span
-	barren []span
+	seed, class int // a position in the model, and the size of its class
+	model       span
+	barren      []span
 }
 
 // foundAll proposes models for many classes at once, and for fewer while those turn out to be of one family.
@@ -130,7 +130,7 @@ func (f *founder) foundAll(ctx context.Context, classes []uint32) error {
 			case f.claimed.Has(p.seed):
 				stale += p.model.Length()
 			default:
-				err = f.found(ctx, p.model)
+				err = f.found(ctx, p.model, p.class)
 			}
 		}
 		if done += len(next); err != nil {
@@ -174,7 +174,7 @@ func (f *founder) propose(extender *align.Extender, number int) (p proposal) {
 		candidate := sample[i*len(sample)/candidates]
 		model, score, reached := f.measure(extender, candidate, sample)
 		if p.barren = append(p.barren, reached...); score > bestScore {
-			bestScore, p.seed, p.model = score, f.forward(candidate), model
+			bestScore, p.seed, p.class, p.model = score, f.forward(candidate), len(class), model
 		}
 		if model.Length() > 20*f.Length && model.Length()*len(sample) > sampleBases/16 { // a better centre would not be worth it
 			break
@@ -204,9 +204,7 @@ func (f *founder) measure(extender *align.Extender, candidate anchor, sample []a
 			reached = append(reached, found.A, found.B)
 			found = extender.Extend(a, b, bounds)
 		}
-		if found.Columns > 3*f.k {
-			reached = append(reached, found.A, f.forwardSpan(found.B))
-		}
+
 		longest := align.Alignment{}
 		extender.Copies(found, f.Length, func(part align.Alignment) {
 			if part.Columns > longest.Columns {
@@ -216,14 +214,18 @@ func (f *founder) measure(extender *align.Extender, candidate anchor, sample []a
 		if longest.Columns > 0 {
 			starts, ends = append(starts, longest.A.Start), append(ends, longest.A.End)
 			score += 1 + int(100*longest.Identity())
+		} else if found.Columns > 3*f.k {
+			reached = append(reached, found.A, f.forwardSpan(found.B))
 		}
 	}
-	if len(starts) == 0 {
+	// A copy or two in a large class are a duplication that happens to hold its k-mer, and has classes of its own.
+	passed := max((len(starts)-1)/3, len(sample)/8)
+	if len(starts) <= passed {
 		return model, 0, reached
 	}
 	slices.Sort(starts)
 	slices.Sort(ends)
-	passed := (len(starts) - 1) / 3
+
 	if model = (span{Start: starts[passed], End: ends[len(ends)-1-passed]}); model.Length() < f.Length {
 		return span{}, 0, reached
 	}
@@ -234,8 +236,8 @@ func (f *founder) measure(extender *align.Extender, candidate anchor, sample []a
 type seed struct{ a, b, place int }
 
 // found gathers the copies of a model.
-func (f *founder) found(ctx context.Context, model span) error {
-	seeds := f.seedsOf(model)
+func (f *founder) found(ctx context.Context, model span, class int) error {
+	seeds := f.seedsOf(model, class)
 	var groups [][]seed // so far apart that their alignments cannot meet
 	for start, i := 0, 1; i <= len(seeds); i++ {
 		if i == len(seeds) || seeds[i].place-seeds[i-1].place > 3*model.Length() || f.SegmentAt(seeds[i].place) != f.SegmentAt(seeds[i-1].place) {
@@ -272,13 +274,16 @@ func (f *founder) found(ctx context.Context, model span) error {
 }
 
 // seedsOf returns those of a model's anchors, by place. A long model has enough with a part of them.
-func (f *founder) seedsOf(model span) (seeds []seed) {
+// What is claimed, and classes much larger than the founding one, have had their turn.
+func (f *founder) seedsOf(model span, class int) (seeds []seed) {
 	const mostSeeds, mostOrdered = 1 << 20, 64
 	var own []spill.Keyed
 	total := 0
 	for tile := model.Start / f.tile; tile <= (model.End-1)/f.tile; tile++ {
 		for _, a := range f.inTileOrdered(tile, model) {
-			own, total = append(own, a), total+len(f.class(a.Ref))
+			if size := len(f.class(a.Ref)); size <= 2*class+sampleSize && !f.claimed.Has(int(a.Key)) {
+				own, total = append(own, a), total+size
+			}
 		}
 	}
 	seen := map[int]bool{}
@@ -295,7 +300,7 @@ func (f *founder) seedsOf(model span) (seeds []seed) {
 		seen[first] = true
 		for number, more := first, true; more; number++ {
 			other := f.anchors.Items[number]
-			if place := f.forward(other); place+f.k <= model.Start || place >= model.End {
+			if place := f.forward(other); (place+f.k <= model.Start || place >= model.End) && !f.claimed.Has(place) {
 				seeds = append(seeds, seed{int(own[i].Key), f.facing(a, other), place})
 			}
 			more = other.after() > 0

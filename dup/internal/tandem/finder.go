@@ -107,19 +107,19 @@ func evenBits(word uint64) uint64 {
 	return (word | word>>16) & 0xffffffff
 }
 
-// seedByRuns tries each run of nine matches, or of twelve where the period is long enough to have them.
+// seedByRuns tries each run of seven matches, or of ten where the period is long enough to have them.
 func (f *finder) seedByRuns(later *kernel.Planes, period int) {
 	const step = 48
-	last := 1
-	if period > shortPeriod/3 {
-		last = 4
+	last := 0
+	if period > shortPeriod/2 {
+		last = 3
 	}
 	f.tried = 0
 	for offset := 0; offset < f.tile.Length(); offset += step {
 		same := ^kernel.Differences(&f.planes[0], later, offset/8)
 		same &= same >> 1
 		same &= same >> 2
-		same &= same >> 4
+		same &= same >> 3
 		same &= same >> last & (1<<step - 1)
 		for starts := same &^ (same << 1); starts != 0; starts &= starts - 1 {
 			f.try(f.tile.Start+offset+bits.TrailingZeros64(starts), period)
@@ -173,9 +173,9 @@ func (f *finder) try(at, period int) {
 	slack := min(period-1, max(period/8, 2))
 	whole := f.extender.Extend(at, at+period, align.Bounds{A: segment, B: segment, LeastOffset: period - slack, MostOffset: period + slack})
 	f.tried = whole.A.End
-	f.extender.Copies(whole, max(period-slack, 1), func(part align.Alignment) {
+	f.extender.Copies(whole, max(period*2/3, 1), func(part align.Alignment) {
 		array := Array{Span: span{Start: part.A.Start, End: part.B.End}, Period: usualOffset(&part), Identity: part.Identity()}
-		if array.Length() < max(f.Length, 2*array.Period) || part.A.End < part.B.Start || array.Period > f.MaxPeriod || !f.beatsChance(&part, array.Period) {
+		if array.Period > f.MaxPeriod || !f.beatsChance(&part, array.Period) || !f.completeSecondCopy(&array, &part, segment) || array.Length() < f.Length {
 			return
 		}
 		array.Consensus = f.consensus(&part, array.Period)
@@ -188,10 +188,11 @@ func (f *finder) try(at, period int) {
 }
 
 // beatsChance weighs the matches against the ways to place the differences, in nats. The bar rises
-// with the period, since more periods are tried and each false array covers more.
+// with the period, since more periods are tried and each false array covers more, and
+// with a skew of the bases, which leaves a gap more ways to gain matches.
 func (f *finder) beatsChance(a *align.Alignment, period int) bool {
-	const perDifference, bar = 3.0, 12.2
-	return float64(a.Matches)*math.Log(4)*f.surprise-float64(a.Columns-a.Matches)*perDifference >= bar+0.6*math.Log(float64(period))
+	const perDifference, bar = 2.5, 11.5
+	return float64(a.Matches)*math.Log(4)*f.surprise-float64(a.Columns-a.Matches)*perDifference >= bar+0.6*math.Log(float64(period))+10*(1-f.surprise)
 }
 
 // usualOffset returns the one at which most of the matches are.
