@@ -2,9 +2,10 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"encoding/binary"
+	"iter"
 	"math"
+	"slices"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
@@ -18,22 +19,31 @@ var compareCommand = command{
 	name: "compare", group: tableGroup,
 	summary:  "how much each pair of sets shares",
 	synopsis: "reprise compare [options] SET SET...",
-	about:    "Text ranks the pairs that share something. A directory stands for its files.\n\n" + aboutSets,
+	about: `Text ranks the pairs that share something. A directory stands for its files. With --min-jaccard,
+--min-containment or --by record, text is read as words, and each value of --field is a set.
+
+` + aboutSets,
 	examples: `
 reprise compare genomes/
-reprise compare --unit word -i essays/ --top 10
+reprise compare -i --min-containment 0.3 essays/
+reprise compare --field text --min-jaccard 0.8 corpus.jsonl
 reprise compare --qv assembly.fa reads.fq.gz`,
 	job: func() job { return &compareJob{} },
 }
 
 type compareJob struct {
 	setFlags
-	top number
-	qv  toggle
+	top                        number
+	qv                         toggle
+	minJaccard, minContainment share
+	by                         choice[dup.Grouping]
 }
 
 func (j *compareJob) bind(f *flagSet) {
 	f.group("Pairs")
+	f.share(&j.minJaccard, "min-jaccard", "list only the pairs whose Jaccard index is at least `F`", aboveZero)
+	f.share(&j.minContainment, "min-containment", "list only those in which one holds the share `F` of the other", aboveZero)
+	choose(f, &j.by, "by", "what a set is", "file|record", dup.ByFile, dup.ByRecord)
 	f.number(&j.top, "top", "list the first `N` pairs, the most alike first", 1)
 	f.toggle(&j.qv, "qv", "DNA: add the quality of an assembly, the first set, by its reads, all the others")
 	j.setFlags.bind(f)
@@ -42,104 +52,126 @@ func (j *compareJob) bind(f *flagSet) {
 	f.resources()
 }
 
-func (j *compareJob) check(c *common, _ []string) error { return j.setFlags.check(c) }
+func (j *compareJob) hasThreshold() bool { return j.minJaccard.given || j.minContainment.given }
+
+func (j *compareJob) check(c *common, _ []string) error {
+	if j.hasThreshold() && !j.by.given && given(&c.input.field, &c.input.perLine) != "" {
+		j.by.value = dup.ByRecord
+	}
+	c.input.prefersWords = j.hasThreshold() || j.by.value == dup.ByRecord
+	return cmp.Or(j.setFlags.check(c), excludes(&j.qv, &j.minJaccard, &j.minContainment))
+}
 
 func (j *compareJob) run(r *run) error {
-	qv, groups := j.qv.on, eachAlone(r.operands)
-	if len(groups) == 0 || qv && len(groups) < 2 {
-		return usagef("it takes at least two sets, and with --qv an assembly and its reads; usage: %s", r.synopsis)
-	}
-	if qv {
-		groups = [][]string{r.operands[:1], r.operands[1:]}
-		r.idle("--qv gives one row", &j.top)
-	}
-	list, err := j.find(r, groups, !qv)
+	groups := eachAlone(r.operands)
 	switch {
-	case err != nil:
-		return err
-	case len(list.sets) < 2:
+	case j.qv.on:
+		return j.measure(r)
+	case j.by.value == dup.ByRecord:
+		return j.compareRecords(r)
+	case len(groups) == 0:
 		return usagef("it takes at least two sets; usage: %s", r.synopsis)
-	case qv && list.prepared.Unit != read.DNA:
-		return usagef("--qv is for DNA")
+	}
+	list, err := j.find(r, groups, true)
+	if err != nil || len(list.sets) < 2 {
+		return cmp.Or(err, usagef("it takes at least two sets, or --by record; usage: %s", r.synopsis))
 	}
 	list.noteIdleFlags()
-	sets, style, err := list.start()
+	style, err := r.startTable(list.prepared.Unit.Symbol())
 	if err != nil {
 		return err
 	}
-	var quality *output.Quality
-	if qv {
-		if quality, err = measureQuality(r.ctx, sets); err != nil {
-			return err
-		}
+	w := output.NewWriter(r.out, style).Overlaps(list.names(), list.length, nil)
+	// A table's grams have no order of records, and those of a genome are counted faster together.
+	if j.hasThreshold() && list.model == nil && !slices.ContainsFunc(r.in.Files(), func(f read.File) bool { return f.Info != nil && f.Info.Size() > r.memory.query/512 }) {
+		return j.write(r, w, dup.Similar(r.ctx, list.source(), j.similar(r, list.length, list.prepared.BothStrands)))
 	}
-	var names []string
-	for _, set := range list.sets {
-		names = append(names, set.Name)
-	}
-	w := output.NewWriter(r.out, style).Overlaps(names, list.length, quality)
-	if !qv && (w.Format == output.Text || j.top.given) {
-		return j.rankOverlaps(r, sets, w)
-	}
-	for overlap, err := range sets.Compare(r.ctx) {
-		if err != nil {
-			return err
-		}
-		if err := w.Row(overlap); err != nil {
-			return err
-		}
-	}
-	return w.Flush()
-}
-
-func measureQuality(ctx context.Context, sets *dup.Sets) (*output.Quality, error) {
-	all, err := sets.First().Spectrum(ctx)
+	sets, err := list.count()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	absent, err := sets.Difference().Spectrum(ctx)
-	return &output.Quality{Absent: absent.Total, Total: all.Total}, err
+	return j.write(r, w, sets.Compare(r.ctx))
 }
 
-// rankOverlaps writes the pairs that share something, by Jaccard index and then in order.
-func (j *compareJob) rankOverlaps(r *run, sets *dup.Sets, w *output.OverlapWriter) error {
-	// All is read by now, so the input's share of the memory is free.
+func (j *compareJob) ranks(r *run) bool { return r.format.value == output.Text || j.top.given }
+
+func (j *compareJob) similar(r *run, k int, bothStrands bool) dup.SimilarOptions {
+	options := dup.SimilarOptions{
+		Options: r.options, K: k, MinJaccard: j.minJaccard.value, MinContainment: j.minContainment.value, ByFile: j.by.value == dup.ByFile, Unrelated: !j.ranks(r),
+	}
+	options.BothStrands = bothStrands
+	return options
+}
+
+func (j *compareJob) compareRecords(r *run) error {
+	files, err := r.findFiles(r.operands)
+	if err != nil {
+		return err
+	}
+	for _, file := range files {
+		if table, _ := read.OpenTable(file); table != nil { // any other fault shows when it is read
+			table.Close()
+			return usagef("%s is a table, which has no records", file.Name)
+		}
+	}
+	r.reading.Records = r.input.field.given
+	if r.in, err = r.openInput(r.reading, read.RecordNames, files); err != nil {
+		return err
+	}
+	style, err := r.startTable(r.unit())
+	if err != nil {
+		return err
+	}
+	if r.byRecord = true; r.unit() != dup.DNA {
+		r.idle("only DNA has strands", &j.forwardOnly)
+	}
+	if len(files) == 1 && r.in.Format() == read.Text && given(&r.input.perLine, &r.input.field) == "" {
+		return usagef("a file of text is one record; --per-line or --field makes more")
+	}
+	k := cmp.Or(j.k.value, dup.DefaultK(r.unit()))
+	w := output.NewWriter(r.out, style).RecordOverlaps(r.in.Record, k)
+	return j.write(r, w, dup.Similar(r.ctx, r.in.Source(r.ctx), j.similar(r, k, r.unit() == dup.DNA && !j.forwardOnly.on)))
+}
+
+func (j *compareJob) write(r *run, w *output.OverlapWriter, all iter.Seq2[dup.Overlap, error]) error {
+	// All is read by the first row, so the input's share of the memory is free.
 	env := &engine.Env{Budget: memory.NewBudget(r.memory.input), SortBytes: int(r.memory.input / 2), TempDir: r.options.TempDir}
-	sorter := spill.NewSorter(env, j.top.value)
-	defer sorter.Close()
-	order, sizes := binary.BigEndian, make([]uint64, w.Sets())
-	var record []byte
-	for o, err := range sets.Compare(r.ctx) {
-		if err != nil {
-			return err
-		}
-		if o.A == 0 {
-			sizes[o.A], sizes[o.B] = o.AGrams, o.BGrams
-		}
-		if o.Shared == 0 {
+	ranked, order, rows := spill.NewSorter(env, j.top.value), binary.BigEndian, 0
+	defer ranked.Close()
+	var row []byte
+	for o, err := range all {
+		switch {
+		case err != nil:
+		case output.Jaccard(o) < j.minJaccard.value || output.Containment(o) < j.minContainment.value || j.ranks(r) && o.Shared == 0:
 			continue
+		case j.ranks(r):
+			row = row[:0]
+			for _, number := range [...]uint64{^math.Float64bits(output.Jaccard(o)), uint64(o.A), uint64(o.B), o.AGrams, o.BGrams, o.Shared} {
+				row = order.AppendUint64(row, number)
+			}
+			err = ranked.Add(row)
+		default:
+			err = w.Row(o)
 		}
-		record = order.AppendUint64(order.AppendUint64(record[:0], ^math.Float64bits(output.Jaccard(o))), uint64(o.A)<<32|uint64(o.B))
-		record = order.AppendUint64(record, o.Shared)
-		if err := sorter.Add(record); err != nil {
+		if rows++; err != nil {
 			return err
 		}
 	}
-	if err := sorter.Seal(r.ctx); err != nil {
+	if rows == 0 && j.hasThreshold() {
+		r.note("no pair is so alike; try a lower " + given(&j.minJaccard, &j.minContainment) + " or -k")
+	} else if rows == 0 && j.ranks(r) {
+		r.note("no two sets share a gram; try a lower -k")
+	}
+	if err := ranked.Seal(r.ctx); err != nil || rows == 0 && j.ranks(r) {
 		return err
 	}
-	rows, top := 0, cmp.Or(j.top.value, math.MaxInt)
-	err := spill.Merge(r.ctx, []*spill.Sorter{sorter}, func(record []byte) error {
-		rows++
-		if rows > top {
+	left := cmp.Or(j.top.value, math.MaxInt)
+	err := spill.Merge(r.ctx, []*spill.Sorter{ranked}, func(row []byte) error {
+		if left--; left < 0 {
 			return nil
 		}
-		a, b := int(order.Uint32(record[8:])), int(order.Uint32(record[12:]))
-		return w.Row(dup.Overlap{A: a, B: b, AGrams: sizes[a], BGrams: sizes[b], Shared: order.Uint64(record[16:])})
+		field := func(i int) uint64 { return order.Uint64(row[8*i:]) }
+		return w.Row(dup.Overlap{A: int(field(1)), B: int(field(2)), AGrams: field(3), BGrams: field(4), Shared: field(5)})
 	})
-	if rows == 0 && err == nil {
-		r.note("no two sets share a gram; try a lower -k")
-		return nil
-	}
 	return cmp.Or(err, w.Flush())
 }

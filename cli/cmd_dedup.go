@@ -13,10 +13,10 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/dedup"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/outfile"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 var dedupCommand = command{
@@ -24,9 +24,12 @@ var dedupCommand = command{
 	summary:  "the input without its later copies",
 	synopsis: "reprise dedup [options] [FILE...]",
 	about: `A symbol goes if it lies in a window of --min-length that also starts at an earlier place.
-All that stays is byte for byte as it came. FASTA is masked instead, and keeps its coordinates.`,
+All that stays is byte for byte as it came. FASTA is masked instead, and keeps its coordinates.
+With --whole or --min-jaccard, records go: files, sequences, lines with --per-line, or values of --field.`,
 	examples: `
 reprise dedup --log --marker server.log
+reprise dedup --field text -i --min-jaccard 0.8 corpus.jsonl -o clean.jsonl --removed gone.jsonl
+reprise dedup --whole -C reads.fq.gz -o unique.fq.gz
 reprise dedup --field text corpus/ --output-dir clean/
 reprise dedup --field text --against test.jsonl --drop-above 0.5 train.jsonl -o clean.jsonl.zst
 reprise dedup -C genome.fa.gz -o masked.fa.gz`,
@@ -34,11 +37,13 @@ reprise dedup -C genome.fa.gz -o masked.fa.gz`,
 }
 
 type dedupJob struct {
-	minLength, bridge          number
-	marker, hardMask, keepCase toggle
-	dropAbove                  share
-	against                    list
-	outputDir                  text
+	minLength, bridge, k              number
+	marker, hardMask, keepCase, whole toggle
+	dropAbove, minJaccard             share
+	against                           list
+	outputDir, removed                text
+	mates                             mateFlags
+	stages                            stageFlags
 }
 
 func (j *dedupJob) bind(f *flagSet) {
@@ -49,25 +54,91 @@ func (j *dedupJob) bind(f *flagSet) {
 	f.share(&j.dropAbove, "drop-above", "text: drop a whole record if more than the share `F` of it would go, and leave the others whole", 0)
 	f.toggle(&j.hardMask, "hard-mask", "sequences: write N, or X in protein, in place of lower case")
 	f.toggle(&j.keepCase, "keep-case", "sequences: add to the lower case that the input has, instead of replacing it")
+	f.group("Whole records")
+	f.toggle(&j.whole, "whole", "drop a record that equals an earlier one")
+	f.share(&j.minJaccard, "min-jaccard", "drop a record whose grams reach the Jaccard index `F` with those of an earlier one that stays", aboveZero)
+	f.k(&j.k, "the length `K` of those grams (default: word 5, which is the unit of text here; DNA 31; protein 7; line 1; char and byte 40)")
+	f.target(&j.removed, "removed", "write to `FILE` a line of JSON for each record that goes, with the one that it matches")
+	j.mates.bind(f)
 	f.group("Files")
 	f.list(&j.against, "against", "remove only copies of what `FILE`, or a directory, holds; repeatable")
 	f.path(&j.outputDir, "output-dir", "write each file under `DIR`, with its path and compression")
+	j.stages.bind(f)
 	f.inputs(0)
 	f.copy()
 	f.resources()
 }
 
-func (j *dedupJob) check(c *common, _ []string) error {
-	c.input.verdicts, c.input.forSequences = true, given(&j.hardMask, &j.keepCase)
-	return cmp.Or(excludes(&j.outputDir, &c.output), excludes(&j.dropAbove, &j.marker), excludes(&j.hardMask, &j.keepCase))
+func (j *dedupJob) dropsRecords() bool { return j.whole.on || j.minJaccard.given }
+
+func (j *dedupJob) check(c *common, operands []string) error {
+	c.input.verdicts, c.input.forSequences, c.input.prefersWords = true, given(&j.hardMask, &j.keepCase), j.minJaccard.given
+	fragments := []setting{&j.minLength, &j.bridge, &j.marker, &j.dropAbove, &j.hardMask, &j.keepCase}
+	if j.removed.given && !j.dropsRecords() {
+		return usagef("--removed makes no sense without --whole or --min-jaccard")
+	}
+	return cmp.Or(
+		excludes(&j.outputDir, &c.output), excludes(&j.dropAbove, &j.marker), excludes(&j.hardMask, &j.keepCase),
+		excludes(&j.whole, append(fragments, &j.minJaccard)...), excludes(&j.minJaccard, fragments...), needs(&j.minJaccard, "--min-jaccard", &j.k),
+		needs(&j.whole, "--whole", &j.mates.paired, &j.mates.interleaved), j.mates.check(c, operands),
+		excludes(&j.mates.paired, &j.against, &j.outputDir, &j.stages.stage), excludes(&j.mates.interleaved, &j.against, &j.outputDir, &j.stages.stage),
+		j.stages.check(j, c, operands),
+	)
+}
+
+func (j *dedupJob) options(r *run) dedup.Options {
+	options := dedup.Options{
+		Options: r.options, Records: dedup.Records{Whole: j.whole.on, MinJaccard: j.minJaccard.value, K: j.k.value},
+		Fragments: dedup.Fragments{
+			MinLength: j.minLength.value, Bridge: j.bridge.value, Drop: j.dropAbove.given, DropAbove: j.dropAbove.value, HardMask: j.hardMask.on, KeepCase: j.keepCase.on,
+		},
+	}
+	if r.reading.Unit == read.Lines && r.input.log.on && !j.dropsRecords() {
+		options.MinLength = cmp.Or(options.MinLength, 2)
+	}
+	if j.marker.on {
+		options.Marker = func(symbols int, first read.Place) string {
+			return fmt.Sprintf("[%s removed, first at %s:%d]", output.Quantity(int64(symbols), r.unit()), output.Escape(first.File), first.Line)
+		}
+	}
+	if j.outputDir.given {
+		options.Create = func(file read.File, compressions []string) (io.WriteCloser, error) {
+			target, err := mirror(r, file)
+			if err := cmp.Or(err, r.outputs.MakeDirectory(filepath.Dir(target))); err != nil {
+				return nil, err
+			}
+			return r.outputs.Create(target, compressions)
+		}
+	}
+	return options
 }
 
 func (j *dedupJob) run(r *run) error {
 	r.outputDir = j.outputDir.value
+	options, write := j.options(r), j.write
+	if j.stages.stage.given {
+		write = j.runStage
+	} else if j.mates.hasMates() {
+		write = j.writeMates
+	}
+	removed, err := r.createIf(&j.removed)
+	if err != nil {
+		return err
+	}
+	if removed == nil {
+		return write(r, options)
+	}
+	list := output.NewWriter(removed, output.Style{Format: output.JSON})
+	options.OnDrop = list.Duplicate
+	return cmp.Or(write(r, options), list.Flush())
+}
+
+// open checks what depends on the files.
+func (j *dedupJob) open(r *run) error {
 	if err := r.open(r.operands, read.AllPlaces, j.against.values...); err != nil {
 		return err
 	}
-	files, unit := r.in.Files(), r.unit()
+	files := r.in.Files()
 	first := slices.IndexFunc(files, func(file read.File) bool { return !file.Aside })
 	switch flag := given(&j.marker, &j.dropAbove); {
 	case flag != "" && r.isSequence():
@@ -78,62 +149,74 @@ func (j *dedupJob) run(r *run) error {
 		return fmt.Errorf("%s holds no file to compare with", j.against.values[0])
 	case first < len(files)-1 && !j.outputDir.given:
 		return usagef("several files need --output-dir")
+	case j.dropsRecords() && len(files) == 1 && !r.isSequence() && !isEmpty(r.in) && given(&r.input.perLine, &r.input.field) == "":
+		r.note("a file of text is one record, so nothing goes; --per-line or --field makes more")
 	}
-	options := dedup.Options{
-		Options: r.options, MinLength: j.minLength.value, Bridge: j.bridge.value,
-		Drop: j.dropAbove.given, DropAbove: j.dropAbove.value, HardMask: j.hardMask.on, KeepCase: j.keepCase.on,
-	}
-	if unit == dup.Lines && r.input.log.on {
-		options.MinLength = cmp.Or(options.MinLength, 2)
-	}
-	if j.marker.on {
-		options.Marker = func(symbols int, first read.Place) string {
-			return fmt.Sprintf("[%s removed, first at %s:%d]", output.Quantity(int64(symbols), unit), output.Escape(first.File), first.Line)
+	taken := map[string]string{}
+	for i := first; i < len(files) && j.outputDir.given; i++ {
+		target, err := mirror(r, files[i])
+		if other, clash := taken[target]; clash || err != nil {
+			return cmp.Or(err, usagef("%s and %s would both be written to %s", other, files[i].Name, target))
 		}
-	}
-	if j.outputDir.given {
-		targets, err := mirror(r, files[first:])
-		if err != nil {
-			return err
+		if j.removed.given && outfile.Resolve(target) == outfile.Resolve(j.removed.value) {
+			return usagef("%s and --removed would both be written to %s", files[i].Name, target)
 		}
-		options.Create = func(file int, compressions []string) (io.WriteCloser, error) {
-			if err := r.outputs.MakeDirectory(filepath.Dir(targets[file-first])); err != nil {
-				return nil, err
-			}
-			return r.outputs.Create(targets[file-first], compressions)
-		}
+		taken[target] = files[i].Name
 	}
-	summary, err := dedup.Write(r.ctx, r.out, r.in, options)
-	if err != nil {
-		return err
-	}
-	r.note(fmt.Sprintf("%s %s of the input: %s of %s", map[bool]string{false: "removed", true: "masked"}[r.isSequence()],
-		output.Share(summary.Removed, summary.Total), humanize.Comma(summary.Removed), output.Quantity(summary.Total, unit)))
 	return nil
 }
 
-// mirror returns the files' paths under --output-dir, less any root and any steps upward.
-func mirror(r *run, sources []read.File) (targets []string, err error) {
-	r.catchSignals()
-	directory, taken := r.outputDir, map[string]string{}
-	inside := outfile.Resolve(directory)
-	for _, source := range sources {
-		if source.Name == "-" || source.Info == nil {
-			return nil, usagef("--output-dir mirrors paths, and %s has none; use -o", source.Name)
-		}
-		path := filepath.Clean(string(filepath.Separator) + strings.TrimPrefix(source.Name, filepath.VolumeName(source.Name)))
-		target := filepath.Join(directory, path)
-		if other, clash := taken[target]; clash {
-			return nil, usagef("%s and %s would both be written to %s", other, source.Name, target)
-		}
-		info, err := os.Lstat(target)
-		if outfile.Resolve(target) != filepath.Join(inside, path) || err == nil && !info.Mode().IsRegular() {
-			return nil, fmt.Errorf("cannot write %s: it is no plain file, or a link leads there, perhaps out of %s", target, directory)
-		}
-		if err := r.checkTarget(target); err != nil {
-			return nil, err
-		}
-		targets, taken[target] = append(targets, target), source.Name
+func (j *dedupJob) write(r *run, options dedup.Options) error {
+	if err := j.open(r); err != nil {
+		return err
 	}
-	return targets, nil
+	summary, err := dedup.Write(r.ctx, r.out, r.in, options)
+	switch {
+	case err != nil:
+	case j.dropsRecords():
+		noteDropped(r, summary, "record")
+	default:
+		r.note(fmt.Sprintf("%s %s of the input: %s of %s", map[bool]string{false: "removed", true: "masked"}[r.isSequence()],
+			output.Share(summary.Removed, summary.Total), humanize.Comma(summary.Removed), output.Quantity(summary.Total, r.unit())))
+	}
+	return err
+}
+
+func noteDropped(r *run, summary dedup.Summary, noun string) {
+	r.note(fmt.Sprintf("dropped %s of %s (%s)", humanize.Comma(summary.Removed), wording.Count(summary.Total, noun, noun+"s"), output.Share(summary.Removed, summary.Total)))
+}
+
+func (j *dedupJob) writeMates(r *run, options dedup.Options) error {
+	inputs, err := j.mates.open(r, read.AllPlaces)
+	if err != nil {
+		return err
+	}
+	to, err := j.mates.outputs(r)
+	if err != nil {
+		return err
+	}
+	summary, err := dedup.WriteMates(r.ctx, to, options, inputs...)
+	if err == nil {
+		noteDropped(r, summary, "pair")
+	}
+	return err
+}
+
+// mirror returns a file's path under --output-dir, less any root and any steps upward.
+func mirror(r *run, source read.File) (target string, err error) {
+	r.catchSignals()
+	if source.Name == "-" || source.Info == nil {
+		return "", usagef("--output-dir mirrors paths, and %s has none; use -o", source.Name)
+	}
+	path := filepath.Clean(string(filepath.Separator) + strings.TrimPrefix(source.Name, filepath.VolumeName(source.Name)))
+	target = filepath.Join(r.outputDir, path)
+	info, err := os.Lstat(target)
+	switch {
+	case outfile.Resolve(target) != filepath.Join(outfile.Resolve(r.outputDir), path) || err == nil && !info.Mode().IsRegular():
+		return "", fmt.Errorf("cannot write %s: it is no plain file, or a link leads there, perhaps out of %s", target, r.outputDir)
+	case err == nil && os.SameFile(info, source.Info):
+		return "", usagef("%s is an input, so the output cannot go there", source.Name)
+	default:
+		return target, r.checkTarget(target)
+	}
 }

@@ -103,13 +103,11 @@ func checkRecords(list *setList, in *read.Input) error {
 }
 
 func (j *filterJob) newCopier(r *run, inputs []*read.Input) (*read.Copier, error) {
-	options := read.CopyOptions{Interleaved: j.mates.interleaved.on, NoNameCheck: j.mates.noNameCheck.on}
-	var errs [4]error
-	options.Kept[0], errs[0] = r.create(r.outputPath())
-	options.Kept[1], errs[1] = r.createIf(&j.mates.output2)
-	options.Rest[0], errs[2] = r.createIf(&j.rest)
-	options.Rest[1], errs[3] = r.createIf(&j.rest2)
-	if err := cmp.Or(errs[:]...); err != nil {
+	options, err := j.mates.outputs(r)
+	var errs [2]error
+	options.Rest[0], errs[0] = r.createIf(&j.rest)
+	options.Rest[1], errs[1] = r.createIf(&j.rest2)
+	if err := cmp.Or(err, errs[0], errs[1]); err != nil {
 		return nil, err
 	}
 	return read.NewCopier(options, inputs...)

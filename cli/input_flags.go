@@ -29,6 +29,8 @@ type inputFlags struct {
 	forLog, forSequences string
 	// verdicts is set by the commands that must not take a failure for a copy of a success.
 	verdicts bool
+	// prefersWords makes them the unit of text, unless a flag or a table names another.
+	prefersWords bool
 }
 
 // An omission is input flags that a command has no use for.
@@ -90,7 +92,7 @@ func (f *inputFlags) options() (read.Options, error) {
 	preparation, err := f.over(read.Preparation{})
 	options := read.Options{
 		Preparation: preparation, Format: f.format.value, Encoding: f.encoding.value, Field: f.field.value,
-		IgnoreGaps: f.ignoreGaps.on, SequencesOnly: f.sequenceFlag() != "", Verdicts: f.verdicts && f.readsLog(),
+		IgnoreGaps: f.ignoreGaps.on, SequencesOnly: f.sequenceFlag() != "", Verdicts: f.verdicts && f.readsLog(), PreferWords: f.prefersWords,
 	}
 	learns := given(&f.learn)
 	if strings.HasPrefix(f.forLog, "-") {

@@ -56,3 +56,12 @@ func (m *mateFlags) open(r *run, keep read.Keep) (inputs []*read.Input, err erro
 	}
 	return inputs, nil
 }
+
+// outputs starts those of the records that are kept.
+func (m *mateFlags) outputs(r *run) (read.CopyOptions, error) {
+	options := read.CopyOptions{Interleaved: m.interleaved.on, NoNameCheck: m.noNameCheck.on}
+	var errs [2]error
+	options.Kept[0], errs[0] = r.create(r.outputPath())
+	options.Kept[1], errs[1] = r.createIf(&m.output2)
+	return options, cmp.Or(errs[:]...)
+}

@@ -32,8 +32,6 @@ func (s *setFlags) bind(f *flagSet) {
 
 func (s *setFlags) check(c *common) error { return excludes(&s.forwardOnly, &c.input.bothStrands) }
 
-var defaultK = map[dup.Unit]int{dup.DNA: 31, dup.Protein: 7, dup.Words: 5, dup.Lines: 1, dup.Chars: 40, dup.Bytes: 40}
-
 // A setList is operands that are ready to be counted.
 type setList struct {
 	*setFlags
@@ -206,7 +204,7 @@ func (l *setList) openPlain(plain []read.File) (_ []read.File, err error) {
 	own := r.in.Preparation()
 	own.BothStrands = own.Unit == read.DNA && (l.model == nil && !l.forwardOnly.on || l.prepared.BothStrands)
 	if l.model == nil || l.model.Blank && !isEmpty(r.in) {
-		l.length, l.prepared = cmp.Or(l.length, l.k.value, defaultK[r.unit()]), own
+		l.length, l.prepared = cmp.Or(l.length, l.k.value, dup.DefaultK(r.unit())), own
 	}
 	if l.model != nil {
 		err = differ(l.model.Name, plain[0].Name, l.prepared, own, isEmpty(r.in))
@@ -234,6 +232,13 @@ func (l *setList) noteIdleFlags(others ...*read.Input) {
 		r.idle("the case of a sequence never matters", &in.ignoreCase)
 		r.idle("the table is of sequences", &in.perLine, &in.field)
 	}
+}
+
+func (l *setList) names() (names []string) {
+	for _, set := range l.sets {
+		names = append(names, set.Name)
+	}
+	return names
 }
 
 // source returns the files' records, with the number of its set for each file.

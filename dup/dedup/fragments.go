@@ -1,72 +1,31 @@
 package dedup
 
 import (
-	"bufio"
 	"bytes"
-	"cmp"
-	"context"
-	"io"
-	"iter"
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/fault"
-	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/internal/tempfile"
 )
 
-// A copier is one run.
-type copier struct {
-	Options
-	Summary
-	ctx context.Context
-	in  *input.Input
-	// aside is the number of first files that are only compared with.
-	aside int
-	// sizes are those of the records, if whole ones are dropped.
-	sizes sizes
-	gaps  gaps
-
-	file int // that out is for
-	out  *bufio.Writer
-	sink io.WriteCloser
-	// backlog is the memory for gaps that wait for their places.
-	backlog     int
-	sawSoftMask bool
-}
-
-func newCopier(ctx context.Context, in *input.Input, options Options) *copier {
-	c := &copier{Options: options, ctx: ctx, in: in, out: bufio.NewWriterSize(nil, 256<<10), aside: asideFiles(in)}
-	c.file, c.backlog = c.aside-1, int(min(in.Memory/4, 256<<20))
-	return c
-}
-
-func (c *copier) removeFragments() (Summary, error) {
-	ctx, in := c.ctx, c.in
-	c.sizes = sizes{room: c.backlog / 4, file: tempfile.New(in.TempDir)}
-	defer c.sizes.file.Close()
-	if in.IsSequence() {
-		in.KeepSequences()
-	}
-	corpus, err := dup.LoadAnySize(ctx, c.measured(in.Source(ctx)), c.Options.Options)
+func (c *copier) removeFragments() error {
+	defer c.prepareFragments()()
+	corpus, err := dup.LoadAnySize(c.ctx, c.measured(c.in.Source(c.ctx)), c.Options.Options)
 	if err != nil {
-		return Summary{}, err
+		return err
 	}
 	defer corpus.Close()
 	c.Total += corpus.Symbols()
-	next, stop := iter.Pull2(c.find(corpus))
-	defer stop()
-	c.gaps.next = next
-	c.gaps.advance()
-	if in.IsSequence() {
-		err = in.RewriteSequences(ctx, c.maskLetters, c.write)
-	} else {
-		err = c.cutText()
+	return c.copyWithout(c.gapsOf(corpus.BridgedCopies(c.ctx, dup.CopyOptions{MinLength: c.MinLength, Against: c.aside, FirstPlaces: c.Marker != nil}, c.Bridge)))
+}
+
+func (c *copier) prepareFragments() (release func()) {
+	c.sizes = sizes{room: c.backlog / 4, file: tempfile.New(c.in.TempDir)}
+	if c.in.IsSequence() {
+		c.in.KeepSequences()
 	}
-	if err := cmp.Or(err, c.gaps.err); err != nil {
-		return Summary{}, err
-	}
-	return c.Summary, c.moveTo(len(in.Files))
+	return c.sizes.file.Close
 }
 
 // measured takes the symbols that are set aside off the total, and notes the sizes if they are needed.
@@ -116,42 +75,6 @@ func separatorOf(unit dup.Unit) (byte, bool) {
 		return ' ', true
 	}
 	return '\n', unit == dup.Lines
-}
-
-// write appends to the copy of a file, unless that was set aside.
-func (c *copier) write(file int, data []byte) error {
-	if file < c.aside {
-		return nil
-	}
-	if err := c.moveTo(file); err != nil {
-		return err
-	}
-	_, err := c.out.Write(data)
-	return err
-}
-
-// moveTo ends the copies of the files before one, and starts its own.
-func (c *copier) moveTo(file int) (err error) {
-	for c.file < file {
-		if c.sink != nil {
-			if err := cmp.Or(c.out.Flush(), c.sink.Close()); err != nil {
-				return err
-			}
-		}
-		c.file++
-		if c.file == len(c.in.Files) {
-			return nil
-		}
-		if c.sink, err = c.Create(c.file, c.in.Origins[c.file].Compressions); err != nil {
-			return err
-		}
-		c.out.Reset(c.sink)
-		for range c.in.Origins[c.file].Hole {
-			_ = c.out.WriteByte(0) // Flush reports the error
-		}
-		_, _ = c.out.WriteString(c.in.Origins[c.file].Mark)
-	}
-	return nil
 }
 
 // maskLetters writes later copies in lower case or as unknown, and all else in upper case.

@@ -43,11 +43,11 @@ func (g *gaps) at(record, offset int64) *gap {
 // dropsRecords reports whether the records of the query are what DropAbove judges. Where the
 // values of a field are lines, they are not, and each page judges its own.
 func (c *copier) dropsRecords() bool {
-	return c.Drop && (c.in.Field == "" || c.in.RecordPerLine())
+	return c.goWhole() || c.Drop && (c.in.Field == "" || c.in.RecordPerLine())
 }
 
-// find yields the gaps, and adds them to the summary.
-func (c *copier) find(corpus *dup.Corpus) iter.Seq2[gap, error] {
+// gapsOf yields those of some copies, and adds them to the summary.
+func (c *copier) gapsOf(copies iter.Seq2[dup.Copy, error]) iter.Seq2[gap, error] {
 	const noteBytes = 1000 // with its request and its place
 	return func(yield func(gap, error) bool) {
 		var waiting []gap
@@ -68,7 +68,7 @@ func (c *copier) find(corpus *dup.Corpus) iter.Seq2[gap, error] {
 		if c.Marker != nil {
 			batch = max(c.backlog/noteBytes, 1)
 		}
-		for found, err := range corpus.BridgedCopies(c.ctx, dup.CopyOptions{MinLength: c.MinLength, Against: c.aside, FirstPlaces: c.Marker != nil}, c.Bridge) {
+		for found, err := range copies {
 			if err != nil {
 				yield(gap{}, err)
 				return

@@ -89,7 +89,7 @@ func (t *cutter) dropsHusks() bool {
 // dropObjects cuts records that their JSON frames, each with a comma if it is in an array.
 func (t *cutter) dropObjects(goes func(record int) bool) {
 	passed := 0
-	for i, record := range t.Records {
+	for i, record := range t.Page.Records {
 		before := bytes.TrimRight(t.Raw[passed:record.Start], " \t\r\n")
 		comma, follows := passed+len(before)-1, bytes.HasSuffix(before, []byte(","))
 		t.keptAny = t.keptAny && follows

@@ -53,6 +53,8 @@ type Options struct {
 	Field string
 	// Records makes each line of text a record, as PerLine does, but leaves FASTA and FASTQ as they are.
 	Records bool
+	// PreferWords reads text as words if the Unit is to be detected, and leaves sequences as they are.
+	PreferWords bool
 	// Verdicts keeps from the masks what tells how things went, such as the class of an HTTP status.
 	Verdicts bool
 	// SequencesOnly refuses text. IgnoreGaps does too, and reads past the gaps of an alignment.
@@ -114,6 +116,10 @@ func (o Options) config() (config input.Config, err error) {
 		config.Alphabet = sequence.DNA
 	case Protein:
 		config.Alphabet = sequence.Protein
+	case Detected:
+		if o.PreferWords {
+			config.Unit = dup.Words
+		}
 	default:
 		config.Unit = o.Unit.Symbol()
 	}

@@ -69,6 +69,10 @@ type Input struct {
 	blocks     *sequenceBlocks
 	// Copying is set if records without a value stay in a copy, and so are not skipped.
 	Copying bool
+	// Lacks is set while the record is emitted of a line that has no such Field.
+	Lacks bool
+	// Partial is set if these files are only some of the input, so that they need not have the Field.
+	Partial bool
 	// Remarks, and the Origins of the files, are complete once all is read.
 	Remarks Remarks
 	Origins []Origin
@@ -124,6 +128,12 @@ func (in *Input) newStore() {
 		kept.Tokenizer = in.tokenizer
 	}
 	in.Store = places.NewStore(kept)
+}
+
+// KeepNoPlaces is for an input that is not read yet.
+func (in *Input) KeepNoPlaces() {
+	in.Keep = places.KeepNothing
+	in.newStore()
 }
 
 // Close releases files and memory.

@@ -151,9 +151,9 @@ func (in *Input) concludeFields() error {
 			in.Warn(fault.Other.Notef("taking %s as plain text", invalid))
 		}
 	case in.Field == "":
-	case r.fields.Found == 0 && missing != "" && len(r.fields.Names) == 0:
+	case r.fields.Found == 0 && !in.Partial && missing != "" && len(r.fields.Names) == 0:
 		return fmt.Errorf("%s: no line has the field %q: they are neither JSON objects nor logfmt", in.model, in.Field)
-	case r.fields.Found == 0 && missing != "":
+	case r.fields.Found == 0 && !in.Partial && missing != "":
 		return fmt.Errorf("%s: no line has the field %q; the fields seen are %s", in.model, in.Field, strings.Join(r.fields.Names, ", "))
 	case missing != "" || invalid != "":
 		lapses := slices.DeleteFunc([]string{missing, invalid}, func(part string) bool { return part == "" })

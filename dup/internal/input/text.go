@@ -71,7 +71,11 @@ func (t *textRecords) consume(b *block) error {
 			return err
 		}
 	}
+	lacking, number := b.Fields.Lacking, 0
 	for start, end := range b.Lines(b.symbols) {
+		if t.in.Lacks, number = len(lacking) > 0 && lacking[0] == number, number+1; t.in.Lacks {
+			lacking = lacking[1:]
+		}
 		if err := t.add(b.symbols[start:end], b.file); err != nil {
 			return err
 		}

@@ -192,7 +192,7 @@ func (f *finder) try(at, period int) {
 // with a skew of the bases, which leaves a gap more ways to gain matches.
 func (f *finder) beatsChance(a *align.Alignment, period int) bool {
 	const perDifference, bar = 2.5, 11.5
-	return float64(a.Matches)*math.Log(4)*f.surprise-float64(a.Columns-a.Matches)*perDifference >= bar+0.6*math.Log(float64(period))+10*(1-f.surprise)
+	return float64(a.Matches)*math.Log(4)*f.surprise-float64(a.Columns-a.Matches)*perDifference >= bar+0.6*math.Log(float64(period))+13*(1-f.surprise)
 }
 
 // usualOffset returns the one at which most of the matches are.

@@ -4,11 +4,13 @@ package originals
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"sync"
+	"unsafe"
 
 	"github.com/reprise/reprise/dup/internal/input/charset"
 	"github.com/reprise/reprise/internal/tempfile"
@@ -17,9 +19,12 @@ import (
 // A Queue is filled by the reader of the input and emptied on another goroutine.
 // Offsets are in the decoded text of all files together.
 type Queue struct {
-	lock     sync.Mutex
-	chunks   []chunk
+	lock   sync.Mutex
+	chunks []chunk
+	// records are the latest, and shelves have those before them.
 	records  []record
+	shelves  []shelf
+	failure  error
 	held     int
 	limit    int
 	overflow *tempfile.File
@@ -28,6 +33,7 @@ type Queue struct {
 
 	// The rest is the taker's alone.
 	current chunk
+	oldest  []record
 	taken   int64
 }
 
@@ -44,6 +50,11 @@ type chunk struct {
 	size   int
 	text   int // its decoded size
 	file   *File
+}
+
+type shelf struct {
+	records []record // nil if they are in the overflow
+	at      int64
 }
 
 type record struct {
@@ -85,8 +96,52 @@ func (q *Queue) Start(offset int64, key uint64) {
 	if last := len(q.records) - 1; last >= 0 && !q.records[last].last {
 		q.records[last].end = offset
 	}
+	if len(q.records) == shelfRecords {
+		q.shelve()
+	}
 	q.records = append(q.records, record{start: offset, key: key})
 	q.lock.Unlock()
+}
+
+const (
+	shelfRecords = 4096
+	recordBytes  = int(unsafe.Sizeof(record{}))
+)
+
+func asBytes(records []record) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&records[0])), len(records)*recordBytes)
+}
+
+// shelve sets the latest records aside, on disk once memory is used up.
+func (q *Queue) shelve() {
+	s := shelf{records: q.records, at: q.overflow.Size()}
+	if q.held+shelfRecords*recordBytes > q.limit {
+		_, err := q.overflow.Write(asBytes(s.records))
+		s.records, q.failure = nil, cmp.Or(q.failure, err)
+	}
+	q.shelves, q.records, q.held = append(q.shelves, s), make([]record, 0, shelfRecords), q.held+len(s.records)*recordBytes
+}
+
+// refill moves the next records that have ended to the taker.
+func (q *Queue) refill() error {
+	q.lock.Lock()
+	defer q.lock.Unlock()
+	if len(q.shelves) == 0 {
+		ended := len(q.records)
+		if ended > 0 && q.records[ended-1].end == 0 {
+			ended--
+		}
+		q.oldest, q.records = q.records[:ended:ended], q.records[ended:]
+		return q.failure
+	}
+	s := q.shelves[0]
+	q.shelves[0], q.shelves = shelf{}, q.shelves[1:]
+	if q.oldest, q.held = s.records, q.held-len(s.records)*recordBytes; s.records != nil || q.failure != nil {
+		return q.failure
+	}
+	q.oldest = make([]record, shelfRecords)
+	_, err := q.overflow.ReadAt(asBytes(q.oldest), s.at)
+	return err
 }
 
 // End ends the latest record before its line does. A Sink adds the ending.
@@ -111,14 +166,16 @@ var ErrNoRecord = errors.New("no record is left")
 
 // Take copies the oldest record to a Sink. With nil it drops it.
 func (q *Queue) Take(to *Sink) (key uint64, err error) {
-	q.lock.Lock()
-	if len(q.records) == 0 || len(q.records) == 1 && q.records[0].end == 0 {
-		q.lock.Unlock()
-		return 0, ErrNoRecord
+	if len(q.oldest) == 0 {
+		if err := q.refill(); err != nil {
+			return 0, err
+		}
+		if len(q.oldest) == 0 {
+			return 0, ErrNoRecord
+		}
 	}
-	r := q.records[0]
-	q.records = q.records[1:]
-	q.lock.Unlock()
+	r := q.oldest[0]
+	q.oldest = q.oldest[1:]
 	if err := q.advance(r.start, nil); err != nil {
 		return 0, err
 	}
@@ -179,10 +236,14 @@ type Sink struct {
 	ending        []byte
 	ended         bool
 	mayLackEnding bool
+	bare          bool
 }
 
 // NewSink returns a Sink that must be flushed.
 func NewSink(out io.Writer) *Sink { return &Sink{out: bufio.NewWriterSize(out, 128<<10)} }
+
+// NewBareSink returns a Sink that writes straight to out, and no byte-order mark.
+func NewBareSink(out *bufio.Writer) *Sink { return &Sink{out: out, bare: true} }
 
 // Flush writes what is buffered. A nil Sink has nothing.
 func (s *Sink) Flush() error {
@@ -195,7 +256,9 @@ func (s *Sink) Flush() error {
 func (s *Sink) write(file *File, stored []byte) error {
 	switch {
 	case s.file == nil:
-		_, _ = s.out.WriteString(file.Mark) // the next write reports the error
+		if !s.bare {
+			_, _ = s.out.WriteString(file.Mark) // the next write reports the error
+		}
 		s.ending = file.Coding.Encode("\n")
 	case s.file != file && s.file.Coding.String() != file.Coding.String():
 		return fmt.Errorf("%s and %s differ in their encodings, so their records cannot go into one file", s.file.Name, file.Name)

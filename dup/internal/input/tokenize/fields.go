@@ -14,6 +14,8 @@ import (
 type FieldTally struct {
 	Found            int
 	Missing, Invalid Lapse
+	// Lacking are the numbers of the lines that gave no value.
+	Lacking []int
 	// Names are the fields that were picked, or, until one is found, those that were seen instead.
 	Names []string
 	// Values, if the Workspace is traced, are those of the records in order, with offsets in the raw
@@ -101,7 +103,7 @@ func contents(text []byte) iter.Seq2[int, int] {
 // keepField leaves one line feed for each line, so that lines keep their numbers.
 func keepField(r *rewriter, w *Workspace, options Options) {
 	const linesToName = 20
-	w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0], Values: w.Fields.Values[:0], Entries: w.Fields.Entries[:0]}, w.innerBreaks[:0]
+	w.Fields, w.innerBreaks = FieldTally{Lacking: w.Fields.Lacking[:0], Names: w.Fields.Names[:0], Values: w.Fields.Values[:0], Entries: w.Fields.Entries[:0]}, w.innerBreaks[:0]
 	tally, number, lineStart := &w.Fields, 0, 0
 	if w.Traced { // growing step by step would touch five times the memory
 		r.edits = memory.Grow(r.edits, bytes.Count(r.text, []byte(`\`))+2*bytes.Count(r.text, []byte("\n"))+2)
@@ -123,7 +125,7 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 		}
 		before, after := "", "\n"
 		if len(w.values) == 0 {
-			w.values = append(w.values, field.Value{})
+			w.values, tally.Lacking = append(w.values, field.Value{}), append(tally.Lacking, number)
 		} else if options.Verdicts && options.Unit == dup.Lines {
 			if message := field.FindMessage(line); message.Alarming() {
 				before, after = leadOf(message.Level), message.Verdicts+"\n"

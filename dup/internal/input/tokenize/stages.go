@@ -2,10 +2,13 @@ package tokenize
 
 import (
 	"bytes"
+	"encoding/binary"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/mask"
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // dropCRs reads CRLF as LF. Any other CR is a character, as it is to grep.
@@ -52,6 +55,10 @@ func unifySpaces(r *rewriter) {
 
 func foldCase(r *rewriter, beyondASCII bool) {
 	const lower = "abcdefghijklmnopqrstuvwxyz"
+	if !r.traced && (!beyondASCII || stream.ASCIIPrefix(r.text) == len(r.text)) {
+		r.out, r.copied, r.changed = appendLower(r.out, r.text), len(r.text), true
+		return
+	}
 	for at, size := 0, 0; at < len(r.text); at += size {
 		c := r.text[at]
 		if size = 1; c-'A' < 26 {
@@ -67,6 +74,19 @@ func foldCase(r *rewriter, beyondASCII bool) {
 	}
 }
 
+// appendLower folds the ASCII letters, eight at a time.
+func appendLower(out, text []byte) []byte {
+	const ones = 0x0101010101010101
+	out = append(memory.Grow(out, len(text)+8), text...)
+	for at := 0; at < len(out); at += 8 {
+		word := binary.LittleEndian.Uint64(out[at : at+8])
+		low := word & (0x7f * ones)
+		isUpper := (low + (0x80-'A')*ones) &^ (low + (0x7f-'Z')*ones) &^ word & (0x80 * ones)
+		binary.LittleEndian.PutUint64(out[at:at+8], word|isUpper>>2)
+	}
+	return out
+}
+
 func isWordChar(char rune) bool {
 	if char < utf8.RuneSelf {
 		return char|0x20 >= 'a' && char|0x20 <= 'z' || char >= '0' && char <= '9' || char == '_'
@@ -77,6 +97,10 @@ func isWordChar(char rune) bool {
 
 // keepWords leaves each word followed by one space, and line ends if they part records.
 func keepWords(r *rewriter, t Options) {
+	if !r.traced && !t.Masked() {
+		copyWords(r, t.RecordPerLine())
+		return
+	}
 	gapStart, afterWord, masked := 0, false, t.Masked()
 	endGap := func(end int) {
 		if afterWord && (end != gapStart+1 || r.text[gapStart] != ' ') {
@@ -104,6 +128,44 @@ func keepWords(r *rewriter, t Options) {
 		}
 	}
 	endGap(len(r.text))
+}
+
+// inWords has for each ASCII byte itself, or a space if it is no part of a word.
+var inWords = func() (table [utf8.RuneSelf]byte) {
+	for c := range byte(utf8.RuneSelf) {
+		if table[c] = ' '; isWordChar(rune(c)) {
+			table[c] = c
+		}
+	}
+	return table
+}()
+
+// copyWords is keepWords without edits, which leaves no branch that depends on a word's length.
+func copyWords(r *rewriter, perLine bool) {
+	text, stop := r.text, byte(0xff)
+	size := len(text) + 1
+	if perLine {
+		size, stop = size+bytes.Count(text, []byte("\n")), '\n'
+	}
+	out, n, afterWord := memory.Grow(r.out, size)[:size], 0, 0
+	for at := 0; at <= len(text); {
+		for ; at < len(text) && text[at] < utf8.RuneSelf && text[at] != stop; at++ {
+			c := inWords[text[at]]
+			isWord := int(' '-uint32(c)) >> 31 & 1
+			out[n], n, afterWord = c, n+(isWord|afterWord), isWord
+		}
+		char, width := utf8.DecodeRune(text[at:])
+		if width > 0 && isWordChar(char) {
+			n, afterWord = n+copy(out[n:], text[at:at+width]), 1
+		} else {
+			out[n], n, afterWord = ' ', n+afterWord, 0
+		}
+		if char == '\n' {
+			out[n], n = '\n', n+1
+		}
+		at += max(width, 1)
+	}
+	r.out, r.copied, r.changed = out[:n], len(text), true
 }
 
 // tidyLines drops blank lines, or empties them if lines are records, which must keep

@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/dedup"
+)
+
+// stageFlags make dedup one job of a run that several machines share.
+type stageFlags struct {
+	stage   choice[dedup.Stage] // zero for the plan
+	scratch text
+	shards  number
+	shard   shard
+}
+
+func (s *stageFlags) bind(f *flagSet) {
+	f.group("Across machines")
+	choose(f, &s.stage, "stage", "run one job, as the workflow does, with the same flags for all", "|plan|split|match|gather|decide|copy",
+		0, 0, dedup.Split, dedup.Match, dedup.Gather, dedup.Decide, dedup.Copy)
+	f.path(&s.scratch, "scratch", "the `DIR` that all jobs share")
+	s.shards.most = dup.MaxShards
+	f.number(&s.shards, "shards", "plan for `N` jobs in each stage", 1)
+	f.shard(&s.shard, "do job `I/N` of a stage, I from 1; plan and decide have only one")
+}
+
+func (s *stageFlags) check(j *dedupJob, c *common, operands []string) error {
+	stage := s.stage.value
+	switch {
+	case !s.stage.given:
+		return needs(&s.stage, "--stage", &s.scratch, &s.shards, &s.shard)
+	case !s.scratch.given || !j.outputDir.given:
+		return usagef("--stage needs --scratch and --output-dir")
+	case s.shards.given != (stage == 0):
+		return usagef("--stage plan needs --shards, and no other stage takes it")
+	case s.shard.given == (stage == 0 || stage == dedup.Decide):
+		return usagef("--stage split, match, gather and copy need --shard, and the others take none")
+	case j.removed.given && stage != dedup.Decide:
+		return usagef("--removed is written by --stage decide")
+	case stage != 0 && (len(operands) > 0 || given(&j.against, &c.input.text) != "" || c.input.folderFlag() != ""):
+		return usagef("only --stage plan takes the files; the others read them from it")
+	}
+	return excludes(&s.stage, &j.marker)
+}
+
+func (j *dedupJob) runStage(r *run, options dedup.Options) error {
+	s := &j.stages
+	if s.stage.value == 0 {
+		if err := j.open(r); err != nil {
+			return err
+		}
+		return dedup.Plan(r.ctx, s.scratch.value, s.shards.value, r.reading, options, r.in.Files()...)
+	}
+	job := dedup.Job{Scratch: s.scratch.value, Stage: s.stage.value, Shard: s.shard.index, Shards: s.shard.count}
+	summary, err := job.Run(r.ctx, nil, r.reading, options)
+	if err == nil && job.Stage == dedup.Copy {
+		r.note(fmt.Sprintf("removed %s of this shard's files", output.Share(summary.Removed, summary.Total)))
+	}
+	return err
+}

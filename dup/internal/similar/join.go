@@ -1,0 +1,220 @@
+package similar
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"math"
+	"sort"
+	"sync/atomic"
+
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/spill"
+)
+
+// A Pair is two sets by number, with their sizes and the grams that they share.
+type Pair struct{ A, B, ASize, BSize, Shared int }
+
+// A join is one search of a Store.
+type join struct {
+	*Store
+	Threshold
+	census  *census
+	index   *index
+	probers []prober
+	found   []*spill.Sorter // of each prober
+}
+
+// search runs passes, each of which returns the set that the next starts at, and then emits what they found, by A and then B.
+func (s *Store) search(ctx context.Context, t Threshold, pass func(j *join, from int) (int, error), emit func(Pair) error) (err error) {
+	j := &join{Store: s, Threshold: t, index: newIndex(s.env.Budget, s.env.TextBytes/5)}
+	for range s.env.Threads {
+		sorter := spill.NewSorter(s.env, 0)
+		defer sorter.Close()
+		j.probers, j.found = append(j.probers, prober{join: j, buffer: memory.NewArray[uint64](s.env.Budget)}), append(j.found, sorter)
+	}
+	j.census, err = s.takeCensus(ctx)
+	for from := 0; from < s.Sets && err == nil; j.index.free() {
+		from, err = pass(j, from)
+		s.env.Tracef("compared with the sets up to number %d", from)
+	}
+	j.census.cells.Free()
+	for i := range j.probers {
+		if j.probers[i].buffer.Free(); err == nil {
+			err = j.found[i].Seal(ctx)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	order := binary.BigEndian
+	return spill.Merge(ctx, j.found, func(r []byte) error {
+		return emit(Pair{int(order.Uint64(r)), int(order.Uint64(r[8:])), int(order.Uint32(r[16:])), int(order.Uint32(r[20:])), int(order.Uint32(r[24:]))})
+	})
+}
+
+func (j *join) keep(worker int, p Pair) error {
+	var room [28]byte
+	order := binary.BigEndian
+	record := order.AppendUint64(order.AppendUint64(room[:0], uint64(p.A)), uint64(p.B))
+	return j.found[worker].Add(order.AppendUint32(order.AppendUint32(order.AppendUint32(record, uint32(p.ASize)), uint32(p.BSize)), uint32(p.Shared)))
+}
+
+func (j *join) prefixLength(_, size int) int { return size - j.LeastShared(size) + 1 }
+
+var errFull = errors.New("the index is full")
+
+// Pairs emits those that reach a threshold, with A before B, in order.
+func (s *Store) Pairs(ctx context.Context, t Threshold, emit func(Pair) error) error {
+	if t.Jaccard > 0 { // the prefixes are for that alone
+		all, inner := t, emit
+		t.Containment, emit = 0, func(p Pair) error {
+			if !all.Reached(p.ASize, p.BSize, p.Shared) {
+				return nil
+			}
+			return inner(p)
+		}
+	}
+	return s.search(ctx, t, func(j *join, from int) (next int, err error) {
+		next = s.Sets
+		err = j.scan(ctx, scan{phase: "indexing", from: from, length: j.prefixLength, finish: func(p *page) error {
+			for it := range p.items {
+				if len(it.prefix) == 0 {
+					continue
+				}
+				if j.index.isFull() {
+					next = it.number
+					return errFull
+				}
+				if err := j.index.add(it); err != nil {
+					return err
+				}
+			}
+			return nil
+		}})
+		if err != nil && !errors.Is(err, errFull) {
+			return 0, err
+		}
+		probing := scan{phase: "comparing", from: from, length: j.prefixLength, work: j.pair}
+		if t.byContainment() {
+			probing.from, probing.length = 0, func(_, size int) int { return size }
+		}
+		return next, j.scan(ctx, probing)
+	}, emit)
+}
+
+// pair finds the members that come before each set of a page: in the input, or for a containment by size.
+func (j *join) pair(worker int, p *page) (err error) {
+	members := j.index.members.Items
+	for it := range p.items {
+		size, before := len(it.hashes), len(members)
+		var smaller func(*member) bool
+		if j.byContainment() {
+			smaller = func(m *member) bool { return int(m.size) < size || int(m.size) == size && m.number < it.number }
+		} else if len(it.prefix) > 0 {
+			before = sort.Search(len(members), func(i int) bool { return members[i].number >= it.number })
+		}
+		failure := j.probers[worker].probe(it, uint32(before), smaller, func(m *member, shared int) bool {
+			pair := Pair{m.number, it.number, int(m.size), size, shared}
+			if pair.A > pair.B {
+				pair = Pair{pair.B, pair.A, pair.BSize, pair.ASize, shared}
+			}
+			err = j.keep(worker, pair)
+			return err == nil
+		})
+		if failure != nil || err != nil {
+			return cmp.Or(failure, err)
+		}
+	}
+	return nil
+}
+
+// Duplicates emits in order, as A, each set that reaches a Jaccard index with an earlier one that
+// is no duplicate itself, and as B the first of those. If against is not negative, only the sets
+// before that number count, and none of them is a duplicate.
+func (s *Store) Duplicates(ctx context.Context, jaccard float64, against int, emit func(Pair) error) error {
+	dropped := memory.NewArray[atomic.Uint32](s.env.Budget)
+	defer dropped.Free()
+	if err := dropped.Resize(s.Sets/32 + 1); err != nil {
+		return err
+	}
+	return s.search(ctx, Threshold{Jaccard: jaccard}, func(j *join, from int) (next int, err error) {
+		next = s.Sets
+		length := func(number, size int) int {
+			if dropped.Items[number/32].Load()>>(number%32)&1 != 0 {
+				return 0
+			}
+			return j.prefixLength(number, size)
+		}
+		judge := func(it item) (err error) {
+			var first Pair
+			if it.number >= against {
+				err = j.probers[0].probe(it, math.MaxUint32, nil, func(m *member, shared int) bool {
+					first = Pair{it.number, m.number, len(it.hashes), int(m.size), shared}
+					return false
+				})
+			}
+			switch {
+			case err != nil:
+				return err
+			case first.Shared > 0:
+				dropped.Items[it.number/32].Or(1 << (it.number % 32))
+				return j.keep(0, first)
+			case against >= 0 && it.number >= against:
+				return nil
+			case j.index.isFull():
+				next = min(next, it.number)
+				return nil
+			default:
+				return j.index.add(it)
+			}
+		}
+		err = j.scan(ctx, scan{phase: "comparing", from: from, length: length, finish: func(p *page) error {
+			for it := range p.items {
+				if len(it.prefix) == 0 {
+					continue
+				}
+				if err := judge(it); err != nil {
+					return err
+				}
+			}
+			return nil
+		}})
+		return next, err
+	}, emit)
+}
+
+// AllPairs emits every pair in order, also those that share nothing.
+func (s *Store) AllPairs(ctx context.Context, emit func(Pair) error) error {
+	sizes := memory.NewArray[uint32](s.env.Budget)
+	defer sizes.Free()
+	for set, err := range s.All() {
+		if err := cmp.Or(err, sizes.Append(uint32(len(set)))); err != nil {
+			return err
+		}
+	}
+	a, b := 0, 0
+	upTo := func(p Pair) (err error) {
+		for err == nil {
+			if b++; b >= s.Sets {
+				a, b, err = a+1, a+2, ctx.Err()
+			}
+			if b >= s.Sets || a == p.A && b == p.B {
+				break
+			}
+			err = cmp.Or(err, emit(Pair{A: a, B: b, ASize: int(sizes.Items[a]), BSize: int(sizes.Items[b])}))
+		}
+		return err
+	}
+	err := s.Pairs(ctx, Threshold{}, func(p Pair) error {
+		if err := upTo(p); err != nil {
+			return err
+		}
+		return emit(p)
+	})
+	if err != nil {
+		return err
+	}
+	return upTo(Pair{})
+}

@@ -1,0 +1,66 @@
+package dup
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"math/rand/v2"
+
+	"github.com/reprise/reprise/dup/internal/similar"
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
+)
+
+// SimilarOptions say which pairs of records are alike.
+type SimilarOptions struct {
+	Options
+	// K is the length of the grams. The default is [DefaultK].
+	K int
+	// A pair must reach both of these. Containment is the share of the smaller set that the other
+	// holds. If both are zero, it must share a gram.
+	MinJaccard, MinContainment float64
+	// ByFile makes one set of the records of each [Piece.File].
+	ByFile bool
+	// Unrelated also yields the pairs that share nothing, if no share is asked for.
+	Unrelated bool
+}
+
+// DefaultK returns the length of the grams by which sets are compared.
+func DefaultK(unit Unit) int {
+	return map[Unit]int{DNA: 31, Protein: 7, Words: 5, Lines: 1, Chars: 40, Bytes: 40}[unit]
+}
+
+// Similar yields the pairs of records whose sets of grams are alike, with A before B, in order. It
+// does not visit all pairs, and goes to disk beyond [Options.Memory]. A record of fewer than K
+// symbols is one gram, and an empty one is like no other. Grams are known by a random 61-bit hash:
+// the chance that this miscounts two sets of n grams by one is about n² in 10^18.
+func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Seq2[Overlap, error] {
+	return engine.Results(func(emit func(Overlap) error) error {
+		env, err := options.env(source.Unit)
+		k, threshold := cmp.Or(options.K, DefaultK(source.Unit)), similar.Threshold{Jaccard: options.MinJaccard, Containment: options.MinContainment}
+		switch {
+		case err != nil:
+			return err
+		case k < 1 || k > MaxK:
+			return wrongK(k)
+		case !(min(threshold.Jaccard, threshold.Containment) >= 0 && max(threshold.Jaccard, threshold.Containment) <= 1):
+			return errors.New("dup: a share is not from 0 to 1")
+		case options.Circular:
+			return errors.New("dup: records are not compared as circles")
+		}
+		sets := similar.NewStore(env)
+		defer sets.Close()
+		grams := stream.GramSettings{K: k, Unit: stream.Unit(source.Unit), BothStrands: options.BothStrands}
+		if err := sets.Load(ctx, source.stream(), similar.Settings{GramSettings: grams, ByFile: options.ByFile, Seed: rand.Uint64()}); err != nil {
+			return err
+		}
+		each := func(p similar.Pair) error {
+			return emit(Overlap{p.A, p.B, uint64(p.ASize), uint64(p.BSize), uint64(p.Shared)})
+		}
+		if options.Unrelated && threshold == (similar.Threshold{}) {
+			return sets.AllPairs(ctx, each)
+		}
+		return sets.Pairs(ctx, threshold, each)
+	})
+}
