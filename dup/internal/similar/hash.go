@@ -105,7 +105,7 @@ func (h *hasher) appendGrams(dst *memory.Array[uint64], text []byte, short bool)
 		h.other = slices.Grow(h.other[:0], len(stretch))[:len(stretch)]
 		stream.ReverseComplement(h.other, stretch)
 		for i, hash := range h.grams(h.scratch.Items[:0], h.other, short) {
-			grams[len(grams)-1-i] += hash // the same on both strands, and as even as either
+			grams[len(grams)-1-i] = min(grams[len(grams)-1-i], hash) * 0x9e3779b97f4a7c15 // which spreads the lesser evenly again
 		}
 	}
 	return nil
