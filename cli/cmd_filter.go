@@ -82,11 +82,27 @@ func (j *filterJob) run(r *run) error {
 		source.Unit = list.prepared.Unit.Symbol()
 		sources = append(sources, source)
 	}
+	if list.isGenome() {
+		options := r.options
+		options.BothStrands = list.prepared.BothStrands
+		genome, err := dup.LoadReference(r.ctx, list.source(), list.length, options)
+		if err != nil {
+			return err
+		}
+		defer genome.Close()
+		list.noteUncounted(genome.Uncounted())
+		return j.divide(r, genome.Screen(r.ctx, sources...), copier, list.length)
+	}
 	sets, err := list.count()
 	if err != nil {
 		return err
 	}
 	return j.divide(r, sets.Screen(r.ctx, sources...), copier, list.length)
+}
+
+// isGenome reports whether the sets are smaller as their bases than as their k-mers. Reads repeat theirs too often.
+func (l *setList) isGenome() bool {
+	return l.model == nil && l.prepared.Unit == read.DNA && l.run.in.Format() != read.FASTQ && l.length >= dup.MinReferenceK && l.length <= dup.MaxReferenceK
 }
 
 // checkRecords refuses those that were not prepared as the sets were. Each is judged alone, whatever a record was there.

@@ -163,33 +163,42 @@ func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, 
 			return err
 		}
 		defer index.Close()
-		nexts, all := make([]func() (gram.Hits, error, bool), len(sources)), make([]Hits, len(sources))
-		for i, source := range sources {
+		for _, source := range sources {
 			if err := s.checkUnit(source); err != nil {
 				return err
 			}
-			next, stop := iter.Pull2(engine.Results(func(emit func(gram.Hits) error) error { return index.Screen(ctx, source.circular(s.circular), emit) }))
-			defer stop()
-			nexts[i] = next
 		}
-		for {
-			anyLeft := false
-			for i, next := range nexts {
-				hits, err, more := next()
-				if err != nil {
-					return err
-				}
-				if !more {
-					hits.Record = -1
-				}
-				all[i], anyLeft = Hits(hits), anyLeft || more
-			}
-			if !anyLeft {
-				return nil
-			}
-			if err := emit(all); err != nil {
+		return inStep(sources, emit, func(source Source, emit func(gram.Hits) error) error {
+			return index.Screen(ctx, source.circular(s.circular), emit)
+		})
+	})
+}
+
+// inStep screens sources side by side, and emits the hits of one record of each at a time.
+func inStep(sources []Source, emit func([]Hits) error, screen func(Source, func(gram.Hits) error) error) error {
+	nexts, all := make([]func() (gram.Hits, error, bool), len(sources)), make([]Hits, len(sources))
+	for i, source := range sources {
+		next, stop := iter.Pull2(engine.Results(func(emit func(gram.Hits) error) error { return screen(source, emit) }))
+		defer stop()
+		nexts[i] = next
+	}
+	for {
+		anyLeft := false
+		for i, next := range nexts {
+			hits, err, more := next()
+			if err != nil {
 				return err
 			}
+			if !more {
+				hits.Record = -1
+			}
+			all[i], anyLeft = Hits(hits), anyLeft || more
 		}
-	})
+		if !anyLeft {
+			return nil
+		}
+		if err := emit(all); err != nil {
+			return err
+		}
+	}
 }

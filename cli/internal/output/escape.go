@@ -2,6 +2,7 @@ package output
 
 import (
 	"encoding/base64"
+	"math/bits"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -16,6 +17,15 @@ func isUnsafe(char rune) bool {
 
 // plainPrefix returns how many leading bytes need no escape in any format.
 func plainPrefix[Text string | []byte](text Text) (n int) {
+	const ones = 0x0101010101010101
+	for ; n+8 <= len(text); n += 8 {
+		t := text[n : n+8]
+		word := uint64(t[0]) | uint64(t[1])<<8 | uint64(t[2])<<16 | uint64(t[3])<<24 | uint64(t[4])<<32 | uint64(t[5])<<40 | uint64(t[6])<<48 | uint64(t[7])<<56
+		// The first byte that is below a space, above a tilde, a backslash or a quote gets its top bit set.
+		if odd := ((word - ' '*ones) | (word + ones) | word | (word ^ '\\'*ones - ones) | (word ^ '"'*ones - ones)) & (0x80 * ones); odd != 0 {
+			return n + bits.TrailingZeros64(odd)/8
+		}
+	}
 	for n < len(text) && isPlain[text[n]] {
 		n++
 	}
@@ -41,10 +51,17 @@ func appendEscaped[Text string | []byte](out []byte, text Text) []byte {
 		if out, text = append(out, text[:plain]...), text[plain:]; len(text) == 0 {
 			return out
 		}
-		char, size, valid := decodeRune(text)
-		switch short := strings.IndexRune("\\\t\n", char); {
-		case short >= 0:
-			out = append(out, '\\', `\tn`[short])
+		char, size, valid := rune(text[0]), 1, true
+		if char >= utf8.RuneSelf {
+			char, size, valid = decodeRune(text)
+		}
+		switch {
+		case char == '\\':
+			out = append(out, '\\', '\\')
+		case char == '\t':
+			out = append(out, '\\', 't')
+		case char == '\n':
+			out = append(out, '\\', 'n')
 		case valid && !isUnsafe(char):
 			out = append(out, text[:size]...)
 		default:

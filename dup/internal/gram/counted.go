@@ -14,9 +14,14 @@ type Adder func(gram []byte, count uint64) error
 
 // addCounted is an Adder. Packed grams wait for others, so that vectors find their minimizers.
 func (p *partitioner) addCounted(gram []byte, count uint64) error {
+	return p.addGrouped(gram, count, 0)
+}
+
+func (p *partitioner) addGrouped(gram []byte, count uint64, group int64) error {
+	piece := textPiece{data: gram, weight: count, group: group}
+
 	if !p.table.packed() {
-		piece := textPiece{data: gram, weight: count}
-		return piece.file(p.bins, p.tile.BinOfGram(gram), p.table.Detail)
+		return piece.file(p.bins, p.counted.BinOfGram(gram), p.table.Detail)
 	}
 	if len(p.waiting)+len(gram) > minimizer.MaxCountedBases {
 		if err := p.fileWaiting(); err != nil {
@@ -31,7 +36,7 @@ func (p *partitioner) fileWaiting() error {
 	if len(p.counts) == 0 {
 		return nil
 	}
-	err := minimizer.FileCounted(p.bins, &p.tile, p.waiting, p.counts)
+	err := minimizer.FileCounted(p.bins, &p.counted, p.waiting, p.counts)
 	p.waiting, p.counts = p.waiting[:0], p.counts[:0]
 	return err
 }

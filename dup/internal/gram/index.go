@@ -151,7 +151,7 @@ func (c *packedCounter) copyTo(into *section, store *indexStore) error {
 
 func (c *textCounter) indexBytes() (bytes int) {
 	for i := range c.entries.Items {
-		bytes += c.entries.Items[i].size + 2
+		bytes += int(c.entries.Items[i].size) + 2
 	}
 	return bytes + 8*slotsFor(c.entryCount())
 }

@@ -17,10 +17,25 @@ import (
 // Partition is the first phase: it reads a source into bins.
 func Partition(ctx context.Context, env *engine.Env, source stream.Source, settings Settings, detail Detail) (*Table, error) {
 	t := &Table{env: env, Settings: settings, Detail: detail, MinCount: 1, sets: 1}
-	if err := t.partition(ctx, source); err != nil {
+	var err error
+	if detail.Places == AllPlaces {
+		t.recording, err = stream.Record(ctx, env, source)
+	} else {
+		err = t.partition(ctx, source)
+	}
+	if err != nil {
+		t.Close()
 		return nil, err
 	}
 	return t, nil
+}
+
+// binOf moves the bin of a gram by its group, which spreads few grams of many groups. Such tables are never saved.
+func (d Detail) binOf(gramBin int, group int64) int {
+	if d.By == Together {
+		return gramBin
+	}
+	return (gramBin + int(group)) % spill.BinCount
 }
 
 // partition takes each file of the source for a set, if there are several.
@@ -40,7 +55,10 @@ func (t *Table) fill(ctx context.Context, feed func(workers []partitioner) error
 	workers := make([]partitioner, env.Threads)
 	for i := range workers {
 		t.bins = append(t.bins, spill.NewBins(env))
-		workers[i] = partitioner{table: t, bins: t.bins[i], tile: minimizer.NewTile(t.Settings)}
+		workers[i] = partitioner{table: t, bins: t.bins[i], tile: minimizer.NewTile(t.Settings), counted: minimizer.NewTile(t.Settings), dense: newDenseCounter(t)}
+		if workers[i].dense != nil {
+			defer workers[i].dense.cells.Free()
+		}
 		if t.packed() {
 			tally := newPieceTally(t)
 			defer tally.free()
@@ -73,10 +91,12 @@ func (t *Table) fill(ctx context.Context, feed func(workers []partitioner) error
 
 // A partitioner files one worker's pieces.
 type partitioner struct {
-	table          *Table
-	bins           *spill.Bins
-	tile           minimizer.Tile
+	table *Table
+	bins  *spill.Bins
+	// tile is for the input, and counted for the grams whose counts are known.
+	tile, counted  minimizer.Tile
 	front          *frontCounter // nil for packed grams
+	dense          *denseCounter // nil unless there can be only few grams
 	skipped, short uint64
 	// waiting are packed grams whose counts are known.
 	waiting  []byte
@@ -124,13 +144,15 @@ func (p *partitioner) addBatch(batch *stream.Batch) error {
 
 // addTile files the loaded tile, which starts at from in the span.
 func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
+	if p.dense != nil {
+		if taken, err := p.addDense(p.tile.Data, span); taken || err != nil {
+			return err
+		}
+	}
 	if p.front == nil {
 		return minimizer.FilePacked(p.bins, &p.tile, grams)
 	}
-	text := textPiece{weight: 1, record: span.Record, group: int64(span.File)}
-	if p.table.By == ByRecord {
-		text.group = span.Record
-	}
+	text := textPiece{weight: 1, record: span.Record, group: p.table.groupOf(span)}
 	if p.front.active {
 		text.data, text.start = p.tile.Data, span.Offset+int64(from)
 		return p.front.add(p.bins, &text)
@@ -146,10 +168,28 @@ func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
 	return nil
 }
 
+// groupOf returns the record if counts are by record, the file if that matters, and else zero.
+func (d Detail) groupOf(span stream.Span) int64 {
+	switch {
+	case d.By == ByRecord:
+		return span.Record
+	case d.needsGroup():
+		return int64(span.File)
+	default:
+		return 0
+	}
+}
+
 // begin ends the present set.
 func (p *partitioner) begin(set int) error {
 	if set < p.set || set >= p.table.sets {
 		return fmt.Errorf("dup: a record is in file %d, which is no set or comes too late", set)
+	}
+	if err := p.flushDense(); err != nil {
+		return err
+	}
+	if err := p.fileWaiting(); err != nil {
+		return err
 	}
 	if p.front != nil && p.front.entryCount() > 0 {
 		if err := p.front.flush(p.bins); err != nil {
@@ -161,4 +201,4 @@ func (p *partitioner) begin(set int) error {
 	return p.bins.Begin(set)
 }
 
-func (p *partitioner) finish() error { return cmp.Or(p.fileWaiting(), p.begin(p.set), p.bins.Seal()) }
+func (p *partitioner) finish() error { return cmp.Or(p.begin(p.set), p.bins.Seal()) }

@@ -2,7 +2,6 @@ package gram
 
 import (
 	"github.com/reprise/reprise/dup/internal/minimizer"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/kernel"
 )
 
@@ -78,11 +77,10 @@ func (c *textCounter) entryCount() int { return len(c.entries.Items) }
 
 func (c *textCounter) lookUp(piece *textPiece) error {
 	c.found, c.weights = c.found[:0], c.weights[:0]
-	if err := c.eachGram(piece, func(entry int, _ stream.Occurrence) error {
-		c.found, c.weights = append(c.found, uint32(entry)), append(c.weights, piece.weight)
-		return nil
-	}); err != nil {
-		return err
+	for _, l := range c.links {
+		if l != 0 {
+			c.found, c.weights = append(c.found, uint32(l.entry())), append(c.weights, piece.weight)
+		}
 	}
 	if err := c.probe.visit(c.found, c.weights); err != nil || !c.probe.inserts {
 		return err
@@ -90,7 +88,7 @@ func (c *textCounter) lookUp(piece *textPiece) error {
 	return c.checkRoom()
 }
 
-func (c *textCounter) addGram(gram []byte) error { return c.lookUp(&textPiece{data: gram}) }
+func (c *textCounter) addGram(gram []byte) error { return c.addPiece(&textPiece{data: gram}) }
 
 func (c *textCounter) retain(counts []uint64) {
 	kept := c.entries.Items[:0]

@@ -35,7 +35,7 @@ type Row struct {
 //
 //	group    8 bytes, if counts are grouped
 //	count    descending, if rows are ordered by count
-//	gram     packed, or with 00 written 00 ff and ended by 00 00
+//	gram     DNA packed, or with 00 written 00 ff and ended by 00 00
 //	count    a varint, if it did not come first
 //	place    record, start and strand in 17 bytes, if places are kept
 const placeBytes = 17
@@ -47,13 +47,24 @@ const smallCounts = 248
 type rowWriter struct {
 	*Table
 	Query
-	sorter *spill.Sorter
-	record []byte
+	sorter        *spill.Sorter
+	record, bases []byte
 	// reread passes the pieces of the present bin to visit again.
 	reread spill.Reading
 }
 
 func (w *rowWriter) wants(count uint64) bool { return count >= w.Query.MinCount && count <= w.MaxCount }
+
+// addText takes a gram with its last separator.
+func (w *rowWriter) addText(group int64, gram []byte, count uint64, at *stream.Occurrence) error {
+	if w.Unit != stream.DNA {
+		return w.add(group, w.Unit.Trim(gram), count, at)
+	}
+	w.bases = minimizer.Resized(w.bases, (w.K+3)/4)
+	kernel.PackBases(w.bases, gram)
+	w.bases[len(w.bases)-1] &= 0xff << (-2 * w.K & 7)
+	return w.add(group, w.bases, count, at)
+}
 
 func (w *rowWriter) add(group int64, gram []byte, count uint64, at *stream.Occurrence) error {
 	r := w.record[:0]
@@ -67,7 +78,7 @@ func (w *rowWriter) add(group int64, gram []byte, count uint64, at *stream.Occur
 		r = append(r, byte(8-size))
 		r = binary.BigEndian.AppendUint64(r, ^count<<(64-8*size))[:len(r)+size]
 	}
-	if w.packed() {
+	if w.Unit == stream.DNA {
 		r = append(r, gram...)
 	} else {
 		for zero := bytes.IndexByte(gram, 0); zero >= 0; zero = bytes.IndexByte(gram, 0) {
@@ -103,7 +114,7 @@ func (t *Table) decodeRow(row *Row, r []byte, byCount bool) {
 		}
 		r = r[1+size:]
 	}
-	if size := (t.K + 3) / 4; t.packed() {
+	if size := (t.K + 3) / 4; t.Unit == stream.DNA {
 		if len(row.Text) != t.K {
 			row.Text = minimizer.Resized(row.Text, t.K)
 		}
@@ -131,6 +142,9 @@ func (t *Table) decodeRow(row *Row, r []byte, byCount bool) {
 
 // Rows passes the selected rows to visit, in order. A row lasts until the next.
 func (t *Table) Rows(ctx context.Context, query Query, visit func(*Row) error) error {
+	if t.recording != nil {
+		return t.placedRows(ctx, query, visit)
+	}
 	keep := query.Top
 	if t.By != Together || t.Places == AllPlaces {
 		keep = 0

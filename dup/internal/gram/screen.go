@@ -7,6 +7,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/dup/internal/tablefile"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/kernel"
 )
 
@@ -35,19 +36,29 @@ type pendingPiece struct {
 // Screen passes each record's hits to visit, in order. Several may run at once.
 func (x *Index) Screen(ctx context.Context, source stream.Source, visit func(Hits) error) error {
 	t := x.table
-	screeners, open := make([]screener, t.env.Threads), Hits{Record: -1}
+	screeners := make([]screener, t.env.Threads)
 	for i := range screeners {
 		screeners[i].Index, screeners[i].tile = x, minimizer.NewTile(t.Settings)
 	}
+	return ScreenBy(ctx, t.env, source, t.K, func(worker int, batch *stream.Batch, hits []Hits) {
+		for i, span := range batch.Spans {
+			screeners[worker].screen(batch.Data[span.From:span.To], &hits[i])
+		}
+		screeners[worker].flush()
+	}, visit)
+}
+
+// ScreenBy is Screen for any index, which find asks for the hits of each span of a batch.
+func ScreenBy(ctx context.Context, env *engine.Env, source stream.Source, k int, find func(worker int, batch *stream.Batch, hits []Hits), visit func(Hits) error) error {
+	open := Hits{Record: -1}
 	err := stream.Scan[[]Hits]{
-		Overlap: t.K - 1,
+		Overlap: k - 1,
 		Work: func(worker int, batch *stream.Batch, hits *[]Hits) error {
 			*hits = zeroed(*hits, len(batch.Spans))
 			for i, span := range batch.Spans {
-				(*hits)[i].Record = span.Record
-				screeners[worker].screen(batch.Data[span.From:span.To], &(*hits)[i])
+				(*hits)[i] = Hits{Record: span.Record, Windows: int64(max(source.Unit.Count(batch.Data[span.From:span.To])-k+1, 0))}
 			}
-			screeners[worker].flush()
+			find(worker, batch, *hits)
 			return nil
 		},
 		Finish: func(_ *stream.Batch, hits *[]Hits) error {
@@ -65,7 +76,7 @@ func (x *Index) Screen(ctx context.Context, source stream.Source, visit func(Hit
 			}
 			return nil
 		},
-	}.Run(ctx, t.env, source)
+	}.Run(ctx, env, source)
 	if err != nil || open.Record < 0 {
 		return err
 	}
@@ -74,7 +85,7 @@ func (x *Index) Screen(ctx context.Context, source stream.Source, visit func(Hit
 
 func (s *screener) screen(data []byte, hits *Hits) {
 	t := s.table
-	hits.Windows = int64(max(t.Unit.Count(data)-t.K+1, 0))
+
 	for _, grams := range s.tile.Over(data) {
 		for p := range s.tile.SuperKmers(grams) {
 			for i := range s.sections[p.Bin()] {

@@ -67,6 +67,8 @@ type Table struct {
 
 	bins   []*spill.Bins // of each worker, if the table was counted
 	inputs []*savedTable // if it was merged
+	// recording takes the place of the bins if all places are kept.
+	recording *stream.Recording
 	// sets is how many the bins and inputs are divided into, and operation what is made of
 	// them. A plain sum has one.
 	sets      int
@@ -94,6 +96,9 @@ func (t *Table) Close() {
 	}
 	if t.closed != nil {
 		*t.closed = true
+	}
+	if t.recording != nil {
+		t.recording.Close()
 	}
 	for _, bins := range t.bins {
 		bins.Close()
@@ -194,9 +199,16 @@ func (h *histogram) frequencies() (all []tablefile.Frequency) {
 }
 
 // Spectrum returns the frequencies of all counts, ascending.
-func (t *Table) Spectrum(ctx context.Context) ([]tablefile.Frequency, error) {
+func (t *Table) Spectrum(ctx context.Context) (frequencies []tablefile.Frequency, err error) {
+	if t.recording != nil {
+		err = t.counted(ctx, NoPlaces, func(table *Table) error {
+			frequencies, err = table.Spectrum(ctx)
+			return err
+		})
+		return frequencies, err
+	}
 	tallies := make([]histogram, t.env.Threads)
-	err := t.eachBin(ctx, func(worker int, s *solver, bin int) error {
+	err = t.eachBin(ctx, func(worker int, s *solver, bin int) error {
 		t.addDropped(&tallies[worker], bin)
 		return s.solve(ctx, bin, func() error {
 			s.counts(func(count uint64) { tallies[worker].add(count, 1) })

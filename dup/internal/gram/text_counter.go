@@ -20,15 +20,17 @@ type textCounter struct {
 	slots   memory.Array[uint32] // entry+1, by open addressing
 	entries memory.Array[textEntry]
 	texts   memory.Array[byte]
+	// details has one for each entry if the table has any Detail, and successors if grams are long.
+	details    memory.Array[entryDetail]
+	successors memory.Array[[2]link]
 	// seenIn holds, until an entry is in enough files, which those are.
 	seenIn map[entryInFile]struct{}
 
-	// strands is the present piece, followed by its reverse complement if that counts.
-	strands []byte
-	mirror  []byte
-	kept    int // where strands is in texts, or -1
-	index   *hashing.Index
-	indexed bool
+	// Of the present piece: where its symbols start, unless each is a byte, and the entries of its grams.
+	starts []int32
+	links  []link
+	seed   uint64
+	index  *hashing.Index
 
 	probe   *probe
 	found   []uint32
@@ -36,14 +38,15 @@ type textCounter struct {
 }
 
 type textEntry struct {
-	hash         uint64
-	offset, size int
-	count        uint64
-	group        int64
-	files        int
-	first        stream.Occurrence
-	// next is what last followed this gram, when read forward and in reverse.
-	next [2]link
+	offset     int
+	count      uint64
+	size, hash uint32
+}
+
+type entryDetail struct {
+	group int64
+	files int
+	first stream.Occurrence
 }
 
 // A link is an entry+1, doubled, plus one if the gram was read in reverse. Zero is none.
@@ -59,15 +62,17 @@ type entryInFile struct {
 
 // The costs bound memory with slots, slack and sorting.
 const (
-	textEntryCost = 88 + 2*4*slotsPerEntry + 8
+	textEntryCost = 30 + 10 + 2*4*slotsPerEntry + 8
+	detailCost    = 60
 	seenInCost    = 64
 )
 
 func newTextCounter(t *Table) *textCounter {
 	budget := t.env.Budget
 	return &textCounter{
-		table: t, slots: memory.NewArray[uint32](budget), entries: memory.NewArray[textEntry](budget),
-		texts: memory.NewArray[byte](budget), seenIn: map[entryInFile]struct{}{}, index: t.env.Hasher().NewIndex(nil, 1),
+		table: t, slots: memory.NewArray[uint32](budget), entries: memory.NewArray[textEntry](budget), texts: memory.NewArray[byte](budget),
+		details: memory.NewArray[entryDetail](budget), successors: memory.NewArray[[2]link](budget),
+		seenIn: map[entryInFile]struct{}{}, index: t.env.Hasher().NewIndex(nil, 1), seed: t.env.Hasher().Sum([]byte("text")).Uint64(),
 	}
 }
 
@@ -75,17 +80,25 @@ func (c *textCounter) free() {
 	c.slots.Free()
 	c.entries.Free()
 	c.texts.Free()
+	c.details.Free()
+	c.successors.Free()
 }
 
 func (c *textCounter) size() int {
-	return len(c.entries.Items)*textEntryCost + len(c.texts.Items) + len(c.seenIn)*seenInCost
+	return len(c.entries.Items)*textEntryCost + len(c.details.Items)*detailCost + len(c.texts.Items) + len(c.seenIn)*seenInCost
 }
 
-func (c *textCounter) text(e *textEntry) []byte { return c.texts.Items[e.offset : e.offset+e.size] }
+func (c *textCounter) text(e *textEntry) []byte { return c.texts.Items[e.offset:][:e.size] }
+
+func (c *textCounter) detail(entry int) (detail entryDetail) {
+	if entry < len(c.details.Items) {
+		detail = c.details.Items[entry]
+	}
+	return detail
+}
 
 func (c *textCounter) key(entry int) key {
-	e := &c.entries.Items[entry]
-	return key{text: c.text(e), group: e.group}
+	return key{text: c.text(&c.entries.Items[entry]), group: c.detail(entry).group}
 }
 
 func compareText(a, b key) int {
@@ -95,6 +108,7 @@ func compareText(a, b key) int {
 func (c *textCounter) reset(keys keyRange) error {
 	expected := min(len(c.entries.Items), 1<<15)
 	c.keys, c.entries.Items, c.texts.Items = keys, c.entries.Items[:0], c.texts.Items[:0]
+	c.details.Items, c.successors.Items = c.details.Items[:0], c.successors.Items[:0]
 	clear(c.seenIn)
 	return c.rehash(expected)
 }
@@ -103,10 +117,10 @@ func (c *textCounter) rehash(entries int) error {
 	if err := c.slots.Resize(slotsPerEntry << bits.Len(uint(entries))); err != nil {
 		return err
 	}
-	slots, mask := c.slots.Items, uint64(len(c.slots.Items)-1)
+	slots, mask := c.slots.Items, uint32(len(c.slots.Items)-1)
 	clear(slots)
 	for entry := range c.entries.Items {
-		slot := c.entries.Items[entry].hash >> 8
+		slot := c.entries.Items[entry].hash
 		for slots[slot&mask] != 0 {
 			slot++
 		}
@@ -127,27 +141,44 @@ func (c *textCounter) addBlock(block []byte) error {
 
 // addPiece counts the whole piece, even if it then reports errFull.
 func (c *textCounter) addPiece(piece *textPiece) error {
+	if err := c.findGrams(piece); err != nil {
+		return err
+	}
 	if c.probe != nil {
 		return c.lookUp(piece)
 	}
-	t := c.table
-	err := c.eachGram(piece, func(entry int, at stream.Occurrence) error {
-		e := &c.entries.Items[entry]
-		if t.Places == FirstPlace && (e.count == 0 || at.Record < e.first.Record || at.Record == e.first.Record && at.Start < e.first.Start) {
-			e.first = at
+	entries, tracks := c.entries.Items, c.table.Places == FirstPlace || c.table.MinFiles > 0
+	for gram, l := range c.links {
+		if l == 0 {
+			continue
 		}
-		e.count += piece.weight
-		if e.files < t.MinFiles {
-			known := len(c.seenIn)
-			c.seenIn[entryInFile{entry, piece.group}] = struct{}{}
-			e.files += len(c.seenIn) - known
+		if tracks {
+			c.track(piece, gram)
 		}
-		return nil
-	})
-	if err != nil {
-		return err
+		entries[l.entry()].count += piece.weight
 	}
 	return c.checkRoom()
+}
+
+func (c *textCounter) track(piece *textPiece, gram int) {
+	entry, at := c.links[gram].entry(), c.place(piece, gram)
+	d := &c.details.Items[entry]
+	if c.entries.Items[entry].count == 0 || at.Record < d.first.Record || at.Record == d.first.Record && at.Start < d.first.Start {
+		d.first = at
+	}
+	if d.files < c.table.MinFiles {
+		known := len(c.seenIn)
+		c.seenIn[entryInFile{entry, piece.group}] = struct{}{}
+		d.files += len(c.seenIn) - known
+	}
+}
+
+func (c *textCounter) place(piece *textPiece, gram int) stream.Occurrence {
+	at := stream.Occurrence{Record: piece.record, Start: piece.start + int64(gram), Reverse: c.links[gram].reverse() == 1}
+	if len(c.starts) > 0 {
+		at.Start = piece.start + int64(c.starts[gram])
+	}
+	return at
 }
 
 func (c *textCounter) checkRoom() error {
@@ -155,123 +186,6 @@ func (c *textCounter) checkRoom() error {
 		return errFull
 	}
 	return nil
-}
-
-// eachGram finds or makes the entry of each gram of a piece that is within c.keys.
-func (c *textCounter) eachGram(piece *textPiece, visit func(entry int, at stream.Occurrence) error) error {
-	t, data := c.table, piece.data
-	c.strands, c.kept, c.indexed = data, -1, false
-	if t.BothStrands {
-		c.mirror = append(append(c.mirror[:0], data...), data...)
-		stream.ReverseComplement(c.mirror[len(data):], data)
-		c.strands = c.mirror
-	}
-	group := piece.group
-	if t.By == Together {
-		group = 0
-	}
-	start, last, end := 0, 0, t.K // the gram, and where its last symbol starts
-	if !t.Unit.OneByte() {
-		end = 0
-		for range t.K {
-			last, end = end, end+t.Unit.First(data[end:])
-		}
-	}
-	for previous := link(0); ; {
-		found := c.follow(previous, data[last:end], end-start)
-		if found == 0 {
-			var err error
-			if found, err = c.find(start, end, group); err != nil {
-				return err
-			}
-			if previous != 0 {
-				c.entries.Items[previous.entry()].next[previous.reverse()] = found
-			}
-		}
-		if previous = found; found != 0 {
-			at := stream.Occurrence{Record: piece.record, Start: piece.start + int64(start), Reverse: found.reverse() == 1}
-			if err := visit(found.entry(), at); err != nil {
-				return err
-			}
-		}
-		if end == len(data) {
-			return nil
-		}
-		start, last, end = start+t.Unit.First(data[start:]), end, end+t.Unit.First(data[end:])
-	}
-}
-
-// follow returns the gram that last came after previous, if it ends in the same
-// symbol as the one that comes now: then the two are equal. That spares hashing and
-// comparing, so runs and repeats cost O(1) a gram at any K.
-func (c *textCounter) follow(previous link, lastSymbol []byte, size int) link {
-	if previous == 0 {
-		return 0
-	}
-	next := c.entries.Items[previous.entry()].next[previous.reverse()]
-	if next == 0 {
-		return 0
-	}
-	text := c.text(&c.entries.Items[next.entry()])
-	if next.reverse() == 1 {
-		var complement [1]byte
-		if stream.ReverseComplement(complement[:], text[:1]); complement[0] == lastSymbol[0] {
-			return next
-		}
-	} else if len(text) == size && bytes.HasSuffix(text, lastSymbol) {
-		return next
-	}
-	return 0
-}
-
-// find returns the entry of the piece's gram from start to end, or zero if it is outside c.keys or gets none.
-func (c *textCounter) find(start, end int, group int64) (link, error) {
-	gram, reverse := c.strands[start:end], link(0)
-	if c.table.BothStrands {
-		if other := c.strands[len(c.strands)-end : len(c.strands)-start]; bytes.Compare(other, gram) < 0 {
-			gram, start, reverse = other, len(c.strands)-end, 1
-		}
-	}
-	if k := (key{text: gram, group: group}); c.keys.low != nil && compareText(k, *c.keys.low) < 0 || c.keys.high != nil && compareText(k, *c.keys.high) >= 0 {
-		return 0, nil
-	}
-	count := len(c.entries.Items)
-	if count*slotsPerEntry/2 >= len(c.slots.Items) {
-		if err := c.rehash(count); err != nil {
-			return 0, err
-		}
-	}
-	hash := c.hash(start, start+len(gram)) + uint64(group)*0x9e3779b97f4a7c15&c.table.env.HashMask
-	slots, mask, slot := c.slots.Items, uint64(len(c.slots.Items)-1), hash>>8
-	for ; slots[slot&mask] != 0; slot++ {
-		if e := &c.entries.Items[slots[slot&mask]-1]; e.hash == hash && e.group == group && bytes.Equal(c.text(e), gram) {
-			return link(slots[slot&mask])<<1 | reverse, nil
-		}
-	}
-	if c.probe != nil && !c.probe.inserts {
-		return 0, nil
-	}
-	if c.kept < 0 {
-		c.kept = len(c.texts.Items)
-		if err := c.texts.Append(c.strands...); err != nil {
-			return 0, err
-		}
-	}
-	slots[slot&mask] = uint32(count + 1)
-	return link(count+1)<<1 | reverse, c.entries.Append(textEntry{hash: hash, offset: c.kept + start, size: len(gram), group: group})
-}
-
-func (c *textCounter) hash(start, end int) uint64 {
-	env := c.table.env
-	// A gram of one symbol shares no bytes with the next, so an index would save nothing.
-	if env.Screens(end-start) || env.Prefilter && c.table.K == 1 {
-		return env.ScreenKey(c.strands[start:end])
-	}
-	if !c.indexed {
-		c.index.Reset(c.strands, 1)
-		c.indexed = true
-	}
-	return env.Key(c.index.Sum(start, end))
 }
 
 func (c *textCounter) median() *key { return medianOf(len(c.entries.Items), c.key, compareText) }
@@ -284,21 +198,30 @@ func (c *textCounter) counts(visit func(uint64)) {
 
 func (c *textCounter) writeRows(rows *rowWriter) error {
 	write := func(entry int, at *stream.Occurrence) error {
-		e := &c.entries.Items[entry]
-		if !rows.wants(e.count) || e.files < c.table.MinFiles {
+		e, detail := &c.entries.Items[entry], c.detail(entry)
+		if detail.files < c.table.MinFiles {
 			return nil
 		}
-		return rows.add(e.group, c.table.Unit.Trim(c.text(e)), e.count, at)
+		return rows.addText(detail.group, c.text(e), e.count, cmp.Or(at, &detail.first))
 	}
 	if c.table.Places == AllPlaces { // only now is it known which grams are wanted
 		return rows.reread(func(records []byte) error {
 			return eachTextPiece(records, c.table.Detail, func(piece *textPiece) error {
-				return c.eachGram(piece, func(entry int, at stream.Occurrence) error { return write(entry, &at) })
+				err := c.findGrams(piece)
+				for gram := 0; gram < len(c.links) && err == nil; gram++ {
+					if l, at := c.links[gram], c.place(piece, gram); l != 0 && rows.wants(c.entries.Items[l.entry()].count) {
+						err = write(l.entry(), &at)
+					}
+				}
+				return err
 			})
 		})
 	}
 	for entry := range c.entries.Items {
-		if err := write(entry, &c.entries.Items[entry].first); err != nil {
+		if !rows.wants(c.entries.Items[entry].count) {
+			continue
+		}
+		if err := write(entry, nil); err != nil {
 			return err
 		}
 	}

@@ -30,7 +30,7 @@ func (p *textPiece) file(bins *spill.Bins, bin int, detail Detail) error {
 	if detail.Places != NoPlaces {
 		record = binary.AppendUvarint(binary.AppendUvarint(record, uint64(p.record)), uint64(p.start))
 	}
-	bins.Commit(bin, len(record))
+	bins.Commit(detail.binOf(bin, p.group), len(record))
 	return nil
 }
 

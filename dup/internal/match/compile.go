@@ -41,6 +41,8 @@ type Matcher struct {
 	uses     []use
 	literals literalTable
 	screen   screen
+	// comparisons, if there are any, take the place of the search for literals.
+	comparisons []comparison
 }
 
 // A use ties a literal to the pattern that it is, or is a part of.
@@ -102,6 +104,7 @@ func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, options Optio
 			return nil, err
 		}
 	}
+	m.planComparisons()
 	m.screen = newScreen(m.literals.nodes)
 	m.literals.link(m.screen.prefix, m.uses)
 	return m, nil

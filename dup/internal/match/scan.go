@@ -63,6 +63,9 @@ type scanner struct {
 
 func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
 	s.batch, s.indexed = batch, false
+	if s.comparisons != nil {
+		return s.appendCompared(hits)
+	}
 	clear(s.echoes[:])
 	spans, sorted := batch.Spans, true
 	allMarks := s.screen.mark(&s.marks, batch.Data)

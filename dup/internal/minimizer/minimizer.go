@@ -2,8 +2,10 @@ package minimizer
 
 import (
 	"iter"
+	"math"
 	"math/bits"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/hashing"
@@ -33,9 +35,10 @@ type Tile struct {
 	stream.GramSettings
 	MerLength int
 	Data      []byte
-	starts    []int  // of each symbol and the end, or none if each is a byte
-	Packed    []byte // the bases, if they are DNA
+	starts    []int32 // of each symbol and the end, or none if each is a byte
+	Packed    []byte  // the bases, if they are DNA
 
+	guess  int // of the bytes that a full tile has
 	values []uint64
 	Hashes []uint32
 	ends   []uint64
@@ -53,13 +56,21 @@ func (t *Tile) load(data []byte) (grams int) {
 	if t.Unit.OneByte() || t.Unit == stream.Chars && stream.ASCIIPrefix(t.Data) == len(t.Data) {
 		return len(t.Data) - t.K + 1
 	}
-	t.starts = append(t.starts, 0)
-	end := 0
-	for end < len(data) && len(t.starts) <= symbols {
-		end += t.Unit.First(data[end:])
-		t.starts = append(t.starts, end)
+	// It takes a guess of the bytes, or more until they hold a gram.
+	for size := max(t.guess, symbols); len(t.starts) <= t.K && (len(t.starts) == 0 || len(t.Data) < len(data)); size *= 2 {
+		t.Data = data[:min(size, len(data), math.MaxInt32)]
+		if t.starts = t.Unit.AppendStarts(t.starts[:0], t.Data); len(t.Data) < len(data) && t.Unit == stream.Chars {
+			t.starts = t.starts[:max(len(t.starts)-utf8.UTFMax, 1)] // the last may be cut
+		}
+		if t.guess = size; len(t.starts) <= 1 && len(t.Data) == len(data) || size >= math.MaxInt32 {
+			break
+		}
 	}
-	t.Data = data[:end]
+	t.starts = t.starts[:min(len(t.starts), symbols+1)]
+	t.Data = data[:t.starts[len(t.starts)-1]]
+	if len(t.starts) > t.K {
+		t.guess = min(len(t.Data)*symbols/len(t.starts), max(2*len(t.Data), 1<<16))
+	}
 	return len(t.starts) - t.K
 }
 
@@ -82,7 +93,7 @@ func (t *Tile) Offset(symbol int) int {
 	if len(t.starts) == 0 {
 		return symbol
 	}
-	return t.starts[symbol]
+	return int(t.starts[symbol])
 }
 
 // A SuperKmer is the grams of a tile from first up to end, which all belong to one bin.

@@ -102,6 +102,42 @@ func (u Unit) Count(data []byte) int {
 	return count
 }
 
+// AppendStarts adds where each symbol of up to 2 GiB starts, and then the end. It adds nothing if each is a byte.
+func (u Unit) AppendStarts(starts []int32, data []byte) []int32 {
+	separator, separated := u.Separator()
+	if !separated && (u != Chars || ASCIIPrefix(data) == len(data)) {
+		return starts
+	}
+	starts = append(starts, 0)
+	if !separated {
+		for at := 0; at < len(data); {
+			at += u.First(data[at:])
+			starts = append(starts, int32(at))
+		}
+		return starts
+	}
+	const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	for from := 0; from < len(data); from += 64 {
+		marks, part := uint64(0), data[from:min(from+64, len(data))]
+		for at := 0; at < len(part); at += 8 {
+			var word uint64
+			if at+8 <= cap(part) {
+				word = binary.LittleEndian.Uint64(part[at : at+8])
+			} else {
+				var padded [8]byte
+				copy(padded[:], part[at:])
+				word = binary.LittleEndian.Uint64(padded[:])
+			}
+			word ^= uint64(separator) * ones
+			marks |= ^(word&low + low | word | low) >> 7 * 0x0102040810204080 >> 56 << at
+		}
+		for marks &= 1<<len(part) - 1; marks != 0; marks &= marks - 1 {
+			starts = append(starts, int32(from+bits.TrailingZeros64(marks)+1))
+		}
+	}
+	return starts
+}
+
 // StartsAt reports whether a symbol of data starts at i, which may be len(data).
 func (u Unit) StartsAt(data []byte, i int) bool {
 	if i == 0 || i == len(data) {

@@ -1,0 +1,91 @@
+package dup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/reprise/reprise/dup/internal/fulltext"
+	"github.com/reprise/reprise/dup/internal/gram"
+	"github.com/reprise/reprise/dup/internal/reference"
+	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
+)
+
+// MinReferenceK and MaxReferenceK bound the K of a [Reference].
+const MinReferenceK, MaxReferenceK = reference.MinK, reference.MaxK
+
+// A Reference is the k-mers of a genome, held as its bases and a sparse index of them. At K = 31
+// that is under two bytes a base, where [Sets] take sixteen a k-mer. It may be shared between goroutines.
+type Reference struct {
+	index     *reference.Index
+	uncounted Uncounted
+}
+
+// LoadReference reads DNA to its end. The caller must close the Reference.
+func LoadReference(ctx context.Context, source Source, k int, options Options) (*Reference, error) {
+	if source.Unit != DNA || options.Circular || k < MinReferenceK || k > MaxReferenceK {
+		return nil, fmt.Errorf("dup: a Reference is linear DNA, with K from %d to %d", MinReferenceK, MaxReferenceK)
+	}
+	env, err := options.env(DNA)
+	if err != nil {
+		return nil, err
+	}
+	if bases := int(source.SizeHint); bases/4+reference.Bytes(bases, k) > env.Budget.Available() {
+		return nil, env.Budget.Refuse(bases/4 + reference.Bytes(bases, k))
+	}
+	text, err := fulltext.Load(ctx, env, source.stream(), int(source.SizeHint), false)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reference{}
+	for i, record := range text.Records.Items {
+		length := text.Size - record.Start
+		if i+1 < len(text.Records.Items) {
+			length = text.Records.Items[i+1].Start - record.Start
+		}
+		if r.uncounted.Windows += uint64(max(length-k+1, 0)); length > 0 && length < k {
+			r.uncounted.Records++
+		}
+	}
+	for _, segment := range text.Segments.Items {
+		r.uncounted.Windows -= uint64(max(segment.Length()-k+1, 0))
+	}
+	if r.index, err = reference.New(ctx, text, k, options.BothStrands); err != nil {
+		r.Close()
+		return nil, err
+	}
+	return r, nil
+}
+
+// Close releases the memory.
+func (r *Reference) Close() {
+	if r.index != nil {
+		r.index.Close()
+		r.index = nil
+	}
+}
+
+// Uncounted returns what of the genome gave no k-mer.
+func (r *Reference) Uncounted() Uncounted { return r.uncounted }
+
+// Screen is [Sets.Screen].
+func (r *Reference) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error] {
+	return engine.Results(func(emit func([]Hits) error) error {
+		return inStep(sources, emit, func(source Source, emit func(gram.Hits) error) error {
+			if r.index == nil || source.Unit != DNA {
+				return errors.New("dup: a Reference screens DNA, until it is closed")
+			}
+			screeners := make([]*reference.Screener, r.index.Env.Threads)
+			for i := range screeners {
+				screeners[i] = r.index.NewScreener()
+			}
+			return gram.ScreenBy(ctx, r.index.Env, source.stream(), r.index.K, func(worker int, batch *stream.Batch, hits []gram.Hits) {
+				for i, span := range batch.Spans {
+					hits[i].Found = int64(screeners[worker].Count(batch.Data[span.From:span.To]))
+				}
+			}, emit)
+		})
+	})
+}
