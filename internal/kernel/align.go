@@ -57,6 +57,6 @@ func MarkEchoes(dst []byte, here, later Planes, differences int) {
 
 // Differences returns a bit for each of the 64 bases from a byte on, set where here and later differ.
 func Differences(here, later *Planes, at int) uint64 {
-	word := binary.LittleEndian.Uint64
-	return word(here[0][at:]) ^ word(later[0][at:]) | (word(here[1][at:]) ^ word(later[1][at:]))
+	order := binary.LittleEndian
+	return order.Uint64(here[0][at:]) ^ order.Uint64(later[0][at:]) | (order.Uint64(here[1][at:]) ^ order.Uint64(later[1][at:]))
 }

@@ -41,7 +41,7 @@ func (c *memoryCursor) next() ([]byte, error) {
 		}
 		for _, item := range items[:len(c.pending)] {
 			if item.Ref >= 0 {
-				kernel.Prefetch(c.sorter.records.Items[item.Ref:][:sizeBytes+keyBytes])
+				kernel.Prefetch(c.sorter.records.Items[item.Ref:min(item.Ref+64, len(c.sorter.records.Items))])
 			}
 		}
 		for i := range c.pending {

@@ -26,11 +26,16 @@ type textCounter struct {
 	// seenIn holds, until an entry is in enough files, which those are.
 	seenIn map[entryInFile]struct{}
 
-	// Of the present piece: where its symbols start, unless each is a byte, and the entries of its grams.
-	starts []int32
-	links  []link
-	seed   uint64
-	index  *hashing.Index
+	seed uint64
+
+	// Of the present piece: where its symbols start, unless each is a byte, its grams and their entries.
+	starts    []int32
+	sought    []sought
+	links     []link
+	kept      int // where it is in the texts
+	groupSeed uint64
+	index     *hashing.Index
+	indexed   bool
 
 	probe   *probe
 	found   []uint32

@@ -15,6 +15,7 @@ import (
 	"cmp"
 	"context"
 	"math/bits"
+	"slices"
 
 	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/kernel"
@@ -67,11 +68,14 @@ func New(ctx context.Context, text *fulltext.Text, k int, bothStrands bool) (*In
 	if err := x.Afford(14 * count); err != nil {
 		return x, err
 	}
-	err := cmp.Or(x.seeds.Resize(count*3/2+2), x.sieve.Resize(count/4+1), x.crowded.Resize(16))
+	err := cmp.Or(x.seeds.Resize(count*3/2+2), x.sieve.Resize((count/4/lineWords+1)*lineWords), x.crowded.Resize(16))
 	var waiting []seed
+	var hashes [32 + kernel.Slack]uint32
 	for _, segment := range text.Segments.Items {
 		for at := segment.Start + step - 1; at+x.m <= segment.End && err == nil; at += step {
-			if waiting = append(waiting, seed{at, x.hash(x.canonical(kernel.BasesAt(text.Data, at)))}); len(waiting) == batch {
+			hash, inner := x.hash(x.canonical(kernel.BasesAt(text.Data, at))), hashes[:at%4+x.m-x.inner()+1]
+			kernel.MerHashes(inner, text.Data[at/4:], x.inner())
+			if waiting = append(waiting, seed{at, hash, x.sieveWord(slices.Min(inner[at%4:]), hash)}); len(waiting) == batch {
 				env.Progress("indexing", at, text.Size)
 				err, waiting = cmp.Or(x.add(waiting), ctx.Err()), waiting[:0]
 			}
@@ -95,6 +99,18 @@ func (x *Index) Close() {
 type seed struct {
 	at   int
 	hash uint64
+	word int // of the sieve
+}
+
+// lineWords is how many a cache line holds.
+const lineWords = 8
+
+// inner is the length of the minimizers of seeds.
+func (x *Index) inner() int { return min(max(x.m-6, 1), 12) }
+
+// sieveWord goes by a seed's minimizer, so that several in a row of a read cost one cache miss.
+func (x *Index) sieveWord(minimizer uint32, hash uint64) int {
+	return home(uint64(minimizer)*0x9e3779b97f4a7c15, len(x.sieve.Items)/lineWords)*lineWords + int(hash>>18%lineWords)
 }
 
 // canonical returns the m-mer at the top of a word, on its lesser strand.
@@ -133,9 +149,10 @@ func (x *Index) add(waiting []seed) error {
 	slots, sieve := x.seeds.Items, x.sieve.Items
 	for _, s := range waiting {
 		kernel.Prefetch(slots[home(s.hash, len(slots)):][:1])
-		sieve[home(s.hash, len(sieve))] |= sieveBits(s.hash)
+		kernel.Prefetch(sieve[s.word:][:1])
 	}
 	for _, s := range waiting {
+		sieve[s.word] |= sieveBits(s.hash)
 		slot, copies := home(s.hash, len(slots)), 0
 		for ; slots[slot] != 0; slot = after(slot, len(slots)) {
 			if hasTag(slots[slot], s.hash) {

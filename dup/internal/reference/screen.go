@@ -20,6 +20,7 @@ type Screener struct {
 	// found has a bit for each of their k-mers.
 	found  [tileKmers/64 + 1]uint64
 	passed []seed
+	inners []uint32
 }
 
 // tileKmers is how many are judged at once.
@@ -44,14 +45,24 @@ func (s *Screener) countTile() (count int) {
 	kernel.PackBases(s.strands[0], s.bases)
 	s.strands[0] = s.strands[0][:cap(s.strands[0])]
 	s.mers.Append(s.strands[0], 0, len(s.bases)-s.m+1, stream.GramSettings{K: s.m, BothStrands: s.bothStrands})
-	// No branch depends on the sieve, so its cache misses overlap.
-	sieve, passed, n := s.sieve.Items, minimizer.Resized(s.passed, s.mers.Size), 0
-	for at, mer := range s.mers.Heads[:s.mers.Size] {
-		hash := s.hash(mer)
-		passed[n] = seed{at, hash}
-		_, absent := bits.Sub64(0, sieveBits(hash)&^sieve[home(hash, len(sieve))], 0)
-		n += 1 - int(absent)
+	// No branch and no store's address depends on the sieve, so its cache misses overlap.
+	sieve, hashes, words := s.sieve.Items, s.mers.Heads[:s.mers.Size], s.mers.Tails[:s.mers.Size]
+	s.inners = minimizer.Resized(s.inners, len(s.bases)-s.inner()+1)
+	kernel.MerHashes(s.inners, s.strands[0], s.inner())
+	for at, least := range kernel.SlidingMin(s.inners, s.m-s.inner()+1) {
+		hashes[at] = s.hash(hashes[at])
+		words[at] = uint64(s.sieveWord(least, hashes[at]))
 	}
+	for at, word := range words {
+		words[at] = sieve[word]
+	}
+	passed := s.passed[:0]
+	for at, hash := range hashes {
+		if sieveBits(hash)&^words[at] == 0 {
+			passed = append(passed, seed{at: at, hash: hash})
+		}
+	}
+	n := len(passed)
 	if s.passed = passed; n == 0 {
 		return 0
 	}
@@ -59,7 +70,7 @@ func (s *Screener) countTile() (count int) {
 		kernel.Prefetch(s.seeds.Items[home(p.hash, len(s.seeds.Items)):][:1])
 	}
 	clear(s.found[:])
-	for _, p := range passed[:n] {
+	for _, p := range passed {
 		s.lookUp(p)
 	}
 	for _, word := range s.found {
