@@ -4,12 +4,17 @@ import "fmt"
 
 const guide = "GCTGGGATTACAGGCGTGAG"
 
-var mismatchCases = []comparison{
-	{
-		name: "mismatches, 20 bases with 3, chrX", ours: "reprise locate -j2 -C -m3 " + guide + " chrX.fa --format tsv > near.tsv", target: 40, maxMemory: fixed(32_000_000),
-		peerName: "seqkit", peer: "seqkit locate -j2 -m3 -p " + guide + " chrX.fa > seqkit.tsv",
+func mismatchCase(name, pattern, file string) comparison {
+	return comparison{
+		name: "mismatches, 20 bases with 3, " + name, ours: "reprise locate -j2 -C -m3 " + pattern + " " + file + " --format tsv > near.tsv", target: 40, maxMemory: fixed(32_000_000),
+		peerName: "seqkit", peer: "seqkit locate -j2 -m3 -p " + pattern + " " + file + " > seqkit.tsv",
 		agree: "cmp <(cut -f1,4-7 near.tsv | sort) <(cut -f1,4-7 seqkit.tsv | sort)",
-	},
+	}
+}
+
+var mismatchCases = []comparison{
+	mismatchCase("chrX", guide, "chrX.fa"),
+	mismatchCase("P. falciparum", "AATAAATATTATGATAATAA", "plasmodium.fa"),
 	{
 		name: "mismatches, 1,000 patterns with 2", ours: "reprise count -j2 -C -m2 -f guides.txt chrX.fa > count.txt", target: 1 / 30.0,
 		peerName: "its own one pattern", peer: "reprise count -j2 -C -m2 $(head -n 1 guides.txt) chrX.fa > one.txt", agree: "head -n 1 count.txt | cut -f2 | cmp - one.txt",

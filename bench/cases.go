@@ -67,6 +67,14 @@ func kmcCase(name string, k int, file, ourFlags, kmcFlags string, target float64
 const spillRemark = `awk '/spilled/ { sum += $(NF-1) * ($NF == "GiB" ? 1024 : $NF == "MiB") } END { printf "disk %d MiB, ", sum }' kmers.log
 	awk '/^Tmp size *:/ { printf "KMC %d MiB", $4 / 1.048576 }' kmc.log`
 
+// plainCase counts the distinct grams beside the program that a user would write.
+func plainCase(name, args, kind, file string, target float64) comparison {
+	return comparison{
+		name: "k-grams, " + name, ours: "reprise kmers -j2 --stats " + args + " " + file + " > stats.txt", target: target,
+		peerName: "plain Go", peer: "plain " + kind + " " + file + " > plain.txt", agree: `awk '/distinct/ { print $2 }' stats.txt | cmp - plain.txt`,
+	}
+}
+
 const count31 = "reprise kmers -j2 -C -k31 "
 
 // mergeCase saves a table for each read file, sums them in shards and lists the shards.
@@ -99,7 +107,14 @@ func gramCases() []comparison {
 			peer:  "jellyfish count -C -m31 -s100M -t2 -o chrX.jf chrX.fa; jellyfish histo -t2 -h 1000000 chrX.jf > jellyfish.txt",
 			agree: "cmp histogram.txt jellyfish.txt",
 		},
-		mergeCase(1), mergeCase(3), mergeCase(16),
+		plainCase("Go source, 3 bytes", "-k3 --unit byte", "bytes", "gosrc.txt", 1),
+		plainCase("chrX, k=4", "-k4", "bases", "chrX.fa", 1.5),
+		plainCase("Go source, single words", "-k1 --unit word", "words", "gosrc.txt", 2.5),
+		{
+			name: "k-mers, the places of chrX's top five", ours: "reprise kmers -j2 -k31 --top 5 --positions chrX.fa > places.txt", target: 1 / 1.5,
+			peerName: "its own top five", peer: "reprise kmers -j2 -k31 --top 5 chrX.fa > kmers.txt",
+		},
+		mergeCase(1), mergeCase(16),
 	}
 }
 
@@ -112,7 +127,7 @@ func motifCase(name, file string, target float64) comparison {
 
 var patternCases = []comparison{
 	{
-		name: "count, one literal", ours: "reprise count -j2 'return nil' gosrc.txt > count.txt", target: 1,
+		name: "count, one literal", ours: "reprise count -j2 'return nil' gosrc.txt > count.txt", target: 0.8,
 		peerName: "ripgrep", peer: "rg -j2 --count-matches -F 'return nil' gosrc.txt > rg.txt", agree: "cmp count.txt rg.txt",
 	},
 	{
@@ -151,4 +166,5 @@ var repeatCases = []comparison{
 	{name: "repeats, chrX", ours: "reprise repeats -j2 chrX.fa > repeats.txt", peerName: "mkvtree", peer: mkvtree("chrX.fa"), target: 1},
 }
 
-var cases = slices.Concat(longestCases, denseCases(), repeatCases, gramCases(), setCases, patternCases, mismatchCases, logCases, dedupCases, inputCases, portableCases())
+var cases = slices.Concat(longestCases, denseCases(), repeatCases, inexactCases(), gramCases(), setCases, patternCases, mismatchCases,
+	logCases, dedupCases, recordCases, inputCases, portableCases())

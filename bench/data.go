@@ -11,7 +11,7 @@ import (
 // setUp installs the peers, builds both programs and moves to the work directory.
 func setUp(work string) error {
 	_, err := shell(fmt.Sprintf(`
-		packages="kmc jellyfish seqkit ripgrep vmatch isal tabix bbmap jq gawk xz-utils bzip2 libdivsufsort-dev gcc time"
+		packages="kmc jellyfish seqkit ripgrep vmatch isal tabix bbmap jq gawk mummer trf bedtools xz-utils bzip2 libdivsufsort-dev gcc time"
 		if ! dpkg -s $packages >/dev/null 2>&1; then
 			root=$([ "$(id -u)" = 0 ] || echo sudo)
 			$root apt-get update && $root apt-get install -y $packages
@@ -19,6 +19,8 @@ func setUp(work string) error {
 		CGO_ENABLED=0 go build -o %[1]q/reprise .
 		CGO_ENABLED=0 go build -tags purego -o %[1]q/reprise-purego .
 		CGO_ENABLED=0 go build -tags urfave_cli_no_docs -ldflags='-s -w' -o %[1]q/reprise-archive .
+		CGO_ENABLED=0 go build -o %[1]q/plain ./bench/plain
+		cp bench/minhash.py %[1]q
 		gcc -O2 -o %[1]q/sa_longest bench/baseline/sa_longest.c -ldivsufsort`, work))
 	if err != nil {
 		return err
@@ -41,6 +43,13 @@ type dataFile struct {
 func fromDebian(name, pack, path string) dataFile {
 	return dataFile{name: name, script: fmt.Sprintf(`ls %[1]s_*.deb >&2 || { apt-get download %[1]s || { apt-get update && apt-get download %[1]s; }; } >&2
 		dpkg --fsys-tarfile %[1]s_*.deb | tar -xO --wildcards '*/%[2]s'`, pack, path)}
+}
+
+// pagesOf unpacks Debian packages, and lists their files of one kind.
+func pagesOf(name, packs, glob string) dataFile {
+	return dataFile{name: name, script: fmt.Sprintf(`mkdir -p %[1]s.d
+		for pack in %[2]s; do apt-get download $pack >&2; dpkg -x ${pack}_*.deb %[1]s.d; done
+		find %[1]s.d -type f -name '%[3]s' | sort`, name, packs, glob)}
 }
 
 func bareBases(name, fasta string) dataFile {
@@ -89,7 +98,21 @@ var dataFiles = []dataFile{
 	{name: "unique.log", generate: uniqueLog(5_000_000)},
 	{name: "unique-tenth.log", script: "head -n 500000 unique.log"},
 	{name: "one-message.log", generate: oneMessageLog(2_500_000)},
-	{name: "gosrc.jsonl", generate: sourceAsJSON},
+	{name: "gosrc.list", script: `find "$(go env GOROOT)/src/" -name '*.go' -type f | sort`},
+	{name: "gosrc.jsonl", script: "gosrc.list", generate: filesAsJSON("gosrc.list", nil)},
+	{name: "gosrc-ascii.jsonl", script: "gosrc.list", generate: filesAsJSON("gosrc.list", printable)},
+	pagesOf("manuals.list", "llvm-13-doc llvm-14-doc llvm-15-doc llvm-16-doc", "*.rst.txt"),
+	{name: "manuals.jsonl", script: "manuals.list", generate: filesAsJSON("manuals.list", printable)},
+	pagesOf("rust.list", "rust-doc", "*.html"),
+	{name: "rust.jsonl", script: "rust.list", generate: filesAsJSON("rust.list", printable)},
+	{name: "rust-tenth.jsonl", script: "awk 'NR % 10 == 0' rust.jsonl"},
+	{name: "copies.jsonl", generate: nearCopies(100_000)},
+	{name: "copies-tenth.jsonl", script: "head -n 10000 copies.jsonl"},
+	{name: "rust.parts", script: "mkdir -p rust; split -n l/32 -d --additional-suffix=.jsonl rust.jsonl rust/; ls rust/*"},
+	{name: "minhash.program", script: "micromamba create -y -q -p ./minhash -c conda-forge datasketch >&2; echo minhash/bin/python"},
+	{name: "chrX-10M.fa", script: "echo '>chrX'; grep -v '>' chrX.fa | tr -d '\\n' | cut -c 45000001-55000000 | fold -w 60"},
+	{name: "letter.fa", script: `echo '>a'; head -c 64M /dev/zero | tr '\0' A; echo`},
+	{name: "service.shapes", script: "reprise shapes service.log --save -"},
 	{name: "sources.list", script: `n=0; mkdir -p sources; find "$(go env GOROOT)/src/" -name '*.go' -type f | sort | awk 'NR % 3 == 0 && n++ < 2000' |
 		while read -r file; do cp "$file" sources/$((++n)).go; echo sources/$n.go; done`},
 	// Each copy has its letters rotated by another step, so it repeats within itself and hardly with the others.

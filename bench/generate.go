@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -220,13 +221,44 @@ func changedChromosome(out *bufio.Writer, random *rand.Rand) error {
 }
 
 // sourceAsJSON writes a line for each of Go's source files.
-func sourceAsJSON(out *bufio.Writer, _ *rand.Rand) error {
-	paths, err := shell(`find "$(go env GOROOT)/src/" -name '*.go' -type f | sort`)
-	encoder := json.NewEncoder(out)
-	encoder.SetEscapeHTML(false)
-	for path := range strings.SplitSeq(paths, "\n") {
-		text, readErr := os.ReadFile(path)
-		err = cmp.Or(err, readErr, encoder.Encode(map[string]string{"path": path, "text": string(text)}))
+// filesAsJSON writes the files that a list names as JSON lines, after a change to each byte if there is one.
+func filesAsJSON(list string, change func(byte) byte) generator {
+	return func(out *bufio.Writer, _ *rand.Rand) error {
+		paths, err := shell("cat " + list)
+		encoder := json.NewEncoder(out)
+		encoder.SetEscapeHTML(false)
+		for path := range strings.SplitSeq(paths, "\n") {
+			text, readErr := os.ReadFile(path)
+			for i := 0; change != nil && i < len(text); i++ {
+				text[i] = change(text[i])
+			}
+			err = cmp.Or(err, readErr, encoder.Encode(map[string]string{"path": path, "text": string(text)}))
+		}
+		return err
 	}
-	return err
+}
+
+// printable leaves only ASCII, on whose words all programs agree.
+func printable(c byte) byte {
+	if c < ' ' || c > '~' {
+		return ' '
+	}
+	return c
+}
+
+// nearCopies writes one document of 300 words again and again, each time with two of them changed.
+func nearCopies(count int) generator {
+	return func(out *bufio.Writer, random *rand.Rand) error {
+		word := func() string { return strconv.FormatUint(random.Uint64N(1<<30), 36) }
+		original := make([]string, 300)
+		for i := range original {
+			original[i] = word()
+		}
+		for range count {
+			words := slices.Clone(original)
+			words[random.IntN(len(words))], words[random.IntN(len(words))] = word(), word()
+			fmt.Fprintf(out, "{\"text\":%q}\n", strings.Join(words, " "))
+		}
+		return nil
+	}
 }

@@ -29,7 +29,14 @@ var logCases = []comparison{
 	},
 	{name: "masked lines beside a search", ours: maskedLines("service.log"), target: 1 / 2.0, peerName: "`rg -c INFO`", peer: "rg -c INFO service.log > rg.txt"},
 	shapesCase("500 MB", "service.log"),
-	{name: "shapes as JSON, 500 MB", ours: "reprise shapes -j2 service.log --format json > shapes.json", peerName: "its own text", peer: "reprise shapes -j2 service.log > shapes.txt"},
+	{
+		name: "shapes as JSON, 500 MB", ours: "reprise shapes -j2 service.log --format json > shapes.json", target: 1 / 1.5, maxMemory: fixed(128 << 20),
+		peerName: "its own text", peer: "reprise shapes -j2 service.log > shapes.txt",
+	},
+	{
+		name: "shapes against a saved baseline, 500 MB", ours: "reprise shapes -j2 --baseline service.shapes --fail-on-new service.log > new.txt", target: 1,
+		peerName: "its own plain run", peer: "reprise shapes -j2 service.log > shapes.txt",
+	},
 	{
 		name: "shapes, 5 million different lines, 128M", ours: "reprise shapes -j2 --memory 128M --temp-dir . unique.log > shapes.txt", target: 1 / 13.0, maxMemory: fixed(128 << 20),
 		peerName: "its own tenth", peer: "reprise shapes -j2 --memory 128M --temp-dir . unique-tenth.log > tenth.txt", agree: "test $(wc -l < shapes.txt) = 5000000",

@@ -46,7 +46,7 @@ func scoreLoghub(folder string) (logs []string, err error) {
 		}
 		fmt.Println()
 	}
-	fmt.Printf("| mean | | %.3f (0.92 %s) | %.3f (0.88 %s) |\n\n", means[0], verdict(means[0] >= 0.92), means[1], verdict(means[1] >= 0.88))
+	fmt.Printf("| mean | | %.3f (0.93 %s) | %.3f (0.91 %s) |\n\n", means[0], verdict(means[0] >= 0.93), means[1], verdict(means[1] >= 0.91))
 	return logs, nil
 }
 

@@ -29,6 +29,15 @@ var setCases = []comparison{
 		peerName: "BBDuk", peer: "bbduk.sh k=31 mm=f t=2 ow=t ordered=t in=reads30.fq.gz ref=bacteria.fa outm=bbduk.fq 2> bbduk.log",
 		agree: "test -s kept.fq; cmp <(awk 'NR % 4' kept.fq) <(awk 'NR % 4' bbduk.fq)",
 	},
+	{
+		name: "sets, filter 30x reads by chrX", ours: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq", maxMemory: fixed(200_000_000),
+		peerName: "BBDuk", peer: "bbduk.sh k=31 mm=f t=2 ow=t ordered=t in=reads30.fq.gz ref=chrX.fa outm=bbduk.fq 2> bbduk.log",
+		agree: "cmp <(awk 'NR % 4' kept.fq) <(awk 'NR % 4' bbduk.fq)",
+	},
+	{
+		name: "human-sized, filter 30x reads", ours: "reprise filter -j2 --memory 10G -r human.fa reads30.fq.gz -o kept.fq", maxMemory: fixed(10 << 30), byNameOnly: true,
+		peerName: "its own chrX", peer: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq",
+	},
 	kmcSetCase("intersect", "intersect"),
 	kmcSetCase("subtract", "kmers_subtract"),
 	compareCase("nine bacteria", "-C -k31", "plain.list", 1/3.0),

@@ -4,7 +4,13 @@ others: null         # a second set of files, for the grams that the reads share
 k: 21
 both_strands: true
 min_count: 2         # of the table; the histogram always starts at 1
-shards: 3            # merge jobs, at most 4096
+
+# For the dedup target.
+corpus: null         # a directory, a glob or a list of them, in the order in which the first copy stays
+against: null        # the same, to remove only copies of what these hold
+dedup_flags: ""      # of `reprise dedup`, such as "--field text -i --min-jaccard 0.8"
+
+shards: 3            # jobs in each stage, at most 4096
 results: results
 reprise: reprise     # the program, which every node must find
 

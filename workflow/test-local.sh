@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the workflow on the sample reads and compares it with a single run.
+# Runs the workflow on the sample reads and on a small corpus, and compares it with a single run.
 # It needs snakemake and reprise on the PATH.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -22,6 +22,37 @@ for operation in intersect subtract; do
 done
 echo "a second set: the same bytes as intersect and subtract"
 
+# This reprise is killed, once, after it has left half a part.
+cat > mortal <<'SH'
+#!/usr/bin/env bash
+reprise "$@" || exit
+if [[ $* == *'--stage match --shard 1/'* ]] && mkdir killed 2> /dev/null; then
+    truncate --size=-9 corpus-results/dedup/match.1
+    kill -KILL $$
+fi
+SH
+chmod +x mortal
+"$root/workflow/test-corpus.sh" corpus 20 30
+while read -r shards flags; do
+    rm -rf killed single
+    snakemake dedup --snakefile "$root/workflow/Snakefile" --cores 2 \
+        --config corpus=corpus "dedup_flags=$flags" shards="$shards" threads=1 results=corpus-results reprise=./mortal > log 2>&1 || { cat log; exit 1; }
+    grep -q 'Trying to restart job' log
+    if [[ $flags == *--min-length* ]]; then
+        reprise dedup -q $flags corpus --output-dir single
+    else
+        reprise dedup -q $flags corpus --output-dir single --removed removed.jsonl
+        cmp removed.jsonl corpus-results/removed.jsonl
+    fi
+    diff -r single corpus-results/clean
+    if diff -r corpus single/corpus > /dev/null; then echo "nothing was removed"; exit 1; fi
+    echo "dedup $flags, $shards shard(s), with a job killed: the same bytes as a single run"
+done <<'CASES'
+1 --field text --whole
+3 --field text --min-length 60
+16 --field text -i --min-jaccard 0.8
+CASES
+
 # On a cluster each job reads the Snakefile again. This one runs a job at a time, and after
 # each of the first, a file appears that sorts before the others, and a counted one goes.
 mkdir moving && cd moving
@@ -36,10 +67,14 @@ for file in b.fq c.fq; do
 done
 SH
 chmod +x submit
-snakemake --snakefile "$root/workflow/Snakefile" --cluster-sync ./submit --jobs 1 --config 'reads=*.fq' shards=1 retries=0 > log 2>&1 || { cat log; exit 1; }
-test -e a.fq -a -e gone
-zcat results/table.txt.gz | cmp - <(single)
-echo "files that come and go during a run change nothing"
+if [ "$(snakemake --version | cut -d. -f1)" -le 7 ]; then
+    snakemake --snakefile "$root/workflow/Snakefile" --cluster-sync ./submit --jobs 1 --config 'reads=*.fq' shards=1 retries=0 > log 2>&1 || { cat log; exit 1; }
+    test -e a.fq -a -e gone
+    zcat results/table.txt.gz | cmp - <(single)
+    echo "files that come and go during a run change nothing"
+else
+    echo "skipped: files that come and go during a run, which needs the --cluster-sync of Snakemake 7"
+fi
 
 # job-status.sh, against a Slurm that prints what it is told to.
 mkdir stubs

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs the workflow on a one-node Slurm cluster, kills a job while it writes its table,
-# and checks that the retry gives the same bytes. It needs root, reprise on the PATH, and
+# Runs the workflow on a one-node Slurm cluster, kills a job while it writes its table and
+# another of the dedup target, and checks that the retries give the same bytes. It needs root, reprise on the PATH, and
 #   apt-get install snakemake slurmctld slurmd slurm-client munge iproute2 procps
 # The cluster lives in namespaces of its own: it has only a loopback interface, touches
 # no Slurm that the machine may have, and every process ends with this script.
@@ -70,14 +70,19 @@ snakemake --snakefile "$root/workflow/Snakefile" --profile "$root/workflow/profi
     --config 'reads=reads*.fa' k=31 threads=2 memory_mb=1000 > snakemake.log 2>&1 &
 workflow=$!
 
-half_written() { [ -n "$(find results/files -name '*.partial' -size +0 2>/dev/null)" ]; }
-wait_for 120 half_written
-pkill -KILL --exact reprise # as a node's failure would, with no chance to clean up
-job=$(squeue --noheader --states=running --format=%i)
-scancel "$job"
-echo "killed job $job while it wrote its table"
-wait $workflow
-grep 'Trying to restart job' snakemake.log
+half_written() { [ -n "$(find "$1" -name '*.partial' -size +0 2>/dev/null)" ]; }
+
+# kill_writer DIR ends the job that writes there as a node's failure would, with no chance to clean up, and waits for the workflow.
+kill_writer() {
+    wait_for 120 half_written "$1"
+    pkill -KILL --exact reprise
+    job=$(squeue --noheader --states=running --format=%i)
+    scancel "$job"
+    echo "killed job $job while it wrote to $1"
+    wait $workflow
+    grep 'Trying to restart job' snakemake.log
+}
+kill_writer results/files
 
 { reprise merge results/files/.*.partial --stats 2>&1 || true; } | grep 'the table is cut short'
 for i in 0 1 2 3; do
@@ -86,3 +91,15 @@ done
 zcat results/table.txt.gz | cmp - <(reprise kmers -k 31 --both-strands reads*.fa)
 cmp results/histogram.txt <(reprise kmers -k 31 --both-strands reads*.fa --histogram)
 echo "the retry gave the same bytes as a single run"
+
+"$root/workflow/test-corpus.sh" corpus 12 20000
+flags='--field text --min-jaccard 0.8'
+snakemake dedup --snakefile "$root/workflow/Snakefile" --profile "$root/workflow/profiles/slurm" \
+    --config corpus=corpus "dedup_flags=$flags" shards=2 threads=2 memory_mb=1000 > snakemake.log 2>&1 &
+workflow=$!
+wait_for 60 test -e results/dedup/plan
+kill_writer results/dedup
+reprise dedup $flags corpus --output-dir single --removed removed.jsonl
+diff -r single results/clean
+cmp removed.jsonl results/removed.jsonl
+echo "the retry of dedup gave the same bytes as a single run"
