@@ -69,6 +69,9 @@ func (j *lookupJob) run(r *run) error {
 	if r.in == nil {
 		r.idle("queries have no fields", &r.input.field)
 	}
+	if r.in == nil && j.files.given && list.prepared.Unit < read.DNA {
+		r.idle("the table is of text, and so are its queries", &r.input.format)
+	}
 	if r.in == nil && !j.files.given {
 		r.idle("no file is read but the table", &r.input.format, &r.input.encoding)
 	}

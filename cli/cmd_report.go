@@ -15,12 +15,14 @@ var reportCommand = command{
 	name: "report", group: findGroup,
 	summary:  "all of it as pictures, on one HTML page",
 	synopsis: "reprise report [options] [FILE...] -o PAGE.html",
-	about: `Sequences get a dot plot, tandem repeats, density and the k-mer spectrum, DNA always on both strands.
-Logs get their shapes over time and their repeated blocks. Documents get the passages that they share.`,
+	about: `DNA gets a dot plot, repeat families, tandem arrays, density and the k-mer spectrum, on both strands.
+Logs get what is new, their shapes over time and their repeated blocks.
+Documents get their near-duplicates, and the passages that they share.`,
 	examples: `
 reprise report genome.fa.gz -o genome.html
 reprise report today.log --baseline good.log -o log.html
-reprise report --unit word -i essays/ -o essays.html`,
+reprise report --unit word -i essays/ -o essays.html
+reprise report --field text corpus.jsonl -o corpus.html`,
 	job: func() job { return &reportJob{} },
 }
 
@@ -28,6 +30,7 @@ type reportJob struct {
 	repeatFlags
 	baseline baselineFlags
 	top, k   number
+	identity identityFlag
 }
 
 func (j *reportJob) bind(f *flagSet) {
@@ -37,6 +40,7 @@ func (j *reportJob) bind(f *flagSet) {
 	f.k(&j.k, "sequences: the `K` of the spectrum (default: DNA 21, protein 7)")
 	j.baseline.bind(f)
 	j.repeatFlags.bind(f)
+	j.identity.bind(f, identityHelp+", which is exact (default: 0.9, and 0.8 in tandem)")
 	f.inputs(0)
 	f.resources()
 }
@@ -49,7 +53,7 @@ func (j *reportJob) check(c *common, _ []string) error {
 	case j.top.value > report.MaxTop:
 		return usagef("a page holds at most --top %d; reprise repeats lists more", report.MaxTop)
 	default:
-		return nil
+		return j.identity.check(c)
 	}
 }
 
@@ -58,7 +62,11 @@ func (j *reportJob) run(r *run) error {
 	if err != nil {
 		return err
 	}
+	r.reading.Records = r.input.field.given && !r.input.readsLog()
 	if err := r.open(r.operands, read.AllPlaces); err != nil {
+		return err
+	}
+	if err := j.identity.checkInput(r); err != nil {
 		return err
 	}
 	if j.k.given && !r.isSequence() && !isEmpty(r.in) {
@@ -77,7 +85,11 @@ func (j *reportJob) run(r *run) error {
 		}
 		defer options.Log.Close()
 	}
-	options.Filter, options.Style = j.filter(r.unit()), r.style()
+	options.Filter, options.Style, options.CopyLength = j.filter(r.unit()), r.style(), cmp.Or(j.minLength.value, defaultCopyLength)
+	options.Identity, options.TandemIdentity = cmp.Or(j.identity.value, 0.9), cmp.Or(j.identity.value, 0.8)
+	if in.ignoreGaps.on { // places are then columns, which no alignment counts in
+		options.Identity = 1
+	}
 	return report.Write(r.ctx, r.out, r.in, options)
 }
 

@@ -19,6 +19,8 @@ func (i *identityFlag) bind(f *flagSet, help string) {
 	f.share(&i.share, "min-identity", help, dup.MinIdentity)
 }
 
+const defaultCopyLength = 250
+
 const identityHelp = "DNA: copies need only align with the share `F` of matches, from 0.75 to 1"
 
 func (i *identityFlag) check(c *common) error {
@@ -63,7 +65,6 @@ func (i *identityFlag) load(r *run, load func(context.Context, dup.Source, dup.O
 
 // hint says where an exact search found little that the inexact one may find more.
 func (i *identityFlag) hint(r *run, foundLittle bool) {
-
 	if foundLittle && !i.given && r.format.value == output.Text && r.unit() == dup.DNA && r.in.Format() != read.FASTQ {
 		r.note("these are exact copies only; --min-identity 0.9 also finds those that differ")
 	}
@@ -91,7 +92,7 @@ func (j *repeatsJob) checkInexact(c *common) error {
 
 func (j *repeatsJob) listInexact(r *run, corpus *dup.Corpus) error {
 	likeness := dup.Likeness{Identity: j.identity.value, MinLength: j.minLength.value}
-	ifEmpty := fmt.Sprintf("no copies of %s or more were found; try a lower --min-length or --min-identity", output.Quantity(int64(cmp.Or(likeness.MinLength, 250)), dup.DNA))
+	ifEmpty := fmt.Sprintf("no copies of %s or more were found; try a lower --min-length or --min-identity", output.Quantity(int64(cmp.Or(likeness.MinLength, defaultCopyLength)), dup.DNA))
 	if !r.options.BothStrands && !j.tandem.on {
 		ifEmpty += ", or -C"
 	}
@@ -187,5 +188,5 @@ func (j *longestJob) printPair(r *run, corpus *dup.Corpus) error {
 			return err
 		}
 	}
-	return r.finish(listing, fmt.Sprintf("no copies of %s or more were found; try a lower --min-length", output.Quantity(int64(cmp.Or(j.minLength.value, 250)), dup.DNA)))
+	return r.finish(listing, fmt.Sprintf("no copies of %s or more were found; try a lower --min-length", output.Quantity(int64(cmp.Or(j.minLength.value, defaultCopyLength)), dup.DNA)))
 }

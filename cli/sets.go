@@ -222,7 +222,9 @@ func (l *setList) noteIdleFlags(others ...*read.Input) {
 		r.idle(l.model.Name+" has both strands", &l.forwardOnly)
 	case l.merges && !l.anyList:
 		r.idle("no list of k-mers is named", &l.forwardOnly)
-	case l.model != nil && !l.forwardOnly.on && !l.anyList && (r.in != nil || len(others) > 0):
+	case l.model != nil && l.forwardOnly.on && !l.anyList:
+		r.idle(l.model.Name+" has only one strand anyway", &l.forwardOnly)
+	case l.model != nil && !l.anyList && (r.in != nil || len(others) > 0):
 		r.note(l.model.Name + " was saved without -C, so only one strand is searched")
 	}
 	if r.in == nil && len(others) == 0 {

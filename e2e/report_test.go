@@ -85,8 +85,35 @@ func TestReportInABrowser(t *testing.T) {
 	t.Parallel()
 	browser := startBrowser(t)
 
+	t.Run("inexact repeats", func(t *testing.T) {
+		random := rand.New(rand.NewPCG(1, 2))
+		some := func(n int) string { return randomWord(random, "ACGT", n) }
+		left, right, block := "GATTACAGGC"+some(300), some(300), some(30)
+		bases := left + "A" + right + some(2000) + strings.Repeat(block, 6) + strings.Repeat(block[:9]+some(2)+block[11:]+block, 2) + some(2000)
+		page := openReport(t, browser, writeFile(t, "a.fa", ">a\n"+bases+"\n>b\n"+left[:5]+"T"+left[6:]+right+"\n"))
+		require.Equal(t, "dots tandems ranked density spectrum", sections(page))
+		require.Contains(t, page.MustElement("#dots .legend").MustText(), "90%")
+		require.Regexp(t, `(?s)611 bases, 99.6% identity, direct.*GATTACAGGC.*\n\|{5} \|+\nGATTATAGGC`, chosen(page))
+		require.Len(t, page.MustElements("#chosen .alignment mark"), 4)
+
+		page.MustElement("#ranked tbody tr").MustClick()
+		require.Regexp(t, `(?s)Map of the copies.*a:1-611 .*b:1-610 `, chosen(page))
+		page.MustElement("#tandems tbody tr").MustClick()
+		require.Regexp(t, `(?s)10(\.\d)? copies, period 30.*Consensus`, chosen(page))
+		fitsAPhone(t, page)
+	})
+	t.Run("near-duplicates", func(t *testing.T) {
+		const text = `{"text":"%s <img src=x> %s and so it goes on to its end"}` + "\n"
+		long := strings.Join(strings.Split("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ", ""), " ")
+		page := openReport(t, browser, "--field", "text", writeFile(t, "a.jsonl", fmt.Sprintf(text+text+text, long, "Monday", "other", "x", long, "<b>Friday")))
+		require.Equal(t, "clusters ranked", sections(page))
+		require.Regexp(t, `(?s)2 records.*a.jsonl:1.*a.jsonl:3`, chosen(page))
+		require.Equal(t, "Monday <b>Friday", page.MustEval(`() => [...document.querySelectorAll("#members mark")].map(m => m.textContent).join(" ")`).Str())
+		require.Empty(t, page.MustElements("img, #members b"))
+		fitsAPhone(t, page)
+	})
 	t.Run("genome", func(t *testing.T) {
-		page := openReport(t, browser, samples+"/genome.fa")
+		page := openReport(t, browser, "--min-identity", "1", samples+"/genome.fa")
 		require.Equal(t, "dots tandems arcs density spectrum ranked", sections(page))
 		require.NotEmpty(t, page.MustElements("#arcs path.direct"))
 		require.NotEmpty(t, page.MustElements("#arcs path.inverted"))
@@ -105,7 +132,7 @@ func TestReportInABrowser(t *testing.T) {
 		require.NotEqual(t, background("light"), background("dark"))
 	})
 	t.Run("dot plot", func(t *testing.T) {
-		page := openReport(t, browser, samples+"/genome.fa")
+		page := openReport(t, browser, "--min-identity", "1", samples+"/genome.fa")
 		across := func() string { return page.MustElement("#dots input").MustProperty("value").Str() }
 		require.Regexp(t, `^chr1:1-\d+ … plasmid:1-\d+$`, across())
 		page.MustElement("#dots canvas").MustFocus()
@@ -150,10 +177,11 @@ func TestReportInABrowser(t *testing.T) {
 		page = openReport(t, browser, samples+"/server.log", "--baseline", good)
 		require.Equal(t, "new shapes ranked", sections(page))
 		require.NotContains(t, page.MustElement("#new").MustText(), "opened")
+		require.Equal(t, "New: no shape fits", page.MustElement("#new .reason").MustText())
 	})
 	t.Run("documents", func(t *testing.T) {
 		page := openReport(t, browser, "--unit", "word", "-i", samples+"/essays", writeFile(t, "third.txt", readFile(t, samples+"/essays/rivers.txt")))
-		require.Equal(t, "sharing ranked", sections(page))
+		require.Equal(t, "clusters sharing ranked", sections(page))
 		require.Contains(t, page.MustElement("#passages").MustText(), "third.txt: 100% is shared")
 		page.MustElementR("#sharing tbody tr", "deltas.txt.*rivers.txt").MustClick()
 		sides := page.MustElements("#passages pre")

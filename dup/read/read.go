@@ -45,6 +45,9 @@ func OpenFiles(ctx context.Context, options Options, files ...File) (*Input, err
 		return nil, err
 	}
 	for _, file := range files {
+		if file.file.IsZero() {
+			return nil, errors.New("read: a File must come from Find, FromReader or FromText")
+		}
 		file.file.Name, file.file.Aside, file.file.Operand = file.Name, file.Aside, file.Group
 		config.Files = append(config.Files, file.file)
 	}

@@ -122,6 +122,6 @@ function stripChart(page, repeat) {
       return [start > 0 ? rule("grid", start, 0, start, 1) : null,
         svg("rect", { x: start, width, height: 1, fill: "transparent" }, svg("title", {}, part.name))];
     }),
-    repeat.strip.map((percent, x) => (percent ? svg("rect", { class: "area", x, width: 1, height: 1, opacity: 0.45 + percent / 180, "pointer-events": "none", "shape-rendering": "crispEdges" }) : null)));
+    repeat.strip.map((percent, x) => (percent ? svg("rect", { class: "area", x, width: 1, height: 1, style: repeat.identities ? `fill: var(${shade(repeat.identities[x])})` : `opacity: ${0.45 + percent / 180}`, "pointer-events": "none", "shape-rendering": "crispEdges" }) : null)));
 }
 

@@ -55,5 +55,5 @@ function copyable(name, value) {
 }
 
 // marked highlights the placeholders of masked text.
-const marked = text => text.split(/(<(?:\*|time|uuid|ip|path|hex|id|num|masked|[1-5]xx)>)/).map((part, i) => (i % 2 ? html("mark", {}, part) : part));
+const marked = text => text.split(/(<(?:\*|time|uuid|ip|path|hex|id|num|masked|[1-5]xx|zero|nonzero)>)/).map((part, i) => (i % 2 ? html("mark", {}, part) : part));
 

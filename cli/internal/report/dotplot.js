@@ -6,12 +6,13 @@ function locate(start, end) {
   return { text: `${record.name}:${start - record.start + 1}-${Math.min(end - record.start, record.size)}`, file };
 }
 
-// eachDot calls visit with the starts of two copies, their length, and whether their strands differ.
+// eachDot calls visit with the starts of two copies, their length, whether their strands differ, and any aligned pair.
 function eachDot(visit) {
-  const both = (length, a, b) => {
-    visit(Math.abs(a) - 1, Math.abs(b) - 1, length, a < 0 !== b < 0);
-    visit(Math.abs(b) - 1, Math.abs(a) - 1, length, a < 0 !== b < 0);
+  const both = (length, a, b, pair) => {
+    visit(Math.abs(a) - 1, Math.abs(b) - 1, length, a < 0 !== b < 0, pair);
+    visit(Math.abs(b) - 1, Math.abs(a) - 1, length, a < 0 !== b < 0, pair);
   };
+  for (const pair of page.dots.pairs) both(Math.min(...pair.lengths), ...pair.copies, pair);
   for (const row of page.dots.probes) for (let i = 2; i < row.length; i++) both(row[0], row[1], row[i]);
   for (const row of page.dots.long) for (let i = 1; i < row.length; i++) for (let j = i + 1; j < row.length; j++) both(row[0], row[i], row[j]);
 }
@@ -55,7 +56,8 @@ class DotPlot {
     };
     this.element = html("div", {},
       html("div", { class: "tools" }, tool("+", "Zoom in", () => this.zoom(0.5)), tool("−", "Zoom out", () => this.zoom(2)), tool("All", "Show all", () => this.view(0, 0, page.size)),
-        html("span", { class: "direct" }, "╲ direct"), page.strands ? html("span", { class: "inverted" }, "╱ inverted") : null),
+        html("span", { class: page.identity ? "" : "direct" }, "╲ direct"), page.strands ? html("span", { class: page.identity ? "" : "inverted" }, "╱ inverted") : null,
+        page.identity ? identityLegend() : null),
       this.canvas, this.ranges);
     this.listen();
     this.view(0, 0, page.size);
@@ -126,14 +128,15 @@ class DotPlot {
       return showTandem(null, page.dots.tandems.reduce((best, t) => (distance(t) < distance(best) ? t : best)));
     }
     let best = null, least = Infinity;
-    eachDot((a, b, length, inverted) => {
+    eachDot((a, b, length, inverted, pair) => {
       const along = Math.min(Math.max((x - a + (inverted ? b + length - y : y - b)) / 2, 0), length);
       const distance = Math.hypot(a + along - x, (inverted ? b + length - along : b + along) - y) - length / 1e9;
-      if (distance < least) [best, least] = [{ a, b, length, inverted }, distance];
+      if (distance < least) [best, least] = [{ a, b, length, inverted, pair }, distance];
     });
     if (!best) return;
     this.picked = best;
     this.draw();
+    if (best.pair) return showPair(null, best.pair);
     const sampled = best.length === page.dots.probes[0]?.[0];
     showStretches(null, `${comma(best.length)} ${page.unit}${sampled ? " or more" : ""}, ${best.inverted ? "inverted" : "direct"}`, [["across", best.a, best.length], ["down", best.b, best.length]]);
   }
@@ -160,11 +163,12 @@ class DotPlot {
         if (x(size) - x(0) >= 8) line(x(start), top, x(start), top + side), line(left, y(start), left + side, y(start));
       }
     });
-    for (const wanted of [false, true]) {
-      pen.fillStyle = color(wanted ? "--inverted" : "--direct");
-      stroke(wanted ? "--inverted" : "--direct", 1.6, () => eachDot((a, b, length, inverted) => {
-        if (inverted !== wanted || a + length < this.x || a > this.x + this.span || b + length < this.y || b > this.y + this.span) return;
-        if (length * side < 2 * this.span) pen.fillRect(x(a) - 0.7, y(b) - 0.7, 1.4, 1.4);
+    for (const wanted of page.identity ? Array.from({ length: SHADES }, (_, i) => `--like${i}`) : ["--direct", "--inverted"]) {
+      const dot = page.identity ? 2.4 : 1.4;
+      pen.fillStyle = color(wanted);
+      stroke(wanted, 1.8, () => eachDot((a, b, length, inverted, pair) => {
+        if ((pair ? shade(pair.identity) : inverted ? "--inverted" : "--direct") !== wanted || a + length < this.x || a > this.x + this.span || b + length < this.y || b > this.y + this.span) return;
+        if (length * side < 2 * this.span) pen.fillRect(x(a) - dot / 2, y(b) - dot / 2, dot, dot);
         else line(x(a), y(inverted ? b + length : b), x(a + length), y(inverted ? b : b + length));
       }));
     }
@@ -217,24 +221,26 @@ class DotPlot {
   }
 }
 
-const copiesOf = t => `(${t.block})${comma(Math.floor(t.length / t.period))}`;
+const copiesOf = t => comma(Math.floor((10 * t.length) / t.period) / 10);
 
 function showTandem(source, t) {
-  showStretches(source, `${comma(t.length)} ${page.unit} in tandem, period ${comma(t.period)}`, [["at", t.offset, t.length]], html("h3", {}, "Block and copies"), html("pre", {}, copiesOf(t)));
+  showStretches(source, `${comma(t.length)} ${page.unit} in tandem: ${copiesOf(t)} copies, period ${comma(t.period)}`, [["at", t.offset, t.length]],
+    page.identity ? html("p", {}, `${t.identity}% identity between neighbouring copies`) : null, html("h3", {}, page.identity ? "Consensus" : "Block"), html("pre", {}, t.block));
 }
 
 function dotSections() {
   const plot = new DotPlot(), longest = page.dots.tandems.slice(0, 10);
-  const rows = longest.map(t => html("tr", {}, html("td", {}, comma(t.length)), html("td", {}, comma(t.period)),
-    html("td", { class: "left" }, html("span", { class: "text" }, `${locate(t.offset, t.offset + t.length).text}  ${copiesOf(t)}`))));
+  const rows = longest.map(t => html("tr", {}, html("td", {}, comma(t.length)), html("td", {}, comma(t.period)), html("td", {}, copiesOf(t)),
+    html("td", { class: "left" }, html("span", { class: "text" }, `${locate(t.offset, t.offset + t.length).text}  ${clip(t.block, 40)}`))));
   choosable(rows, (i, row) => {
     plot.focusOn(longest[i].offset, longest[i].length);
     showTandem(row, longest[i]);
   });
   return [
-    section("dots", "Dot plot", "A mark joins two places that have the same sequence. Click one for its coordinates, drag to pan, and double-click or turn the wheel to zoom; " +
+    section("dots", "Dot plot", `A mark joins two places that ${page.identity ? "align. Click one for its alignment" : "have the same sequence. Click one for its coordinates"}` + ", drag to pan, and double-click or turn the wheel to zoom; " +
       "by keyboard, use + and −, the arrows and Enter. The track below has the longest tandem repeats over the density of all.", plot.element),
-    rows.length ? section("tandems", "The longest tandem repeats", "Choose one to zoom the plot to it.", table([[page.unit, 5.5], ["period", 4.5]], "place, block and copies", rows)) : null,
+    rows.length ? section("tandems", "The longest tandem repeats", `${page.identity ? `Neighbouring copies have ${page.dots.tandemIdentity}% identity or more. ` : ""}Choose one to zoom the plot to it.`,
+      table([[page.unit, 5], ["period", 4.5], ["copies", 4.8]], `place and ${page.identity ? "consensus" : "block"}`, rows)) : null,
   ];
 }
 

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -29,16 +30,21 @@ type dots struct {
 	// Long and Probes are lists of a length and then copies. A probe's first is the window itself.
 	Long   [][]int64 `json:"long"`
 	Probes [][]int64 `json:"probes"`
+	// Pairs take the place of both on a page of inexact repeats.
+	Pairs []plotPair `json:"pairs"`
+	// TandemIdentity is the least of the Tandems, as a percentage, or zero if they are exact.
+	TandemIdentity float64 `json:"tandemIdentity"`
 	// TandemCover is the percentage of each stretch that lies in tandem repeats.
 	TandemCover []int    `json:"tandemCover"`
 	Tandems     []tandem `json:"tandems"`
 }
 
 type tandem struct {
-	Offset int64  `json:"offset"`
-	Length int    `json:"length"`
-	Period int    `json:"period"`
-	Block  string `json:"block"`
+	Offset   int64   `json:"offset"`
+	Length   int     `json:"length"`
+	Period   int     `json:"period"`
+	Block    string  `json:"block"`
+	Identity float64 `json:"identity"`
 }
 
 func (b *builder) copyOf(at dup.Occurrence) int64 {
@@ -49,7 +55,13 @@ func (b *builder) copyOf(at dup.Occurrence) int64 {
 }
 
 func (b *builder) addDots(corpus *dup.Corpus, long []dup.Repeat) error {
-	b.Dots = &dots{Long: [][]int64{}, Probes: [][]int64{}, Tandems: []tandem{}}
+	b.Dots = &dots{Long: [][]int64{}, Probes: [][]int64{}, Pairs: []plotPair{}, Tandems: []tandem{}}
+	if b.isInexact() {
+		if err := b.addPairs(corpus); err != nil {
+			return err
+		}
+
+	}
 	for _, r := range long {
 		row := []int64{int64(r.Length)}
 		for _, at := range r.Occurrences[:min(len(r.Occurrences), maxLongCopies)] {
@@ -75,8 +87,19 @@ func (b *builder) addDots(corpus *dup.Corpus, long []dup.Repeat) error {
 	return b.addTandems(corpus)
 }
 
+// arrays are exact unless the page is not.
+func (b *builder) arrays(corpus *dup.Corpus) iter.Seq2[dup.Array, error] {
+	if b.isInexact() {
+		b.Dots.TandemIdentity = percent(b.TandemIdentity)
+		return corpus.Arrays(b.ctx, dup.ArrayOptions{Likeness: dup.Likeness{Identity: b.TandemIdentity}})
+	}
+	return func(yield func(dup.Array, error) bool) {
+		corpus.Tandems(b.ctx, dup.TandemOptions{})(func(found dup.Tandem, err error) bool { return yield(dup.Array{Tandem: found, Identity: 1}, err) })
+	}
+}
+
 func (b *builder) addTandems(corpus *dup.Corpus) error {
-	const shownBlock = 24
+	const shownBlock = 200
 	cover, all, shortest := newBins(b.Size, (b.Size+tandemBins-1)/tandemBins), 0, 0
 	kept := b.Dots.Tandems
 	trim := func() {
@@ -85,14 +108,14 @@ func (b *builder) addTandems(corpus *dup.Corpus) error {
 			kept, shortest = kept[:maxTandems], kept[maxTandems-1].Length
 		}
 	}
-	for found, err := range corpus.Tandems(b.ctx, dup.TandemOptions{}) {
+	for found, err := range b.arrays(corpus) {
 		if err != nil {
 			return err
 		}
 		all++
 		cover.cover(b.layout.offset(found.Occurrence), int64(found.Length))
 		if found.Length > shortest {
-			kept = append(kept, tandem{b.layout.offset(found.Occurrence), found.Length, found.Period, output.Shorten(found.Block, shownBlock)})
+			kept = append(kept, tandem{b.layout.offset(found.Occurrence), found.Length, found.Period, output.Shorten(found.Block, shownBlock), percent(found.Identity)})
 		}
 		if len(kept) == 2*maxTandems {
 			trim()

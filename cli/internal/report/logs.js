@@ -25,6 +25,7 @@ function showShape(source, shape) {
     distinct === shape.count && distinct > top.length || name.endsWith("<time>") ? null : top.map(({ text, count }) =>
       html("div", { class: "value", style: `--part: ${(100 * count) / shape.count}%` }, html("code", {}, text || "(empty)"), html("span", {}, comma(count)))));
   show(source, html("h2", {}, `${comma(shape.count)} ${shape.count === 1 ? "line" : "lines"}, ${shape.share} of the log`),
+    shape.reason ? html("p", { class: "reason" }, `New: ${shape.reason}`) : null,
     shape.firstTime ? html("p", {}, shape.firstTime === shape.lastTime ? shape.firstTime : `${shape.firstTime} to ${shape.lastTime}`) : null,
     html("h3", {}, `Example, from ${shape.place}`), html("pre", {}, shape.example),
     shape.variables ? [html("h3", {}, "Commonest values"), shape.variables.map(values)] : null);
@@ -33,7 +34,7 @@ function showShape(source, shape) {
 function shapeSection(id, title, caption, shapes, ...lead) {
   const rows = shapes.map(shape => html("div", { class: "shape", role: "button" },
     html("div", { class: "count" }, html("b", {}, comma(shape.count)), shape.share),
-    html("div", {}, html("code", {}, marked(shape.text)), binChart(shape.bins, ""))));
+    html("div", {}, html("code", {}, marked(shape.text)), shape.reason ? html("div", { class: "reason" }, `New: ${shape.reason}`) : null, binChart(shape.bins, ""))));
   choosable(rows, (i, row) => showShape(row, shapes[i]));
   const beside = (name, content) => html("div", { class: "shape scale" }, html("div", { class: "count" }, name), html("div", {}, content));
   return section(id, title, caption, lead.length ? beside("all lines", lead) : null, rows.length ? [beside("", timeAxis()), rows] : null);
@@ -43,7 +44,7 @@ function logSections() {
   const { fresh, common, rare, compared, bins, from, hasYear, hasZone } = page.shapes;
   const when = from ? `when its lines came${hasYear ? `, in ${new Date(from).getUTCFullYear()}` : ""}${hasZone ? " (UTC)" : ""}` : "where its lines are, since too few have a time";
   return [
-    compared ? shapeSection("new", "New since the baseline", fresh ? "The baseline has no line of these shapes." : "No shape is new.", fresh ?? []) : null,
+    compared ? shapeSection("new", "New since the baseline", fresh ? "The baseline has no line of these shapes. Each says why." : "No shape is new.", fresh ?? []) : null,
     common ? shapeSection("shapes", from ? "Shapes over time" : "Shapes along the log",
       `The commonest kinds of message, with what varies marked. The bars under each show ${when}. Choose one for its example and values.`, common, binChart(bins, "all")) : null,
     rare ? shapeSection("rare", "Rare shapes", "The rarest first.", rare) : null,

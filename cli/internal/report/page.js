@@ -3,8 +3,9 @@ function showRepeat(number, source) {
   show(source, html("h2", {}, repeat.headline),
     repeat.example ? [html("h3", {}, "As it first occurs"), html("pre", {}, repeat.example)] : null,
     page.shapes && source?.classList.contains("block") ? null : [html("h3", {}, repeat.example ? "Shape" : "Text"), html("pre", {}, repeat.example ? marked(repeat.text) : repeat.text)],
+    repeat.identities ? [html("h3", {}, "Map of the copies"), stripChart(page, repeat), identityLegend()] : null,
     html("h3", {}, "Places"),
-    html("ul", {}, repeat.places.map(place => html("li", {}, place.label)), more ? html("li", {}, `and ${comma(more)} more`) : null));
+    html("ul", {}, repeat.places.map(place => html("li", {}, place.label, place.identity ? `  ${place.identity}%` : null)), more ? html("li", {}, `and ${comma(more)} more`) : null));
 }
 
 // table has columns of numbers, each a heading and a width, and then one of text.
@@ -26,7 +27,8 @@ function rankedSection() {
       html("td", {}, comma(repeat.length)),
       html("td", { class: "left" }, html("span", { class: "text" }, repeat.preview), stripChart(page, repeat)));
   });
-  return section("ranked", "What repeats most", "Ranked by how much of the input the copies cover. Choose a row by click, or with Tab and the arrow keys.",
+  const [title, lead] = page.identity ? ["Repeat families", "Each row is one real copy, over a map of all that align with it. Ranked"] : ["What repeats most", "Ranked"];
+  return section("ranked", title, `${lead} by how much of the input the copies cover. Choose a row by click, or with Tab and the arrow keys.`, page.identity ? identityLegend() : null,
     table([["share", 5], ["copies", 6], [page.unit, 6.4]], "fragment, and where it occurs", choosable(rows, (i, row) => showRepeat(page.ranked[i], row))));
 }
 
@@ -41,7 +43,7 @@ function spectrumSection() {
 
 function densitySection() {
   const gaps = page.density.unknown.flat().some(percent => percent > 1) ? " Grey is unknown sequence (N)." : "";
-  return section("density", "Repeat density", `The share of each window of ${comma(page.density.window)} ${page.unit} that lies in repeats.${gaps}`, densityChart(page));
+  return section("density", "Repeat density", `The share of each window of ${comma(page.density.window)} ${page.unit} that lies in exact repeats.${gaps}`, densityChart(page));
 }
 
 function drawSections() {
@@ -54,15 +56,20 @@ function drawSections() {
     page.shapes ? logSections() : null,
     page.spectrum?.reads ? spectrumSection() : null,
     page.dots ? dotSections() : null,
+    page.identity ? rankedSection() : null,
+    page.clusters ? clusterSection() : null,
     page.likeness ? likenessSection() : null,
     page.arcs.length ? section("arcs", "Where the long repeats lie", "An arc joins two copies of a repeat, and its height is their length; copies close together give a spike. Choose an arc to see it.", arcChart(page, showRepeat)) : null,
     page.density && page.parts.length ? densitySection() : null,
     page.spectrum && !page.spectrum.reads ? spectrumSection() : null,
     page.sharing && !page.shapes ? sharingSection() : null,
-    rankedSection(),
+    page.identity ? null : rankedSection(),
     page.sharing && page.shapes ? sharingSection() : null,
   ]);
 }
+
+// On a narrow screen the panel covers the page, so it waits to be asked for, and Escape closes it.
+const isNarrow = () => matchMedia("(max-width: 68rem)").matches;
 
 document.title = `What repeats in ${page.title}`;
 fill(document.querySelector("header"), {}, [
@@ -76,11 +83,11 @@ fill(document.querySelector("header"), {}, [
 fill(document.querySelector("footer"), {}, [html("h2", {}, "What this page leaves out"), html("ul", {}, page.leftOut.map(text => html("li", {}, text)))]);
 drawSections();
 addEventListener("resize", drawSections);
-// On a narrow screen the panel covers the page, so it waits to be asked for, and Escape closes it.
-const isNarrow = () => matchMedia("(max-width: 68rem)").matches;
+
 addEventListener("keydown", event => event.key === "Escape" && isNarrow() && (document.getElementById("chosen").hidden = true));
 if (!isNarrow()) {
-  const first = document.querySelector(".shape[role=button]");
+  const first = document.querySelector(".shape[role=button], #clusters .picked");
   if (first) first.click();
+  else if (page.dots?.pairs.length) showPair(null, page.dots.pairs[0]);
   else if (page.repeats.length) showRepeat(0, null);
 }

@@ -46,7 +46,7 @@ function likenessSection() {
 function sharingSection() {
   const { files, percent, pairs } = page.sharing, title = "Which files share text";
   if (!files.length) return section("sharing", title, "No two files share a fragment of the minimum length.");
-  const passages = html("div", { id: "passages", "aria-live": "polite", tabindex: 0 });
+  const passages = html("div", { id: "passages", class: "sides", "aria-live": "polite", tabindex: 0 });
   const showPair = (pair, row) => {
     for (const other of rows) other.classList.toggle("picked", other === row);
     passages.replaceChildren();

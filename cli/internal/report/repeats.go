@@ -77,9 +77,8 @@ func (b *builder) addLongest(corpus *dup.Corpus, label string, longerThan int) (
 	return longest.Length, err
 }
 
-// addRanked adds the ranked fragments and the share of the input that repeats.
-// It passes each repeated region to visit.
-func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
+// addCover adds the share of the input that repeats exactly. It passes each such region to visit.
+func (b *builder) addCover(corpus *dup.Corpus, visit func(dup.Region)) error {
 	var covered int64
 	for region, err := range corpus.Cover(b.ctx, b.Filter) {
 		if err != nil {
@@ -88,8 +87,19 @@ func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
 		covered += int64(region.Length)
 		visit(region)
 	}
-	minLength := output.Quantity(int64(b.Filter.MinLength), b.unit)
-	b.addFact(output.Share(covered, b.symbols), "lies in repeats of "+minLength+" or more")
+	b.addFact(output.Share(covered, b.symbols), "lies in exact repeats of "+output.Quantity(int64(b.Filter.MinLength), b.unit)+" or more")
+	return nil
+}
+
+// addRanked adds the cover and the ranked fragments, where no map is drawn.
+func (b *builder) addRanked(corpus *dup.Corpus) error {
+	if err := b.addCover(corpus, func(dup.Region) {}); err != nil {
+		return err
+	}
+	return b.addFragments(corpus)
+}
+
+func (b *builder) addFragments(corpus *dup.Corpus) error {
 
 	options := dup.RepeatOptions{RepeatFilter: b.Filter, Top: b.Top}
 	var ranked []dup.Repeat
@@ -102,17 +112,25 @@ func (b *builder) addRanked(corpus *dup.Corpus, visit func(dup.Region)) error {
 	for i := range ranked {
 		ranked[i] = output.Flood(ranked[i], b.unit)
 	}
+	b.rank(ranked)
+	b.leaveOut("Fragments shorter than %s, those that rank below the first %d, and variants of a better row.", output.Quantity(int64(b.Filter.MinLength), b.unit), b.Top)
+	return err
+}
+
+func (b *builder) stripWidth() int64 { return (b.layout.size + stripBins - 1) / stripBins }
+
+// rank adds repeats in order, each with a strip of where it occurs.
+func (b *builder) rank(ranked []dup.Repeat) {
 	b.Ranked = b.addRepeats(ranked...)
 	for i, number := range b.Ranked {
-		strip := newBins(b.layout.size, (b.layout.size+stripBins-1)/stripBins)
+		strip := newBins(b.layout.size, b.stripWidth())
 		for _, at := range ranked[i].Occurrences {
 			strip.cover(b.layout.offset(at), at.End-at.Start)
 		}
 		b.Repeats[number].Strip = strip.percentages()
 	}
-	b.leaveOut("Fragments shorter than %s, those that rank below the first %d, and variants of a better row.", minLength, b.Top)
+
 	b.leaveOut("The middle of long fragments, and each one's places after the first %d. Counts, shares and strips are complete.", maxPlaces)
-	return err
 }
 
 // addPlaces names the places of all repeats, with one look at the input.

@@ -6,7 +6,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"embed"
-	_ "embed" // for the page's parts
+
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -31,7 +31,7 @@ var (
 )
 
 // scriptOrder has each script after those that it uses.
-var scriptOrder = []string{"dom.js", "charts.js", "dotplot.js", "logs.js", "pairs.js", "page.js"}
+var scriptOrder = []string{"dom.js", "charts.js", "dotplot.js", "logs.js", "pairs.js", "copies.js", "page.js"}
 
 // These limits keep a page under 5 MB whatever the input.
 const (
@@ -48,11 +48,14 @@ const (
 
 // Options say what the page shows.
 type Options struct {
-	Query   dup.Options
-	Filter  dup.RepeatFilter
-	Top, K  int
-	Style   output.Style
-	Command string
+	Query  dup.Options
+	Filter dup.RepeatFilter
+	Top, K int
+	// Identity and TandemIdentity are the least of copies in DNA, which have CopyLength bases or more. At 1, all is exact.
+	Identity, TandemIdentity float64
+	CopyLength               int
+	Style                    output.Style
+	Command                  string
 	// Log is set if the input is one, and has been read as one.
 	Log *shapes.Log
 	// Compared is set if that was against a baseline.
@@ -78,6 +81,9 @@ type page struct {
 	Dots     *dots      `json:"dots"`
 	Likeness *likeness  `json:"likeness"`
 	Shapes   *logShapes `json:"shapes"`
+	Clusters []*cluster `json:"clusters"`
+	// Identity is the least of copies, as a percentage, or zero if they are exact.
+	Identity float64 `json:"identity"`
 }
 
 type fact struct {
@@ -106,12 +112,15 @@ type repeat struct {
 	Places   []place `json:"places"`
 	// Strip is the percentage of each stretch of the input that the repeat covers.
 	Strip []int `json:"strip"`
+	// Identities are those of a family's least alike copy in each stretch.
+	Identities []float64 `json:"identities,omitempty"`
 }
 
 type place struct {
-	Label   string `json:"label"`
-	Offset  int64  `json:"offset"`
-	Reverse bool   `json:"reverse"`
+	Label    string  `json:"label"`
+	Offset   int64   `json:"offset"`
+	Reverse  bool    `json:"reverse"`
+	Identity float64 `json:"identity,omitempty"`
 }
 
 // A builder gathers a page.
@@ -208,6 +217,16 @@ func (p *page) texts() (all []*string) {
 		for _, passage := range p.Sharing.Pairs[i].Passages {
 			all = append(all, &passage[0].Text, &passage[1].Text)
 		}
+	}
+	for _, c := range p.Clusters {
+		for _, side := range c.Sides {
+			for i := range side {
+				all = append(all, &side[i])
+			}
+		}
+	}
+	for i := 0; p.Dots != nil && i < len(p.Dots.Pairs); i++ {
+		all = append(all, &p.Dots.Pairs[i].Alignment)
 	}
 	for i := 0; p.Dots != nil && i < len(p.Dots.Records); i++ {
 		all = append(all, &p.Dots.Records[i].Name)

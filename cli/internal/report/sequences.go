@@ -81,7 +81,7 @@ func (b *builder) gatherSequences() error {
 			return err
 		}
 	}
-	longest, label := 0, "is the longest repeat"
+	longest, label := 0, "is the longest exact repeat"
 	if both.BothStrands != forward.BothStrands {
 		corpus, err := dup.Load(b.ctx, replay, forward)
 		if err != nil {
@@ -105,9 +105,9 @@ func (b *builder) gatherSequences() error {
 	}
 	if reads {
 		b.leaveOut("Where repeats lie, since the order of reads means nothing.")
-		return b.addRanked(corpus, func(dup.Region) {})
+		return b.addRanked(corpus)
 	}
-	if err := b.addMap(corpus, kept.Items); err != nil || b.Dots == nil {
+	if err := b.addMap(corpus, kept.Items); err != nil || b.Dots == nil || b.isInexact() {
 		return err
 	}
 	corpus.Close()
@@ -132,7 +132,7 @@ func (b *builder) addSpectrum(source dup.Source, options dup.Options, reads bool
 	return err
 }
 
-// addMap adds the ranked fragments, the density of repeats, the arcs, and the long repeats of the dot plot.
+// addMap adds the density of repeats, the ranked families or fragments, and the dot plot. The exact page has arcs too.
 func (b *builder) addMap(corpus *dup.Corpus, letters []byte) error {
 	named := largest(len(b.layout.starts), maxRecords, b.layout.recordSize)
 	if len(named) < len(b.layout.starts) {
@@ -158,7 +158,7 @@ func (b *builder) addMap(corpus *dup.Corpus, letters []byte) error {
 		repeated[i] = newBins(p.Size, b.Density.Window)
 		b.Parts, b.Density.Unknown = append(b.Parts, p), append(b.Density.Unknown, unknown.percentages())
 	}
-	err := b.addRanked(corpus, func(region dup.Region) {
+	err := b.addCover(corpus, func(region dup.Region) {
 		if i, ok := slices.BinarySearch(named, int(region.Record)); ok {
 			repeated[i].cover(region.Start, region.End-region.Start)
 		}
@@ -168,6 +168,15 @@ func (b *builder) addMap(corpus *dup.Corpus, letters []byte) error {
 	}
 	for _, row := range repeated {
 		b.Density.Repeated = append(b.Density.Repeated, row.percentages())
+	}
+	if b.isInexact() {
+		if err := b.addFamilies(corpus); err != nil || b.Size == 0 {
+			return err
+		}
+		return b.addDots(corpus, nil)
+	}
+	if err := b.addFragments(corpus); err != nil {
+		return err
 	}
 	options := dup.RepeatOptions{RepeatFilter: b.Filter, Top: maxArcs, Order: dup.LongestFirst, MaxOccurrences: maxLongCopies}
 	long, err := collect(corpus.Repeats(b.ctx, options))

@@ -18,14 +18,22 @@ func (b *builder) gatherText() error {
 			return err
 		}
 	}
-	corpus, err := dup.Load(b.ctx, watched(source(b.ctx), func(piece dup.Piece) error { b.layout.add(piece); return nil }), b.Query)
+	records := newShelf(b.Query.TempDir)
+	defer records.file.Close()
+	hasRecords := b.Log == nil && b.unit != dup.Bytes && (len(b.files) > 1 || b.in.Preparation().PerLine)
+	corpus, err := dup.Load(b.ctx, watched(source(b.ctx), func(piece dup.Piece) error {
+		if b.layout.add(piece); hasRecords {
+			return records.add(piece)
+		}
+		return nil
+	}), b.Query)
 	if err != nil {
 		return err
 	}
 	defer corpus.Close()
 	b.symbols, b.Size = corpus.Symbols(), b.layout.size
 	b.Facts = slices.Insert(b.Facts, 0, fact{Value: output.Quantity(b.symbols, b.unit), Label: "in " + plural(len(b.files), "file")})
-	if err := b.addRanked(corpus, func(dup.Region) {}); err != nil {
+	if err := b.addRanked(corpus); err != nil {
 		return err
 	}
 	if _, err := b.addLongest(corpus, "is the longest repeat", 0); err != nil {
@@ -35,10 +43,13 @@ func (b *builder) gatherText() error {
 	for _, file := range largest(len(files), maxNamedFiles, func(i int) int64 { return files[i].Size }) {
 		b.Parts = append(b.Parts, files[file])
 	}
-	if len(b.files) < 2 {
-		return nil
+	if len(b.files) > 1 {
+		err = b.addSharing(corpus, files)
 	}
-	return b.addSharing(corpus, files)
+	if corpus.Close(); err != nil || !hasRecords {
+		return err
+	}
+	return b.addClusters(records)
 }
 
 // fileParts names the files without the directory that all share.

@@ -83,10 +83,11 @@ func (l *List) survey(lines [][]byte, k int) bool {
 			header, i = lines[i], i+1
 		}
 		before := p.count
-		if p.parse(header, lines[i]) != nil {
-			// Past the first lines, it is a list with a fault, which reading it will name.
-			const enough = 10
-			if rows < enough || l.layout == bare && i == len(lines)-1 || l.layout == fasta {
+		if err := p.parse(header, lines[i]); err != nil {
+			// It is a list with a fault, which reading it will name: past the first lines, or if its bases are too many for a word.
+			const enough, longestWord = 10, 6
+			isRagged := errors.Is(err, errLength) && l.layout == counted && l.Unit == stream.DNA && l.K > longestWord
+			if rows < enough && !isRagged || l.layout == bare && i == len(lines)-1 || l.layout == fasta {
 				return false
 			}
 			break

@@ -13,7 +13,10 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
-var errNoGram = errors.New("not a gram like the others of this list")
+var (
+	errNoGram = errors.New("not a gram like the others of this list")
+	errLength = fmt.Errorf("%w: its length", errNoGram)
+)
 
 // A parser holds the latest row of a List.
 type parser struct {
@@ -104,7 +107,7 @@ func (p *parser) setGram(text []byte) error {
 		p.gram = append(p.gram, separator)
 	}
 	if length := p.Unit.Count(p.gram); p.K != 0 && length != p.K {
-		return fmt.Errorf("%w: its length is %d, and theirs %d", errNoGram, length, p.K)
+		return fmt.Errorf("%w is %d, and theirs %d", errLength, length, p.K)
 	}
 	return nil
 }

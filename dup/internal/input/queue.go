@@ -24,7 +24,7 @@ func (in *Input) QueueOriginals(keysMates, single bool) (*originals.Queue, error
 
 // SplitLines makes each line a record, unless the input is FASTA or FASTQ. Nothing may have been read yet.
 func (in *Input) SplitLines() {
-	if in.Format != sequence.Text {
+	if in.Format == sequence.FASTA || in.Format == sequence.FASTQ {
 		return
 	}
 	in.PerLine = true

@@ -42,6 +42,9 @@ func FromReader(name string, r io.Reader) File {
 	return File{Name: name, pipe: &pipe{source: r, mayBlock: true}}
 }
 
+// IsZero reports whether the file was never made.
+func (f File) IsZero() bool { return f.Name == "" && f.literal == nil && f.pipe == nil }
+
 // IsLiteral reports whether the file is a text in memory.
 func (f File) IsLiteral() bool { return f.Info == nil && f.pipe == nil }
 

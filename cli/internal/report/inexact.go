@@ -1,0 +1,138 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+)
+
+const (
+	maxPlotPairs, plotPartners = 6000, 8
+	// plotResolution is how many of the shortest pairs fit along the plot. Shorter ones would blacken it.
+	plotResolution = 20_000
+	// alignmentBytes are shared by all pairs, and each gets at most maxColumns.
+	alignmentBytes, maxColumns = 1_500_000, 3000
+	profileBins                = 40
+)
+
+// A plotPair is two copies, given as in dots.
+type plotPair struct {
+	Copies   [2]int64 `json:"copies"`
+	Lengths  [2]int64 `json:"lengths"`
+	Identity float64  `json:"identity"`
+	Columns  int      `json:"columns"`
+	// Profile has a character for each part of the columns: a space for 100% matches, and the next for each percent less.
+	Profile string `json:"profile"`
+	// Alignment has the first columns: a match as its base, and any other as two letters in lower case, or - for a gap.
+	Alignment string `json:"alignment"`
+}
+
+// percent rounds an identity down, so that 100 means all.
+func percent(share float64) float64 { return math.Floor(share*1000+1e-9) / 10 }
+
+func (b *builder) isInexact() bool { return b.unit == dup.DNA && b.Options.Identity < 1 }
+
+func (b *builder) copies() dup.Likeness {
+	return dup.Likeness{Identity: b.Options.Identity, MinLength: b.CopyLength}
+}
+
+// addFamilies ranks them, each with a map of its copies.
+func (b *builder) addFamilies(corpus *dup.Corpus) error {
+	families, err := collect(corpus.Families(b.ctx, dup.FamilyOptions{Likeness: b.copies(), MinCount: b.Filter.MinCount, MinFiles: b.Filter.MinFiles, Top: b.Top}))
+	repeats := make([]dup.Repeat, len(families))
+	for i, family := range families {
+		repeats[i] = family.Repeat
+	}
+	b.rank(repeats)
+	for i, family := range families {
+		row := &b.Repeats[b.Ranked[i]]
+		row.Identities = make([]float64, len(row.Strip))
+		for j, at := range family.Occurrences {
+			identity := percent(family.Identities[j])
+			if j < len(row.Places) {
+				row.Places[j].Identity = identity
+			}
+			start := b.layout.offset(at)
+			for bin := start / b.stripWidth(); bin <= (start+at.End-at.Start-1)/b.stripWidth(); bin++ {
+				if row.Identities[bin] == 0 || identity < row.Identities[bin] {
+					row.Identities[bin] = identity
+				}
+			}
+		}
+	}
+	b.page.Identity = percent(b.Options.Identity)
+	b.leaveOut("Copies shorter than %s or under %g%% identity, and the families that rank below the first %d. The search for copies is a heuristic, and misses some.",
+		output.Quantity(int64(b.CopyLength), b.unit), b.page.Identity, b.Top)
+	return err
+}
+
+// addPairs adds the longest to the dot plot.
+func (b *builder) addPairs(corpus *dup.Corpus) error {
+	options := dup.PairOptions{Likeness: b.copies(), MaxPartners: plotPartners}
+	options.MinLength = max(options.MinLength, int(b.Size/plotResolution))
+	pairs, err := collect(corpus.Pairs(b.ctx, options))
+	slices.SortStableFunc(pairs, func(x, y dup.Pair) int { return cmp.Compare(y.Columns, x.Columns) })
+	pairs = pairs[:min(len(pairs), maxPlotPairs)]
+	shown := min(alignmentBytes/max(len(pairs), 1), maxColumns)
+	for _, pair := range pairs {
+		p := plotPair{
+			Copies: [2]int64{b.copyOf(pair.A), b.copyOf(pair.B)}, Lengths: [2]int64{pair.A.End - pair.A.Start, pair.B.End - pair.B.Start},
+			Identity: percent(pair.Identity()), Columns: pair.Columns,
+		}
+		p.Profile, p.Alignment = spell(pair, corpus.Bases(head(pair.A, shown)), corpus.Bases(head(pair.B, shown)), shown)
+		b.Dots.Pairs = append(b.Dots.Pairs, p)
+	}
+	b.leaveOut("The dot plot has at most the %s longest pairs of %s or more, and pairs a stretch with at most %d others. Alignments are spelled for their first %s.",
+		humanize.Comma(maxPlotPairs), output.Quantity(int64(options.MinLength), b.unit), plotPartners, plural(shown, "column"))
+	return err
+}
+
+// head returns the start of an occurrence, as it reads on its strand.
+func head(at dup.Occurrence, length int) dup.Occurrence {
+	if at.Reverse {
+		at.Start = max(at.Start, at.End-int64(length))
+	} else {
+		at.End = min(at.End, at.Start+int64(length))
+	}
+	return at
+}
+
+// spell returns the profile of a pair, and its first columns, whose bases are given.
+func spell(pair dup.Pair, first, second []byte, shown int) (profile, alignment string) {
+	differing, column, run := newBins(int64(pair.Columns), int64(pair.Columns+profileBins-1)/profileBins), 0, 0
+	var text strings.Builder
+	take := func(bases *[]byte, isGap bool) (base byte) {
+		if isGap {
+			return '-'
+		}
+		base, *bases = (*bases)[0], (*bases)[1:]
+		return base
+	}
+	for _, op := range pair.CIGAR(false) {
+		if op >= '0' && op <= '9' {
+			run = 10*run + int(op-'0')
+			continue
+		}
+		if op != '=' {
+			differing.cover(int64(column), int64(run))
+		}
+		for range min(run, shown-column) {
+			if a, b := take(&first, op == 'D'), take(&second, op == 'I'); op == '=' {
+				text.WriteByte(a)
+			} else {
+				text.WriteString(strings.ToLower(string([]byte{a, b})))
+			}
+		}
+		column, run = column+run, 0
+	}
+	for _, part := range differing.percentages() {
+		profile += string(rune(' ' + min(part, '~'-' ')))
+	}
+	return profile, text.String()
+}
