@@ -257,7 +257,9 @@ func nearCopies(count int) generator {
 		for range count {
 			words := slices.Clone(original)
 			words[random.IntN(len(words))], words[random.IntN(len(words))] = word(), word()
-			fmt.Fprintf(out, "{\"text\":%q}\n", strings.Join(words, " "))
+			if _, err := fmt.Fprintf(out, "{\"text\":%q}\n", strings.Join(words, " ")); err != nil {
+				return err
+			}
 		}
 		return nil
 	}

@@ -41,7 +41,7 @@ var trials = map[string]string{
 	"repeated-k-grams alphabet": "ALPHABET | --min-count 1", "compare top": "1 | INPUT", "compare min-jaccard": "1 | --format tsv",
 	"filter alphabet": "ALPHABET | -k 31", "filter k": "2", "filter mask": "number | --min-share 1", "filter normalize": "| --min-share 0.8",
 	"filter reference": "INPUT | --min-share 1", "intersect normalize": "| --histogram", "subtract ignore-gaps": "| --histogram",
-	"longest-dup exclude": "[bc].txt", "longest-dup no-overlap": "| --min-count 12", "dedup interleaved log": "| --whole --log",
+	"longest-dup exclude": "[bc].txt", "longest-dup no-overlap": "| --min-count 20", "dedup interleaved log": "| --whole --log",
 	"repeats min-period": "200 | --tandem", "subtract per-line": "| -k 40", "shapes mask": "path",
 }
 
@@ -91,9 +91,9 @@ func TestEveryFlagChangesTheResultOrSaysWhyNot(t *testing.T) {
 					require.Equal(t, takesValue(definition), strings.TrimSpace(value) != "", "the trial of %s", flag)
 					line := plainLines[c.name] + " " + needed
 					if _, known := plain[line]; !known {
-						plain[line] = reprise(t, "", s.arguments(c.name, line)...)
+						plain[line] = reprise(t, s.arguments(c.name, line)...)
 					}
-					before, after := plain[line], reprise(t, "", s.arguments(c.name, line+" "+dashed(flag)+" "+value)...)
+					before, after := plain[line], reprise(t, s.arguments(c.name, line+" "+dashed(flag)+" "+value)...)
 					name := c.name + " " + flag + " " + s.kind
 					assertOrderly(t, after, name)
 					changed := before.status != after.status || before.stdout != after.stdout || !maps.Equal(before.written, after.written)
@@ -131,7 +131,7 @@ func TestEveryCommandTakesInputWithoutSymbols(t *testing.T) {
 			require.NoError(t, os.WriteFile(s.path, []byte(data), 0o600))
 		}
 		for command, line := range plainLines {
-			o := reprise(t, "", s.arguments(command, strings.TrimSuffix(line, " -o page.html")+" -o out")...)
+			o := reprise(t, s.arguments(command, strings.TrimSuffix(line, " -o page.html")+" -o out")...)
 			assertOrderly(t, o, command+" "+name)
 			needsMore := command == "merge" || command == "shapes" && strings.HasPrefix(name, "bare") || command == "dedup" && name == "bare.fq"
 			if assert.Equal(t, needsMore, o.status != 0, "%s %s: %s", command, name, o.stderr) && !needsMore {

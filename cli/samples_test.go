@@ -33,15 +33,15 @@ type outcome struct {
 	written map[string]string
 }
 
-// reprise runs a command line in an empty directory.
-func reprise(t *testing.T, stdin string, args ...string) outcome {
+// reprise runs a command line in an empty directory, with an empty pipe as its input.
+func reprise(t *testing.T, args ...string) outcome {
 	t.Helper()
 	self, err := os.Executable()
 	require.NoError(t, err)
 	command := exec.Command(self, args...)
 	var stdout, stderr bytes.Buffer
 	command.Dir, command.Env = t.TempDir(), append(os.Environ(), asReprise+"=1")
-	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(stdin), &stdout, &stderr
+	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(""), &stdout, &stderr
 	if err := command.Run(); command.ProcessState == nil {
 		require.NoError(t, err)
 	}
@@ -90,7 +90,7 @@ func (r sampler) sequences(alphabet, motif string) []string {
 	return []string{
 		motif[4:] + long + some(40) + often + some(30) + inOne + some(9) + inOne + strings.Repeat(motif, 9) + some(5) + strings.Repeat(some(40), 12) + motif[:4],
 		strings.ToLower(some(50)) + changed + some(20) + often + reverseComplement(long+motif) + motif[:5] + "-" + motif[5:] + some(3) + twice + gapped(spread),
-		some(30) + often + some(60) + long + motif[:7] + "N" + motif[8:] + "GAXXA"[:len(alphabet)/4] + strings.Repeat("AC", 30) + spread + changed,
+		some(30) + often + some(60) + long + motif[:7] + "N" + motif[8:] + "GAXXA"[:len(alphabet)/4] + strings.Repeat("AC", 120) + spread + changed,
 		reverseComplement(long), gapped(long + often), gapped(long + often), some(40), twice + some(1), reverseComplement(twice), twice, twice, twice, twice, twice,
 	}
 }
@@ -127,7 +127,7 @@ func writeSamples(t *testing.T) (samples []sample) {
 			}
 		}
 		s := sample{kind, write(kind, all), write(kind+".other", others), filepath.Join(dir, kind+".kgrams"), pattern, write(kind+".patterns", pattern+"\n"+pattern[2:]+"\n")}
-		require.Zero(t, reprise(t, "", "kmers", "-k", "9", s.path, "--save", s.table).status)
+		require.Zero(t, reprise(t, "kmers", "-k", "9", s.path, "--save", s.table).status)
 		samples = append(samples, s)
 	}
 	fasta := func(i int, record string) string { return fmt.Sprintf(">s%d\n%s\n", i, record) }
@@ -144,7 +144,7 @@ func writeSamples(t *testing.T) (samples []sample) {
 		}
 		return fmt.Sprintf("2026-03-11 10:00:%02d INFO %s\n", i, line)
 	})
-	add("json", "café 17 c", lines, func(i int, line string) string {
+	add("json", "café 17 c", lines, func(_ int, line string) string {
 		return fmt.Sprintf(`{"msg":"%s","text":"%x"}`+"\n", line, len(line)%2)
 	})
 

@@ -14,7 +14,10 @@ import (
 )
 
 // MinReferenceK and MaxReferenceK bound the K of a [Reference].
-const MinReferenceK, MaxReferenceK = reference.MinK, reference.MaxK
+const (
+	MinReferenceK = reference.MinK
+	MaxReferenceK = reference.MaxK
+)
 
 // A Reference is the k-mers of a genome, held as its bases and a sparse index of them. At K = 31
 // that is under two bytes a base, where [Sets] take sixteen a k-mer. It may be shared between goroutines.

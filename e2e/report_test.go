@@ -97,7 +97,7 @@ func TestReportInABrowser(t *testing.T) {
 		require.Len(t, page.MustElements("#chosen .alignment mark"), 4)
 
 		page.MustElement("#ranked tbody tr").MustClick()
-		require.Regexp(t, `(?s)Map of the copies.*a:1-611 .*b:1-610 `, chosen(page))
+		require.Regexp(t, `(?s)Map of the copies.*a:1-611\(\+\) .*b:1-610\(\+\) +99.6%`, chosen(page))
 		page.MustElement("#tandems tbody tr").MustClick()
 		require.Regexp(t, `(?s)10(\.\d)? copies, period 30.*Consensus`, chosen(page))
 		fitsAPhone(t, page)
@@ -191,7 +191,7 @@ func TestReportInABrowser(t *testing.T) {
 	})
 	t.Run("next to nothing", func(t *testing.T) {
 		require.Equal(t, "ranked", sections(openReport(t, browser, "--text", "")))
-		require.Equal(t, "spectrum ranked", sections(openReport(t, browser, "--text", ">a\n")))
+		require.Equal(t, "ranked spectrum", sections(openReport(t, browser, "--text", ">a\n")))
 		require.Equal(t, "dots density spectrum ranked", sections(openReport(t, browser, "--text", ">p\nMKVLEMKVLE\n")))
 	})
 	t.Run("markup is inert", func(t *testing.T) {

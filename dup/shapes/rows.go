@@ -168,7 +168,7 @@ func (r *ranker) add(record []byte) error {
 
 func (r *ranker) startShape(key []byte) {
 	r.key, r.ended, r.rank, r.variables = append(r.key[:0], key...), false, r.rank[:0], r.variables[:0]
-	r.sum.reset()
+	r.reset()
 	switch r.known = 0; key[0] {
 	case learnedShape:
 		r.text = append(r.text[:0], r.model.Text(int(binary.BigEndian.Uint32(key[1:])))...)

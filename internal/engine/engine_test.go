@@ -34,7 +34,8 @@ func TestResultsEndWithTheirErrorOrTheirReader(t *testing.T) {
 		errs = append(errs, err)
 	}
 	assert.Equal(t, []error{nil, nil, nil, failure}, errs)
-	for range results {
+	for _, err := range results {
+		require.NoError(t, err)
 		break
 	}
 	assert.Equal(t, 1, emitted)

@@ -33,9 +33,10 @@ type QualityWriter struct {
 
 // Qualities starts the rows.
 func (w *Writer) Qualities(reads string, k int) *QualityWriter {
-	if w.Format == TSV {
+	switch w.Format {
+	case TSV:
 		w.raw("a\tb\ta_record\twindows\tabsent\tqv\n")
-	} else if w.Format == Text {
+	case Text:
 		w.painted(bold, func() { w.raw("     QV        absent       windows  record") }).raw("\n")
 	}
 	return &QualityWriter{w, reads, k}

@@ -61,7 +61,7 @@ type value struct {
 }
 
 func (b *builder) addShapes() error {
-	s := &logShapes{Lines: b.Log.Lines(), Compared: b.Options.Compared, Bins: make([]int64, timeBins)}
+	s := &logShapes{Lines: b.Log.Lines(), Compared: b.Compared, Bins: make([]int64, timeBins)}
 	if from, to := b.Log.Span(); from != 0 {
 		s.From, s.To = from.UTC().UnixMilli(), to.UTC().UnixMilli()
 		s.HasDate, s.HasYear, s.HasZone = from.Parts()

@@ -12,11 +12,13 @@ import (
 // A Bitmap has a bit for each position of the forward strand.
 type Bitmap struct{ words memory.Array[uint64] }
 
+// NewBitmap returns an empty one for the forward strand.
 func (t *Text) NewBitmap() (*Bitmap, error) {
 	b := &Bitmap{memory.NewArray[uint64](t.Env.Budget)}
 	return b, b.words.Resize(t.Forward/64 + 2)
 }
 
+// Free releases its memory.
 func (b *Bitmap) Free() { b.words.Free() }
 
 // Prefetch takes a position on either strand.
@@ -37,12 +39,14 @@ func (b *Bitmap) AddBits(position int, mask uint64) {
 	}
 }
 
+// AddSpan sets the bits of some positions.
 func (b *Bitmap) AddSpan(positions Span) {
 	for word, mask := range positions.Masks() {
 		b.words.Items[word] |= mask
 	}
 }
 
+// CountIn returns how many of some positions are set.
 func (b *Bitmap) CountIn(positions Span) (count int) {
 	for word, mask := range positions.Masks() {
 		count += bits.OnesCount64(b.words.Items[word] & mask)

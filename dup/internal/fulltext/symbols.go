@@ -10,6 +10,7 @@ import (
 // A Packing is how symbols are stored: each takes 1<<packing bits.
 type Packing uint
 
+// The packings of DNA and of bytes.
 const (
 	BasePacking Packing = 1
 	BytePacking Packing = 3

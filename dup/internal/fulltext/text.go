@@ -1,3 +1,4 @@
+// Package fulltext holds a whole input in memory, packed, for the searches that compare any place with any other.
 package fulltext
 
 import (
@@ -11,6 +12,7 @@ import (
 // A Span is the positions from start up to end.
 type Span struct{ Start, End int }
 
+// Length returns how many there are.
 func (s Span) Length() int { return s.End - s.Start }
 
 type record struct{ Start, File int }
@@ -59,6 +61,7 @@ func (t *Text) Free() {
 	t.Data, t.Size, t.Forward, t.claimed = nil, 0, 0, 0
 }
 
+// BothStrands reports whether the reverse complement follows.
 func (t *Text) BothStrands() bool { return t.Size > t.Forward }
 
 // SegmentAfter returns the index of the first segment that ends after position.
@@ -75,8 +78,10 @@ func (t *Text) SegmentAfter(position int) int {
 	return low
 }
 
+// SegmentAt returns the stretch without barriers that holds a position.
 func (t *Text) SegmentAt(position int) Span { return t.Segments.Items[t.SegmentAfter(position)] }
 
+// LongestSegment returns the length that no repeat can exceed.
 func (t *Text) LongestSegment() (longest int) {
 	for _, segment := range t.Segments.Items {
 		longest = max(longest, segment.End-segment.Start)
@@ -84,6 +89,7 @@ func (t *Text) LongestSegment() (longest int) {
 	return longest
 }
 
+// RecordAt returns the record of a position on the forward strand.
 func (t *Text) RecordAt(position int) int {
 	records := t.Records.Items
 	return sort.Search(len(records), func(i int) bool { return records[i].Start > position }) - 1

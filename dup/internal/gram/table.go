@@ -189,11 +189,11 @@ func (h *histogram) addAll(frequencies []tablefile.Frequency) {
 func (h *histogram) frequencies() (all []tablefile.Frequency) {
 	for count, grams := range h.small {
 		if grams > 0 {
-			all = append(all, tablefile.Frequency{uint64(count), grams})
+			all = append(all, tablefile.Frequency{Count: uint64(count), Grams: grams})
 		}
 	}
 	for _, count := range slices.Sorted(maps.Keys(h.large)) {
-		all = append(all, tablefile.Frequency{count, h.large[count]})
+		all = append(all, tablefile.Frequency{Count: count, Grams: h.large[count]})
 	}
 	return all
 }

@@ -38,7 +38,7 @@ func (m *Matcher) planComparisons() {
 			pattern = reverseCodes(pattern, true)
 		}
 		for _, code := range pattern {
-			c.sets = append(c.sets, uint8(baseSets[code]))
+			c.sets = append(c.sets, baseSets[code])
 		}
 		m.comparisons = append(m.comparisons, c)
 	}

@@ -1,3 +1,8 @@
+// Package minimizer cuts symbols into super-k-mers: runs of grams that share their least m-mer.
+//
+// Invariant: equal grams, and a k-mer and its reverse complement, have the same minimizer, so they meet in one bin.
+//
+// Cost: one hash and one step of a sliding minimum for each symbol.
 package minimizer
 
 import (
@@ -13,7 +18,7 @@ import (
 )
 
 // This file and kernel.MerHashes decide which bin a gram belongs to. Saved tables
-// are divided by it, so it must never change; docs/table-format.md spells it out.
+// are divided by it, so it must never change; docs/formats.md spells it out.
 
 // UsualMerLength returns the length of the m-mers among which a gram's minimizer is chosen.
 func UsualMerLength(s stream.GramSettings) int {
@@ -47,6 +52,7 @@ type Tile struct {
 // tileGrams is the usual number of grams in a tile.
 const tileGrams = 4096
 
+// NewTile returns one with the usual length of m-mers.
 func NewTile(s stream.GramSettings) Tile { return Tile{GramSettings: s, MerLength: UsualMerLength(s)} }
 
 // load takes as much of data as fits and returns the number of grams in it.
@@ -102,10 +108,13 @@ type SuperKmer struct {
 	Minimizer  uint32
 }
 
+// Bin returns where all grams with its minimizer meet.
 func (p SuperKmer) Bin() int { return binOf(p.Minimizer) }
 
+// SuperKmers yields the runs of grams that share a minimizer.
 func (t *Tile) SuperKmers(grams int) iter.Seq[SuperKmer] { return t.SuperKmersBy(t.minimizers(grams)) }
 
+// SuperKmersBy is SuperKmers with the minimizer of each gram given.
 func (t *Tile) SuperKmersBy(minimizers []uint32) iter.Seq[SuperKmer] {
 	return func(yield func(SuperKmer) bool) {
 		first := 0
@@ -129,6 +138,7 @@ func (t *Tile) minimizers(grams int) []uint32 {
 	return kernel.SlidingMin(t.Hashes, t.K-t.MerLength+1)
 }
 
+// HashMers fills Hashes for the m-mers of so many grams.
 func (t *Tile) HashMers(grams int) {
 	t.Hashes, t.ends = Resized(t.Hashes, grams+t.K-t.MerLength), Resized(t.ends, grams/64+1)
 	if t.Unit == stream.DNA {

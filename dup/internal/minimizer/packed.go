@@ -20,13 +20,16 @@ const (
 	maxPieceBytes = 1 + (3+MaxPieceGrams+2*WordBases+2)/4
 )
 
+// PackedBytes returns the size of a piece whose first byte has skip bases before it.
 func PackedBytes(skip, grams, k int) int { return (skip + grams + k + 2) >> 2 }
 
+// CutWeight parts the record of a count from those that it applies to.
 func CutWeight(records []byte) (weight uint64, rest []byte) {
 	weight, size := binary.Uvarint(records[1:])
 	return weight, records[1+size:]
 }
 
+// FilePacked adds the super-k-mers of a tile of DNA to their bins.
 func FilePacked(bins *spill.Bins, t *Tile, grams int) error {
 	if err := bins.Reserve(grams, grams*(1+PackedBytes(3, 1, t.K))+maxPieceBytes); err != nil {
 		return err
@@ -56,6 +59,7 @@ type Batch struct {
 	Weighted bool
 }
 
+// BatchKmers is how many are expanded at a time.
 const BatchKmers = 512
 
 // TopBases returns the mask of the first n bases of a word.

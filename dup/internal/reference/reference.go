@@ -23,7 +23,10 @@ import (
 )
 
 // MinK and MaxK bound the lengths that it serves. Shorter k-mers leave too many seeds.
-const MinK, MaxK = 20, 256
+const (
+	MinK = 20
+	MaxK = 256
+)
 
 const (
 	// listedCopies is how many copies of a seed are listed.

@@ -72,7 +72,7 @@ func (a *aligner) align(ctx context.Context, group []int, visit func(matched []p
 	if len(group) > hugeClass {
 		a.grouper.members.Forget(group)
 	}
-	a.groups = append(a.groups[:0], pendingGroup{span: span{0, len(group)}})
+	a.groups = append(a.groups[:0], pendingGroup{span: span{Start: 0, End: len(group)}})
 	for len(a.groups) > 0 {
 		next := a.groups[len(a.groups)-1]
 		a.groups = a.groups[:len(a.groups)-1]
@@ -187,7 +187,7 @@ func (a *aligner) stackStrays(strays []piece, turns []uint16, at pendingGroup) e
 			next[turn] = dropped
 			continue
 		}
-		a.groups = append(a.groups, pendingGroup{span{end, end + count}, at.level + 1})
+		a.groups = append(a.groups, pendingGroup{span{Start: end, End: end + count}, at.level + 1})
 		next[turn], end = end, end+count
 	}
 	if err := a.stack.Resize(end); err != nil {

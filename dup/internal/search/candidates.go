@@ -64,7 +64,7 @@ func (s *searcher) divide(candidates *positionSet) (tasks []task, total, stretch
 		count, stretchesHere := candidates.countInBlock(block)
 		pending, stretches = pending+count, stretches+stretchesHere
 		if pending >= min(s.Env.ProbeItems, firstTask+total/growth) || block == blocks-1 {
-			tasks = append(tasks, task{span{start, block + 1}, pending})
+			tasks = append(tasks, task{span{Start: start, End: block + 1}, pending})
 			start, pending, total = block+1, 0, total+pending
 		}
 	}

@@ -40,7 +40,7 @@ func (c *comparer) equal(a, b, length int) bool {
 		pivot := (block+1)*length - 1
 		end := pivot + t.Ahead(pivot, pivot+distance, min(length, t.Size-pivot-distance))
 		start := pivot - t.Behind(pivot, pivot+distance, length-1)
-		*d = diagonal{distance, length, block, span{start, end}}
+		*d = diagonal{distance, length, block, span{Start: start, End: end}}
 	}
 	return d.matched.Start <= a && a+length <= d.matched.End
 }

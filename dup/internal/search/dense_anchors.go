@@ -23,7 +23,7 @@ func (s *lengthSearch) searchCrowded(ctx context.Context, width, mostAnchors int
 		return winner{}, err
 	}
 	for _, r := range runs.Items {
-		s.holes = append(s.holes, hole{span: span{r.Start, r.End - deep + 1}})
+		s.holes = append(s.holes, hole{span: span{Start: r.Start, End: r.End - deep + 1}})
 	}
 	outside, _, err := s.searchAnchors(ctx, how, s.LongestSegment(), math.MaxInt)
 	s.holes = nil
@@ -110,18 +110,18 @@ func (r *runStarts) of(length, copies int) func(yield func(span) bool) {
 
 // appendInside adds the windows that lie within a run. They recur with its period.
 func (r *runStarts) appendInside(spans []span, within run, length, copies int) []span {
-	all := span{within.Start, within.End - length + 1}
+	all := span{Start: within.Start, End: within.End - length + 1}
 	if !r.NoOverlap {
-		return append(spans, span{all.Start, min(all.End, all.Start+min(copies, all.Length())*within.period)})
+		return append(spans, span{Start: all.Start, End: min(all.End, all.Start+min(copies, all.Length())*within.period)})
 	}
 	// Each copy that is taken starts less than a period after the last one ends.
 	first := len(spans)
 	for taken := 0; taken < copies && taken*length < all.Length(); taken++ {
-		zone := span{taken * length, min(taken*length+(taken+2)*within.period, all.Length())}
+		zone := span{Start: taken * length, End: min(taken*length+(taken+2)*within.period, all.Length())}
 		if within.Start >= r.Forward { // left is right on this strand
-			zone = span{all.Length() - zone.End, all.Length() - zone.Start}
+			zone = span{Start: all.Length() - zone.End, End: all.Length() - zone.Start}
 		}
-		spans = append(spans, span{all.Start + zone.Start, all.Start + zone.End})
+		spans = append(spans, span{Start: all.Start + zone.Start, End: all.Start + zone.End})
 	}
 	if within.Start >= r.Forward {
 		slices.Reverse(spans[first:])
@@ -135,14 +135,14 @@ func (r *runStarts) appendInside(spans []span, within run, length, copies int) [
 func (r *runStarts) appendLeaving(spans []span, from run, length int) []span {
 	most, least := min(length-1, from.Length()), max(r.deep, from.End+length-r.SegmentAt(from.Start).End)
 	if r.NoOverlap && r.BothStrands() {
-		return append(spans, span{from.End - most, from.End - least + 1})
+		return append(spans, span{Start: from.End - most, End: from.End - least + 1})
 	}
 	end, _ := slices.BinarySearch(r.lengths, most+1)
 	for _, inRun := range slices.Backward(r.lengths[:end]) {
 		if inRun < least {
 			break
 		}
-		spans = append(spans, span{from.End - inRun, from.End - inRun + 1})
+		spans = append(spans, span{Start: from.End - inRun, End: from.End - inRun + 1})
 	}
 	return spans
 }

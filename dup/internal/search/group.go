@@ -172,7 +172,7 @@ func (g *grouper) rehash(size int) error {
 func (g *grouper) kept() iter.Seq[span] {
 	return func(yield func(span) bool) {
 		for _, c := range g.classes.Items {
-			if c.size > 0 && !yield(span{c.next - c.size, c.next}) {
+			if c.size > 0 && !yield(span{Start: c.next - c.size, End: c.next}) {
 				return
 			}
 		}

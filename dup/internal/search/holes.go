@@ -36,7 +36,7 @@ func (s *searcher) findHoles(ctx context.Context, length int) error {
 		return err
 	}
 	for i, r := range runs.Items {
-		starts := span{r.Start + min(s.rule().MinCount, r.Length())*r.period, r.End - length + 1 - 2*r.period}
+		starts := span{Start: r.Start + min(s.rule().MinCount, r.Length())*r.period, End: r.End - length + 1 - 2*r.period}
 		if i+1 < len(runs.Items) {
 			starts.End = min(starts.End, runs.Items[i+1].Start)
 		}
@@ -145,16 +145,16 @@ func (s *searcher) fillHoles(marks *fulltext.Bitmap) {
 		if h.Start >= s.Forward {
 			return
 		}
-		if marks.CountIn(span{h.Start - h.period, h.Start}) == h.period {
+		if marks.CountIn(span{Start: h.Start - h.period, End: h.Start}) == h.period {
 			marks.AddSpan(h.span)
 			continue
 		}
 		for model := h.Start - h.period; model < h.Start; model++ {
-			if marks.CountIn(span{model, model + 1}) == 0 {
+			if marks.CountIn(span{Start: model, End: model + 1}) == 0 {
 				continue
 			}
 			for position := model + h.period; position < h.End; position += h.period {
-				marks.AddSpan(span{position, position + 1})
+				marks.AddSpan(span{Start: position, End: position + 1})
 			}
 		}
 	}

@@ -70,7 +70,7 @@ func (t *Text) FirstPlaces(ctx context.Context, length int, starts []int) (first
 	return firsts, s.eachMatch(ctx, length, allClasses, func(_ *worker, matched []piece) error {
 		var earliest map[int]int // by offset
 		for _, p := range matched {
-			windows := span{p.anchor() - p.far(), p.anchor() - p.near() + 1}
+			windows := span{Start: p.anchor() - p.far(), End: p.anchor() - p.near() + 1}
 			if p.anchor() >= t.Forward || asked.CountIn(windows) == 0 {
 				continue
 			}

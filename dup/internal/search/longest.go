@@ -72,7 +72,7 @@ func (s *lengthSearch) search(ctx context.Context) (winner, error) {
 	if err := s.anchors.setSpans(slices.Values(s.Segments.Items)); err != nil {
 		return winner{}, err
 	}
-	return s.searchExactly(ctx, span{0, high})
+	return s.searchExactly(ctx, span{Start: 0, End: high})
 }
 
 // searchAnchors brackets the answer, which is at most high, among the anchors of a
@@ -93,7 +93,7 @@ func (s *lengthSearch) searchAnchors(ctx context.Context, how scheme, high, most
 	if len(s.holes) == 0 { // then a fragment has a surviving anchor in every window, except at its end
 		high = min(high, s.screened.longestChain(width)+2*width+shortest)
 	}
-	bounds, _, err := s.bisect(ctx, s.screened, span{s.lift(witnesses, shortest), high}, width)
+	bounds, _, err := s.bisect(ctx, s.screened, span{Start: s.lift(witnesses, shortest), End: high}, width)
 	if err != nil {
 		return winner{}, 0, err
 	}
@@ -109,7 +109,7 @@ func (s *lengthSearch) searchAnchors(ctx context.Context, how scheme, high, most
 	if err := s.anchors.setSpans(s.spare.widened(width - 1)); err != nil {
 		return winner{}, 0, err
 	}
-	best, err := s.searchExactly(ctx, span{bounds.Start, min(high, bounds.End+width)})
+	best, err := s.searchExactly(ctx, span{Start: bounds.Start, End: min(high, bounds.End+width)})
 	return best, 0, err
 }
 
@@ -154,7 +154,7 @@ func (s *lengthSearch) bisect(ctx context.Context, candidates *positionSet, boun
 		s.current, s.spare = s.spare, s.current
 		candidates, pruned = s.current, length
 	}
-	return span{low, max(low, high)}, candidates, nil
+	return span{Start: low, End: max(low, high)}, candidates, nil
 }
 
 // between returns the monotone length to try next, above low and up to high.

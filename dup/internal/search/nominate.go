@@ -79,7 +79,7 @@ func (l *shortlist) trim() {
 // nominate walks one class and lists the best node of each octave. The others differ
 // from it by less than half their length, so they would not get rows of their own.
 func (l *shortlist) nominate(ctx context.Context, s *searcher, w *walker, class []int) error {
-	kept, admitted := span{len(l.classes.Items), len(l.classes.Items) + len(class)}, false
+	kept, admitted := span{Start: len(l.classes.Items), End: len(l.classes.Items) + len(class)}, false
 	err := w.walk(ctx, class, func() error {
 		n, found := w.bestNode(l.order)
 		if !found {
@@ -90,7 +90,7 @@ func (l *shortlist) nominate(ctx context.Context, s *searcher, w *walker, class 
 			return nil
 		}
 		start := kept.Start + w.members.Start
-		candidate.class, candidate.members, admitted = kept, span{start, start + n.count}, true
+		candidate.class, candidate.members, admitted = kept, span{Start: start, End: start + n.count}, true
 		return l.add(candidate)
 	})
 	if err != nil || !admitted {

@@ -96,7 +96,7 @@ func (s *searcher) eachMatch(ctx context.Context, length int, wanted classes, vi
 	err := s.run(ctx, probe{
 		phase: "matching", tasks: s.Size/share + 1, expected: expected, likely: min(2*expected, windows),
 		appendItems: func(w *worker, items []item, task int) []item {
-			return s.appendPieces(items, samplers[w.number], span{task * share, (task + 1) * share}, length, how, keys)
+			return s.appendPieces(items, samplers[w.number], span{Start: task * share, End: (task + 1) * share}, length, how, keys)
 		},
 		warm: func(members []int) {
 			for _, member := range members {

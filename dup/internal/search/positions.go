@@ -79,7 +79,7 @@ func (s *positionSet) setSpans(spans iter.Seq[span]) error {
 	s.clear()
 	builder, end := setBuilder{set: s}, 0
 	for positions := range spans {
-		for word, mask := range (span{max(positions.Start, end), positions.End}).Masks() {
+		for word, mask := range (span{Start: max(positions.Start, end), End: positions.End}).Masks() {
 			if len(builder.words) >= blockPositions && word/64 > builder.last/64 {
 				if err := builder.commit(); err != nil {
 					return err
@@ -132,7 +132,7 @@ func (s *positionSet) wordsOf(index int) iter.Seq2[int, uint64] {
 	}
 }
 
-func (s *positionSet) allBlocks() span { return span{0, len(s.blocks.Items)} }
+func (s *positionSet) allBlocks() span { return span{Start: 0, End: len(s.blocks.Items)} }
 
 // countInBlock returns the positions in a block, and the stretches that they form there.
 func (s *positionSet) countInBlock(block int) (count, stretches int) {
@@ -179,7 +179,7 @@ func (s *positionSet) longestChain(gap int) (longest int) {
 func (s *positionSet) widened(reach int) iter.Seq[span] {
 	return func(yield func(span) bool) {
 		for position := range s.within(s.allBlocks()) {
-			if !yield(span{position - reach, position + 1}) {
+			if !yield(span{Start: position - reach, End: position + 1}) {
 				return
 			}
 		}

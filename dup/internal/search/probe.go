@@ -48,7 +48,7 @@ func (s *searcher) run(ctx context.Context, p probe) error {
 	if err := s.items.Resize(min(p.likely, room)); err != nil {
 		return err
 	}
-	return s.runPasses(ctx, p, span{0, keyShares}, p.expected, room)
+	return s.runPasses(ctx, p, span{Start: 0, End: keyShares}, p.expected, room)
 }
 
 // runPasses probes some shares of the keys, which hold about count items.
@@ -60,7 +60,7 @@ func (s *searcher) runPasses(ctx context.Context, p probe, shares span, count, r
 		const spare = 8 // a pass is planned to leave one part in this many empty
 		passes := min((count+count/spare)/(room+1)+1, shares.Length())
 		for pass := range passes {
-			part := span{shares.Start + shares.Length()*pass/passes, shares.Start + shares.Length()*(pass+1)/passes}
+			part := span{Start: shares.Start + shares.Length()*pass/passes, End: shares.Start + shares.Length()*(pass+1)/passes}
 			if err := s.runPasses(ctx, p, part, min(count/passes, room), room); err != nil {
 				return err
 			}

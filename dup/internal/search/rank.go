@@ -144,7 +144,7 @@ func (r *ranker) mostlyTaken(members []int, length int) bool {
 	seen, lost := 0, 0
 	for i := 0; i < len(members); i += len(members)/glanceMembers + 1 {
 		start := r.siteOf(members[i], length).start()
-		seen, lost = seen+length, lost+r.taken.CountIn(span{start, start + length})
+		seen, lost = seen+length, lost+r.taken.CountIn(span{Start: start, End: start + length})
 	}
 	return 2*lost > seen
 }

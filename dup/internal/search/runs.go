@@ -57,7 +57,7 @@ func (t *Text) findRuns(ctx context.Context, minLength, maxPeriod int) (memory.A
 	err := parallel.For(ctx, len(finders), t.Forward/tile+1, func(worker, task int) error {
 		t.Env.Progress("finding runs", task*tile, t.Forward)
 		f := &finders[worker]
-		*f = runFinder{t, minLength, maxPeriod, span{task * tile, (task + 1) * tile}, f.found[:0], f.long[:0]}
+		*f = runFinder{t, minLength, maxPeriod, span{Start: task * tile, End: (task + 1) * tile}, f.found[:0], f.long[:0]}
 		for period := 1; period <= maxPeriod; period++ {
 			f.scan(period)
 		}
@@ -106,7 +106,7 @@ func (f *runFinder) scan(period int) {
 	sampleFrom := func(position int) int { return (position + stride - 1) / stride * stride }
 	end := min(f.tile.End, f.Forward-period-gram+1)
 	for at := sampleFrom(f.tile.Start); ; {
-		at = nextEcho(&f.Packed, span{at, end}, stride, period, gram)
+		at = nextEcho(&f.Packed, span{Start: at, End: end}, stride, period, gram)
 		if at >= end {
 			return
 		}
@@ -157,7 +157,7 @@ func (f *runFinder) follow(at, period, stride, matching int) int {
 	if isFirst && end == horizon {
 		end += f.Ahead(end, end+period, f.Forward-period-end)
 	}
-	whole := run{span{start, end + period}, period}
+	whole := run{span{Start: start, End: end + period}, period}
 	if whole.Length() >= max(longRun, 4*period) {
 		f.long = append(f.long, whole)
 	}
@@ -191,7 +191,7 @@ func (f *runFinder) addWithinSegments(r run) {
 		if segment.Start >= r.End {
 			return
 		}
-		if part := (span{max(r.Start, segment.Start), min(r.End, segment.End)}); part.Length() >= max(f.minLength, 2*r.period) {
+		if part := (span{Start: max(r.Start, segment.Start), End: min(r.End, segment.End)}); part.Length() >= max(f.minLength, 2*r.period) {
 			f.found = append(f.found, run{part, r.period})
 		}
 	}

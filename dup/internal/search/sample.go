@@ -47,7 +47,7 @@ func (t *Text) tiles(starts span, length int, holes []hole) iter.Seq[span] {
 			}
 			end := min(starts.End, segment.End-length+1)
 			for start := max(starts.Start, segment.Start); start < end; {
-				tile := span{start, min(start+tileWindows, end)}
+				tile := span{Start: start, End: min(start+tileWindows, end)}
 				start = tile.End
 				if len(holes) > 0 && holes[0].Start < tile.End {
 					tile.End, start, holes = holes[0].Start, holes[0].End, holes[1:]
@@ -77,8 +77,8 @@ func (t *Text) sample(ctx context.Context, anchors *positionSet, how scheme, hol
 		if workers[worker] == nil {
 			workers[worker] = &sampling{builder: setBuilder{set: anchors}}
 		}
-		w, share, found := workers[worker], span{task * sampleShare, (task + 1) * sampleShare}, 0
-		for tile := range t.tiles(span{max(share.Start-how.width, 0), share.End}, how.reach(), holes) {
+		w, share, found := workers[worker], span{Start: task * sampleShare, End: (task + 1) * sampleShare}, 0
+		for tile := range t.tiles(span{Start: max(share.Start-how.width, 0), End: share.End}, how.reach(), holes) {
 			for _, anchor := range w.anchors(&t.Packed, tile, how) {
 				if anchor >= share.Start && anchor < share.End {
 					w.builder.addBits(anchor/64, 1<<(anchor%64))

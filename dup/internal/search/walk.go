@@ -106,7 +106,7 @@ func (t *Text) oddOneOut(positions []int) int {
 // walk calls visit for each octave of a step that has nodes. It reorders the class so that a
 // node's members come first among those of its branch, and stay there.
 func (w *walker) walk(ctx context.Context, class []int, visit func() error) error {
-	w.stack = append(w.stack[:0], branch{members: span{0, len(class)}, depth: w.minLength})
+	w.stack = append(w.stack[:0], branch{members: span{Start: 0, End: len(class)}, depth: w.minLength})
 	for len(w.stack) > 0 {
 		w.branch, w.stack = w.stack[len(w.stack)-1], w.stack[:len(w.stack)-1]
 		w.ascending, w.tandem = class[w.members.Start:w.members.End], 0
@@ -224,7 +224,7 @@ func (w *walker) split() {
 	leavers = leavers[len(leavers)-(len(members)-stayers):]
 	push := func(from, to, depth int) {
 		if to-from >= w.MinCount {
-			w.stack = append(w.stack, branch{span{w.members.Start + from, w.members.Start + to}, depth, w.period})
+			w.stack = append(w.stack, branch{span{Start: w.members.Start + from, End: w.members.Start + to}, depth, w.period})
 		}
 	}
 	if w.tandem > 0 {

@@ -8,7 +8,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
-// A block is ascending grams with their counts; docs/table-format.md gives both codings.
+// A block is ascending grams with their counts; docs/formats.md gives both codings.
 const (
 	BlockGrams     = 8192
 	TextBlockBytes = 128 << 10
@@ -16,6 +16,7 @@ const (
 	maxRowBytes = 34
 )
 
+// A PackedRow is a k-mer of up to two words, and its count.
 type PackedRow struct{ Head, Tail, Count uint64 }
 
 // spareBits returns how many low bits of a head and of a tail hold no base.
@@ -139,6 +140,7 @@ func AppendTextRow(data, previous, gram []byte, count uint64) []byte {
 	return AppendNumbers(data, count)
 }
 
+// DecodeTextBlock passes its rows to visit, in order.
 func DecodeTextBlock(block []byte, s stream.GramSettings, visit func(gram []byte, count uint64) error) error {
 	var gram []byte
 	for in := (Decoder{Data: block}); len(in.Data) > 0; {

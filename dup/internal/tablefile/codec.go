@@ -6,6 +6,7 @@ import (
 	"math/bits"
 )
 
+// ErrMalformed is for contents that pass their checksum but not the format.
 var ErrMalformed = errors.New("the table is damaged: its contents are malformed")
 
 // A Decoder reads varints and sized byte strings. After a fault it returns zeros.
@@ -14,6 +15,7 @@ type Decoder struct {
 	failed bool
 }
 
+// Number reads a varint.
 func (d *Decoder) Number() uint64 {
 	value, size := binary.Uvarint(d.Data)
 	if size <= 0 {
@@ -32,6 +34,7 @@ func (d *Decoder) upTo(limit int) int {
 	return 0
 }
 
+// Bytes reads a string after its size.
 func (d *Decoder) Bytes() []byte {
 	size := d.Number()
 	if size > uint64(len(d.Data)) {
@@ -43,6 +46,7 @@ func (d *Decoder) Bytes() []byte {
 	return value
 }
 
+// AppendNumbers adds varints.
 func AppendNumbers(data []byte, values ...uint64) []byte {
 	for _, value := range values {
 		data = binary.AppendUvarint(data, value)

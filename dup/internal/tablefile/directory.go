@@ -1,3 +1,4 @@
+// Package tablefile writes and reads the bytes of a saved table. docs/formats.md is the specification.
 package tablefile
 
 import (
@@ -17,7 +18,7 @@ import (
 )
 
 // A saved table is a header, the blocks of each section in turn, a directory and a
-// trailer. docs/table-format.md is the specification. The trailer comes last, so a
+// trailer. docs/formats.md is the specification. The trailer comes last, so a
 // file that was not finished cannot pass for a whole one.
 const (
 	Magic        = "\x89kgrams\n"
@@ -26,6 +27,7 @@ const (
 	TrailerBytes = 8 + 4 + len(Magic)
 )
 
+// Checksum is that of every part of the format.
 func Checksum(data []byte) uint32 { return crc32.ChecksumIEEE(data) }
 
 // A Shard is share Index of Count, from one. The zero Shard is everything.
@@ -39,6 +41,7 @@ func (s Shard) Valid() bool {
 	return s == Shard{} || 1 <= s.Index && s.Index <= s.Count && s.Count <= MaxShards
 }
 
+// Holds reports whether a section is in this share.
 func (s Shard) Holds(bin int) bool { return s.Count == 0 || bin%s.Count == s.Index-1 }
 
 // A Directory describes a saved table.
@@ -57,6 +60,7 @@ type Directory struct {
 	Blank bool
 }
 
+// A BlockEntry says where a block is, and of which section.
 type BlockEntry struct {
 	Offset   int64
 	Size     uint32
@@ -66,6 +70,7 @@ type BlockEntry struct {
 
 const blockEntryBytes = 24
 
+// AppendHeader adds the first bytes of a table.
 func AppendHeader(data []byte) []byte {
 	return binary.LittleEndian.AppendUint32(append(data, Magic...), version)
 }
@@ -172,6 +177,7 @@ func decodeDirectory(data []byte, blocksEnd int64, wanted Shard) (*Directory, er
 	return d, nil
 }
 
+// ReadFull takes an early end for a table that was cut.
 func ReadFull(file io.ReaderAt, data []byte, offset int64) error {
 	n, err := file.ReadAt(data, offset)
 	switch {

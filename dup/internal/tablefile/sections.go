@@ -28,6 +28,7 @@ type Writer struct {
 	err         error
 }
 
+// A SectionPart is the next blocks of a section, as a worker hands them in.
 type SectionPart struct {
 	Bin     int
 	Data    []byte
@@ -36,6 +37,7 @@ type SectionPart struct {
 	Dropped []Frequency
 }
 
+// Start comes before any part. Up to room bytes of parts may wait for their turn.
 func (f *Writer) Start(room int) {
 	f.turnChanged.L, f.early, f.room = &f.lock, map[int]SectionPart{}, room
 	f.skipOtherShares()

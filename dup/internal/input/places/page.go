@@ -84,7 +84,6 @@ func (t *Page) StoredOffset(offset int) int64 {
 }
 
 // CharStart returns the start of the character that holds the byte at offset.
-// CharStart returns the start of the character that holds the byte at offset.
 func CharStart(text []byte, offset int) int {
 	for start := offset; start >= max(0, offset-3); start-- {
 		if _, size := utf8.DecodeRune(text[start:]); start+size > offset && utf8.RuneStart(text[start]) {

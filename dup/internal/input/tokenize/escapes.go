@@ -16,9 +16,10 @@ import (
 func unescape(r *rewriter, value field.Value, unit dup.Unit) (lineFeeds int) {
 	if value.Syntax == field.Octets {
 		text := field.OctetsOf(r.text[value.Start:value.End])
-		if unit == dup.Words {
+		switch unit {
+		case dup.Words:
 			text = strings.ReplaceAll(text, "\n", " ")
-		} else if unit == dup.Lines {
+		case dup.Lines:
 			text = strings.TrimSuffix(text, "\n")
 		}
 		r.replace(value.Start, value.End, text)

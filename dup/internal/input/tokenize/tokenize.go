@@ -184,7 +184,6 @@ func (w *Workspace) Lines(symbols []byte) iter.Seq2[int, int] {
 }
 
 // Origin returns the bytes of the text that a byte of its traced symbols stands for.
-// Origin returns the bytes of the text that a byte of its traced symbols stands for.
 func (w *Workspace) Origin(offset int) (start, end int) { return w.traceBack(offset, offset+1, 0) }
 
 // Unmasked returns what a part of the traced symbols was just before masking.
