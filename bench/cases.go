@@ -67,11 +67,12 @@ func kmcCase(name string, k int, file, ourFlags, kmcFlags string, target float64
 const spillRemark = `awk '/spilled/ { sum += $(NF-1) * ($NF == "GiB" ? 1024 : $NF == "MiB") } END { printf "disk %d MiB, ", sum }' kmers.log
 	awk '/^Tmp size *:/ { printf "KMC %d MiB", $4 / 1.048576 }' kmc.log`
 
-// plainCase counts the distinct grams beside the program that a user would write.
+// plainCase counts the distinct grams beside the program that a user would write. That takes all
+// beyond ASCII for letters, so the two may differ by a hundredth.
 func plainCase(name, args, kind, file string, target float64) comparison {
 	return comparison{
 		name: "k-grams, " + name, ours: "reprise kmers -j2 --stats " + args + " " + file + " > stats.txt", target: target,
-		peerName: "plain Go", peer: "plain " + kind + " " + file + " > plain.txt", agree: `awk '/distinct/ { print $2 }' stats.txt | cmp - plain.txt`,
+		peerName: "plain Go", peer: "plain " + kind + " " + file + " > plain.txt", agree: `awk -v n=$(cat plain.txt) '/distinct/ { near = $2 > 0.99 * n && $2 < 1.01 * n } END { exit !near }' stats.txt`,
 	}
 }
 

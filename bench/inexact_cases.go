@@ -16,7 +16,7 @@ func inexactCases() []comparison {
 	}
 	trf := comparison{
 		name: "inexact, tandem, 10 million bases of chrX", ours: "reprise repeats -j2 --tandem --min-identity 0.8 --max-period 500 --format bed chrX-10M.fa -o dense.txt", target: 20,
-		peerName: "TRF", peer: "trf chrX-10M.fa 2 7 7 80 10 50 500 -h -ngs > trf.txt",
+		peerName: "TRF", peer: "trf chrX-10M.fa 2 7 7 80 10 50 500 -h -ngs > trf.txt || test -s trf.txt", // its status is never zero
 		remark: `awk -v OFS='\t' '!/^@/ && $6 >= 80 { print "chrX", $1 - 1, $2 }' trf.txt > peer.bed; ` + coverage,
 	}
 	alu := denseCase("inexact, families at 0.8, chrX", "repeats -C --min-identity 0.8 --format json chrX.fa", "chrX.bare", 1/3.0, perSymbol(8, chrXBases))
