@@ -105,6 +105,7 @@ var dataFiles = []dataFile{
 	{name: "manuals.jsonl", script: "manuals.list", generate: filesAsJSON("manuals.list", printable)},
 	pagesOf("rust.list", "rust-doc", "*.html"),
 	{name: "rust.jsonl", script: "rust.list", generate: filesAsJSON("rust.list", printable)},
+	{name: "rust-short.jsonl", script: "gawk 'length < 1000000' rust.jsonl"},
 	{name: "rust-tenth.jsonl", script: "awk 'NR % 10 == 0' rust.jsonl"},
 	{name: "copies.jsonl", generate: nearCopies(100_000)},
 	{name: "copies-tenth.jsonl", script: "head -n 10000 copies.jsonl"},

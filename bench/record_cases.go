@@ -46,8 +46,8 @@ var recordCases = []comparison{
 	tenthCase("rust-doc", "rust"),
 	tenthCase("100,000 near-copies", "copies"),
 	{
-		name: "near-duplicates, rust-doc in 120M", ours: nearDedup("--memory 120M --temp-dir . rust.jsonl", "disk.jsonl"), target: 1 / 4.0, maxMemory: fixed(120 << 20),
-		peerName: "its own run in memory", peer: nearDedup("rust.jsonl", "near.jsonl"), agree: "cmp disk.jsonl near.jsonl",
+		name: "near-duplicates, rust-doc's pages under 1 MB, in 100M", ours: nearDedup("--memory 100M --temp-dir . rust-short.jsonl", "disk.jsonl"), target: 1 / 4.0, maxMemory: fixed(100 << 20),
+		peerName: "its own run in memory", peer: nearDedup("rust-short.jsonl", "near.jsonl"), agree: "cmp disk.jsonl near.jsonl",
 	},
 	{
 		name: "duplicate reads, 30x", ours: "reprise dedup -j2 --whole -C reads30.fq.gz -o unique.fq 2> dedup.log", target: 5,

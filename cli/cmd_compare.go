@@ -58,7 +58,7 @@ func (j *compareJob) check(c *common, _ []string) error {
 	if j.hasThreshold() && !j.by.given && given(&c.input.field, &c.input.perLine) != "" {
 		j.by.value = dup.ByRecord
 	}
-	c.input.prefersWords = j.hasThreshold() || j.by.value == dup.ByRecord
+	c.input.prefersWords, c.input.wholeRecords = j.hasThreshold() || j.by.value == dup.ByRecord, j.by.value == dup.ByRecord && !j.qv.on
 	return cmp.Or(j.setFlags.check(c), excludes(&j.qv, &j.minJaccard, &j.minContainment))
 }
 

@@ -73,6 +73,7 @@ func (j *dedupJob) dropsRecords() bool { return j.whole.on || j.minJaccard.given
 
 func (j *dedupJob) check(c *common, operands []string) error {
 	c.input.verdicts, c.input.forSequences, c.input.prefersWords = true, given(&j.hardMask, &j.keepCase), j.minJaccard.given
+	c.input.wholeRecords = j.dropsRecords() && given(&c.input.field, &c.input.perLine) != ""
 	fragments := []setting{&j.minLength, &j.bridge, &j.marker, &j.dropAbove, &j.hardMask, &j.keepCase}
 	if j.removed.given && !j.dropsRecords() {
 		return usagef("--removed makes no sense without --whole or --min-jaccard")

@@ -31,6 +31,8 @@ type inputFlags struct {
 	verdicts bool
 	// prefersWords makes them the unit of text, unless a flag or a table names another.
 	prefersWords bool
+	// wholeRecords is set by the commands that compare them, however long each is.
+	wholeRecords bool
 }
 
 // An omission is input flags that a command has no use for.

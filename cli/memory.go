@@ -37,9 +37,15 @@ func planMemory(flag string) (memoryPlan, error) {
 		// Believing in memory that is not there would end in the OOM killer.
 		total = min(given, max(memory.Allowed()/10*9, minMemory))
 	}
-	plan := memoryPlan{total: total, input: total / 8}
-	plan.query = total - plan.input - programMemory
-	return plan, nil
+	return memoryPlan{total: total, input: total / 8, query: total - total/8 - programMemory}, nil
+}
+
+// forRecords is for a query that can spill all but a record, of which reading holds several copies.
+// What is left over is for the buffers that a long record has outgrown.
+func (m memoryPlan) forRecords() memoryPlan {
+	m.input = (m.total - programMemory) * 2 / 5
+	m.query = m.input - 1 // so that a refusal tells whose it is
+	return m
 }
 
 // limitHeap makes the garbage collector work harder before the limit is reached.
@@ -62,11 +68,11 @@ func (m memoryPlan) explain(err error) error {
 	if !ok {
 		return err
 	}
-	need := refusal.Need * 8
+	need := float64(refusal.Need) / float64(m.input) * float64(m.total)
 	if refusal.Limit == m.query {
-		need = (refusal.Need + programMemory) / 7 * 8
+		need = float64(refusal.Need+programMemory) / float64(m.query+programMemory) * float64(m.total)
 	}
-	return fmt.Errorf("%sthis needs at least --memory %dM, and may use %dM", strings.TrimSuffix(err.Error(), refusal.Error()), need>>20+1, m.total>>20)
+	return fmt.Errorf("%sthis needs at least --memory %dM, and may use %dM", strings.TrimSuffix(err.Error(), refusal.Error()), int64(need)>>20+1, m.total>>20)
 }
 
 // parseSize reads 2G, 1.5GB or 512MiB. All units are powers of 1024, as in Slurm and sort.

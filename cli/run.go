@@ -77,6 +77,9 @@ func (r *run) configure(job job) (err error) {
 	if err := cmp.Or(r.check(), job.check(r.common, r.operands)); err != nil {
 		return err
 	}
+	if r.input.wholeRecords && r.memory.total >= 2*minMemory {
+		r.memory = r.memory.forRecords()
+	}
 	if r.reading, err = r.input.options(); err != nil {
 		return err
 	}

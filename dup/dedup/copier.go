@@ -32,6 +32,8 @@ type copier struct {
 	// originals are the sequences, if they go whole. gone are the files that do.
 	originals *originals.Queue
 	gone      map[int]bool
+	// streamed is how many records were written, or dropped, while they were read.
+	streamed int64
 
 	file int // that out is for
 	out  *bufio.Writer

@@ -25,7 +25,13 @@ func (c *copier) removeRecords() error {
 	}
 	sets := similar.NewStore(c.env)
 	defer sets.Close()
-	if err := sets.Load(c.ctx, streamOf(c.in.Source(c.ctx)), c.hashing(rand.Uint64())); err != nil {
+	load := func(sets *similar.Store) error {
+		return sets.Load(c.ctx, streamOf(c.in.Source(c.ctx)), c.hashing(rand.Uint64()))
+	}
+	if c.streams() {
+		load = c.stream
+	}
+	if err := load(sets); err != nil {
 		return err
 	}
 	against := -1
@@ -59,20 +65,31 @@ func jaccardOf(p similar.Pair) float64 { return float64(p.Shared) / float64(p.AS
 // duplicates yields the sets that go, each of which stands for some records of the input.
 func (c *copier) duplicates(sets *similar.Store, against int, records int64) iter.Seq2[int64, error] {
 	return engine.Results(func(emit func(int64) error) error {
+		if c.streamed == int64(sets.Sets) {
+			return nil
+		}
 		return sets.Duplicates(c.ctx, c.threshold(), against, func(p similar.Pair) error {
-			if c.OnDrop != nil {
-				record, err := c.in.RecordPlace(int64(p.A) * records)
-				kept, keptErr := c.in.RecordPlace(int64(p.B) * records)
-				if err = cmp.Or(err, keptErr); err == nil {
-					err = c.OnDrop(Duplicate{read.Place(record), read.Place(kept), jaccardOf(p)})
-				}
-				if err != nil {
-					return err
-				}
+			if int64(p.A) < c.streamed {
+				return nil
+			}
+			if err := c.tellDrop(p, records); err != nil {
+				return err
 			}
 			return emit(int64(p.A))
 		})
 	})
+}
+
+func (c *copier) tellDrop(p similar.Pair, records int64) error {
+	if c.OnDrop == nil {
+		return nil
+	}
+	record, err := c.in.RecordPlace(int64(p.A) * records)
+	kept, keptErr := c.in.RecordPlace(int64(p.B) * records)
+	if err := cmp.Or(err, keptErr); err != nil {
+		return err
+	}
+	return c.OnDrop(Duplicate{read.Place(record), read.Place(kept), jaccardOf(p)})
 }
 
 // copyWithoutRecords takes the number of all, and those that go in order.
@@ -91,7 +108,7 @@ func (c *copier) copyWithoutRecords(count int64, records iter.Seq2[int64, error]
 }
 
 func (c *copier) copySequences() error {
-	record := int64(0)
+	record := c.streamed
 	for file := range c.files {
 		var sink *originals.Sink
 		if file >= c.aside {

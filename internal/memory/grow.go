@@ -11,7 +11,7 @@ import (
 func Grow[T any](items []T, n int) []T {
 	itemSize := int(unsafe.Sizeof(*new(T)))
 	size := (len(items) + n) * itemSize
-	if n <= cap(items)-len(items) || size < hugePage/2 {
+	if n <= cap(items)-len(items) || size < hugePage {
 		return slices.Grow(items, n)
 	}
 	size = (size + hugePage - 1) &^ (hugePage - 1)

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 )
 
 // For runs do for the tasks 0 to count-1, started in that order, and returns the
@@ -48,6 +49,9 @@ type Pipeline[Job any] struct {
 	// Empty, which needs Finish, frees the memory of a job. If Fill fails with ErrNoRoom, all
 	// other jobs are finished and emptied, and it is called once more.
 	Empty func(job *Job)
+	// Weight, if set beside Finish, holds a filled job back until all under way weigh at most MaxWeight, or it is alone.
+	Weight    func(job *Job) int
+	MaxWeight int
 }
 
 // ErrNoRoom is for a job that may fit in memory if it is the only one.
@@ -72,6 +76,7 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 	defer stop()
 
 	var fillErr error
+	room := semaphore.NewWeighted(int64(p.MaxWeight))
 	stages.Go(func() {
 		defer close(ordered)
 		defer close(filled)
@@ -81,6 +86,12 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 				var more bool
 				if more, fillErr = p.fill(ctx, &s.job, idle); !more || fillErr != nil {
 					return
+				}
+				if p.Weight != nil {
+					s.weight = int64(min(p.Weight(&s.job), p.MaxWeight))
+					if fillErr = room.Acquire(ctx, s.weight); fillErr != nil {
+						return
+					}
 				}
 				if p.Work != nil {
 					filled <- s
@@ -107,14 +118,16 @@ func (p Pipeline[Job]) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		room.Release(s.weight)
 		idle <- s
 	}
 	return fillErr
 }
 
 type slot[Job any] struct {
-	job  Job
-	done chan error
+	job    Job
+	done   chan error
+	weight int64
 }
 
 func (p Pipeline[Job]) fill(ctx context.Context, job *Job, idle chan *slot[Job]) (bool, error) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -45,4 +47,30 @@ func TestPipelineStopsWhenCancelled(t *testing.T) {
 		Work:    func(int, *int) error { cancel(); return nil },
 	}.Run(ctx)
 	require.ErrorIs(t, err, context.Canceled)
+}
+
+func TestHeavyJobsTakeTurns(t *testing.T) {
+	var underWay atomic.Int64
+	next, finished := 0, 0
+	require.NoError(t, Pipeline[int]{
+		Threads: 4, MaxWeight: 10, Weight: func(job *int) int { return *job },
+		Fill: func(job *int) (bool, error) {
+			next++
+			*job = 1 + next%15
+			return next <= 300, nil
+		},
+		Work: func(_ int, job *int) error {
+			if all := underWay.Add(int64(*job)); all > int64(max(*job, 10)) {
+				return fmt.Errorf("%d under way", all)
+			}
+			runtime.Gosched()
+			return nil
+		},
+		Finish: func(job *int) error {
+			finished++
+			underWay.Add(-int64(*job))
+			return nil
+		},
+	}.Run(t.Context()))
+	require.Equal(t, 300, finished)
 }

@@ -103,7 +103,7 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 		s.framing = in.Framing(s.head())
 	}
 	b.Framing = s.framing
-	for size, end := len(c.carried)+in.blockBytes, 0; !b.last && end == 0; size += size/2 + 1 {
+	for size, end := len(c.carried)+in.blockBytes, 0; !b.last && end == 0; size += size/4 + 1 {
 		if err := c.reserve(b, size); err != nil {
 			c.carried = append(c.carried, b.raw...)
 			return false, err

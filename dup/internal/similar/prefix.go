@@ -48,7 +48,7 @@ type census struct {
 }
 
 func (s *Store) takeCensus(ctx context.Context) (*census, error) {
-	width := max(min(bits.Len(uint(s.Grams+min(s.Grams, 1<<20)*2)), bits.Len(uint(s.env.TextBytes/8)))-1, 1)
+	width := max(min(bits.Len(uint(s.Grams+min(s.Grams, 1<<20)*2)), bits.Len(uint(s.env.TextBytes/16)))-1, 1)
 	c := &census{memory.NewArray[uint16](s.env.Budget), uint(64-width) & 63, s.env.HashMask}
 	if err := c.cells.Resize(1 << width); err != nil {
 		return c, err
@@ -164,7 +164,7 @@ func (j *join) scan(ctx context.Context, s scan) error {
 		}
 	}()
 	return parallel.Pipeline[page]{
-		Threads: j.env.Threads,
+		Threads: j.env.Threads, Weight: func(p *page) int { return 16 * (p.end - p.start) }, MaxWeight: j.env.TextBytes / 4,
 		Fill: func(p *page) (bool, error) {
 			if len(blocks) == 0 {
 				return false, nil
@@ -197,7 +197,7 @@ func (j *join) scan(ctx context.Context, s scan) error {
 			if j.env.Progress(s.phase, p.firstSet, j.Sets); s.finish != nil {
 				err = s.finish(p)
 			}
-			if p.end-p.start > 4*j.env.BatchBytes {
+			if p.end-p.start > j.env.BatchBytes {
 				p.free()
 			}
 			return err

@@ -52,6 +52,7 @@ type record struct {
 
 // Sketch passes the sets of a source to take, in order.
 func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settings, take func(Block) error) error {
+	const bytesPerSymbol = 17 // its own, its hash, and that again to sort
 	workers := make([]hasher, env.Threads)
 	for i := range workers {
 		workers[i] = newHasher(env, s)
@@ -67,7 +68,7 @@ func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settin
 		}
 	}()
 	return parallel.Pipeline[batch]{
-		Threads: env.Threads,
+		Threads: env.Threads, Weight: func(b *batch) int { return bytesPerSymbol * len(b.text.Items) }, MaxWeight: env.TextBytes / 2,
 		Fill: func(b *batch) (bool, error) {
 			if b.records == nil {
 				*b, all = batch{memory.NewArray[byte](env.Budget), []record{}, memory.NewArray[uint64](env.Budget)}, append(all, b)
@@ -76,7 +77,14 @@ func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settin
 			err, more := next()
 			return more, err
 		},
-		Work: func(worker int, b *batch) error { return workers[worker].hash(b) },
+		Work: func(worker int, b *batch) error {
+			h := &workers[worker]
+			err := h.hash(b)
+			if h.scratch.Bytes() > env.TextBytes/8/env.Threads {
+				h.scratch.Free()
+			}
+			return err
+		},
 		Finish: func(b *batch) error {
 			err := take(b.block.Items)
 			if b.text.Bytes() > 4*env.BatchBytes { // a long record must not leave each batch so large

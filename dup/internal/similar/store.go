@@ -66,7 +66,7 @@ func (s *Store) Add(block Block) error {
 			return errors.New("a record has more than 2,147,483,647 grams")
 		}
 	}
-	if s.file.Size() == 0 && 8*(start+len(block)) <= s.env.TextBytes/4 {
+	if s.file.Size() == 0 && 8*(start+len(block)) <= s.env.TextBytes/8 {
 		return s.held.Append(block...)
 	}
 	_, err := s.file.Write(AsBytes(block))

@@ -1,6 +1,7 @@
 package places
 
 import (
+	"bytes"
 	"cmp"
 	"sort"
 	"strconv"
@@ -77,24 +78,40 @@ func (s *Store) RecordPlace(record int64) (Place, error) {
 		}
 		return place, nil
 	}
-	if record < s.firstName || record >= s.firstName+int64(len(s.names)) {
+	name, err := s.nameOf(record)
+	place.Record, place.NameRecurs = strings.CutSuffix(name, recurs)
+	return place, err
+}
+
+// A nameCursor is the names of the records from first up to end, each on a line.
+type nameCursor struct {
+	first, end    int64
+	lines, buffer []byte
+}
+
+func (s *Store) nameOf(record int64) (_ string, err error) {
+	c, lineFeed := &s.names, []byte("\n")
+	if record < c.first || record >= c.end {
 		pages := s.snapshot()
 		number := pageAt(pages, record, 0)
-		if number < 0 {
-			return Place{}, errNoPlace
+		if c.end = 0; number < 0 {
+			return "", errNoPlace
 		}
-		p := pages[number]
-		names, err := s.load(p, new([]byte))
-		if err != nil {
-			return Place{}, err
+		if c.lines, err = s.load(pages[number], &c.buffer); err != nil {
+			return "", err
 		}
-		s.firstName, s.names = p.record, strings.Split(string(names[:len(names)-1]), "\n")
+		c.first = pages[number].record
+		if c.end = c.first + int64(bytes.Count(c.lines, lineFeed)); record >= c.end {
+			return "", errNoPlace
+		}
 	}
-	if record >= s.firstName+int64(len(s.names)) {
-		return Place{}, errNoPlace
+	for c.first < record {
+		// The next so many bytes cannot hold too many lines, and counting those is much faster than finding each.
+		leap := int(record-c.first) - 1
+		c.first, c.lines = c.first+int64(bytes.Count(c.lines[:leap], lineFeed))+1, c.lines[leap:]
+		c.lines = c.lines[bytes.IndexByte(c.lines, '\n')+1:]
 	}
-	place.Record, place.NameRecurs = strings.CutSuffix(s.names[record-s.firstName], recurs)
-	return place, nil
+	return string(c.lines[:bytes.IndexByte(c.lines, '\n')]), nil
 }
 
 // A gap says how many columns of a record were left out before the residue at an offset.

@@ -60,9 +60,8 @@ type Store struct {
 	overflow     *tempfile.File
 
 	// What was last loaded to find places.
-	tracers   []Page
-	names     []string
-	firstName int64
+	tracers []Page
+	names   nameCursor
 }
 
 // A page is one block of text, or the names of consecutive sequences, one a line.
@@ -98,7 +97,7 @@ func (s *Store) SetTokenizer(tokenizer *tokenize.Tokenizer) {
 // Close releases the disk.
 func (s *Store) Close() {
 	s.overflow.Close()
-	s.pages, s.names = nil, nil
+	s.pages, s.names = nil, nameCursor{}
 }
 
 // AddRecord counts a record of text.
