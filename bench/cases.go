@@ -116,6 +116,16 @@ func gramCases() []comparison {
 			peerName: "its own top five", peer: "reprise kmers -j2 -k31 --top 5 chrX.fa > kmers.txt",
 		},
 		mergeCase(1), mergeCase(16),
+		{
+			name: "rates, count and save 300x reads", ours: count31 + "--memory 2G --temp-dir . reads300.fq.gz --save saved.kgrams", once: true,
+			peerName: "its own merge of two such", peer: "reprise merge -j2 reads300.kgrams saved.kgrams --save twice.kgrams",
+			remark: `reprise merge saved.kgrams --stats | awk -v size=$(stat -c %s saved.kgrams) '/distinct/ { printf "%d rows of %.2f bytes", $2, size / $2 }'`,
+		},
+		{
+			name: "rates, list their table", ours: "reprise merge -j2 --memory 256M --temp-dir . reads300.kgrams -o table.txt.gz", once: true,
+			peerName: "its own histogram", peer: "reprise merge -j2 reads300.kgrams --histogram > histogram.txt",
+			remark: `echo "$(zcat table.txt.gz | wc -l) rows in $(stat -c %s table.txt.gz) bytes"`,
+		},
 	}
 }
 

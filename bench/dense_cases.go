@@ -35,7 +35,8 @@ func denseCases() (all []comparison) {
 		all = append(all,
 			denseCase("repeats --regions, "+data.name, "repeats --regions "+file, bare, 20, perSymbol(3, data.bases)),
 			denseCase("repeats, "+data.name, "repeats "+file, bare, 10, perSymbol(4, data.bases)),
-			denseCase("report, "+data.name, "report "+file, bare, 2, perSymbol(10, data.bases)),
+			denseCase("report, "+data.name, "report "+file, bare, 0, perSymbol(10, data.bases)),
+			denseCase("report, exact, "+data.name, "report --min-identity 1 "+file, bare, 2, perSymbol(10, data.bases)),
 		)
 	}
 	all = append(all,

@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -30,6 +31,7 @@ func scoreLoghub(folder string) (logs []string, err error) {
 	}
 	fmt.Println("| system | templates | accuracy on `Content` | on raw lines |\n|---|---|---|---|")
 	var means [2]float64
+	var gate gateScore
 	for _, log := range logs {
 		labels, err := writeContents(log+labelled, "content.log")
 		if err != nil {
@@ -45,9 +47,37 @@ func scoreLoghub(folder string) (logs []string, err error) {
 			means[i] += score / float64(len(logs))
 		}
 		fmt.Println()
+		if err := gate.add(log, labels); err != nil {
+			return nil, err
+		}
 	}
 	fmt.Printf("| mean | | %.3f (0.93 %s) | %.3f (0.91 %s) |\n\n", means[0], verdict(means[0] >= 0.93), means[1], verdict(means[1] >= 0.91))
+	fmt.Printf("The gate flags %d of %d new events, and %d of %d old ones.\n\n", gate.flagged[0], gate.events[0], gate.flagged[1], gate.events[1])
 	return logs, nil
+}
+
+// A gateScore counts the labels of the second halves: those that the first half lacks, and those that it has.
+type gateScore struct{ events, flagged [2]int }
+
+func (g *gateScore) add(log string, labels []string) error {
+	half := len(labels) / 2
+	lines, err := shell(fmt.Sprintf(`head -n %[2]d %[1]q > first.log; tail -n +$((%[2]d + 1)) %[1]q > second.log
+		reprise shapes -q --baseline first.log second.log --positions --format json | jq '.occurrences[].line'`, log, half))
+	flagged := map[string]bool{}
+	for line := range strings.FieldsSeq(lines) {
+		number, _ := strconv.Atoi(line)
+		flagged[labels[half+number-1]] = true
+	}
+	for _, label := range slices.Compact(slices.Sorted(slices.Values(labels[half:]))) {
+		kind := 0
+		if slices.Contains(labels[:half], label) {
+			kind = 1
+		}
+		if g.events[kind]++; flagged[label] {
+			g.flagged[kind]++
+		}
+	}
+	return err
 }
 
 // writeContents writes the messages of a table to a file, and returns their labels.

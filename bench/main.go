@@ -53,6 +53,11 @@ func run(work, loghub string, runs int, names []string) (err error) {
 			return err
 		}
 	}
+	if selected("sensitivity") {
+		if err := printSensitivity(); err != nil {
+			return err
+		}
+	}
 	if loghub != "" {
 		logs, err := scoreLoghub(loghub)
 		if err != nil {

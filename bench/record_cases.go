@@ -33,10 +33,11 @@ func stagesCase(name, flags string, shards int) comparison {
 	return comparison{
 		name: fmt.Sprintf("across machines, %s, %d shards (CPU time)", name, shards), target: 1 / 4.0,
 		peerName: "its own single run", peer: "rm -rf single; " + run + "$(cat rust.parts) --output-dir single" + cpuTime,
-		ours: fmt.Sprintf(`rm -rf scratch staged; job() { %s --scratch scratch --output-dir staged --stage "$@"; }
+		ours: fmt.Sprintf(`rm -rf scratch staged stages.txt; job() { /usr/bin/time -a -o stages.txt -f "$1 %%e" %s --scratch scratch --output-dir staged --stage "$@"; }
 			each() { for i in {1..%[2]d}; do job $1 --shard $i/%[2]d; done; }
 			job plan --shards %[2]d $(cat rust.parts); each split; each match; each gather; job decide; each copy`, run, shards) + cpuTime,
-		agree: "diff -r single staged", remark: `echo "scratch $(du -sm scratch | cut -f1) MiB for $(du -sm rust | cut -f1) MiB"`, once: true,
+		agree: "diff -r single staged", once: true,
+		remark: `echo "scratch $(du -sm scratch | cut -f1) MiB for $(du -sm rust | cut -f1) MiB;" $(awk '{ s[$1] += $2 } END { for (stage in s) print stage, s[stage], "s" }' stages.txt)`,
 	}
 }
 

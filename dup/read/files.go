@@ -36,7 +36,7 @@ func FromText(name, text string) File { return File{Name: name, file: files.Lite
 type Selection struct {
 	// Include and Exclude are globs. One without a slash is for a name, and any other for the end of a path.
 	Include, Exclude []string
-	// Gitignore leaves out what git would.
+	// Gitignore leaves out what .gitignore files and .git/info/exclude match, tracked or not.
 	Gitignore bool
 	// Outputs are files and directories to leave out because they are being written.
 	Outputs []fs.FileInfo

@@ -9,8 +9,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
 	"slices"
 	"sync/atomic"
+
+	"github.com/mikelolasagasti/xz"
 
 	"github.com/reprise/reprise/dup/internal/input/peek"
 	"github.com/reprise/reprise/internal/memory"
@@ -107,6 +110,8 @@ func describeDamage(name string, err error) error {
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF):
 		return Damage{fmt.Errorf("the %s data is truncated", name)}
+	case errors.Is(err, xz.ErrOptions):
+		return Damage{errors.New("the xz data has a filter that is not supported, such as that for arm64; pipe it in with: xz -dc FILE")}
 	default:
 		return Damage{fmt.Errorf("cannot read the %s data: %w", name, err)}
 	}

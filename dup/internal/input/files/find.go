@@ -20,7 +20,7 @@ type Finder struct {
 	// Include and Exclude are globs for what a directory holds. One without a slash
 	// is for a name, and any other for the end of a path.
 	Include, Exclude []string
-	// Gitignore leaves out what git would.
+	// Gitignore leaves out what .gitignore files and .git/info/exclude match.
 	Gitignore bool
 	// Outputs are left out of directories.
 	Outputs []fs.FileInfo
