@@ -9,10 +9,16 @@ var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":
 
 // matchAnyAddress also knows a name in a domain that no list has, by its port, and the newer domains.
 func matchAnyAddress(text []byte, start, wordEnd int) int {
-	if end := matchAddress(text, start, wordEnd); end > start || text[wordEnd] == ':' || joins(byteAt(text, start-1)) || byteAt(text, start-1) == '/' {
-		return end
+	if text[wordEnd] == ':' {
+		return matchAddress(text, start, wordEnd)
 	}
 	end, dots, last := labels(text, start, wordEnd)
+	if dots == 0 && text[wordEnd] == '-' {
+		return start
+	}
+	if end := matchAddress(text, start, wordEnd); end > start || joins(byteAt(text, start-1)) || byteAt(text, start-1) == '/' {
+		return end
+	}
 	if dots == 0 || end-last < 2 || skip(text, last, letter) != end || byteAt(text, end) == '(' || byteAt(text, end) == '_' {
 		return start
 	}

@@ -45,6 +45,9 @@ func matchTime(text []byte, start, wordEnd int) int {
 func matchAnyTime(text []byte, start, wordEnd int) int {
 	end := matchTime(text, start, wordEnd)
 	if end == start || byteAt(text, end) == '-' {
+		if size := wordEnd - start; text[start]-'1' > 1 || size < len("20060102") && (size != len("2006") || text[wordEnd] != '-') {
+			return end
+		}
 		return max(end, rareTime(text, start))
 	}
 	c := cursor(end)
@@ -68,7 +71,7 @@ func matchAnyTime(text []byte, start, wordEnd int) int {
 func rareTime(text []byte, start int) int {
 	c := cursor(start)
 	day := c.digits(text, 8, 8).or(c.year(text).one(text, "-").digits(text, 2, 2).one(text, "-").digits(text, 2, 2))
-	if day == failed || text[start] != '2' && text[start] != '1' {
+	if day == failed {
 		return start
 	}
 	seconds := day.one(text, "tT-_ ").digits(text, 1, 2).one(text, ":.-").digits(text, 1, 2).one(text, ":.-").digits(text, 1, 2)

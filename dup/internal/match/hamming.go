@@ -11,8 +11,8 @@ import (
 // word. That costs the same on any bases, where the parts of a skewed pattern are found everywhere.
 
 const (
-	maxComparedBases, maxCompared = 64, 4
-	maxComparedMismatches         = 3
+	maxCompared           = 4
+	maxComparedMismatches = 3
 )
 
 // A comparison is one strand of a pattern: for each of its symbols, the set of bases that match.
@@ -24,9 +24,9 @@ type comparison struct {
 
 // planComparisons leaves none if the parts are long enough to be rare.
 func (m *Matcher) planComparisons() {
-	const rarePart = 9
+	const rarePart = 6
 	if !m.hasCodes() || m.Mismatches == 0 || m.Mismatches > maxComparedMismatches || len(m.patterns) > maxCompared ||
-		slices.ContainsFunc(m.patterns, func(p []byte) bool { return len(p) > min(maxComparedBases, rarePart*(m.Mismatches+1)) }) {
+		slices.ContainsFunc(m.patterns, func(p []byte) bool { return len(p) >= rarePart*(m.Mismatches+1) }) {
 		return
 	}
 	for _, u := range m.uses {

@@ -116,6 +116,16 @@ func (u Unit) AppendStarts(starts []int32, data []byte) []int32 {
 		}
 		return starts
 	}
+	if u == Lines { // which are long enough to be worth a call each
+		for at := 0; ; {
+			size := bytes.IndexByte(data[at:], separator) + 1
+			if size == 0 {
+				return starts
+			}
+			at += size
+			starts = append(starts, int32(at))
+		}
+	}
 	const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
 	for from := 0; from < len(data); from += 64 {
 		marks, part := uint64(0), data[from:min(from+64, len(data))]
