@@ -93,6 +93,9 @@ func TestEveryFlagChangesTheResultOrSaysWhyNot(t *testing.T) {
 					if _, known := plain[line]; !known {
 						plain[line] = reprise(t, s.arguments(c.name, line)...)
 					}
+					if plain[line].status != 0 && flag != "input" { // the command refuses this kind, whatever the flag
+						continue
+					}
 					before, after := plain[line], reprise(t, s.arguments(c.name, line+" "+dashed(flag)+" "+value)...)
 					name := c.name + " " + flag + " " + s.kind
 					assertOrderly(t, after, name)
