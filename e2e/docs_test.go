@@ -52,7 +52,9 @@ func TestExamplesInTheDocs(t *testing.T) {
 				assert.Equal(t, text, actual)
 			}
 			for _, example := range goProgram.FindAllStringSubmatch(text, -1) {
-				out, err := exec.Command("go", "run", writeFile(t, "main.go", example[1])).CombinedOutput()
+				program := exec.Command("go", "run", writeFile(t, "main.go", example[1]))
+				program.Dir = ".."
+				out, err := program.CombinedOutput()
 				require.NoError(t, err, string(out))
 				assert.Equal(t, example[2], string(out))
 			}
