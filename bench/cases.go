@@ -94,7 +94,7 @@ func mergeCase(shards int) comparison {
 
 func gramCases() []comparison {
 	deep := with(kmcCase("300x reads, k=21, 2G", 21, "reads300.fq.gz", "--memory 2G", "-m2", 3), fixed(2<<30))
-	deep.remark = spillRemark
+	deep.remark, deep.once = spillRemark, true
 	return []comparison{
 		with(kmcCase("chrX, k=31", 31, "chrX.fa", "", "-fm", 6), timesPeer(1)),
 		kmcCase("chrX from gzip, k=31", 31, "chrX.fa.gz", "", "-fm", 0),
@@ -106,7 +106,7 @@ func gramCases() []comparison {
 		{
 			name: "k-mers, chrX histogram", ours: count31 + "chrX.fa --histogram > histogram.txt", peerName: "Jellyfish",
 			peer:  "jellyfish count -C -m31 -s100M -t2 -o chrX.jf chrX.fa; jellyfish histo -t2 -h 1000000 chrX.jf > jellyfish.txt",
-			agree: "cmp histogram.txt jellyfish.txt",
+			agree: "cmp histogram.txt jellyfish.txt", once: true,
 		},
 		plainCase("Go source, 3 bytes", "-k3 --unit byte", "bytes", "gosrc.txt", 1),
 		plainCase("chrX, k=4", "-k4", "bases", "chrX.fa", 1.5),

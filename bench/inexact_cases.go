@@ -1,6 +1,8 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+)
 
 const duplications = "repeats -C --min-identity 0.9 --min-length 1000 --regions --format bed "
 
@@ -21,13 +23,15 @@ func inexactCases() []comparison {
 	}
 	alu := denseCase("inexact, families at 0.8, chrX", "repeats -C --min-identity 0.8 --format json chrX.fa", "chrX.bare", 1/3.0, perSymbol(8, chrXBases))
 	alu.remark = `jq -rs 'map(select(.length >= 250 and .length <= 400)) | max_by(.count) | "Alu: \(.length) bases, \(.count) copies"' dense.txt`
+	many := denseCase("inexact, regions, strains", duplications+"strains.fa", "strains.bare", 5, perSymbol(6, strainBases))
+	many.once = true
 	own := func(file string) string { return "reprise " + duplications + "-j2 " + file + " > regions.bed" }
 	all := []comparison{
 		nucmer, trf, alu,
 		denseCase("inexact, regions, chrX", duplications+"chrX.fa", "chrX.bare", 2.5, perSymbol(6, chrXBases)),
 		denseCase("inexact, regions, P. falciparum", duplications+"plasmodium.fa", "plasmodium.bare", 0, nil),
 		denseCase("inexact, regions, bacteria", duplications+"bacteria.fa", "bacteria.bare", 5, perSymbol(6, bacteriaBases)),
-		denseCase("inexact, regions, strains", duplications+"strains.fa", "strains.bare", 5, perSymbol(6, strainBases)),
+		many,
 		{name: "inexact, ten times the strains", ours: own("strains.fa"), peerName: "its own 5 strains", peer: own("strains5.fa"), target: 1 / 15.0},
 		{name: "human-sized, inexact regions", ours: own("--memory 16G human.fa"), peerName: "its own chrX", peer: own("chrX.fa"), maxMemory: fixed(16 << 30), byNameOnly: true},
 	}
@@ -36,7 +40,7 @@ func inexactCases() []comparison {
 			reprise repeats -j2 --min-identity 0.9 --tandem --format bed %[1]s > dense.txt`
 		all = append(all, comparison{
 			name: "inexact, all four views, " + data[0], ours: fmt.Sprintf(views, data[1]), target: 1 / 4.0,
-			peerName: baseline + " on chrX", peer: suffixArray("chrX.bare"), agree: "test $(wc -l < dense.txt) = 1",
+			peerName: baseline + " on chrX", peer: suffixArray("chrX.bare"), once: true, agree: "test $(wc -l < dense.txt) = 1",
 		})
 	}
 	return all

@@ -38,7 +38,7 @@ var logCases = []comparison{
 		peerName: "its own plain run", peer: "reprise shapes -j2 service.log > shapes.txt",
 	},
 	{
-		name: "shapes, 5 million different lines, 128M", ours: "reprise shapes -j2 --memory 128M --temp-dir . unique.log > shapes.txt", target: 1 / 13.0, maxMemory: fixed(128 << 20),
+		name: "shapes, 5 million different lines, 128M", ours: "reprise shapes -j2 --memory 128M --temp-dir . unique.log > shapes.txt", target: 1 / 13.0, maxMemory: fixed(128 << 20), once: true,
 		peerName: "its own tenth", peer: "reprise shapes -j2 --memory 128M --temp-dir . unique-tenth.log > tenth.txt", agree: "test $(wc -l < shapes.txt) = 5000000",
 	},
 	{

@@ -89,7 +89,7 @@ type comparison struct {
 	target float64
 	// prepare makes what the peer needs, and is not measured.
 	prepare string
-	// once is for a case that takes minutes.
+	// once is for a case whose rounds would take minutes.
 	once bool
 	// agree succeeds if the two answers are the same.
 	agree string

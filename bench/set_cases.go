@@ -30,7 +30,7 @@ var setCases = []comparison{
 		agree: "test -s kept.fq; cmp <(awk 'NR % 4' kept.fq) <(awk 'NR % 4' bbduk.fq)",
 	},
 	{
-		name: "sets, filter 30x reads by chrX", ours: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq", maxMemory: fixed(200_000_000),
+		name: "sets, filter 30x reads by chrX", ours: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq", maxMemory: fixed(200_000_000), once: true,
 		peerName: "BBDuk", peer: "bbduk.sh k=31 mm=f t=2 ow=t ordered=t in=reads30.fq.gz ref=chrX.fa outm=bbduk.fq 2> bbduk.log",
 		agree: "cmp <(awk 'NR % 4' kept.fq) <(awk 'NR % 4' bbduk.fq)",
 	},

@@ -122,7 +122,7 @@ func replay(t *testing.T, pair Pair, a, b string) {
 
 func TestInexactRowsAreTrueAndHoldThePlantedCopies(t *testing.T) {
 	ctx := context.Background()
-	for seed := range 40 {
+	for seed := range sampleCount(40) {
 		random := rand.New(rand.NewPCG(24, uint64(seed)))
 		likeness := Likeness{Identity: []float64{0.8, 0.9, 0.95}[seed%3]}
 		records, planted := plantCopies(random, (1-likeness.Identity)/5)
@@ -172,7 +172,7 @@ func TestInexactRowsAreTrueAndHoldThePlantedCopies(t *testing.T) {
 }
 
 func TestAPlantedArrayIsOneRowAtItsPeriod(t *testing.T) {
-	for seed := range 60 {
+	for seed := range sampleCount(60) {
 		random := rand.New(rand.NewPCG(25, uint64(seed)))
 		period := []int{3, 7, 24, 171, 2500}[seed%5]
 		block := someBases(random, period)

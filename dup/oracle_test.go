@@ -287,12 +287,17 @@ func forAllKinds(t *testing.T, count, maxSymbols int, check property) {
 
 var depth = flag.Int("depth", 1, "multiplies the samples of each property")
 
+// sampleCount applies -depth and -short to the usual number.
+func sampleCount(usual int) int {
+	if testing.Short() {
+		return usual * *depth / 10
+	}
+	return usual * *depth
+}
+
 func forSamplesOf(t *testing.T, generate func(*rand.Rand, int) sample, count, maxSymbols int, check property) {
 	t.Parallel()
-	if count *= *depth; testing.Short() {
-		count /= 10
-	}
-	for seed := range count {
+	for seed := range sampleCount(count) {
 		random := rand.New(rand.NewPCG(uint64(seed), 1))
 		s := generate(random, maxSymbols)
 		if !t.Run(fmt.Sprint(seed), func(t *testing.T) { check(t, s, random) }) {

@@ -13,7 +13,7 @@ import (
 )
 
 func TestAReferenceHasJustItsKmers(t *testing.T) {
-	for seed := range 60 {
+	for seed := range sampleCount(60) {
 		random := rand.New(rand.NewPCG(23, uint64(seed)))
 		k, both, element := MinReferenceK+random.IntN(1<<(seed%8)), seed%3 > 0, someBases(random, 1+random.IntN(400))
 		build := func(parts int) (bases []byte) {

@@ -56,7 +56,7 @@ func (s sample) gramSet(record []byte, k int) map[string]bool {
 }
 
 func TestSimilarIsAllPairsThatReachTheThreshold(t *testing.T) {
-	for seed := range 400 {
+	for seed := range sampleCount(400) {
 		random := rand.New(rand.NewPCG(25, uint64(seed)))
 		s, k := nearCopies(random, []Unit{DNA, Words, Chars, Bytes}[seed%4]), 1+random.IntN(7)
 		var all []Overlap
