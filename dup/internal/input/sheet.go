@@ -30,7 +30,11 @@ type sheet struct {
 func fromSheet(lines []Pattern, unit dup.Unit, warn func(fault.Note)) ([]Pattern, error) {
 	s := &sheet{lines: lines, unit: unit}
 	separator := s.separator()
-	for _, line := range lines {
+	parsed := lines
+	if separator == 0 { // of a plain list, which may have millions, only a header is sought
+		parsed = lines[:min(len(lines), 2)]
+	}
+	for _, line := range parsed {
 		s.rows = append(s.rows, cells(line.Text, separator))
 	}
 	if s.hasHeader() {
