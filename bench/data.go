@@ -21,6 +21,7 @@ func setUp(work string) error {
 		CGO_ENABLED=0 go build -tags urfave_cli_no_docs -ldflags='-s -w' -o %[1]q/reprise-archive .
 		CGO_ENABLED=0 go build -o %[1]q/plain ./bench/plain
 		cp bench/minhash.py %[1]q
+		echo "module work" > %[1]q/go.mod # so that ./... leaves out the Go files among the data
 		gcc -O2 -o %[1]q/sa_longest bench/baseline/sa_longest.c -ldivsufsort`, work))
 	if err != nil {
 		return err
