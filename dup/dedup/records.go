@@ -25,13 +25,7 @@ func (c *copier) removeRecords() error {
 	}
 	sets := similar.NewStore(c.env)
 	defer sets.Close()
-	load := func(sets *similar.Store) error {
-		return sets.Load(c.ctx, streamOf(c.in.Source(c.ctx)), c.hashing(rand.Uint64()))
-	}
-	if c.streams() {
-		load = c.stream
-	}
-	if err := load(sets); err != nil {
+	if err := c.load(sets); err != nil {
 		return err
 	}
 	against := -1
@@ -39,6 +33,14 @@ func (c *copier) removeRecords() error {
 		against = int(min(c.in.FirstRecordOf(c.aside), int64(sets.Sets)))
 	}
 	return c.copyWithoutRecords(int64(sets.Sets), c.duplicates(sets, against, 1))
+}
+
+func (c *copier) load(sets *similar.Store) error {
+	source, settings := streamOf(c.in.Source(c.ctx)), c.hashing(rand.Uint64())
+	if c.streams() {
+		return c.stream(sets, source, settings)
+	}
+	return sets.Load(c.ctx, source, settings)
 }
 
 func (c *copier) prepareRecords() (err error) {

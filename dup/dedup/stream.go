@@ -2,10 +2,10 @@ package dedup
 
 import (
 	"cmp"
-	"math/rand/v2"
 
 	"github.com/reprise/reprise/dup/internal/input/originals"
 	"github.com/reprise/reprise/dup/internal/similar"
+	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 // streams reports whether records can be judged and written as they come.
@@ -14,10 +14,10 @@ func (c *copier) streams() bool {
 }
 
 // stream loads the sets, and meanwhile copies the first of them, which it counts in c.streamed.
-func (c *copier) stream(sets *similar.Store) error {
+func (c *copier) stream(sets *similar.Store, source stream.Source, settings similar.Settings) error {
 	firsts := similar.NewFirsts(c.env)
 	defer firsts.Free()
-	return similar.Sketch(c.ctx, c.env, streamOf(c.in.Source(c.ctx)), c.hashing(rand.Uint64()), func(block similar.Block) error {
+	return similar.Sketch(c.ctx, c.env, source, settings, func(block similar.Block) error {
 		keepsUp := c.streamed == int64(sets.Sets) && len(block) > 0 && firsts.Prepare(block)
 		if err := sets.Add(block); err != nil || !keepsUp {
 			return err

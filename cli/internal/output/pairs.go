@@ -65,5 +65,8 @@ func (w *Writer) identity(share float64) *Writer {
 	return w
 }
 
-// Percent rounds an identity down, so that 100% means all.
-func Percent(share float64) string { return fmt.Sprintf("%.1f%%", math.Floor(share*1000+1e-9)/10) }
+// Percentage rounds an identity down to a tenth, so that 100 means all.
+func Percentage(share float64) float64 { return math.Floor(share*1000+1e-9) / 10 }
+
+// Percent spells a Percentage.
+func Percent(share float64) string { return fmt.Sprintf("%.1f%%", Percentage(share)) }

@@ -79,8 +79,8 @@ func (b *builder) addClusters(s *shelf) error {
 		if c.Size++; len(c.members) < maxMembers {
 			c.members = append(c.members, later)
 		}
-		if percent(d.Jaccard) < c.Jaccard {
-			c.Jaccard, c.furthest = percent(d.Jaccard), later
+		if output.Percentage(d.Jaccard) < c.Jaccard {
+			c.Jaccard, c.furthest = output.Percentage(d.Jaccard), later
 		}
 		return nil
 	}

@@ -60,7 +60,6 @@ func (b *builder) addDots(corpus *dup.Corpus, long []dup.Repeat) error {
 		if err := b.addPairs(corpus); err != nil {
 			return err
 		}
-
 	}
 	for _, r := range long {
 		row := []int64{int64(r.Length)}
@@ -90,7 +89,7 @@ func (b *builder) addDots(corpus *dup.Corpus, long []dup.Repeat) error {
 // arrays are exact unless the page is not.
 func (b *builder) arrays(corpus *dup.Corpus) iter.Seq2[dup.Array, error] {
 	if b.isInexact() {
-		b.Dots.TandemIdentity = percent(b.TandemIdentity)
+		b.Dots.TandemIdentity = output.Percentage(b.TandemIdentity)
 		return corpus.Arrays(b.ctx, dup.ArrayOptions{Likeness: dup.Likeness{Identity: b.TandemIdentity}})
 	}
 	return func(yield func(dup.Array, error) bool) {
@@ -115,7 +114,7 @@ func (b *builder) addTandems(corpus *dup.Corpus) error {
 		all++
 		cover.cover(b.layout.offset(found.Occurrence), int64(found.Length))
 		if found.Length > shortest {
-			kept = append(kept, tandem{b.layout.offset(found.Occurrence), found.Length, found.Period, output.Shorten(found.Block, shownBlock), percent(found.Identity)})
+			kept = append(kept, tandem{b.layout.offset(found.Occurrence), found.Length, found.Period, output.Shorten(found.Block, shownBlock), output.Percentage(found.Identity)})
 		}
 		if len(kept) == 2*maxTandems {
 			trim()

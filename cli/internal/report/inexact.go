@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
@@ -33,9 +32,6 @@ type plotPair struct {
 	Alignment string `json:"alignment"`
 }
 
-// percent rounds an identity down, so that 100 means all.
-func percent(share float64) float64 { return math.Floor(share*1000+1e-9) / 10 }
-
 func (b *builder) isInexact() bool { return b.unit == dup.DNA && b.Options.Identity < 1 }
 
 func (b *builder) copies() dup.Likeness {
@@ -54,7 +50,7 @@ func (b *builder) addFamilies(corpus *dup.Corpus) error {
 		row := &b.Repeats[b.Ranked[i]]
 		row.Identities = make([]float64, len(row.Strip))
 		for j, at := range family.Occurrences {
-			identity := percent(family.Identities[j])
+			identity := output.Percentage(family.Identities[j])
 			if j < len(row.Places) {
 				row.Places[j].Identity = identity
 			}
@@ -66,7 +62,7 @@ func (b *builder) addFamilies(corpus *dup.Corpus) error {
 			}
 		}
 	}
-	b.page.Identity = percent(b.Options.Identity)
+	b.page.Identity = output.Percentage(b.Options.Identity)
 	b.leaveOut("Copies shorter than %s or under %g%% identity, and the families that rank below the first %d. The search for copies is a heuristic, and misses some.",
 		output.Quantity(int64(b.CopyLength), b.unit), b.page.Identity, b.Top)
 	return err
@@ -83,7 +79,7 @@ func (b *builder) addPairs(corpus *dup.Corpus) error {
 	for _, pair := range pairs {
 		p := plotPair{
 			Copies: [2]int64{b.copyOf(pair.A), b.copyOf(pair.B)}, Lengths: [2]int64{pair.A.End - pair.A.Start, pair.B.End - pair.B.Start},
-			Identity: percent(pair.Identity()), Columns: pair.Columns,
+			Identity: output.Percentage(pair.Identity()), Columns: pair.Columns,
 		}
 		p.Profile, p.Alignment = spell(pair, corpus.Bases(head(pair.A, shown)), corpus.Bases(head(pair.B, shown)), shown)
 		b.Dots.Pairs = append(b.Dots.Pairs, p)

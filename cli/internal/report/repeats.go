@@ -100,7 +100,6 @@ func (b *builder) addRanked(corpus *dup.Corpus) error {
 }
 
 func (b *builder) addFragments(corpus *dup.Corpus) error {
-
 	options := dup.RepeatOptions{RepeatFilter: b.Filter, Top: b.Top}
 	var ranked []dup.Repeat
 	var err error

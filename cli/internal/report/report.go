@@ -6,7 +6,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"embed"
-
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
