@@ -9,7 +9,7 @@ func mismatchCase(name, pattern, file string) comparison {
 		once: true,
 		name: "mismatches, 20 bases with 3, " + name, ours: "reprise locate -j2 -C -m3 " + pattern + " " + file + " --format tsv > near.tsv", target: 40, maxMemory: fixed(32_000_000),
 		peerName: "seqkit", peer: "seqkit locate -j2 -i -m3 -p " + pattern + " " + file + " > seqkit.tsv",
-		agree: "cmp <(cut -f1,4-6 near.tsv | sort) <(cut -f1,4-6 seqkit.tsv | sort)",
+		agree: "cmp <(cut -f1,4-7 near.tsv | tr a-z A-Z | sort) <(cut -f1,4-7 seqkit.tsv | tr a-z A-Z | sort)",
 	}
 }
 

@@ -115,7 +115,7 @@ func gramCases() []comparison {
 			name: "k-mers, the places of chrX's top five", ours: "reprise kmers -j2 -k31 --top 5 --positions chrX.fa > places.txt", target: 1 / 1.5,
 			peerName: "its own top five", peer: "reprise kmers -j2 -k31 --top 5 chrX.fa > kmers.txt",
 		},
-		mergeCase(1), mergeCase(16),
+		mergeCase(1), mergeCase(3), mergeCase(16),
 		{
 			name: "rates, count and save 300x reads", ours: count31 + "--memory 2G --temp-dir . reads300.fq.gz --save saved.kgrams", once: true,
 			peerName: "its own merge of two such", peer: "reprise merge -j2 reads300.kgrams saved.kgrams --save twice.kgrams",
