@@ -233,3 +233,12 @@ func TestAReportOfManyAwkwardNamesStaysSmall(t *testing.T) {
 	}
 	require.Less(t, len(succeed(t, "report", "-o", "-", writeFile(t, "a.fa", contigs.String()))), 5_000_000)
 }
+
+func TestAReportOfFilesNeedsNoMemoryForTheirClusters(t *testing.T) {
+	t.Parallel()
+	essay := samples + "/essays/rivers.txt"
+	require.Contains(t, succeed(t, "report", "--memory", "16M", "-o", "-", essay, writeFile(t, "copy.txt", readFile(t, essay))), `"clusters":[{"size":2,`)
+	letters := strings.Split(randomWord(rand.New(rand.NewPCG(1, 2)), "abcdefghijklmnopqrstuvwxyz", 400_000), "")
+	long := writeFile(t, "long.txt", strings.Join(letters, " "))
+	require.Contains(t, succeed(t, "report", "--memory", "16M", "-o", "-", essay, long), "too long for --memory")
+}

@@ -62,6 +62,7 @@ func (b *builder) addClusters(s *shelf) error {
 	if err := s.out.Flush(); err != nil {
 		return err
 	}
+	// The input has been read, so its share of the memory is free for this.
 	words := read.Options{Preparation: read.Preparation{Unit: read.Words, PerLine: true}, Format: read.Text, Threads: b.Query.Threads, Memory: b.Query.Memory / 8, TempDir: b.Query.TempDir}
 	in, err := read.OpenFiles(b.ctx, words, read.FromReader("the records", io.NewSectionReader(s.file, 0, s.file.Size())))
 	if err != nil {
@@ -69,7 +70,6 @@ func (b *builder) addClusters(s *shelf) error {
 	}
 	defer in.Close()
 	found, options := map[int64]*cluster{}, dedup.Options{Options: b.Query, Records: dedup.Records{MinJaccard: clusterJaccard}}
-	options.Memory -= words.Memory
 	options.OnDrop = func(d dedup.Duplicate) error {
 		first, later := d.Kept.RecordNumber-2, d.Record.RecordNumber-2
 		if found[first] == nil {

@@ -1,11 +1,13 @@
 package report
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 const maxNamedFiles = 60
@@ -49,7 +51,12 @@ func (b *builder) gatherText() error {
 	if corpus.Close(); err != nil || !hasRecords {
 		return err
 	}
-	return b.addClusters(records)
+	err = b.addClusters(records)
+	if _, refused := errors.AsType[*memory.LimitError](err); refused {
+		b.leaveOut("Near-duplicate records, since one is too long for --memory.")
+		return nil
+	}
+	return err
 }
 
 // fileParts names the files without the directory that all share.
