@@ -81,6 +81,7 @@ func TestFailuresAreNewAndHarmlessChangesAreNot(t *testing.T) {
 		{"user NAME logged in", "user ann lee logged in", false},
 		{"GET /items/# 200 in # ms", "GET /items/# 201 in # ms", false},
 		{"sent # bytes", "sent 503 bytes", false},
+		{"restored defaults: 0", "restored defaults: 7", false},
 	} {
 		random, lines := rand.New(rand.NewPCG(1, 2)), make([]string, 40)
 		for i := range lines {

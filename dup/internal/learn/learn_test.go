@@ -63,6 +63,8 @@ func TestWhatVaries(t *testing.T) {
 		"<time> INFO [<*>] app.Pool: got a lock": each("<time> INFO [%] app.Pool: got a lock", "main,event loop thread,worker-<num>"),
 		"<time> <*> cron[<num>]: ran the job":    each("<time> % cron[<num>]: ran the job", "alpha,beta"),
 		"closed, <num> bytes <*> sent":           {"closed, <num> bytes (<num>) sent", "closed, <num> bytes sent"},
+		"the job loads <*> now":                  each("the job loads % now", "app.net.Pool,app.disk.Cache"),
+		"the clock now follows <*> closely":      {"the clock now follows <ip> closely", "the clock now follows disk(<num>) closely"},
 		"a=<num> ; cmd=<*>":                      each("a=<num> ; cmd=%", "ls -l,vi my notes"),
 		"on host-<*> a b":                        {"on host-<num>-<num>-<num> a   b"},
 		"用户<*>登录":                                each("用户%登录", "ant,bee,cat,dog"),
@@ -83,6 +85,7 @@ func TestWhatAReaderMustSeeStaysApart(t *testing.T) {
 		each(`level=info msg="%"`, "cache is warm,queue is long,disk is slow to answer"),
 		each("\tat app.%(App.java:<num>)", "a,b,c,d,e"),
 		each("<time> app.View: %", "onDraw,onTouch,onPause,onResume,onStop"),
+		each("the job got % now", "app.event.WAKE,app.event.SLEEP"),
 		each("%<num> <time> <num> main.go:<num>] the link is slow", "I,W,E"),
 		{"}", "---", "<num>"},
 	} {

@@ -38,6 +38,27 @@ func (f filling) bracketed() bool {
 	return group != 0 && (f.from == 0 || f.words[f.from-1].group != group) && (f.to == len(f.words) || f.words[f.to].group != group)
 }
 
+// family returns the first part of a dotted name, such as a package's, a class's or a setting's.
+// One that ends in capitals has none: it is a constant, which tells of a state or an event.
+func (f filling) family() string {
+	w := f.words[f.from]
+	first, _, dotted := strings.Cut(w.text, ".")
+	if last := w.text[strings.LastIndexByte(w.text, '.')+1:]; !dotted || w.kind != name || f.to > f.from+1 || last == strings.ToUpper(last) {
+		return ""
+	}
+	return first
+}
+
+// replacedIn reports whether a template without its words has a value in their place.
+// An index or argument is of a piece with them, as in [topic,7] and disk(2).
+func (f filling) replacedIn(bare *template) bool {
+	after := f.gaps[f.to]
+	if space := strings.IndexByte(after, ' '); space > 0 && strings.IndexByte("([,", after[0]) >= 0 {
+		after = after[space:]
+	}
+	return values(bare.gaps[f.from]) > values(f.gaps[f.from])+values(after)
+}
+
 // compoundEnd returns the end of the words that stand without a space from one that follows a space.
 func (t *template) compoundEnd(from int) int {
 	to := from + 1
@@ -191,7 +212,11 @@ func (m *Model) valuesAmong(place []filling, varying map[[2]string]bool) (chosen
 		return nil
 	}
 	var ordinary, names, bracketed int
+	families := map[string]int{}
 	for _, f := range place {
+		if family := f.family(); family != "" {
+			families[family]++
+		}
 		if kind := f.kind(); kind < signal && f.bracketed() {
 			bracketed++
 		}
@@ -206,13 +231,14 @@ func (m *Model) valuesAmong(place []filling, varying map[[2]string]bool) (chosen
 		if f.from < header {
 			remaining = len(f.words) - max(header, f.to)
 		}
-		// A template that lacks the words may have a value in their place.
-		replaced := bare != nil && values(bare.gaps[f.from]) > values(f.gaps[f.from])+values(f.gaps[f.to])
+		replaced := bare != nil && f.replacedIn(bare)
 		opensSentence := f.from == header && kind == plain && isCapitalized(f.words[f.from].text)
 		switch {
 		case remaining == 0 && header > 0 && f.from >= header: // nothing would be left of the message
 		case kind == signal || remaining == 0:
 			isValue = ordinary >= signalFillings
+		case families[f.family()] > 1 && f.from > header:
+			isValue = true
 		case f.bracketed() && (remaining >= max(fewWords, 2*(f.to-f.from)) || f.to <= header && remaining > 1) && (bracketed >= bracketFillings || replaced):
 			isValue = true
 		case f.to > f.compoundEnd(f.from):

@@ -134,6 +134,8 @@ func cueBefore(text []byte, keyEnd, start int) cue {
 			return noCue
 		case (e.ending == "error" || e.ending == "err") && (text[keyEnd-1] < 'a' || byteAt(text, keyEnd) == ']' || keyEnd < start && text[start-1] == '['): // a level, and then any number
 			return noCue
+		case e.ending == "faults" && strings.HasSuffix(before, "de") && !opensWord[from]:
+			return noCue
 		case e.ending == "code" && slices.ContainsFunc([]string{"zip", "postal", "area", "country", "key", "product", "verification", "hash"}, func(kind string) bool { return strings.HasSuffix(before, kind) }):
 			return noCue
 		}
