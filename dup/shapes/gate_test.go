@@ -55,7 +55,7 @@ func filled(random *rand.Rand, template string) string {
 		choices := strings.Split(word, "|")
 		words[i] = strings.NewReplacer("NAME", name(random), "#", fmt.Sprint(1+random.IntN(90))).Replace(choices[random.IntN(len(choices))])
 	}
-	if template[0] == '{' {
+	if template[0] == '{' || template[0] == '<' {
 		return strings.Join(words, " ")
 	}
 	return fmt.Sprintf("2026-03-11 10:%02d:%02d %s", random.IntN(60), random.IntN(60), strings.Join(words, " "))
@@ -76,11 +76,31 @@ func TestFailuresAreNewAndHarmlessChangesAreNot(t *testing.T) {
 		{`{"level":"info","msg":"request","status":200}`, `{"level":"info","msg":"request","status":502,"error":"refused"}`, true},
 		{`{"s":"I","msg":"checkpoint"}`, `{"s":"F","msg":"checkpoint"}`, true},
 		{`{"record":{"error_severity":"LOG"},"msg":"record"}`, `{"record":{"error_severity":"FATAL"},"msg":"record"}`, true},
+		{`{"msg":"batch","failed_items":0}`, `{"msg":"batch","failed_items":4}`, true},
 		{"backup of NAME succeeded", "backup of NAME failed", true},
+		{"stopped with exit code 0x0", "stopped with exit code 0xc0000005", true},
+		{"build done: 0 Error(s)", "build done: 4 Error(s)", true},
+		{"# sent, 0% packet loss", "# sent, 100% packet loss", true},
+		{"0 of # jobs failed", "5 of # jobs failed", true},
+		{"0/# checks failed", "5/# checks failed", true},
+		{"read # blocks, 0 checksum errors", "read # blocks, 2 checksum errors", true},
+		{"imported with 0 bad records", "imported with 7 bad records", true},
+		{"batch failedItems=0 total=#", "batch failedItems=9 total=#", true},
+		{"batch errors_total=0", "batch errors_total=9", true},
+		{"Failed tasks: 0 of #", "Failed tasks: 3 of #", true},
+		{"recap ok=# unreachable=0", "recap ok=# unreachable=1", true},
+		{"got 200 from NAME", "got 502 from NAME", true},
+		{"<14>1 2026-03-11T10:00:00Z host app - tick", "<10>1 2026-03-11T10:00:00Z host app - tick", true},
 		{"NAME NAME", "kernel panic", true},
 		{"user NAME logged in", "user ann lee logged in", false},
 		{"GET /items/# 200 in # ms", "GET /items/# 201 in # ms", false},
 		{"sent # bytes", "sent 503 bytes", false},
+		{"<14>1 2026-03-11T10:00:00Z host app - tick", "<134>1 2026-03-11T10:00:00Z host app - tick", false},
+		{"attempt 0 has failed", "attempt 4 has failed", false},
+		{"worker 0 without errors", "worker 4 without errors", false},
+		{"block part_0 dropped", "block part_4 dropped", false},
+		{"shard 0 errors=none", "shard 4 errors=none", false},
+		{"failed address: 0", "failed address: 4", false},
 		{"restored defaults: 0", "restored defaults: 7", false},
 	} {
 		random, lines := rand.New(rand.NewPCG(1, 2)), make([]string, 40)

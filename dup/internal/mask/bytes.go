@@ -43,24 +43,28 @@ func skip(text []byte, i int, kind class) int {
 	return i
 }
 
-// A nameSet is a few words, which it tells from most others by their first letter.
+// A nameSet is a few words, which it tells from most others by their first two letters.
 type nameSet struct {
-	initials [256]bool
-	names    []string
+	seconds [256]uint32 // by the first letter
+	names   []string
 }
 
 func newNameSet(names string) *nameSet {
 	s := &nameSet{names: strings.Fields(names)}
 	for _, name := range s.names {
-		s.initials[name[0]] = true
+		s.seconds[name[0]] |= 1 << (name[1] & 31)
 	}
 	return s
 }
 
+func (s *nameSet) mayStart(first, second byte) bool { return s.seconds[first]>>(second&31)&1 != 0 }
+
 func (s *nameSet) has(word []byte) bool {
-	return s.initials[word[0]] && slices.ContainsFunc(s.names, func(name string) bool {
-		return len(name) == len(word) && name[1] == word[1] && name == string(word)
-	})
+	return len(word) > 1 && s.mayStart(word[0], word[1]) && s.holds(word)
+}
+
+func (s *nameSet) holds(word []byte) bool {
+	return slices.ContainsFunc(s.names, func(name string) bool { return len(name) == len(word) && name[1] == word[1] && name == string(word) })
 }
 
 // A cursor matches a sequence of parts. Once one fails it is negative and stays so.

@@ -12,8 +12,15 @@ func matchAnyAddress(text []byte, start, wordEnd int) int {
 	if text[wordEnd] == ':' {
 		return matchAddress(text, start, wordEnd)
 	}
+	inNumbers := failed
+	if is(text, start, digit) {
+		inNumbers = ipv4(text, cursor(start))
+	}
+	if inNumbers != failed && inNumbers.one(text, ".-") == failed && !is(text, int(inNumbers), letter) { // so no name starts with it
+		return withPort(text, start, inNumbers)
+	}
 	end, dots, last := labels(text, start, wordEnd)
-	if dots == 0 && text[wordEnd] == '-' {
+	if inNumbers == failed && (dots == 0 || !is(text, last, letter)) {
 		return start
 	}
 	if end := matchAddress(text, start, wordEnd); end > start || joins(byteAt(text, start-1)) || byteAt(text, start-1) == '/' {
@@ -63,6 +70,10 @@ func matchAddress(text []byte, start, wordEnd int) int {
 	if end == failed || end.one(text, ".-").run(text, alphanumeric, 1, 63) != failed { // a name may start with an address
 		end = max(end, domainName(text, start, wordEnd))
 	}
+	return withPort(text, start, end)
+}
+
+func withPort(text []byte, start int, end cursor) int {
 	return end.one(text, ":").digits(text, 1, 5).or(end).end(text, start)
 }
 

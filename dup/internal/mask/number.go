@@ -14,11 +14,10 @@ func numberStart(text []byte, floor, start int) int {
 
 var startsUnit = [256]bool{'B': true, 'k': true, 'K': true, 'M': true, 'G': true, 'T': true, 'P': true}
 
-// numberEnd takes in fractions, the further parts of a version, an exponent, and a
-// unit of size, which changes with the value.
-func numberEnd(text []byte, start int) int {
-	end := skip(text, start, digit)
-	whole := end
+// numberEnd takes in, after the digits from start to whole, fractions, the further parts of a
+// version, an exponent, and a unit of size, which changes with the value.
+func numberEnd(text []byte, start, whole int) int {
+	end := whole
 	for byteAt(text, end) == '.' && is(text, end+1, digit) {
 		end = skip(text, end+1, digit)
 	}

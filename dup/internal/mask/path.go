@@ -34,7 +34,7 @@ func matchPath(text []byte, start, wordEnd int) int {
 		return start
 	}
 	end := int(c)
-	for inPath[byteAt(text, end)] && !endsPath(text, int(c), end) {
+	for alwaysInPath[byteAt(text, end)] || inPath[byteAt(text, end)] && !endsPath(text, int(c), end) {
 		end++
 	}
 	for end > int(c) && strings.IndexByte(".:?!*", text[end-1]) >= 0 { // the sentence's punctuation
@@ -124,9 +124,11 @@ func beforeFrame(text []byte, from, end int) int {
 	return end
 }
 
-var inPath = func() (table [256]bool) {
-	for c := range table {
-		table[c] = c > ' ' && !strings.ContainsRune("\"'`<>()[]{},;|\x7f", rune(c))
+// inPath are the bytes that a path may hold, and alwaysInPath those that endsPath need not judge.
+var inPath, alwaysInPath = func() (may, always [256]bool) {
+	for c := range may {
+		may[c] = c > ' ' && !strings.ContainsRune("\"'`<>()[]{},;|\x7f", rune(c))
+		always[c] = may[c] && c != '\\' && c != ':' && c < utf8.RuneSelf
 	}
-	return table
+	return may, always
 }()

@@ -81,7 +81,11 @@ func (s *Scanner) Scan(text []byte, replace Replacer) {
 				r := &s.rules[bits.TrailingZeros16(uint16(possible))]
 				at = r.match(text, start, end)
 				if at > start {
-					found.add(start, at, r.placeholder)
+					placeholder := r.placeholder
+					if s.verdicts && text[start] == '0' && byteAt(text, start+1) == 'x' {
+						placeholder = hexVerdictOf(text, start, at, placeholder)
+					}
+					found.add(start, at, placeholder)
 					end = at
 				}
 			}
@@ -103,9 +107,14 @@ func (s *Scanner) Scan(text []byte, replace Replacer) {
 func (s *Scanner) addNumbers(found *list, words *wordMap, at, start, end int) int {
 	text := found.text
 	for {
-		last, placeholder := numberEnd(text, at), numberPlaceholder
-		if s.verdicts && at == start && last == end && words.nextOther(at, end) == end {
-			placeholder = verdictOf(text, at, end)
+		whole := words.nextOther(at, end)
+		last, placeholder := numberEnd(text, at, whole), numberPlaceholder
+		if s.verdicts && at == start && last == end && whole == end {
+			if level := syslogLevel(text, at, end); level != "" {
+				found.add(at-1, end+1, level)
+				return end
+			}
+			placeholder = verdictOf(text, words, at, end)
 		}
 		if placeholder != "" {
 			found.add(at, last, placeholder)

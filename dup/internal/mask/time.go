@@ -188,7 +188,7 @@ func matchEpoch(text []byte, start, wordEnd int) int {
 	if (wordEnd-start)%3 != 1 || skip(text, start, digit) != wordEnd {
 		return start
 	}
-	return numberEnd(text, start)
+	return numberEnd(text, start, wordEnd)
 }
 
 func (c cursor) year(text []byte) cursor {
@@ -200,7 +200,7 @@ func (c cursor) year(text []byte) cursor {
 
 // name passes one whole word from a list.
 func (c cursor) name(text []byte, names *nameSet) cursor {
-	if first := byteAt(text, int(c)); !names.initials[first] {
+	if !names.mayStart(byteAt(text, int(c)), byteAt(text, int(c)+1)) {
 		return failed
 	}
 	end := skip(text, int(c), letter)

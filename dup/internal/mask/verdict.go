@@ -3,6 +3,7 @@ package mask
 import (
 	"bytes"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -41,6 +42,7 @@ var cueEndings = []struct {
 	{"errors", zeroCue}, {"errorcount", zeroCue}, {"failures", zeroCue}, {"failed", zeroCue}, {"failurecount", zeroCue}, {"failedcount", zeroCue}, {"errno", zeroCue},
 	{"failure", zeroCue}, {"fails", zeroCue}, {"fail", zeroCue}, {"errs", zeroCue}, {"errored", zeroCue}, {"exceptions", zeroCue}, {"timeouts", zeroCue}, {"faults", zeroCue},
 	{"lost", zeroCue}, {"dropped", zeroCue}, {"rejected", zeroCue}, {"crashes", zeroCue}, {"restarts", zeroCue}, {"signal", zeroCue},
+	{"crashed", zeroCue}, {"corrupt", zeroCue}, {"corrupted", zeroCue}, {"invalid", zeroCue}, {"unhealthy", zeroCue}, {"unreachable", zeroCue},
 	{"res", httpCue}, {"resp", httpCue}, {"sc", httpCue}, {"finished", httpCue}, {"completed", httpCue}, {"done", httpCue},
 	{"exit", zeroCue}, {"exited", zeroCue}, {"exitedwith", zeroCue}, {"exitvalue", zeroCue}, {"retval", zeroCue}, {"returnvalue", zeroCue}, {"rc", zeroCue}, {"ret", zeroCue},
 	{"error", codeCue}, {"err", codeCue}, {"returned", codeCue}, {"result", codeCue},
@@ -49,7 +51,7 @@ var cueEndings = []struct {
 }
 
 // verbCues count only as keys: in a sentence, any number may follow them.
-var verbCues = []string{"failed", "failure", "fails", "fail", "lost", "dropped", "rejected", "signal", "finished", "done"}
+var verbCues = strings.Fields("failed failure fails fail crashed corrupt corrupted invalid unhealthy unreachable lost dropped rejected signal finished done")
 
 // cueLetters has, for the last two letters of each ending, a bit for the one before them.
 var cueLetters = func() (pairs [32][32]uint32) {
@@ -82,32 +84,61 @@ func byteSet(members string) (set [256]bool) {
 	return set
 }
 
-// verdictOf returns the placeholder of a whole word of digits, which is empty if it stays as it is.
-func verdictOf(text []byte, start, end int) string {
-	keyEnd := start
+// cueAt judges the key before the number at start, and returns where that key ends.
+func cueAt(text []byte, start int) (said cue, keyEnd int) {
+	keyEnd = start
 	for keyEnd > max(start-5, 0) && isKeySeparator[text[keyEnd-1]] {
 		keyEnd--
 	}
-	said := noCue
 	if keyEnd >= 2 && cueLetters[text[keyEnd-2]&31][text[keyEnd-1]&31]>>(byteAt(text, keyEnd-3)&31)&1 != 0 && classes[text[keyEnd-1]]&letter != 0 {
 		said = cueBefore(text, keyEnd, start)
 	}
-	if next := byteAt(text, end+1) | 0x20; said == noCue && (next == 'e' || next == 'f') && byteAt(text, end) == ' ' && countsFailures(text[end+1:]) {
-		said = zeroCue
+	return said, keyEnd
+}
+
+// hexVerdictOf returns the placeholder of a number that starts with 0x, which is otherwise that given.
+func hexVerdictOf(text []byte, start, end int, otherwise string) string {
+	if said, _ := cueAt(text, start); said != codeCue && said != zeroCue {
+		return otherwise
 	}
+	return zeroOrNot(text[start+len("0x") : end])
+}
+
+func zeroOrNot(number []byte) string {
+	if len(bytes.TrimLeft(number, "0")) == 0 {
+		return zeroPlaceholder
+	}
+	return nonzeroPlaceholder
+}
+
+// syslogLevel returns the level in a priority such as <14> that opens a line, and a space, or else nothing.
+func syslogLevel(text []byte, start, end int) string {
+	if byteAt(text, end) != '>' || byteAt(text, start-1) != '<' || byteAt(text, start-2) != '\n' || end-start > 3 {
+		return ""
+	}
+	priority, _ := strconv.Atoi(string(text[start:end]))
+	return [...]string{"EMERG ", "ALERT ", "CRIT ", "ERR ", "WARNING ", "NOTICE ", "INFO ", "DEBUG "}[priority%8]
+}
+
+// verdictOf returns the placeholder of a whole word of digits, which is empty if it stays as it is.
+func verdictOf(text []byte, words *wordMap, start, end int) string {
+	said, keyEnd := cueAt(text, start)
 	isStatus := end-start == 3 && isStatusCode[int(text[start]-'0')*100+int(text[start+1]-'0')*10+int(text[start+2]-'0')]
 	switch {
 	case said == levelCue && end-start <= 3:
 		return ""
 	case end-start == 3 && text[start]-'1' < 5 && (said == codeCue && isStatus || followsRequest(text, start) || isStatus && (said == httpCue || isHTTP(text, keyEnd, start))) && !hasUnit(text, end):
 		return verdictPlaceholders[text[start]-'1']
-	case said != codeCue && said != zeroCue || hasUnit(text, end):
-		return numberPlaceholder
-	case len(bytes.TrimLeft(text[start:end], "0")) == 0:
-		return zeroPlaceholder
+	case (said == codeCue || said == zeroCue || isAssigned(text, keyEnd, start) && NamesFailureCount(text[:keyEnd])) && !hasUnit(text, end),
+		byteAt(text, start-1) != '_' && failuresFollow(text, words, end):
+		return zeroOrNot(text[start:end])
 	default:
-		return nonzeroPlaceholder
+		return numberPlaceholder
 	}
+}
+
+func isAssigned(text []byte, keyEnd, start int) bool {
+	return slices.ContainsFunc(text[keyEnd:start], func(c byte) bool { return c == '=' || c == ':' })
 }
 
 // cueBefore judges the words that end at keyEnd, before the number at start.
@@ -123,14 +154,14 @@ func cueBefore(text []byte, keyEnd, start int) cue {
 			break
 		}
 	}
-	isAssigned := bytes.ContainsAny(text[keyEnd:start], "=:")
+
 	for _, e := range cueEndings {
 		from := len(letters) - len(e.ending)
-		if from < first || string(letters[from:]) != e.ending || !opensWord[from] && len(e.ending) < len("status") {
+		if from < first || letters[from] != e.ending[0] || string(letters[from:]) != e.ending || !opensWord[from] && len(e.ending) < len("status") {
 			continue
 		}
 		switch before := string(letters[first:from]); {
-		case e.cue == levelCue && !isAssigned, slices.Contains(verbCues, e.ending) && !isAssigned:
+		case (e.cue == levelCue || slices.Contains(verbCues, e.ending)) && !isAssigned(text, keyEnd, start):
 			return noCue
 		case (e.ending == "error" || e.ending == "err") && (text[keyEnd-1] < 'a' || byteAt(text, keyEnd) == ']' || keyEnd < start && text[start-1] == '['): // a level, and then any number
 			return noCue
@@ -148,10 +179,6 @@ func wordAt(text []byte, at int) string {
 	return strings.ToLower(string(text[at:skip(text, at, letter)]))
 }
 
-func countsFailures(rest []byte) bool {
-	return len(rest) > 4 && strings.IndexByte("rax", rest[1]) >= 0 && slices.Contains([]string{"error", "errors", "errored", "failure", "failures", "failed", "failing", "exceptions", "fails"}, string(rest[:skip(rest, 0, letter)]))
-}
-
 func hasUnit(text []byte, end int) bool {
 	if byteAt(text, end) != ' ' {
 		return byteAt(text, end) == '%'
@@ -163,7 +190,7 @@ func hasUnit(text []byte, end int) bool {
 var (
 	methods       = []string{"GET ", "HEAD ", "POST ", "PUT ", "PATCH ", "DELETE ", "OPTIONS "}
 	statusPhrases = newNameSet("OK Created Accepted No Moved Found See Not Bad Unauthorized Forbidden Method Conflict Gone Unprocessable Too Internal Service Gateway Request")
-	// endings of a call, which a status follows in brackets or after an arrow.
+	// endings of a call, which a status follows in brackets, or before the "from" of its sender.
 	callWords = []string{"done", "call", "request", "finished", "completed", "complete", "failed", "got", "reply", "received", "ended", "served", "handled", "ok"}
 )
 
@@ -193,7 +220,7 @@ func isHTTP(text []byte, keyEnd, start int) bool {
 	if bytes.HasSuffix(text[:start], []byte("-> ")) || bytes.HasSuffix(text[:start], []byte("=> ")) {
 		return !is(text, start-5, digit) || hasRequest(lineAround(text, start))
 	}
-	if before == '(' && after == ')' || before == '[' && after == ']' && byteAt(text, start-2) == ' ' {
+	if before == '(' && after == ')' || before == '[' && after == ']' && byteAt(text, start-2) == ' ' || before == ' ' && bytes.HasPrefix(text[start+3:], []byte(" from ")) {
 		wordStart := keyEnd
 		for is(text, wordStart-1, letter) {
 			wordStart--

@@ -3,6 +3,8 @@ package field
 import (
 	"strconv"
 	"strings"
+
+	"github.com/reprise/reprise/dup/internal/mask"
 )
 
 // A role is what a field tells of how things went, judged by the end of its key.
@@ -54,6 +56,14 @@ var lastLetters = func() (pairs [32][32]bool) {
 }()
 
 func roleOf(key string) role {
+	listed := listedRoleOf(key)
+	if listed == noRole && mask.NamesFailureCount([]byte(key)) {
+		return tallyRole
+	}
+	return listed
+}
+
+func listedRoleOf(key string) role {
 	switch size := len(key); {
 	case key == "level" || key == "PRIORITY" || key == "@l":
 		return levelRole
