@@ -1,18 +1,21 @@
 package memory
 
 import (
-	"slices"
 	"unsafe"
 )
 
 // Grow is slices.Grow for a scratch buffer that now and then must hold megabytes, such as a
-// line that is a whole document. It then takes huge pages, which spare most page faults.
+// line that is a whole document. It doubles, so that little garbage waits for the collector, and
+// leaves the new room untouched. At last it takes huge pages, which spare most page faults.
 // T must hold no pointers.
 func Grow[T any](items []T, n int) []T {
 	itemSize := int(unsafe.Sizeof(*new(T)))
 	size := (len(items) + n) * itemSize
-	if n <= cap(items)-len(items) || size < hugePage {
-		return slices.Grow(items, n)
+	switch {
+	case n <= cap(items)-len(items):
+		return items
+	case size < hugePage:
+		return append(make([]T, 0, max(len(items)+n+n/8, min(2*cap(items), hugePage/itemSize))), items...)
 	}
 	size = (size + hugePage - 1) &^ (hugePage - 1)
 	padded := make([]byte, size+hugePage)

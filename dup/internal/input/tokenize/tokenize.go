@@ -127,6 +127,8 @@ type Workspace struct {
 	starters  []bool
 	values    []field.Value
 	rewriters []rewriter
+	// outputs are those of the stages that changed the text. Unless it is traced, two take turns.
+	outputs   [][]byte
 	firstMask int
 	marks     []uint64
 	// innerBreaks are the numbers of those line feeds of the symbols that stand within a field.
@@ -136,16 +138,19 @@ type Workspace struct {
 // Run returns the symbols of text, which last until the workspace is used again.
 func (t *Tokenizer) Run(w *Workspace, text []byte) []byte {
 	if len(w.rewriters) != len(t.stages) {
-		w.rewriters = make([]rewriter, len(t.stages))
+		w.rewriters, w.outputs = make([]rewriter, len(t.stages)), make([][]byte, len(t.stages))
 	}
 	w.firstMask = t.firstMask
+	turn := 0
 	for i, stage := range t.stages {
 		r := &w.rewriters[i]
-		*r = rewriter{text: text, out: r.out[:0], edits: r.edits[:0], traced: w.Traced}
-		stage(r, w)
-		if r.changed {
-			r.out = append(r.out, text[r.copied:]...)
-			text = r.out
+		*r = rewriter{text: text, out: w.outputs[turn][:0], edits: r.edits[:0], traced: w.Traced}
+		if stage(r, w); !r.changed {
+			continue
+		}
+		text = append(r.out, text[r.copied:]...)
+		if w.outputs[turn], turn = text, turn+1; !w.Traced {
+			turn %= 2
 		}
 	}
 	return text
