@@ -156,7 +156,7 @@ func (w *worker) decide(part *parts.Writer) error {
 	if !w.Files[0].Aside {
 		s.aside = -1
 	}
-	return s.sets.Duplicates(w.ctx, w.options.threshold(), s.aside, func(p similar.Pair) error {
+	return w.options.judge(w.ctx, s.sets, s.aside, func(p similar.Pair) error {
 		if w.options.OnDrop != nil {
 			record, err := s.place(p.A)
 			kept, keptErr := s.place(p.B)

@@ -62,6 +62,14 @@ func (c *copier) hashing(seed uint64) similar.Settings {
 // threshold is 1 for whole records, whose sets are equal or have nothing in common.
 func (r Records) threshold() float64 { return cmp.Or(r.MinJaccard, 1) }
 
+// judge emits the sets that go. If against is not negative, only the sets before that number count.
+func (r Records) judge(ctx context.Context, sets *similar.Store, against int, emit func(similar.Pair) error) error {
+	if r.Whole {
+		return sets.Equals(ctx, against, emit)
+	}
+	return sets.Duplicates(ctx, r.MinJaccard, against, emit)
+}
+
 func jaccardOf(p similar.Pair) float64 { return float64(p.Shared) / float64(p.ASize+p.BSize-p.Shared) }
 
 // duplicates yields the sets that go, each of which stands for some records of the input.
@@ -70,7 +78,7 @@ func (c *copier) duplicates(sets *similar.Store, against int, records int64) ite
 		if c.streamed == int64(sets.Sets) {
 			return nil
 		}
-		return sets.Duplicates(c.ctx, c.threshold(), against, func(p similar.Pair) error {
+		return c.judge(c.ctx, sets, against, func(p similar.Pair) error {
 			if int64(p.A) < c.streamed {
 				return nil
 			}

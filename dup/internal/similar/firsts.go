@@ -7,7 +7,7 @@ import (
 )
 
 // Firsts tells, as whole records arrive, which earlier one each equals. That lets reads be written
-// while they are read, in half the time. Once it is full, [Store.Duplicates] must judge the rest.
+// while they are read, in half the time. Once it is full, [Store.Equals] must judge the rest.
 type Firsts struct {
 	env   *engine.Env
 	slots memory.Array[first] // open-addressed
@@ -42,7 +42,7 @@ func (f *Firsts) find(key [2]uint64) *first {
 // Prepare makes room for a block of whole records, and reports whether there is any.
 func (f *Firsts) Prepare(block Block) bool {
 	const slotBytes = 24
-	for 4*(f.used+len(block)/3+1) > 3*len(f.slots.Items) {
+	for 4*(f.used+len(block)/(1+keyWords)+1) > 3*len(f.slots.Items) {
 		old, size := f.slots, max(4*len(f.slots.Items), 16)
 		f.slots = memory.NewArray[first](f.env.Budget)
 		fits := size*slotBytes <= f.env.TextBytes/4 && f.slots.Resize(size) == nil

@@ -230,10 +230,13 @@ func (h *hasher) hashWhole(b *batch) error {
 	return nil
 }
 
+// The size of a whole record's set.
+const keyWords, keyBytes = 2, 16
+
 // AppendKey adds the set that stands for a whole record with two hashes.
 func AppendKey(block Block, a, b uint64) Block {
 	a, b = a&^1, b|1 // so that they differ
-	return append(block, 2, min(a, b), max(a, b))
+	return append(block, keyWords, min(a, b), max(a, b))
 }
 
 // canonical spells a copy of a sequence in upper case, on its lesser strand. Ambiguity codes stay apart.

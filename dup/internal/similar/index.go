@@ -46,10 +46,15 @@ func (x *index) free() {
 	x.used = 0
 }
 
-// isFull leaves room for the lists to double.
-func (x *index) isFull() bool {
-	return len(x.members.Items) > 0 && 3*x.lists.Size()+x.postings.Size()+2*x.members.Size()+x.bitmaps.Size() > x.limit
+// takes reports whether a set fits, with the old lists beside the doubled ones. The first always does.
+func (x *index) takes(it item) bool {
+	const listBytes, postingBytes = 12, 12
+	lists, postings := listBytes*max(len(x.lists.Items), listsFor(x.used+len(it.prefix))), x.postings.Size()+2*postingBytes*len(it.prefix)
+	return len(x.members.Items) == 0 || lists*3/2+postings+2*x.members.Size()+x.bitmaps.Size() <= x.limit
 }
+
+// listsFor returns the size of a table that some tags fill to under three quarters.
+func listsFor(tags int) int { return 1 << bits.Len(uint(4*tags/3)) }
 
 func find(lists []list, tag uint32) *list {
 	for i := int(tag); ; i++ {
@@ -87,11 +92,12 @@ func (x *index) add(it item) error {
 }
 
 func (x *index) makeRoom(tokens int) error {
-	if 4*(x.used+tokens) < 3*len(x.lists.Items) {
+	size := listsFor(x.used + tokens)
+	if size <= len(x.lists.Items) {
 		return nil
 	}
 	larger := memory.NewArray[list](x.budget)
-	if err := larger.Resize(1 << bits.Len(uint(4*(x.used+tokens)/3+1))); err != nil {
+	if err := larger.Resize(size); err != nil {
 		return err
 	}
 	for _, l := range x.lists.Items {

@@ -26,7 +26,7 @@ type join struct {
 	found   []*spill.Sorter // of each prober
 }
 
-// search runs passes, each of which returns the set that the next starts at, and then emits what they found, by A and then B.
+// search runs passes, each of which returns the set that the next starts at, and then emits what they found.
 func (s *Store) search(ctx context.Context, t Threshold, pass func(j *join, from int) (int, error), emit func(Pair) error) (err error) {
 	j := &join{Store: s, Threshold: t, index: newIndex(s.env.Budget, s.env.TextBytes/5)}
 	for range s.env.Threads {
@@ -41,24 +41,32 @@ func (s *Store) search(ctx context.Context, t Threshold, pass func(j *join, from
 	}
 	j.census.cells.Free()
 	for i := range j.probers {
-		if j.probers[i].buffer.Free(); err == nil {
-			err = j.found[i].Seal(ctx)
-		}
+		j.probers[i].buffer.Free()
 	}
 	if err != nil {
 		return err
 	}
-	order := binary.BigEndian
-	return spill.Merge(ctx, j.found, func(r []byte) error {
-		return emit(Pair{int(order.Uint64(r)), int(order.Uint64(r[8:])), int(order.Uint32(r[16:])), int(order.Uint32(r[20:])), int(order.Uint32(r[24:]))})
-	})
+	return emitPairs(ctx, j.found, emit)
 }
 
-func (j *join) keep(worker int, p Pair) error {
+func addPair(found *spill.Sorter, p Pair) error {
 	var room [28]byte
 	order := binary.BigEndian
 	record := order.AppendUint64(order.AppendUint64(room[:0], uint64(p.A)), uint64(p.B))
-	return j.found[worker].Add(order.AppendUint32(order.AppendUint32(order.AppendUint32(record, uint32(p.ASize)), uint32(p.BSize)), uint32(p.Shared)))
+	return found.Add(order.AppendUint32(order.AppendUint32(order.AppendUint32(record, uint32(p.ASize)), uint32(p.BSize)), uint32(p.Shared)))
+}
+
+// emitPairs passes on those that were added to some sorters, by A and then B.
+func emitPairs(ctx context.Context, found []*spill.Sorter, emit func(Pair) error) error {
+	for _, sorter := range found {
+		if err := sorter.Seal(ctx); err != nil {
+			return err
+		}
+	}
+	order := binary.BigEndian
+	return spill.Merge(ctx, found, func(r []byte) error {
+		return emit(Pair{int(order.Uint64(r)), int(order.Uint64(r[8:])), int(order.Uint32(r[16:])), int(order.Uint32(r[20:])), int(order.Uint32(r[24:]))})
+	})
 }
 
 func (j *join) prefixLength(_, size int) int { return size - j.LeastShared(size) + 1 }
@@ -83,7 +91,7 @@ func (s *Store) Pairs(ctx context.Context, t Threshold, emit func(Pair) error) e
 				if len(it.prefix) == 0 {
 					continue
 				}
-				if j.index.isFull() {
+				if !j.index.takes(it) {
 					next = it.number
 					return errFull
 				}
@@ -120,7 +128,7 @@ func (j *join) pair(worker int, p *page) (err error) {
 			if pair.A > pair.B {
 				pair = Pair{pair.B, pair.A, pair.BSize, pair.ASize, shared}
 			}
-			err = j.keep(worker, pair)
+			err = addPair(j.found[worker], pair)
 			return err == nil
 		})
 		if failure != nil || err != nil {
@@ -160,10 +168,10 @@ func (s *Store) Duplicates(ctx context.Context, jaccard float64, against int, em
 				return err
 			case first.Shared > 0:
 				dropped.Items[it.number/32].Or(1 << (it.number % 32))
-				return j.keep(0, first)
+				return addPair(j.found[0], first)
 			case against >= 0 && it.number >= against:
 				return nil
-			case j.index.isFull():
+			case it.number > next || !j.index.takes(it):
 				next = min(next, it.number)
 				return nil
 			default:

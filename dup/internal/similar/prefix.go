@@ -47,6 +47,8 @@ type census struct {
 	mask  uint64
 }
 
+func (c *census) cell(hash uint64) *uint16 { return &c.cells.Items[hash&c.mask>>c.shift] }
+
 func (s *Store) takeCensus(ctx context.Context) (*census, error) {
 	width := max(min(bits.Len(uint(s.Grams+min(s.Grams, 1<<20)*2)), bits.Len(uint(s.env.TextBytes/16)))-1, 1)
 	c := &census{memory.NewArray[uint16](s.env.Budget), uint(64-width) & 63, s.env.HashMask}

@@ -49,6 +49,41 @@ func TestDuplicatesAreThoseOfTheFirstKeptSet(t *testing.T) {
 	}
 }
 
+func TestEqualsAreThoseOfTheFirstEqualRecord(t *testing.T) {
+	for seed := range 300 {
+		random := rand.New(rand.NewPCG(8, uint64(seed)))
+		env, err := engine.New(1+seed%3, 64<<20)
+		require.NoError(t, err)
+		env.TextBytes, env.SortBytes = 1<<(7+random.IntN(12)), 1<<(7+random.IntN(12))
+		env.HashMask, env.TempDir = env.HashMask>>(random.IntN(2)*61), t.TempDir()
+		store, universe, against := NewStore(env), 1+random.IntN(20), max(random.IntN(200)-100, -1)
+		hash := func() uint64 { return uint64(random.IntN(universe)) * 0x9e3779b97f4a7c15 }
+		var want, got []Pair
+		firsts := map[[2]uint64]int{}
+		for number := range random.IntN(200) {
+			if random.IntN(10) == 0 { // it lacks the field
+				require.NoError(t, store.Add(Block{0}))
+				continue
+			}
+			block := AppendKey(nil, hash(), hash())
+			require.NoError(t, store.Add(block))
+			key := [2]uint64(block[1:])
+			if first, seen := firsts[key]; seen && number >= against {
+				want = append(want, Pair{number, first, keyWords, keyWords, keyWords})
+			} else if !seen && (against < 0 || number < against) {
+				firsts[key] = number
+			}
+		}
+		require.NoError(t, store.Equals(context.Background(), against, func(p Pair) error {
+			got = append(got, p)
+			return nil
+		}))
+		require.Equal(t, want, got, "seed %d", seed)
+		store.Close()
+		require.EqualValues(t, env.Budget.Limit(), env.Budget.Available())
+	}
+}
+
 func shared(a, b []uint64) int {
 	return len(slices.DeleteFunc(slices.Clone(a), func(hash uint64) bool { return !slices.Contains(b, hash) }))
 }
