@@ -22,18 +22,20 @@ type Queue struct {
 	lock   sync.Mutex
 	chunks []chunk
 	// records are the latest, and shelves have those before them.
-	records  []record
-	shelves  []shelf
-	failure  error
-	held     int
-	limit    int
-	overflow *tempfile.File
-	added    int64
-	spare    [][]byte
+	records    []record
+	shelves    []shelf
+	failure    error
+	held       int
+	limit      int
+	overflow   *tempfile.File
+	added      int64
+	spare      [][]byte
+	spareShelf []record
 
 	// The rest is the taker's alone.
 	current chunk
-	oldest  []record
+	oldest  []record // what is left of buffer
+	buffer  []record
 	taken   int64
 }
 
@@ -114,16 +116,19 @@ func asBytes(records []record) []byte {
 
 // shelve sets the latest records aside, on disk once memory is used up.
 func (q *Queue) shelve() {
-	s := shelf{records: q.records, at: q.overflow.Size()}
+	s := shelf{at: q.overflow.Size()}
 	if q.held+shelfRecords*recordBytes > q.limit {
-		_, err := q.overflow.Write(asBytes(s.records))
-		s.records, q.failure = nil, cmp.Or(q.failure, err)
+		_, err := q.overflow.Write(asBytes(q.records))
+		q.records, q.failure = q.records[:0], cmp.Or(q.failure, err)
+	} else {
+		s.records, q.records, q.spareShelf = q.records, slices.Grow(q.spareShelf[:0], shelfRecords), nil
 	}
-	q.shelves, q.records, q.held = append(q.shelves, s), make([]record, 0, shelfRecords), q.held+len(s.records)*recordBytes
+	q.shelves, q.held = append(q.shelves, s), q.held+len(s.records)*recordBytes
 }
 
-// refill moves the next records that have ended to the taker.
-func (q *Queue) refill() error {
+// refill moves the next records that have ended to the taker. It makes no garbage, which
+// under a tight limit would keep the collector running.
+func (q *Queue) refill() (err error) {
 	q.lock.Lock()
 	defer q.lock.Unlock()
 	if len(q.shelves) == 0 {
@@ -131,17 +136,20 @@ func (q *Queue) refill() error {
 		if ended > 0 && q.records[ended-1].end == 0 {
 			ended--
 		}
-		q.oldest, q.records = q.records[:ended:ended], q.records[ended:]
+		q.buffer = append(q.buffer[:0], q.records[:ended]...)
+		q.oldest, q.records = q.buffer, slices.Delete(q.records, 0, ended)
 		return q.failure
 	}
 	s := q.shelves[0]
-	q.shelves[0], q.shelves = shelf{}, q.shelves[1:]
-	if q.oldest, q.held = s.records, q.held-len(s.records)*recordBytes; s.records != nil || q.failure != nil {
-		return q.failure
+	q.shelves[0], q.shelves, q.held = shelf{}, q.shelves[1:], q.held-len(s.records)*recordBytes
+	if s.records != nil {
+		q.buffer, q.spareShelf = s.records, q.buffer
+	} else {
+		q.buffer = slices.Grow(q.buffer[:0], shelfRecords)[:shelfRecords]
+		_, err = q.overflow.ReadAt(asBytes(q.buffer), s.at)
 	}
-	q.oldest = make([]record, shelfRecords)
-	_, err := q.overflow.ReadAt(asBytes(q.oldest), s.at)
-	return err
+	q.oldest = q.buffer
+	return cmp.Or(q.failure, err)
 }
 
 // End ends the latest record before its line does. A Sink adds the ending.

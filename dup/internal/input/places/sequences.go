@@ -29,7 +29,7 @@ func (s *Store) AddSequence(header []byte, _ int64) error {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	if len(s.pages) == 0 || s.pages[len(s.pages)-1].size >= namePageBytes {
-		s.pages = append(s.pages, &page{record: s.records - 1})
+		s.pages = append(s.pages, &page{record: s.records - 1, data: make([]byte, 0, namePageRoom)})
 	}
 	p := s.pages[len(s.pages)-1]
 	name := sequence.Name(header)

@@ -79,7 +79,8 @@ type page struct {
 	checksum uint64
 }
 
-const namePageBytes = 16 << 10
+// A page of names ends at namePageBytes, which leaves room for a last one of usual length.
+const namePageRoom, namePageBytes = 16 << 10, 16<<10 - 256
 
 // NewStore returns an empty Store.
 func NewStore(config Config) *Store {
