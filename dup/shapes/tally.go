@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/binary"
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/input/places"
@@ -15,7 +14,7 @@ import (
 )
 
 // The costs are about the memory of a tally's entries, beyond their text.
-const lineCost, shapeCost = 150, 400
+const lineCost, shapeCost, variableKeyCost = 150, 400, 64
 
 // cacheBytes bounds a worker's maps; more would only make each lookup slower.
 const cacheBytes = 4 << 20
@@ -47,6 +46,7 @@ type knownLine struct {
 type shapeSums struct {
 	key string
 	sum
+	variables []variableKey
 }
 
 func (t *tally) know(line []byte) *knownLine {
@@ -69,6 +69,9 @@ func (t *tally) know(line []byte) *knownLine {
 	if sums == nil {
 		sums = &shapeSums{key: string(t.record)}
 		t.shapes[sums.key], t.used = sums, t.used+shapeCost+len(sums.key)+8*t.Bins
+	}
+	for t.Details && len(sums.variables) < len(shape.Slots) {
+		sums.variables, t.used = append(sums.variables, newVariableKey(sums.key, len(sums.variables))), t.used+variableKeyCost
 	}
 	known := &knownLine{sums, shape.Slots, encodeReason(reason)}
 	t.lines[string(line)], t.used = known, t.used+lineCost+len(line)+16*len(shape.Slots)
@@ -114,6 +117,15 @@ func (t *tally) addBlock(b block, page *places.Page) error {
 // addDetails traces the line that has size bytes from start in the page's symbols.
 func (t *tally) addDetails(page *places.Page, known *knownLine, s *sum, start, size int) error {
 	from, _ := page.Origin(start)
+	for i, slot := range known.slots { // in between, since tracing is fastest from left to right
+		var value []byte
+		if slot.Start < slot.End {
+			value = bytes.TrimLeft(page.Unmasked(start+slot.Start, start+slot.End), " ")
+		}
+		if err := t.values.add(known.variables[i], value); err != nil {
+			return err
+		}
+	}
 	_, to := page.Origin(start + size - 1)
 	if (page.Fields.Found > 0 || t.in.Multiline) && t.in.Field == "" { // the example of a structured line is all of it
 		from, to = page.RecordAround(page.Raw, from)
@@ -123,16 +135,6 @@ func (t *tally) addDetails(page *places.Page, known *knownLine, s *sum, start, s
 	if s.count == 0 {
 		s.first, s.example = s.last, slices.Clone(page.Raw[from:to])
 		t.used += to - from
-	}
-
-	for i, slot := range known.slots {
-		t.record = binary.BigEndian.AppendUint32(append(append(t.record[:0], known.key...), valueRecord), uint32(i))
-		if slot.Start < slot.End {
-			t.record = append(t.record, bytes.TrimLeft(page.Unmasked(start+slot.Start, start+slot.End), " ")...)
-		}
-		if err := t.values.add(t.record); err != nil {
-			return err
-		}
 	}
 	if t.EachLine == nil {
 		return nil

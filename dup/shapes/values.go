@@ -25,44 +25,60 @@ type valueFiler struct {
 	cache [2048]cachedValue
 }
 
-type cachedValue struct {
-	hash, count uint64
-	size        int
-	key         [40]byte
+// A variableKey is a slot of a shape.
+type variableKey struct {
+	shape string
+	slot  uint32
+	hash  uint64
 }
 
-// add takes a shape's key, valueRecord, a slot and a value.
-func (f *valueFiler) add(key []byte) error {
-	hash := hashing.Prefilter(key)
+func newVariableKey(shape string, slot int) variableKey {
+	return variableKey{shape, uint32(slot), hashing.Prefilter(binary.BigEndian.AppendUint32([]byte(shape), uint32(slot)))}
+}
+
+type cachedValue struct {
+	variable    variableKey
+	hash, count uint64
+	size        int
+	value       [32]byte
+}
+
+func (f *valueFiler) add(variable variableKey, value []byte) error {
+	hash := hashing.Prefilter(value) ^ variable.hash
 	c := &f.cache[hash%uint64(len(f.cache))]
 	switch {
-	case c.hash == hash && bytes.Equal(c.key[:c.size], key):
+	case c.hash == hash && c.variable == variable && bytes.Equal(c.value[:c.size], value):
 		c.count++
 		return nil
-	case len(key) > len(c.key) || c.count > 1 && hash>>20%8 != 0: // what has recurred mostly keeps its place
-		return f.file(key, hash, 1)
+	case len(value) > len(c.value) || c.count > 1 && hash>>20%8 != 0: // what has recurred mostly keeps its place
+		return f.file(variable, value, hash, 1)
 	}
-	err := f.file(c.key[:c.size], c.hash, c.count)
-	c.hash, c.count, c.size = hash, 1, copy(c.key[:], key)
+	err := f.file(c.variable, c.value[:c.size], c.hash, c.count)
+	c.variable, c.hash, c.count, c.size = variable, hash, 1, copy(c.value[:], value)
 	return err
 }
 
-func (f *valueFiler) file(key []byte, hash, count uint64) error {
+// file writes a key (the shape's, valueRecord, the slot and the value) after its size, and the count.
+func (f *valueFiler) file(variable variableKey, value []byte, hash, count uint64) error {
 	if count == 0 {
 		return nil
 	}
-	if err := f.bins.Reserve(1, len(key)+2*binary.MaxVarintLen64); err != nil {
+	size := len(variable.shape) + slotKeySize + len(value)
+	if err := f.bins.Reserve(1, size+2*binary.MaxVarintLen64); err != nil {
 		return err
 	}
-	record := append(binary.AppendUvarint(f.bins.Next()[:0], uint64(len(key))), key...)
+	record := append(binary.AppendUvarint(f.bins.Next()[:0], uint64(size)), variable.shape...)
+	record = append(binary.BigEndian.AppendUint32(append(record, valueRecord), variable.slot), value...)
 	f.bins.Commit(int(hash>>52), len(binary.AppendUvarint(record, count)))
 	return nil
 }
 
+const slotKeySize = 1 + 4
+
 func (f *valueFiler) seal() error {
 	for i := range f.cache {
 		if c := &f.cache[i]; c.count > 0 {
-			if err := f.file(c.key[:c.size], c.hash, c.count); err != nil {
+			if err := f.file(c.variable, c.value[:c.size], c.hash, c.count); err != nil {
 				return err
 			}
 		}
@@ -142,7 +158,7 @@ func (c *valueCounter) slot(key []byte, hash uint64) *int32 {
 
 func (c *valueCounter) offer(key []byte, count int64) {
 	const variableCost = 400
-	size := shapeSize(key) + 1 + 4
+	size := shapeSize(key) + slotKeySize
 	v := c.variables[string(key[:size])]
 	if v == nil {
 		v = &Variable{}

@@ -13,7 +13,7 @@ type rewriter struct {
 	changed   bool
 	traced    bool
 	edits     []edit
-	// near is the edit after the last offset that was traced, since the next is mostly close by.
+	// near is the edit after the last offset that was traced, since the next is mostly soon after it.
 	near int
 }
 
@@ -44,13 +44,21 @@ func (r *rewriter) extend(with string) {
 	}
 }
 
-func (r *rewriter) origin(offset int) (start, end int) {
+// editsUpTo returns how many edits start at or before an offset of the output.
+func (r *rewriter) editsUpTo(offset int) int {
 	const reach = 16
-	low, high := max(r.near-reach, 0), min(r.near+reach, len(r.edits))
-	if low > 0 && r.edits[low-1].outStart > offset || high < len(r.edits) && r.edits[high].outStart <= offset {
-		low, high = 0, len(r.edits)
+	if at := r.near; at == 0 || r.edits[at-1].outStart <= offset {
+		for limit := at + reach; at < limit; at++ {
+			if at == len(r.edits) || r.edits[at].outStart > offset {
+				return at
+			}
+		}
 	}
-	after := low + sort.Search(high-low, func(i int) bool { return r.edits[low+i].outStart > offset })
+	return sort.Search(len(r.edits), func(i int) bool { return r.edits[i].outStart > offset })
+}
+
+func (r *rewriter) origin(offset int) (start, end int) {
+	after := r.editsUpTo(offset)
 	r.near = after
 	if after == 0 {
 		return offset, offset + 1
