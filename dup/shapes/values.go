@@ -50,7 +50,9 @@ func (f *valueFiler) add(variable variableKey, value []byte) error {
 	case c.hash == hash && c.variable == variable && bytes.Equal(c.value[:c.size], value):
 		c.count++
 		return nil
-	case len(value) > len(c.value) || c.count > 1 && hash>>20%8 != 0: // what has recurred mostly keeps its place
+	case max(len(variable.shape), len(value)) > len(c.value): // the cache would keep a long shape alive, outside any budget
+		return f.file(variable, value, hash, 1)
+	case c.count > 1 && hash>>20%8 != 0: // what has recurred mostly keeps its place
 		return f.file(variable, value, hash, 1)
 	}
 	err := f.file(c.variable, c.value[:c.size], c.hash, c.count)
