@@ -55,7 +55,7 @@ func (s *Store) takeCensus(ctx context.Context) (*census, error) {
 	if err := c.cells.Resize(1 << width); err != nil {
 		return c, err
 	}
-	cells, done := c.cells.Items, 0
+	done := 0
 	for set, err := range s.All() {
 		if done++; done%1024 == 0 {
 			s.env.Progress("counting grams", done, s.Sets)
@@ -65,7 +65,7 @@ func (s *Store) takeCensus(ctx context.Context) (*census, error) {
 			return c, err
 		}
 		for _, hash := range set {
-			cell := &cells[hash&c.mask>>c.shift]
+			cell := c.cell(hash)
 			*cell = uint16(min(uint32(*cell)+1, math.MaxUint16))
 		}
 	}
@@ -118,9 +118,8 @@ func (p *page) items(yield func(item) bool) {
 func (p *page) addPrefix(c *census, t Threshold, set []uint64, length int) error {
 	var starts [ranks + 1]int
 	p.ranks = slices.Grow(p.ranks[:0], len(set))[:len(set)]
-	cells := c.cells.Items
 	for i, hash := range set {
-		p.ranks[i] = rankOf(cells[hash&c.mask>>c.shift])
+		p.ranks[i] = rankOf(*c.cell(hash))
 	}
 	last := uint8(0)
 	for _, rank := range p.ranks {
