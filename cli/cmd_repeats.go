@@ -168,21 +168,3 @@ func listRegions(r *run, corpus *dup.Corpus, regions iter.Seq2[dup.Region, error
 		humanize.Comma(covered), output.Quantity(corpus.Symbols(), w.Unit)))
 	return nil
 }
-
-func (j *repeatsJob) listTandems(r *run, corpus *dup.Corpus) error {
-	w := r.writer()
-	listing := r.listing(w, w.Tandems())
-	options := dup.TandemOptions{
-		MinLength: j.minLength.value, MinPeriod: j.minPeriod.value, MaxPeriod: cmp.Or(j.maxPeriod.value, defaultMaxPeriod),
-	}
-	for tandem, err := range corpus.Tandems(r.ctx, options) {
-		if err != nil {
-			return err
-		}
-		if err := listing.Add(&output.Row{Text: tandem.Block, Length: tandem.Length, Period: tandem.Period}, tandem.Occurrence); err != nil {
-			return err
-		}
-	}
-	defer j.identity.hint(r, listing.Rows() == 0)
-	return r.finish(listing, "nothing repeats back to back; try a lower --min-length or a higher --max-period")
-}

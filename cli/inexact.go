@@ -112,38 +112,9 @@ func (j *repeatsJob) listInexact(r *run, corpus *dup.Corpus) error {
 				return yield(region, err)
 			})
 		}, ifEmpty)
+	default:
+		return j.listFamilies(r, corpus, likeness, w, ifEmpty)
 	}
-	var families []dup.Family
-	var repeats []dup.Repeat
-	options := dup.FamilyOptions{Likeness: likeness, MinCount: j.minCount.value, MinFiles: j.minFiles.value, Top: j.top.value, Order: j.sort.value}
-	for family, err := range corpus.Families(r.ctx, options) {
-		if families, repeats = append(families, family), append(repeats, family.Repeat); err != nil {
-			return err
-		}
-	}
-	listing := r.listing(w, w.Repeats(corpus.Symbols()))
-	w.Overview(repeats, corpus.Symbols())
-	for _, family := range families {
-		row := output.RepeatRow(family.Repeat)
-		row.Identities = family.Identities
-		if err := listing.Add(row, family.Occurrences...); err != nil {
-			return err
-		}
-	}
-	return r.finish(listing, ifEmpty)
-}
-
-func (j *repeatsJob) listArrays(r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer) error {
-	listing := r.listing(w, w.Tandems())
-	for array, err := range corpus.Arrays(r.ctx, dup.ArrayOptions{Likeness: likeness, MinPeriod: j.minPeriod.value, MaxPeriod: j.maxPeriod.value}) {
-		if err != nil {
-			return err
-		}
-		if err := listing.Add(&output.Row{Text: array.Block, Length: array.Length, Period: array.Period, Identity: array.Identity}, array.Occurrence); err != nil {
-			return err
-		}
-	}
-	return r.finish(listing, "nothing repeats back to back; try a lower --min-identity or a higher --max-period")
 }
 
 func (j *repeatsJob) listPairs(r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer, ifEmpty string) error {
