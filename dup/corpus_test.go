@@ -211,7 +211,8 @@ func (s sample) tandems(options TandemOptions) (all []Tandem) {
 					continue
 				}
 				found[end] = true
-				if !echoes(start-1, period) && end-start >= options.MinLength && period >= options.MinPeriod {
+				longEnough := end-start >= max(options.MinLength, options.MinCount*period)
+				if !echoes(start-1, period) && longEnough && period >= options.MinPeriod {
 					at := Occurrence{Record: int64(record), Start: symbols[start].start, End: symbols[end-1].end}
 					all = append(all, Tandem{Region{at, spell(start, end), end - start}, spell(start, start+period), period})
 				}
@@ -223,7 +224,7 @@ func (s sample) tandems(options TandemOptions) (all []Tandem) {
 
 func TestTandemsEqualBruteForce(t *testing.T) {
 	forAllKinds(t, 360, 120, func(t *testing.T, s sample, random *rand.Rand) {
-		options := TandemOptions{1 + random.IntN(30), random.IntN(4), 1 + random.IntN(60)}
+		options := TandemOptions{1 + random.IntN(30), random.IntN(4), 1 + random.IntN(60), random.IntN(4)}
 		corpus := load(t, s.source(random), s.strained(t, random))
 		require.Equal(t, s.tandems(options), collect(t, corpus.Tandems(t.Context(), options), nil), "%+v", options)
 	})

@@ -21,9 +21,6 @@ type Repeat struct {
 // Count returns the number of occurrences that are listed.
 func (r Repeat) Count() int { return len(r.sites) }
 
-// Block spells out the first Period symbols.
-func (r Repeat) Block() []byte { return r.text.Spelling(r.sites[0].start(), r.Period) }
-
 // Occurrence returns one of them, in input order.
 func (r Repeat) Occurrence(i int) stream.Occurrence {
 	record, start := r.text.Locate(r.sites[i].start())

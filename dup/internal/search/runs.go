@@ -26,25 +26,14 @@ const (
 	longRun = 1024
 )
 
-// Tandems passes to emit the runs of minLength or more whose period is within the
-// bounds, by start and then period. Each is a fragment with one occurrence.
-func (t *Text) Tandems(ctx context.Context, minLength, minPeriod, maxPeriod int, emit func(Repeat) error) error {
+// Runs passes to emit the runs of minLength or more whose period is at most maxPeriod, by start and then period.
+func (t *Text) Runs(ctx context.Context, minLength, maxPeriod int, emit func(run span, period int) error) error {
 	runs, err := t.findRuns(ctx, minLength, maxPeriod)
 	defer runs.Free()
-	if err != nil {
-		return err
+	for i := 0; i < len(runs.Items) && err == nil; i++ {
+		err = emit(runs.Items[i].span, runs.Items[i].period)
 	}
-	for _, r := range runs.Items {
-		if r.period < minPeriod {
-			continue
-		}
-		found := t.repeat([]site{t.siteOf(r.Start, 0)}, r.Length())
-		found.Period = r.period
-		if err := emit(found); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
 // findRuns returns the runs of the forward strand, in order. The caller frees them.

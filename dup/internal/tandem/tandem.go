@@ -27,6 +27,13 @@ type span = fulltext.Span
 type Criteria struct {
 	Identity          float64
 	Length, MaxPeriod int
+	// MinPeriod and Copies may be zero. An array always has two whole copies.
+	MinPeriod, Copies int
+}
+
+// Admits reports whether an array of a length and a period passes all criteria but the identity.
+func (c Criteria) Admits(length, period int) bool {
+	return period >= c.MinPeriod && period <= c.MaxPeriod && length >= c.Length && length/period >= max(c.Copies, 2)
 }
 
 // An Array is a stretch whose copies align with their neighbours.
@@ -67,7 +74,7 @@ func Find(ctx context.Context, text *fulltext.Text, criteria Criteria) ([]Array,
 	if err != nil {
 		return nil, err
 	}
-	return oneForEach(all), nil
+	return slices.DeleteFunc(oneForEach(all), func(a Array) bool { return !criteria.Admits(a.Length(), a.Period) }), nil
 }
 
 // chanceOfMatch returns what a match is worth, beside one among equally common bases, from a sample.
