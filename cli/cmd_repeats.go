@@ -22,6 +22,7 @@ variant of a better one. --all, --regions and --tandem list everything.`,
 reprise repeats -C --min-identity 0.9 genome.fa.gz
 reprise repeats -C --min-identity 0.9 --min-length 1000 --all genome.fa.gz --format paf
 reprise repeats --tandem --min-identity 0.8 genome.fa.gz --format bed
+reprise repeats --tandem --min-identity 0.8 --by motif --top 20 genome.fa.gz
 reprise repeats --regions -C genome.fa.gz --format bed
 reprise repeats --log server.log
 reprise repeats --unit word -i --min-files 2 essays/`,
@@ -44,13 +45,14 @@ func (j *repeatFlags) filter(unit dup.Unit) dup.RepeatFilter {
 
 type repeatsJob struct {
 	repeatFlags
-	identity                               identityFlag
-	top, minPeriod, maxPeriod, maxPartners number
-	sort                                   choice[dup.RepeatOrder]
-	all, regions, tandem                   toggle
+	tandemFlags
+	identity         identityFlag
+	top, maxPartners number
+	sort             choice[dup.RepeatOrder]
+	all, regions     toggle
 }
 
-const defaultMaxPeriod, defaultTop = 2000, 20
+const defaultTop = 20
 
 func (j *repeatsJob) bind(f *flagSet) {
 	j.repeatFlags.bind(f)
@@ -62,9 +64,7 @@ func (j *repeatsJob) bind(f *flagSet) {
 	f.toggle(&j.all, "all", "list every maximal repeat with all its occurrences, or with --min-identity every pair")
 	f.number(&j.maxPartners, "max-partners", "with --all and --min-identity, pair a stretch with at most `N` others (default: 50)", 1)
 	f.toggle(&j.regions, "regions", "list the merged intervals that repeats of --min-length cover")
-	f.toggle(&j.tandem, "tandem", "list the stretches in which a block repeats back to back")
-	f.number(&j.minPeriod, "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1)
-	f.number(&j.maxPeriod, "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1)
+	j.tandemFlags.bind(f)
 	f.inputs(0)
 	f.results(allFormats + "|paf|bedpe")
 	f.places()
@@ -73,20 +73,20 @@ func (j *repeatsJob) bind(f *flagSet) {
 
 func (j *repeatsJob) check(c *common, _ []string) error {
 	c.input.verdicts = true
-	if err := needs(&j.tandem, "--tandem", &j.minPeriod, &j.maxPeriod); err != nil {
-		return err
-	}
-	if most := cmp.Or(j.maxPeriod.value, defaultMaxPeriod); j.minPeriod.value > most {
-		return usagef("--min-period %d is above --max-period, which is %d", j.minPeriod.value, most)
+	if j.tandem.on {
+		return j.checkTandem(c)
 	}
 	return cmp.Or(
 		excludes(&j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences),
-		excludes(&j.tandem, &j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences, &j.minCount, &j.minFiles),
+		needs(&j.tandem, "--tandem", &j.minPeriod, &j.maxPeriod, &j.byMotif),
 		j.checkInexact(c),
 	)
 }
 
 func (j *repeatsJob) run(r *run) error {
+	if j.tandem.on {
+		return j.runTandem(r)
+	}
 	load := dup.Load
 	if j.regions.on {
 		load = dup.LoadAnySize
@@ -101,8 +101,6 @@ func (j *repeatsJob) run(r *run) error {
 	switch {
 	case j.identity.given:
 		return j.listInexact(r, corpus)
-	case j.tandem.on:
-		return j.listTandems(r, corpus)
 	case j.regions.on && r.format.value == output.FASTA:
 		return listRegions(r, corpus, corpus.Regions(r.ctx, filter), ifEmpty)
 	case j.regions.on:

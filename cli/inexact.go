@@ -13,7 +13,10 @@ import (
 // This file is what --min-identity makes of repeats and longest-dup.
 
 // identityFlag is --min-identity.
-type identityFlag struct{ share }
+type identityFlag struct {
+	share
+	takesReads bool
+}
 
 func (i *identityFlag) bind(f *flagSet, help string) {
 	f.share(&i.share, "min-identity", help, dup.MinIdentity)
@@ -41,7 +44,7 @@ func (i *identityFlag) checkInput(r *run) error {
 		return usagef("--min-identity is for DNA, but %s is protein; compare --by record --min-jaccard finds sequences that are alike", r.in.Files()[0].Name)
 	case r.unit() != dup.DNA:
 		return usagef("--min-identity is for DNA, but %s is text; %s, and --alphabet dna reads bare bases", r.in.Files()[0].Name, textAlternative)
-	case r.in.Format() == read.FASTQ:
+	case r.in.Format() == read.FASTQ && !i.takesReads:
 		return usagef("--min-identity is for assembled DNA, but %s is reads, which mostly overlap; dedup --whole or compare --by record --min-jaccard finds those that are alike", r.in.Files()[0].Name)
 	default:
 		return nil
@@ -79,8 +82,6 @@ func (j *repeatsJob) checkInexact(c *common) error {
 		return usagef("--max-partners makes no sense without --all and --min-identity")
 	case !j.identity.given:
 		return nil
-	case j.maxPeriod.value > dup.MaxArrayPeriod:
-		return usagef("with --min-identity, --max-period is at most %d", dup.MaxArrayPeriod)
 	case isPairs && format == output.FASTA:
 		return usagef("--format fasta has no room for pairs; paf and bedpe have")
 	case (j.all.on || j.regions.on) && given(&j.minCount, &j.minFiles, &j.sort, &c.maxOccurrences) != "":
@@ -93,14 +94,12 @@ func (j *repeatsJob) checkInexact(c *common) error {
 func (j *repeatsJob) listInexact(r *run, corpus *dup.Corpus) error {
 	likeness := dup.Likeness{Identity: j.identity.value, MinLength: j.minLength.value}
 	ifEmpty := fmt.Sprintf("no copies of %s or more were found; try a lower --min-length or --min-identity", output.Quantity(int64(cmp.Or(likeness.MinLength, defaultCopyLength)), dup.DNA))
-	if !r.options.BothStrands && !j.tandem.on {
+	if !r.options.BothStrands {
 		ifEmpty += ", or -C"
 	}
 	w := r.writer()
 	w.Unit, w.Inexact = dup.DNA, true
 	switch {
-	case j.tandem.on:
-		return j.listArrays(r, corpus, likeness, w)
 	case j.all.on:
 		return j.listPairs(r, corpus, likeness, w, ifEmpty)
 	case j.regions.on:

@@ -6,6 +6,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 // namedBlockBytes is how much of a block stands in the name of a tandem repeat.
@@ -16,7 +17,14 @@ type tandemPrinter struct{ onePlace }
 // Tandems returns the printer for tandem repeats. A row's Text is one block.
 func (w *Writer) Tandems() Printer {
 	if w.Format == TSV {
-		w.raw(w.placeColumns()).raw("\tperiod\tlength\ttext" + map[bool]string{true: "\tidentity\tcopies"}[w.Inexact] + "\n")
+		w.raw(w.placeColumns()).raw("\tperiod\tlength\ttext")
+		if w.Inexact {
+			w.raw("\tidentity\tcopies")
+		}
+		if w.Unit == dup.DNA {
+			w.raw("\tmotif\tmotif_strand")
+		}
+		w.raw("\n")
 	}
 	return tandemPrinter{onePlace{w}}
 }
@@ -42,9 +50,12 @@ func (p tandemPrinter) Begin(row *Row) {
 		p.raw("\n")
 	case JSON:
 		p.raw("{").jsonPlace(place).raw(`,"period":`).int(int64(row.Period)).raw(`,"length":`).int(int64(row.Length))
-		p.raw(",").jsonText("text", row.Text).likeness(row, `,"identity":`, `,"copies":`).raw("}\n")
+		p.raw(",").jsonText("text", row.Text).likeness(row, `,"identity":`, `,"copies":`)
+		p.motif(row).raw("}\n")
 	case TSV:
-		p.tsvPlace(place).raw("\t").int(int64(row.Period)).raw("\t").int(int64(row.Length)).raw("\t").fragment(row.Text).likeness(row, "\t", "\t").raw("\n")
+		p.tsvPlace(place).raw("\t").int(int64(row.Period)).raw("\t").int(int64(row.Length))
+		p.raw("\t").fragment(row.Text).likeness(row, "\t", "\t")
+		p.motif(row).raw("\n")
 	case BED:
 		p.bedPlace(place, func() { p.blockName(row) })
 	case FASTA:
@@ -59,6 +70,19 @@ func (w *Writer) likeness(row *Row, beforeIdentity, beforeCopies string) *Writer
 		w.raw(beforeIdentity).identity(row.Identity).raw(beforeCopies).float(math.Round(100*float64(row.Length)/float64(row.Period)) / 100)
 	}
 	return w
+}
+
+// motif writes the motif of a block of DNA and its strand, as fields of JSON or cells of TSV.
+func (p tandemPrinter) motif(row *Row) *Writer {
+	if p.Unit != dup.DNA {
+		return p.Writer
+	}
+	motif, reverse := dup.Motif(row.Text)
+	motifStrand := strand(&read.Place{Reverse: reverse})
+	if p.Format == JSON {
+		return p.raw(",").jsonText("motif", motif).raw(`,"motif_strand":"`).raw(motifStrand).raw(`"`)
+	}
+	return p.raw("\t").fragment(motif).raw("\t").raw(motifStrand)
 }
 
 // blockName writes a sequence's block and its whole copies, as in (TTAGGG)41.
