@@ -90,10 +90,10 @@ func (e *Extender) Extend(a, b int, bounds Bounds) Alignment {
 
 	e.whole = e.whole[:0]
 	for _, run := range slices.Backward(e.sides[1]) {
-		e.whole = e.whole.add(run.Op(), run.Length())
+		e.whole = e.whole.Add(run.Op(), run.Length())
 	}
 	for _, run := range e.sides[0] {
-		e.whole = e.whole.add(run.Op(), run.Length())
+		e.whole = e.whole.Add(run.Op(), run.Length())
 	}
 	found := Alignment{A: fulltext.Span{Start: left.from[0]}, B: fulltext.Span{Start: left.from[1]}, Cigar: e.whole}
 	return found.Part(e.bestScoring(e.whole, 0, len(e.whole)))
@@ -211,12 +211,12 @@ func (e *Extender) traceBack(path Cigar, waves, k int) Cigar {
 		if cells[0] > start {
 			op, start, next = Deletion, cells[0], k-1
 		}
-		e.backward = e.backward.add(Match, int(used-start)).add(op, 1)
+		e.backward = e.backward.Add(Match, int(used-start)).Add(op, 1)
 		used, k = cells[1+next-k], next
 	}
-	path = path.add(Match, int(used))
+	path = path.Add(Match, int(used))
 	for _, run := range slices.Backward(e.backward) {
-		path = path.add(run.Op(), run.Length())
+		path = path.Add(run.Op(), run.Length())
 	}
 	return path
 }
