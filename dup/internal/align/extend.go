@@ -22,9 +22,7 @@ import (
 )
 
 const (
-	// matchScore is for the two bases of a match.
-	matchScore = 2
-	dead       = math.MinInt32 / 2
+	dead = math.MinInt32 / 2
 	// A leg is the bases that are unpacked at once. The next starts at its best point, which bounds the memory.
 	firstLeg, longestLeg = 96, 1 << 14
 	// overshoot is how many waves may pass the end of a stretch, and padding what lies there.
@@ -36,11 +34,9 @@ const (
 
 // An Extender belongs to one goroutine.
 type Extender struct {
-	text     *fulltext.Text
-	identity float64
-	// cost is that of a difference. Patience is how many in a row end a fresh extension, and
-	// MostPatience one that has earned much.
-	cost                   int
+	scoring
+	text *fulltext.Text
+	// Patience is how many differences in a row end a fresh extension, and MostPatience one that has earned much.
 	Patience, MostPatience int
 
 	buffers  [2][]byte
@@ -54,11 +50,9 @@ type Extender struct {
 // A wave is the diagonals from low to high. The cell of diagonal k is at zero+k.
 type wave struct{ zero, low, high int }
 
-// NewExtender returns one for alignments of an identity. Its score breaks even some way below
-// that, and well above what unrelated DNA reaches.
+// NewExtender returns one for alignments of an identity.
 func NewExtender(text *fulltext.Text, identity float64) *Extender {
-	breakEven := max(min(identity-0.1, 0.85), 0.7)
-	e := &Extender{text: text, identity: identity, cost: int(math.Round(matchScore / (1 - breakEven))), Patience: 7, MostPatience: 120}
+	e := &Extender{scoring: scoringFor(identity), text: text, Patience: 7, MostPatience: 120}
 	for i := range e.buffers {
 		e.buffers[i] = make([]byte, firstLeg+8+padding)
 	}
