@@ -25,14 +25,14 @@ type Corpus struct {
 
 // Load reads source to its end. The caller must close the Corpus.
 func Load(ctx context.Context, source Source, options Options) (*Corpus, error) {
-	if options.Circular {
+	if options.Circular || source.Circular {
 		return nil, errors.New("dup: a Corpus cannot be circular")
 	}
-	env, err := options.env(source.Unit)
+	source, env, err := options.prepare(source)
 	if err != nil {
 		return nil, err
 	}
-	text, err := search.Load(ctx, env, source.stream(), int(source.SizeHint), options.BothStrands)
+	text, err := search.Load(ctx, env, source, int(source.SizeHint), source.BothStrands)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func (c *Corpus) repeat(found search.Repeat) (Repeat, error) {
 	}
 	occurrences := make([]Occurrence, found.Count())
 	for i := range occurrences {
-		occurrences[i] = Occurrence(found.Occurrence(i))
+		occurrences[i] = found.Occurrence(i)
 	}
 	return Repeat{found.Text, found.Length, int64(found.Covered), found.Period, occurrences, int64(found.Omitted)}, nil
 }

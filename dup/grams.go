@@ -9,7 +9,6 @@ import (
 	"math"
 
 	"github.com/reprise/reprise/dup/internal/gram"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/engine"
 )
@@ -59,16 +58,17 @@ func CountGrams(ctx context.Context, source Source, k int, options GramOptions) 
 	case options.MinFiles > 1 && options.By != Together:
 		return nil, errors.New("dup: MinFiles needs counts of all files together")
 	}
-	env, err := options.env(source.Unit)
+	source, env, err := options.prepare(source)
 	if err != nil {
 		return nil, err
 	}
-	table, err := gram.Partition(ctx, env, source.circular(options.Circular),
-		gram.Settings{K: k, Unit: stream.Unit(source.Unit), BothStrands: options.BothStrands},
+	table, err := gram.Partition(ctx, env, source,
+		gram.Settings{K: k, Unit: source.Unit, BothStrands: source.BothStrands},
 		gram.Detail{By: gram.Grouping(options.By), Places: gram.Places(options.Places), MinFiles: options.MinFiles})
 	if err != nil {
 		return nil, err
 	}
+	table.Label = source.Label
 	return &GramTable{table, source.Unit}, nil
 }
 
@@ -123,7 +123,7 @@ func (t *GramTable) Grams(ctx context.Context, options ListOptions) iter.Seq2[Gr
 			Top: options.Top, ByCount: !options.ByText,
 		}
 		return t.table.Rows(ctx, query, func(row *gram.Row) error {
-			return emit(Gram{row.Text, row.Count, row.Group, Occurrence(row.Occurrence), row.Continued})
+			return emit(Gram{row.Text, row.Count, row.Group, row.Occurrence, row.Continued})
 		})
 	})
 }

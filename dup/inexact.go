@@ -54,7 +54,7 @@ func (c *Corpus) place(s fulltext.Span) Occurrence {
 	if reverse {
 		s = c.text.Mirrored(s)
 	}
-	at := Occurrence(c.text.Place(s.Start, s.End))
+	at := c.text.Place(s.Start, s.End)
 	at.Reverse = reverse
 	return at
 }

@@ -60,7 +60,7 @@ func Count(ctx context.Context, source Source, patterns [][]byte, options CountO
 // Count is [Count] for a Search.
 func (s Search) Count(ctx context.Context, source Source, options CountOptions) iter.Seq2[Tally, error] {
 	return engine.Results(func(emit func(Tally) error) error {
-		matcher, err := s.compile(source.Unit, options.Options)
+		source, matcher, err := s.compile(source, options.Options)
 		if err != nil {
 			return err
 		}
@@ -78,7 +78,7 @@ func (s Search) Count(ctx context.Context, source Source, options CountOptions) 
 			}
 		}
 		empty := true
-		err = matcher.Count(ctx, source.circular(options.Circular), options.NoOverlap, groupOf, func(group int64, counts []uint64) error {
+		err = matcher.Count(ctx, source, options.NoOverlap, groupOf, func(group int64, counts []uint64) error {
 			empty = false
 			return emit(Tally{group, slices.Clone(counts)})
 		})
@@ -125,7 +125,7 @@ type NearMatch struct {
 // Locate is [Locate] for a Search. Of two strands that match, the one with fewer mismatches is yielded.
 func (s Search) Locate(ctx context.Context, source Source, options LocateOptions) iter.Seq2[NearMatch, error] {
 	return engine.Results(func(emit func(NearMatch) error) error {
-		matcher, err := s.compile(source.Unit, options.Options)
+		source, matcher, err := s.compile(source, options.Options)
 		if err != nil {
 			return err
 		}
@@ -133,26 +133,40 @@ func (s Search) Locate(ctx context.Context, source Source, options LocateOptions
 		if passed == nil {
 			passed = func(int64, int64) error { return nil }
 		}
-		return matcher.Locate(ctx, source.circular(options.Circular), options.NoOverlap, func(m match.Match) error {
-			return emit(NearMatch{Match{Occurrence(m.Occurrence), m.Pattern, m.Text}, m.Mismatches})
+		return matcher.Locate(ctx, source, options.NoOverlap, func(m match.Match) error {
+			return emit(NearMatch{Match{m.Occurrence, m.Pattern, m.Text}, m.Mismatches})
 		}, passed)
 	})
 }
 
-func (s Search) compile(unit Unit, options Options) (*match.Matcher, error) {
+// compile returns the source as the options complete it, and a matcher for that.
+func (s Search) compile(source Source, options Options) (Source, *match.Matcher, error) {
+	source, env, err := options.prepare(source)
 	switch {
+	case err != nil:
+		return source, nil, err
 	case s.Mismatches < 0:
-		return nil, errNegative
-	case s.Mismatches > 0 && (unit == Words || unit == Lines):
-		return nil, errors.New("dup: words and lines allow no mismatches")
+		return source, nil, errNegative
+	case s.Mismatches > 0 && (source.Unit == Words || source.Unit == Lines):
+		return source, nil, errors.New("dup: words and lines allow no mismatches")
 	}
-	env, err := options.env(unit)
-	if err != nil {
-		return nil, err
-	}
-	matcher, err := match.Compile(env, stream.Unit(unit), s.Patterns, match.Options{BothStrands: options.BothStrands, Literal: s.Literal, Mismatches: s.Mismatches})
+	settings := match.Options{BothStrands: source.BothStrands, Literal: s.Literal, Mismatches: s.Mismatches}
+	matcher, err := match.Compile(env, source.Unit, s.patternsFor(source), settings)
 	if fault, ok := errors.AsType[*match.PatternError](err); ok {
-		return nil, (*PatternError)(fault)
+		return source, nil, (*PatternError)(fault)
 	}
-	return matcher, err
+	return source, matcher, err
+}
+
+// patternsFor folds the patterns as the source was folded, so that one with a capital is not counted as absent.
+func (s Search) patternsFor(source Source) [][]byte {
+	spell := stream.OriginOf(source).Spell
+	if spell == nil {
+		return s.Patterns
+	}
+	patterns := make([][]byte, len(s.Patterns))
+	for i, pattern := range s.Patterns {
+		patterns[i] = spell(pattern)
+	}
+	return patterns
 }

@@ -2,7 +2,6 @@ package dup
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/internal/engine"
@@ -12,7 +11,7 @@ import (
 // Options are what all queries share. Only BothStrands and Circular change an answer.
 type Options struct {
 	// BothStrands makes a DNA fragment and its reverse complement the same thing.
-	// A place that is its own reverse complement counts once.
+	// A place that is its own reverse complement counts once. A Source may ask for this too.
 	BothStrands bool
 	// Circular continues each sequence from its end into its start, for all but a [Corpus].
 	// An occurrence over the join ends past the record's length. A record that is shorter
@@ -46,15 +45,7 @@ func MemoryNeeded(err error) (bytes int64, refused bool) {
 	return 0, false
 }
 
-func (o Options) env(unit Unit) (*engine.Env, error) {
-	switch {
-	case unit > Protein:
-		return nil, fmt.Errorf("dup: unknown unit %d", unit)
-	case o.BothStrands && unit != DNA:
-		return nil, errors.New("dup: only DNA has two strands")
-	case o.Circular && unit != DNA && unit != Protein:
-		return nil, errors.New("dup: only a sequence can be circular")
-	}
+func (o Options) env() (*engine.Env, error) {
 	env, err := engine.For(o.Threads, o.Memory, o.TempDir, o.Progress, o.Trace)
 	if err != nil {
 		return nil, err

@@ -154,7 +154,7 @@ func (s sample) source(random *rand.Rand) Source {
 		for record, data := range s.records {
 			for first := true; first || len(data) > 0; first = false {
 				size := random.IntN(len(data) + 1)
-				if !yield(Piece{data[:size], first, s.files[record]}, nil) {
+				if !yield(Piece{Data: data[:size], NewRecord: first, File: s.files[record]}, nil) {
 					return
 				}
 				data = data[size:]

@@ -22,27 +22,28 @@ const (
 // A Reference is the k-mers of a genome, held as its bases and a sparse index of them. At K = 31
 // that is under two bytes a base, where [Sets] take sixteen a k-mer. It may be shared between goroutines.
 type Reference struct {
-	index     *reference.Index
-	uncounted Uncounted
+	index       *reference.Index
+	uncounted   Uncounted
+	bothStrands bool
 }
 
 // LoadReference reads DNA to its end. The caller must close the Reference.
 func LoadReference(ctx context.Context, source Source, k int, options Options) (*Reference, error) {
-	if source.Unit != DNA || options.Circular || k < MinReferenceK || k > MaxReferenceK {
+	if source.Unit != DNA || options.Circular || source.Circular || k < MinReferenceK || k > MaxReferenceK {
 		return nil, fmt.Errorf("dup: a Reference is linear DNA, with K from %d to %d", MinReferenceK, MaxReferenceK)
 	}
-	env, err := options.env(DNA)
+	source, env, err := options.prepare(source)
 	if err != nil {
 		return nil, err
 	}
 	if bases := int(source.SizeHint); bases/4+reference.Bytes(bases, k) > env.Budget.Available() {
 		return nil, env.Budget.Refuse(bases/4 + reference.Bytes(bases, k))
 	}
-	text, err := fulltext.Load(ctx, env, source.stream(), int(source.SizeHint), false)
+	text, err := fulltext.Load(ctx, env, source, int(source.SizeHint), false)
 	if err != nil {
 		return nil, err
 	}
-	r := &Reference{}
+	r := &Reference{bothStrands: source.BothStrands}
 	for i, record := range text.Records.Items {
 		length := text.Size - record.Start
 		if i+1 < len(text.Records.Items) {
@@ -55,7 +56,7 @@ func LoadReference(ctx context.Context, source Source, k int, options Options) (
 	for _, segment := range text.Segments.Items {
 		r.uncounted.Windows -= uint64(max(segment.Length()-k+1, 0))
 	}
-	if r.index, err = reference.New(ctx, text, k, options.BothStrands); err != nil {
+	if r.index, err = reference.New(ctx, text, k, source.BothStrands); err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -77,14 +78,17 @@ func (r *Reference) Uncounted() Uncounted { return r.uncounted }
 func (r *Reference) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error] {
 	return engine.Results(func(emit func([]Hits) error) error {
 		return inStep(sources, emit, func(source Source, emit func(gram.Hits) error) error {
-			if r.index == nil || source.Unit != DNA {
-				return errors.New("dup: a Reference screens DNA, until it is closed")
+			switch {
+			case r.index == nil || source.Unit != DNA || source.Circular:
+				return errors.New("dup: a Reference screens linear DNA, until it is closed")
+			case source.BothStrands && !r.bothStrands:
+				return errOneStrand
 			}
 			screeners := make([]*reference.Screener, r.index.Env.Threads)
 			for i := range screeners {
 				screeners[i] = r.index.NewScreener()
 			}
-			return gram.ScreenBy(ctx, r.index.Env, source.stream(), r.index.K, func(worker int, batch *stream.Batch, hits []gram.Hits) {
+			return gram.ScreenBy(ctx, r.index.Env, complete(source, false), r.index.K, func(worker int, batch *stream.Batch, hits []gram.Hits) {
 				for i, span := range batch.Spans {
 					hits[i].Found = int64(screeners[worker].Count(batch.Data[span.From:span.To]))
 				}

@@ -15,14 +15,14 @@ import (
 // Such a Corpus answers only [Corpus.Cover] and [Corpus.Copies]. It takes about
 // three times its size on disk, and more for a length under 20 or a flood of near-copies.
 func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, error) {
-	if source.Unit != Bytes && source.Unit != Chars || options.Circular {
+	if source.Unit != Bytes && source.Unit != Chars || options.Circular || source.Circular {
 		return Load(ctx, source, options)
 	}
-	env, err := options.env(source.Unit)
+	source, env, err := options.prepare(source)
 	if err != nil {
 		return nil, err
 	}
-	text, disk, err := overflow.Load(ctx, env, source.stream(), int(source.SizeHint))
+	text, disk, err := overflow.Load(ctx, env, source, int(source.SizeHint))
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +63,7 @@ func (c *Corpus) regions(ctx context.Context, filter RepeatFilter, spelled bool)
 		}
 		return c.text.Cover(ctx, marking, func(start, end int) error {
 			found := c.text.Spell(start, end)
-			return emit(Region{Occurrence(found.Occurrence(0)), found.Text, found.Length})
+			return emit(Region{found.Occurrence(0), found.Text, found.Length})
 		})
 	})
 }
@@ -115,12 +115,12 @@ func (c *Corpus) cover(ctx context.Context, marking search.Marking, firsts bool,
 		if _, refused := MemoryNeeded(err); !refused || began || c.env == nil {
 			return err
 		}
-		if c.disk, err = overflow.Move(c.env, stream.Unit(c.unit), c.text); err != nil {
+		if c.disk, err = overflow.Move(c.env, c.unit, c.text); err != nil {
 			return err
 		}
 	}
 	return c.disk.Cover(ctx, marking, firsts, func(found overflow.Covered) error {
-		return emit(Copy{Occurrence(found.Place), found.Length, Occurrence(found.First)})
+		return emit(Copy{found.Place, found.Length, found.First})
 	})
 }
 
@@ -133,7 +133,7 @@ func (c *Corpus) coverInMemory(ctx context.Context, marking search.Marking, firs
 	err := c.text.Cover(ctx, marking, func(start, end int) error {
 		const intervalBytes = 48
 		if !firsts {
-			return emit(Copy{Occurrence: Occurrence(c.text.Place(start, end)), Length: end - start})
+			return emit(Copy{Occurrence: c.text.Place(start, end), Length: end - start})
 		}
 		starts, ends = append(starts, start), append(ends, end)
 		return c.text.Afford(len(starts) * intervalBytes)
@@ -143,7 +143,7 @@ func (c *Corpus) coverInMemory(ctx context.Context, marking search.Marking, firs
 	}
 	places, err := c.text.FirstPlaces(ctx, marking.Length, starts)
 	for i := 0; i < len(starts) && err == nil; i++ {
-		err = emit(Copy{Occurrence(c.text.Place(starts[i], ends[i])), ends[i] - starts[i], startOf(c.text.Place(places[i], places[i]+1))})
+		err = emit(Copy{c.text.Place(starts[i], ends[i]), ends[i] - starts[i], startOf(c.text.Place(places[i], places[i]+1))})
 	}
 	return err
 }

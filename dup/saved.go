@@ -18,8 +18,8 @@ type SaveOptions struct {
 	// MinCount drops rarer grams, though not from the spectrum. Such a table can
 	// only be merged with other shards of itself. The default keeps all.
 	MinCount uint64
-	// Label describes how the caller prepared the records, such as by masking.
-	// Tables with different labels are not merged. A merged table keeps its inputs' label.
+	// Label describes how the caller prepared the records, such as by masking. Tables with different
+	// labels are not merged. The default is the label of the Source, or of the tables that were merged.
 	Label string
 }
 
@@ -74,7 +74,7 @@ func MergeGrams(tables []SavedTable, options MergeOptions) (*GramTable, error) {
 	if options.Circular {
 		return nil, errors.New("dup: saved tables are counted already, so they cannot be made circular")
 	}
-	env, err := options.env(DNA)
+	env, err := options.env()
 	if err != nil {
 		return nil, err
 	}
@@ -86,5 +86,5 @@ func MergeGrams(tables []SavedTable, options MergeOptions) (*GramTable, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &GramTable{table, Unit(table.Unit)}, nil
+	return &GramTable{table, table.Unit}, nil
 }

@@ -1,10 +1,12 @@
 package dup
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -27,14 +29,14 @@ func (t SavedTable) Settings() (TableSettings, error) {
 	if err != nil {
 		return TableSettings{}, err
 	}
-	return TableSettings{d.K, Unit(d.Unit), d.BothStrands, d.MinCount, d.Label}, nil
+	return TableSettings{d.K, d.Unit, d.BothStrands, d.MinCount, d.Label}, nil
 }
 
 // SetOptions say how a Source is counted beside saved tables, and select a share of the grams.
 type SetOptions struct {
 	MergeOptions
 	K int
-	// Label is as in [SaveOptions], and must be that of the tables.
+	// Label is as in [SaveOptions], and must be that of the tables. The default is that of the Source.
 	Label string
 }
 
@@ -43,7 +45,9 @@ type SetOptions struct {
 type Sets struct {
 	table    *gram.Table
 	circular bool
-	closed   bool
+	// isLabelled is set if the label tells how the sets were prepared. That of bare records does not.
+	isLabelled bool
+	closed     bool
 }
 
 // OpenSets takes each table for a set. One without Data stands for the records of source whose
@@ -64,16 +68,18 @@ func OpenSets(ctx context.Context, tables []SavedTable, source Source, options S
 	if len(sets) == 0 {
 		return nil, errors.New("dup: no sets")
 	}
-	env, err := options.env(source.Unit)
+	source, env, err := options.prepare(source)
 	if err != nil {
 		return nil, err
 	}
-	settings := gram.Settings{K: options.K, Unit: stream.Unit(source.Unit), BothStrands: options.BothStrands}
-	table, err := gram.OpenSets(ctx, env, sets, source.circular(options.Circular), settings, options.Label, share)
+	settings := gram.Settings{K: options.K, Unit: source.Unit, BothStrands: source.BothStrands}
+	table, err := gram.OpenSets(ctx, env, sets, source, settings, cmp.Or(options.Label, source.Label), share)
 	if err != nil {
 		return nil, err
 	}
-	return &Sets{table: table, circular: options.Circular}, nil
+	hasTables := slices.ContainsFunc(tables, func(table SavedTable) bool { return table.Data != nil })
+	isLabelled := !table.Blank && (hasTables || table.Label != "" || stream.OriginOf(source).Admits != nil)
+	return &Sets{table: table, circular: source.Circular, isLabelled: isLabelled}, nil
 }
 
 // Close releases memory and temporary files, those of the tables that were made from the Sets too.
@@ -88,7 +94,7 @@ type Uncounted struct {
 	Records, Windows uint64
 }
 
-// Uncounted returns that of the Source that was counted.
+// Uncounted returns how many records and windows of the Source gave no gram.
 func (s *Sets) Uncounted() Uncounted { return Uncounted{s.table.ShortRecords, s.table.Barred} }
 
 // Intersection returns the grams that are in all sets, each with its least count.
@@ -98,7 +104,7 @@ func (s *Sets) Intersection() *GramTable { return s.combined(gram.Intersection) 
 func (s *Sets) Difference() *GramTable { return s.combined(gram.Difference) }
 
 func (s *Sets) combined(operation gram.Operation) *GramTable {
-	return &GramTable{s.table.Combined(operation), Unit(s.table.Unit)}
+	return &GramTable{s.table.Combined(operation), s.table.Unit}
 }
 
 // First returns the grams of the first set.
@@ -131,23 +137,32 @@ type Window struct {
 // Lookup yields each window of source in order. It reads only the sections of the tables that hold them.
 func (s *Sets) Lookup(ctx context.Context, source Source) iter.Seq2[Window, error] {
 	return engine.Results(func(emit func(Window) error) error {
-		if err := s.checkUnit(source); err != nil {
+		if err := s.checkSource(source); err != nil {
 			return err
 		}
-		return s.table.Lookup(ctx, source.circular(s.circular), func(w *gram.Window) error { return emit(Window{Occurrence(w.Occurrence), w.Text, w.Count}) })
+		return s.table.Lookup(ctx, complete(source, s.circular), func(w *gram.Window) error { return emit(Window{w.Occurrence, w.Text, w.Count}) })
 	})
 }
 
-func (s *Sets) checkUnit(source Source) error {
-	switch unit := stream.Unit(source.Unit); {
+var errOneStrand = errors.New("dup: the source is read on both strands, but the sets have only one")
+
+// checkSource refuses records that were prepared otherwise than the sets.
+func (s *Sets) checkSource(source Source) error {
+	admits := stream.OriginOf(source).Admits
+	switch {
 	case s.closed:
 		return errClosed
 	case source.Unit > Protein:
 		return fmt.Errorf("dup: unknown unit %d", source.Unit)
-	case unit != s.table.Unit:
-		return fmt.Errorf("dup: the source's unit is %s, but that of the sets is %s", unit, s.table.Unit)
+	case source.Unit != s.table.Unit:
+		return fmt.Errorf("dup: the source's unit is %s, but that of the sets is %s", source.Unit, s.table.Unit)
+	case source.BothStrands && !s.table.BothStrands && !s.table.Blank:
+		return errOneStrand
+	case admits != nil && s.isLabelled:
+		return admits(s.table.Label)
+	default:
+		return nil
 	}
-	return nil
 }
 
 // Hits are how many of a record's windows are in some set. Those over a barrier are in none.
@@ -164,12 +179,12 @@ func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, 
 		}
 		defer index.Close()
 		for _, source := range sources {
-			if err := s.checkUnit(source); err != nil {
+			if err := s.checkSource(source); err != nil {
 				return err
 			}
 		}
 		return inStep(sources, emit, func(source Source, emit func(gram.Hits) error) error {
-			return index.Screen(ctx, source.circular(s.circular), emit)
+			return index.Screen(ctx, complete(source, s.circular), emit)
 		})
 	})
 }

@@ -37,7 +37,7 @@ func DefaultK(unit Unit) int {
 // the chance that this miscounts two sets of n grams by one is about n² in 10^18.
 func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Seq2[Overlap, error] {
 	return engine.Results(func(emit func(Overlap) error) error {
-		env, err := options.env(source.Unit)
+		source, env, err := options.prepare(source)
 		k, threshold := cmp.Or(options.K, DefaultK(source.Unit)), similar.Threshold{Jaccard: options.MinJaccard, Containment: options.MinContainment}
 		switch {
 		case err != nil:
@@ -46,13 +46,13 @@ func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Se
 			return wrongK(k)
 		case !(min(threshold.Jaccard, threshold.Containment) >= 0 && max(threshold.Jaccard, threshold.Containment) <= 1):
 			return errors.New("dup: a share is not from 0 to 1")
-		case options.Circular:
+		case source.Circular:
 			return errors.New("dup: records are not compared as circles")
 		}
 		sets := similar.NewStore(env)
 		defer sets.Close()
-		grams := stream.GramSettings{K: k, Unit: stream.Unit(source.Unit), BothStrands: options.BothStrands}
-		if err := sets.Load(ctx, source.stream(), similar.Settings{GramSettings: grams, ByFile: options.ByFile, Seed: rand.Uint64()}); err != nil {
+		grams := stream.GramSettings{K: k, Unit: source.Unit, BothStrands: source.BothStrands}
+		if err := sets.Load(ctx, source, similar.Settings{GramSettings: grams, ByFile: options.ByFile, Seed: rand.Uint64()}); err != nil {
 			return err
 		}
 		each := func(p similar.Pair) error {

@@ -11,7 +11,6 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/originals"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/engine"
 )
@@ -69,12 +68,6 @@ func newEnv(o dup.Options) (*engine.Env, error) {
 type keptOpen struct{ io.Writer }
 
 func (keptOpen) Close() error { return nil }
-
-func streamOf(source dup.Source) stream.Source {
-	return stream.Source{Unit: stream.Unit(source.Unit), Pieces: func(yield func(stream.Piece, error) bool) {
-		source.Pieces(func(piece dup.Piece, err error) bool { return yield(stream.Piece(piece), err) })
-	}}
-}
 
 // copyWithout writes all files of an input that has been read, less some gaps.
 func (c *copier) copyWithout(all iter.Seq2[gap, error]) (err error) {

@@ -24,7 +24,7 @@ type piece struct{ shard, span, from, to int }
 // splitWindows writes two sections for each shard: the pieces, and their places.
 func (w *worker) splitWindows(c *copier, part *parts.Writer) error {
 	c.in.KeepNoPlaces()
-	source := streamOf(c.in.Source(w.ctx))
+	source := c.in.Source(w.ctx)
 	tiles := make([]minimizer.Tile, c.env.Threads)
 	for i := range tiles {
 		tiles[i] = minimizer.NewTile(stream.GramSettings{K: c.MinLength, Unit: source.Unit})
@@ -182,7 +182,7 @@ func (w *worker) countSymbols(c *copier, keep func(dup.Copy) error) error {
 		})
 	}))
 	defer stop()
-	source := streamOf(c.measured(c.in.Source(w.ctx)))
+	source := c.measured(c.in.Source(w.ctx))
 	at, failure, more := next()
 	var open dup.Copy
 	symbols, first := 0, 0 // so far, and before the open copy

@@ -30,7 +30,7 @@ func (w *worker) splitRecords(c *copier, part *parts.Writer) error {
 		c.in.KeepNoPlaces()
 	}
 	var message []byte
-	return similar.Sketch(w.ctx, c.env, streamOf(c.in.Source(w.ctx)), c.hashing(w.Seed), func(block similar.Block) error {
+	return similar.Sketch(w.ctx, c.env, c.in.Source(w.ctx), c.hashing(w.Seed), func(block similar.Block) error {
 		for _, set := range block.Sets() {
 			for c.in.FirstRecordOf(file+1) <= int64(record) {
 				file++

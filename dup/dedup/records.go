@@ -36,7 +36,7 @@ func (c *copier) removeRecords() error {
 }
 
 func (c *copier) load(sets *similar.Store) error {
-	source, settings := streamOf(c.in.Source(c.ctx)), c.hashing(rand.Uint64())
+	source, settings := c.in.Source(c.ctx), c.hashing(rand.Uint64())
 	if c.streams() {
 		return c.stream(sets, source, settings)
 	}
@@ -55,7 +55,7 @@ func (c *copier) prepareRecords() (err error) {
 }
 
 func (c *copier) hashing(seed uint64) similar.Settings {
-	grams := stream.GramSettings{K: c.K, Unit: stream.Unit(c.in.SymbolUnit()), BothStrands: c.BothStrands}
+	grams := stream.GramSettings{K: c.K, Unit: c.in.SymbolUnit(), BothStrands: c.BothStrands}
 	return similar.Settings{GramSettings: grams, Whole: c.Whole, Seed: seed, Absent: func() bool { return c.in.Lacks }}
 }
 
@@ -173,7 +173,7 @@ func WriteMates(ctx context.Context, to read.CopyOptions, options Options, input
 	first.env.TextBytes /= 3 // for the keys of each, and of the pairs
 	// Side by side, since one program may be writing to both.
 	err = parallel.For(ctx, len(mates), len(mates), func(_, i int) error {
-		return keys[i].Load(ctx, streamOf(mates[i].in.Source(ctx)), mates[i].hashing(seed))
+		return keys[i].Load(ctx, mates[i].in.Source(ctx), mates[i].hashing(seed))
 	})
 	pairs := similar.NewStore(first.env)
 	defer pairs.Close()

@@ -10,7 +10,6 @@ import (
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/mask"
-	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 // A Unit is what a symbol is.
@@ -153,7 +152,7 @@ func (p Preparation) aspects() [OfLabel + 1]string {
 	}
 	isText := !p.Unit.isSequence()
 	return [...]string{
-		OfUnit:          stream.Unit(min(p.Unit.Symbol(), dup.Protein)).String(),
+		OfUnit:          p.Unit.Symbol().String(),
 		OfStrands:       either(p.BothStrands, "both", "forward only"),
 		OfCase:          either(p.IgnoreCase && isText, "ignored", "kept"),
 		OfNormalization: either(p.Normalize, "composed", "kept"),

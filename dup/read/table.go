@@ -63,7 +63,7 @@ func describe(saved dup.SavedTable, release func()) (*Table, error) {
 		release()
 		return nil, err
 	}
-	preparation := PreparationOf(dup.TableSettings{Unit: dup.Unit(d.Unit), BothStrands: d.BothStrands, Label: d.Label})
+	preparation := PreparationOf(dup.TableSettings{Unit: d.Unit, BothStrands: d.BothStrands, Label: d.Label})
 	return &Table{saved, d.K, d.MinCount, preparation, d.Blank, release}, nil
 }
 
@@ -100,7 +100,7 @@ func OpenList(ctx context.Context, file File, options ListOptions) (*Table, erro
 	if err != nil {
 		return nil, nil //nolint:nilerr // reading it as any other file will say what is wrong, and where
 	}
-	unit := stream.Unit(options.Unit.Symbol())
+	unit := options.Unit.Symbol()
 	list, isList := gramlist.Recognize(head, len(head) < sequence.HeadBytes, unit, options.Unit != Detected, options.K)
 	switch {
 	case !isList || options.Format == FASTA && !list.Certain || options.Format == Text && list.Unit == stream.DNA && options.Unit == Detected:
@@ -134,7 +134,7 @@ func (o ListOptions) count(ctx context.Context, file File, list gramlist.List, b
 	lines := stream.Source{Unit: stream.Lines, Pieces: func(yield func(stream.Piece, error) bool) {
 		in.Source(ctx).Pieces(func(piece dup.Piece, err error) bool {
 			readErr = err
-			return yield(stream.Piece(piece), err)
+			return yield(piece, err)
 		})
 	}}
 	table, err := list.Count(ctx, env, lines, bothStrands)

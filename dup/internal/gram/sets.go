@@ -45,7 +45,7 @@ func OpenSets(ctx context.Context, env *engine.Env, sets []Set, source stream.So
 		all = append(all, input)
 	}
 	model := modelOf(all)
-	t.Settings, t.Label = model.GramSettings, model.Label
+	t.Settings, t.Label, t.Blank = model.GramSettings, model.Label, model.Blank
 	for _, input := range all {
 		if err := input.checkSettings(model); err != nil {
 			return nil, err

@@ -76,6 +76,8 @@ type Table struct {
 	isView    bool // of another table, which owns the bins
 	// Label is that of the inputs.
 	Label string
+	// Blank is set for sets whose inputs were all empty, so that they suit any preparation.
+	Blank bool
 	// windows is how many each set's source had.
 	windows []uint64
 	share   tablefile.Shard

@@ -25,7 +25,7 @@ type hit struct {
 func (m *Matcher) scan(ctx context.Context, source stream.Source, visit func(span stream.Span, batch []byte, hits []hit) error) error {
 	scanners := make([]*scanner, m.env.Threads)
 	return stream.Scan[[]hit]{
-		Overlap: m.overlap, Shortest: 1, Fold: m.fold,
+		Overlap: m.overlap, Shortest: 1, Fold: m.fold, Unplaced: true,
 		Work: func(worker int, batch *stream.Batch, hits *[]hit) error {
 			if scanners[worker] == nil {
 				scanners[worker] = &scanner{Matcher: m}

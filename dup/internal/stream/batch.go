@@ -10,28 +10,6 @@ import (
 	"github.com/reprise/reprise/internal/parallel"
 )
 
-// A Piece is the next part of a record; see dup.Piece.
-type Piece struct {
-	Data      []byte
-	NewRecord bool
-	File      int
-}
-
-// A Source is a stream of records.
-type Source struct {
-	Unit   Unit
-	Pieces iter.Seq2[Piece, error]
-	// Circular continues each record, whose symbols must be single bytes, into its own start.
-	Circular bool
-}
-
-// An Occurrence is a place in a Source; see dup.Occurrence.
-type Occurrence struct {
-	Record     int64
-	Start, End int64
-	Reverse    bool
-}
-
 // A Span is the part of one record that lies in a batch.
 type Span struct {
 	Record   int64
@@ -69,6 +47,9 @@ type Scan[Result any] struct {
 	Shortest int
 	// Fold, if set, takes the place of the unit's.
 	Fold func(data []byte)
+	// Unplaced promises that Work asks only for the bounds of a span, and not for its record, file
+	// or offset. Workers can then read their own blocks of a plain file.
+	Unplaced bool
 	// Work, if set, runs on several batches at once.
 	Work func(worker int, batch *Batch, result *Result) error
 	// Finish, if set, receives the batches in order.
@@ -77,6 +58,9 @@ type Scan[Result any] struct {
 
 // Run reads the source to its end.
 func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) error {
+	if read := s.blockReader(source); read != nil {
+		return s.runOnBlocks(ctx, env, source.Unit, read)
+	}
 	type job struct {
 		batch  Batch
 		result Result

@@ -5,6 +5,7 @@ package stream
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"iter"
 	"math/bits"
 	"unicode/utf8"
@@ -12,8 +13,7 @@ import (
 	"github.com/reprise/reprise/internal/kernel"
 )
 
-// A Unit is a way to divide bytes into symbols. The values match dup.Unit and are
-// stored in saved tables.
+// A Unit is a way to divide bytes into symbols. The values are stored in saved tables.
 type Unit uint8
 
 // The units.
@@ -27,6 +27,9 @@ const (
 )
 
 func (u Unit) String() string {
+	if u > Protein {
+		return fmt.Sprintf("unit %d", uint8(u))
+	}
 	return [...]string{"byte", "char", "word", "line", "DNA", "protein"}[u]
 }
 
