@@ -21,7 +21,7 @@ const blockCost = 4
 
 // A block is the next decoded bytes of a file. A text block ends where tokenizing can stop.
 type block struct {
-	stream      *stream
+	stream      *fileStream
 	file        int
 	first, last bool // of its file
 	raw         []byte
@@ -49,7 +49,7 @@ func (b *block) asStored() []byte {
 type blockCutter struct {
 	in      *Input
 	next    int // the file to open
-	current *stream
+	current *fileStream
 	carried []byte
 	// begun is set once the current file has given a block.
 	begun bool

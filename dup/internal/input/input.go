@@ -54,8 +54,8 @@ type Input struct {
 	// Format is that of the first file that is not empty.
 	Format sequence.Format
 
-	model      string    // that file's name
-	opened     []*stream // up to and including it
+	model      string        // that file's name
+	opened     []*fileStream // up to and including it
 	opener     *opener
 	tokenizer  *tokenize.Tokenizer
 	blockBytes int
@@ -176,7 +176,7 @@ func (in *Input) SymbolUnit() dup.Unit {
 }
 
 // openNext opens a file and checks that it is of the same kind as the earlier ones.
-func (in *Input) openNext() (*stream, error) {
+func (in *Input) openNext() (*fileStream, error) {
 	s, err := in.opener.next()
 	if err != nil {
 		return nil, err
@@ -189,7 +189,7 @@ func (in *Input) openNext() (*stream, error) {
 	return s, nil
 }
 
-func (in *Input) admit(s *stream) error {
+func (in *Input) admit(s *fileStream) error {
 	if s.Format == sequence.Empty {
 		s.close() // any number of empty files may precede the first other one
 		return nil
@@ -225,7 +225,7 @@ func (in *Input) admit(s *stream) error {
 	return nil
 }
 
-func (in *Input) guessAlphabet(s *stream) (sequence.Alphabet, error) {
+func (in *Input) guessAlphabet(s *fileStream) (sequence.Alphabet, error) {
 	doubt := s.Residues.Doubt()
 	switch {
 	case in.Format != sequence.Empty && (s.Residues.Unsure() || doubt != sequence.NoDoubt && in.Alphabet == sequence.Protein):

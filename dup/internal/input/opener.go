@@ -27,7 +27,7 @@ type opener struct {
 }
 
 type opening struct {
-	stream *stream
+	stream *fileStream
 	err    error
 }
 
@@ -42,7 +42,7 @@ func newOpener(ctx context.Context, config Config) *opener {
 	return o
 }
 
-func (o *opener) next() (*stream, error) {
+func (o *opener) next() (*fileStream, error) {
 	if len(o.pending) == 0 {
 		o.started++
 		defer o.startEarly()

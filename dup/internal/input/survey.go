@@ -88,7 +88,7 @@ func (c *Config) look(ctx context.Context, file files.File, limits decompress.Li
 	if err != nil {
 		return surveyed{unfit: cause(err)}
 	}
-	s := &stream{File: file, raw: raw}
+	s := &fileStream{File: file, raw: raw}
 	defer s.close()
 	err = s.recognize(c, limits)
 	kind, isForeign := errors.AsType[foreign.Error](err)

@@ -27,7 +27,7 @@ func (in *Input) prepareText(b *block) {
 }
 
 // rereads reports whether the blocks of a file can be had again without keeping them.
-func (in *Input) rereads(s *stream) bool {
+func (in *Input) rereads(s *fileStream) bool {
 	return in.Keep == places.KeepAll && s.Reopenable() && len(s.unpacked.Layers) == 0
 }
 

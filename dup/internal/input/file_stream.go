@@ -16,8 +16,8 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/sequence"
 )
 
-// A stream is an open file, decompressed and decoded.
-type stream struct {
+// A fileStream is an open file, decompressed and decoded.
+type fileStream struct {
 	files.File
 	charset.Stream
 	sequence.Kind
@@ -31,7 +31,7 @@ type stream struct {
 	binary   bool // so that no encoding can be said to change in it
 }
 
-func openStream(ctx context.Context, file files.File, config *Config, limits decompress.Limits) (*stream, error) {
+func openStream(ctx context.Context, file files.File, config *Config, limits decompress.Limits) (*fileStream, error) {
 	if file.Fault != nil {
 		return nil, file.Blame(file.Fault)
 	}
@@ -39,7 +39,7 @@ func openStream(ctx context.Context, file files.File, config *Config, limits dec
 	if err != nil {
 		return nil, file.Blame(err)
 	}
-	s := &stream{File: file, raw: raw}
+	s := &fileStream{File: file, raw: raw}
 	if err := s.recognize(config, limits); err != nil {
 		s.close()
 		return nil, file.Blame(err)
@@ -47,7 +47,7 @@ func openStream(ctx context.Context, file files.File, config *Config, limits dec
 	return s, nil
 }
 
-func (s *stream) recognize(config *Config, limits decompress.Limits) (err error) {
+func (s *fileStream) recognize(config *Config, limits decompress.Limits) (err error) {
 	s.unpacked, err = decompress.Open(peek.NewReader(s.raw, int(max(s.Size(), 0))), limits)
 	if err != nil {
 		return err
@@ -80,19 +80,19 @@ func (s *stream) recognize(config *Config, limits decompress.Limits) (err error)
 }
 
 // head returns the start of the file, as far as recognize got.
-func (s *stream) head() []byte {
+func (s *fileStream) head() []byte {
 	if s.Reader == nil {
 		return nil
 	}
 	return s.Peek(sequence.HeadBytes)
 }
 
-func (s *stream) close() {
+func (s *fileStream) close() {
 	s.unpacked.Close()
 	s.raw.Close()
 }
 
-func (s *stream) describe() string {
+func (s *fileStream) describe() string {
 	parts := slices.Concat([]string{string(s.Format)}, s.unpacked.Layers, []string{s.Coding.String(), string(s.alphabet)})
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 }
