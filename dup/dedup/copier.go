@@ -11,6 +11,7 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/originals"
+	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/engine"
 )
@@ -21,7 +22,7 @@ type copier struct {
 	Summary
 	ctx   context.Context
 	env   *engine.Env
-	in    *input.Input
+	in    *input.Records
 	files []read.File
 	// aside is the number of first files that are only compared with.
 	aside int
@@ -42,18 +43,31 @@ type copier struct {
 	sawSoftMask bool
 }
 
-func newCopier(ctx context.Context, out io.Writer, source *read.Input, options Options) (_ *copier, err error) {
-	in := inner(source)
-	if err := options.check(in); err != nil {
-		return nil, err
+// planFor returns how an input is read to be copied.
+func (o *Options) planFor(in *input.Input) input.Plan {
+	plan := in.Plan()
+	plan.Copying = true
+	if o.goWhole() && (plan.Field != "" || in.IsSequence()) {
+		plan = in.SplitLines(plan)
 	}
-	c := &copier{Options: options, ctx: ctx, in: in, files: source.Files(), out: bufio.NewWriterSize(nil, 256<<10), aside: asideFiles(in), gone: map[int]bool{}}
-	c.file, c.backlog, in.Copying = c.aside-1, int(min(in.Memory/4, 256<<20)), true
+	switch {
+	case !in.IsSequence():
+	case !o.goWhole():
+		plan.Originals = input.SequenceBlocks
+	case o.OnDrop == nil:
+		plan.Originals, plan.Keep = input.WholeRecords, places.KeepNothing
+	default:
+		plan.Originals = input.WholeRecords
+	}
+	return plan
+}
+
+// newCopier takes the records of source, under a plan that suits the options.
+func newCopier(ctx context.Context, out io.Writer, source *read.Input, in *input.Records, options Options) (_ *copier, err error) {
+	c := &copier{Options: options, ctx: ctx, in: in, files: source.Files(), out: bufio.NewWriterSize(nil, 256<<10), aside: asideFiles(in.Kind), gone: map[int]bool{}}
+	c.file, c.backlog, c.originals = c.aside-1, int(min(in.Memory/4, 256<<20)), in.Queue()
 	if c.Create == nil {
 		c.Create = func(read.File, []string) (io.WriteCloser, error) { return keptOpen{out}, nil }
-	}
-	if c.goWhole() && (in.Field != "" || in.IsSequence()) {
-		in.SplitLines()
 	}
 	c.MinLength, c.K = cmp.Or(c.MinLength, defaultLength[in.SymbolUnit()]), cmp.Or(c.K, dup.DefaultK(in.SymbolUnit()))
 	c.BothStrands = (c.BothStrands || in.BothStrands) && in.SymbolUnit() == dup.DNA
@@ -116,14 +130,14 @@ func (c *copier) moveTo(file int) (err error) {
 		if c.file, c.sink = c.file+1, nil; c.file == len(c.files) || c.gone[c.file] {
 			continue
 		}
-		if c.sink, err = c.Create(c.files[c.file], c.in.Origins[c.file].Compressions); err != nil {
+		if c.sink, err = c.Create(c.files[c.file], c.in.Origin(c.file).Compressions); err != nil {
 			return err
 		}
 		c.out.Reset(c.sink)
-		for range c.in.Origins[c.file].Hole {
+		for range c.in.Origin(c.file).Hole {
 			_ = c.out.WriteByte(0) // Flush reports the error
 		}
-		_, _ = c.out.WriteString(c.in.Origins[c.file].Mark)
+		_, _ = c.out.WriteString(c.in.Origin(c.file).Mark)
 	}
 	return nil
 }

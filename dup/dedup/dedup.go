@@ -79,8 +79,16 @@ var defaultLength = map[dup.Unit]int{dup.Bytes: 100, dup.Chars: 100, dup.Words: 
 
 // Write reads the input and writes the copy to out, which may be nil if Options.Create is set.
 func Write(ctx context.Context, out io.Writer, source *read.Input, options Options) (Summary, error) {
-	c, err := newCopier(ctx, out, source, options)
-	if err = cmp.Or(err, checkFiles(source), options.checkOutput(out)); err != nil {
+	in := inner(source)
+	if err := cmp.Or(options.check(in), checkFiles(source), options.checkOutput(out)); err != nil {
+		return Summary{}, err
+	}
+	records, err := in.Read(options.planFor(in))
+	if err != nil {
+		return Summary{}, err
+	}
+	c, err := newCopier(ctx, out, source, records, options)
+	if err != nil {
 		return Summary{}, err
 	}
 	if options.goWhole() {
@@ -95,7 +103,7 @@ func inner(source *read.Input) *input.Input { return input.Of((*input.Handle)(so
 
 func checkFiles(source *read.Input) error {
 	in := inner(source)
-	if aside := asideFiles(in); aside == len(in.Files) || slices.ContainsFunc(in.Files[aside:], func(file files.File) bool { return file.Aside }) {
+	if aside := asideFiles(in.Kind); aside == len(in.Files) || slices.ContainsFunc(in.Files[aside:], func(file files.File) bool { return file.Aside }) {
 		return errors.New("dedup: there must be a file to copy, and those that are set aside must come first")
 	}
 	return nil
@@ -112,21 +120,21 @@ func (o *Options) check(in *input.Input) error {
 	switch {
 	case in.Unread() != nil:
 		return in.Unread()
-	case in.Keep != places.KeepAll:
+	case in.Plan().Keep != places.KeepAll:
 		return errors.New("dedup: the input must keep all places")
 	case o.MinLength < 0 || o.Bridge < 0 || o.K < 0 || o.K > dup.MaxK || !(min(o.DropAbove, o.MinJaccard) >= 0 && max(o.DropAbove, o.MinJaccard) <= 1):
 		return errors.New("dedup: an option is out of range")
 	case o.Drop && o.Marker != nil || !o.Drop && o.DropAbove != 0 || o.HardMask && o.KeepCase || o.Circular,
 		o.goWhole() && (o.Fragments != Fragments{} || o.Marker != nil), o.Whole && o.MinJaccard > 0, o.MinJaccard == 0 && o.K != 0, !o.goWhole() && o.OnDrop != nil:
 		return errors.New("dedup: some options exclude each other")
-	case !in.IsEmpty() && (in.IsSequence() && (o.Drop || o.Marker != nil) || !in.IsSequence() && (o.HardMask || o.KeepCase) || o.BothStrands && in.SymbolUnit() != dup.DNA):
+	case !in.IsEmpty() && (in.IsSequence() && (o.Drop || o.Marker != nil) || !in.IsSequence() && (o.HardMask || o.KeepCase) || o.BothStrands && in.UnitUnder(in.Plan()) != dup.DNA):
 		return errors.New("dedup: text is cut and sequences are masked, and an option is for the other")
 	default:
 		return nil
 	}
 }
 
-func asideFiles(in *input.Input) (count int) {
+func asideFiles(in input.Kind) (count int) {
 	for count < len(in.Files) && in.Files[count].Aside {
 		count++
 	}

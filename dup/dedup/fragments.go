@@ -22,9 +22,6 @@ func (c *copier) removeFragments() error {
 
 func (c *copier) prepareFragments() (release func()) {
 	c.sizes = sizes{room: c.backlog / 4, file: tempfile.New(c.in.TempDir)}
-	if c.in.IsSequence() {
-		c.in.KeepSequences()
-	}
 	return c.sizes.file.Close
 }
 

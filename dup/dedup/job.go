@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/reprise/reprise/dup/internal/input"
+	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/parts"
 	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/dup/read"
@@ -97,7 +99,14 @@ func (w *worker) readSlice(stage Stage, out io.Writer, reading read.Options) (Su
 	}
 	defer in.Close()
 	w.options.OnDrop = nil
-	c, err := newCopier(w.ctx, out, in, w.options)
+	if err := w.options.check(inner(in)); err != nil {
+		return Summary{}, err
+	}
+	records, err := inner(in).Read(w.planOf(stage, inner(in)))
+	if err != nil {
+		return Summary{}, err
+	}
+	c, err := newCopier(w.ctx, out, in, records, w.options)
 	switch {
 	case err != nil:
 		return Summary{}, err
@@ -113,6 +122,19 @@ func (w *worker) readSlice(stage Stage, out io.Writer, reading read.Options) (Su
 		err = w.copyFragments(c)
 	}
 	return c.Summary, err
+}
+
+// planOf returns how a stage reads its slice. Split copies nothing, and needs at most the names of sequences.
+func (w *worker) planOf(stage Stage, in *input.Input) input.Plan {
+	plan := w.options.planFor(in)
+	plan.Partial = true
+	if stage == Split {
+		plan.Originals, plan.Keep = input.NoOriginals, places.KeepNothing
+		if w.options.goWhole() && in.IsSequence() {
+			plan.Keep = places.KeepNames
+		}
+	}
+	return plan
 }
 
 // write makes the part of this job.

@@ -23,7 +23,6 @@ type piece struct{ shard, span, from, to int }
 
 // splitWindows writes two sections for each shard: the pieces, and their places.
 func (w *worker) splitWindows(c *copier, part *parts.Writer) error {
-	c.in.KeepNoPlaces()
 	source := c.in.Source(w.ctx)
 	tiles := make([]minimizer.Tile, c.env.Threads)
 	for i := range tiles {

@@ -26,9 +26,6 @@ func (w *worker) splitRecords(c *copier, part *parts.Writer) error {
 		shard, _ := bits.Mul64(hash, uint64(shards))
 		return int(shard)
 	}
-	if !c.in.IsSequence() {
-		c.in.KeepNoPlaces()
-	}
 	var message []byte
 	return similar.Sketch(w.ctx, c.env, c.in.Source(w.ctx), c.hashing(w.Seed), func(block similar.Block) error {
 		for _, set := range block.Sets() {
@@ -210,9 +207,6 @@ func (s *suspects) place(number int) (read.Place, error) {
 }
 
 func (w *worker) copyRecords(c *copier) error {
-	if err := c.prepareRecords(); err != nil {
-		return err
-	}
 	count := int64(0)
 	for piece, err := range c.in.Source(w.ctx).Pieces {
 		if err != nil {

@@ -161,7 +161,7 @@ func (p *plan) open(ctx context.Context, shard int, reading read.Options) (*read
 	if err != nil {
 		return nil, err
 	}
-	if inner(in).Partial = true; in.Format() != read.Auto && (in.Preparation().Unit != p.Unit || (in.Format() == read.Text) != (p.Format == read.Text)) {
+	if in.Format() != read.Auto && (in.Preparation().Unit != p.Unit || (in.Format() == read.Text) != (p.Format == read.Text)) {
 		in.Close()
 		return nil, fmt.Errorf("%s and %s: text and sequence files cannot be read in one run", p.Files[0].Name, files[0].Name)
 	}

@@ -20,9 +20,6 @@ import (
 )
 
 func (c *copier) removeRecords() error {
-	if err := c.prepareRecords(); err != nil {
-		return err
-	}
 	sets := similar.NewStore(c.env)
 	defer sets.Close()
 	if err := c.load(sets); err != nil {
@@ -43,20 +40,9 @@ func (c *copier) load(sets *similar.Store) error {
 	return sets.Load(c.ctx, source, settings)
 }
 
-func (c *copier) prepareRecords() (err error) {
-	if !c.in.IsSequence() {
-		return nil
-	}
-	if c.OnDrop == nil {
-		c.in.KeepNoPlaces()
-	}
-	c.originals, err = c.in.QueueOriginals(false, true)
-	return err
-}
-
 func (c *copier) hashing(seed uint64) similar.Settings {
 	grams := stream.GramSettings{K: c.K, Unit: c.in.SymbolUnit(), BothStrands: c.BothStrands}
-	return similar.Settings{GramSettings: grams, Whole: c.Whole, Seed: seed, Absent: func() bool { return c.in.Lacks }}
+	return similar.Settings{GramSettings: grams, Whole: c.Whole, Seed: seed, Absent: c.in.LacksField}
 }
 
 // threshold is 1 for whole records, whose sets are equal or have nothing in common.
@@ -151,12 +137,21 @@ func WriteMates(ctx context.Context, to read.CopyOptions, options Options, input
 	if !options.Whole || options.Create != nil || len(inputs) == 0 || (len(inputs) == 1) != to.Interleaved {
 		return Summary{}, errors.New("dedup: mates go whole and to given writers, from two inputs or one that is interleaved")
 	}
+	for _, in := range inputs {
+		if err := options.check(inner(in)); err != nil || asideFiles(inner(in).Kind) > 0 {
+			return Summary{}, cmp.Or(err, errors.New("dedup: mates are compared with no files that are set aside"))
+		}
+	}
 	var mates []*copier
 	var keys []*similar.Store
+	copier, err := read.NewCopier(to, inputs...)
+	if err != nil {
+		return Summary{}, err
+	}
 	for _, in := range inputs {
-		c, err := newCopier(ctx, nil, in, options)
-		if err != nil || c.aside > 0 {
-			return Summary{}, cmp.Or(err, errors.New("dedup: mates are compared with no files that are set aside"))
+		c, err := newCopier(ctx, nil, in, inner(in).Records(), options)
+		if err != nil {
+			return Summary{}, err
 		}
 		if len(mates) > 0 {
 			c.env = mates[0].env
@@ -164,10 +159,6 @@ func WriteMates(ctx context.Context, to read.CopyOptions, options Options, input
 		store := similar.NewStore(c.env)
 		defer store.Close()
 		mates, keys = append(mates, c), append(keys, store)
-	}
-	copier, err := read.NewCopier(to, inputs...)
-	if err != nil {
-		return Summary{}, err
 	}
 	first, seed := mates[0], rand.Uint64()
 	first.env.TextBytes /= 3 // for the keys of each, and of the pairs

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/field"
 	"github.com/reprise/reprise/dup/internal/input/places"
 )
@@ -34,7 +35,7 @@ type cutter struct {
 
 func (c *copier) cutText() error {
 	t := &cutter{copier: c}
-	return places.Replay(c.ctx, c.in.Store, c.in.Threads, func(_ int, page *places.Page, _ *struct{}) error {
+	return input.Replay(c.ctx, c.in, c.in.Threads, func(_ int, page *places.Page, _ *struct{}) error {
 		if page.File >= c.aside && (!c.dropsRecords() || page.Framing.IsJSON()) {
 			page.Tokenize(true)
 		}

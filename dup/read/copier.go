@@ -29,7 +29,7 @@ type CopyOptions struct {
 // called from one goroutine while another ranges over the Sources.
 type Copier struct {
 	options CopyOptions
-	inputs  []*input.Input
+	inputs  []*input.Records
 	queues  []*originals.Queue
 	sinks   [2][2]*originals.Sink
 	mates   int
@@ -46,11 +46,13 @@ func NewCopier(options CopyOptions, inputs ...*Input) (*Copier, error) {
 		return nil, errors.New("read: a Copier takes one input, or two that are not interleaved")
 	}
 	for _, in := range inputs {
-		queue, err := in.inner().QueueOriginals(c.mates > 1 && !options.NoNameCheck, c.mates == 1)
+		plan := in.inner().Plan()
+		plan.Originals = options.originals(c.mates)
+		records, err := in.inner().Read(plan)
 		if err != nil {
 			return nil, err
 		}
-		c.inputs, c.queues = append(c.inputs, in.inner()), append(c.queues, queue)
+		c.inputs, c.queues = append(c.inputs, records), append(c.queues, records.Queue())
 	}
 	for i, writers := range [2][2]io.Writer{options.Kept, options.Rest} {
 		for mate, out := range writers {
@@ -60,6 +62,17 @@ func NewCopier(options CopyOptions, inputs ...*Input) (*Copier, error) {
 		}
 	}
 	return c, nil
+}
+
+func (o CopyOptions) originals(mates int) input.Originals {
+	switch {
+	case mates == 1:
+		return input.WholeRecords
+	case o.NoNameCheck:
+		return input.UnnamedMates
+	default:
+		return input.NamedMates
+	}
 }
 
 // Next writes the next record or pair to Kept or to Rest. Its Source must have passed its end.

@@ -103,13 +103,14 @@ func (o Options) config() (config input.Config, err error) {
 	}
 	config = input.Config{
 		Format: formats[o.Format], BothStrands: o.BothStrands, IgnoreGaps: o.IgnoreGaps, OnlySequences: o.SequencesOnly || o.IgnoreGaps,
-		Options: tokenize.Options{
-			Unit: dup.Chars, IgnoreCase: o.IgnoreCase, Normalize: o.Normalize, PerLine: o.PerLine, Field: o.Field,
-			Masks: o.Masks.names(), MaskVersion: o.MaskVersion, Regexps: o.Patterns, Verdicts: o.Verdicts,
-		},
-		Keep:    places.KeepAll - places.Keep(o.Keep),
-		Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Memory: o.Memory, TempDir: o.TempDir,
-		Warn: o.Note, Trace: o.Trace, Progress: o.Progress,
+		SplitsLines: o.Records,
+		Limits:      input.Limits{Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Memory: o.Memory, TempDir: o.TempDir},
+		Warn:        o.Note, Trace: o.Trace, Progress: o.Progress,
+	}
+	config.Keep = places.KeepAll - places.Keep(o.Keep)
+	config.Options = tokenize.Options{
+		Unit: dup.Chars, IgnoreCase: o.IgnoreCase, Normalize: o.Normalize, PerLine: o.PerLine, Field: o.Field,
+		Masks: o.Masks.names(), MaskVersion: o.MaskVersion, Regexps: o.Patterns, Verdicts: o.Verdicts,
 	}
 	switch o.Unit {
 	case DNA:

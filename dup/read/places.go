@@ -46,7 +46,13 @@ func (in *Input) Places(ctx context.Context, occurrences []dup.Occurrence, quote
 		}
 		requests[i].WantsOriginal = true
 	}
-	found, err := in.inner().Places(ctx, requests)
+	records := in.inner().Records()
+	if records == nil && len(requests) > 0 {
+		return nil, places.ErrNoPlace
+	} else if records == nil {
+		return []Place{}, nil
+	}
+	found, err := records.Places(ctx, requests)
 	all := make([]Place, len(found))
 	for i := range found {
 		all[i] = Place(found[i])
@@ -57,9 +63,17 @@ func (in *Input) Places(ctx context.Context, occurrences []dup.Occurrence, quote
 // Record returns the file, name and number of a record of the Source. A file of text is named
 // by its path, and a line by its number. It is fastest on ascending records.
 func (in *Input) Record(record int64) (Place, error) {
-	place, err := in.inner().RecordPlace(record)
+	records := in.inner().Records()
+	if records == nil {
+		return Place{}, places.ErrNoPlace
+	}
+	place, err := records.RecordPlace(record)
 	return Place(place), err
 }
 
 // Forget lets go of what only places before this one need, so that a stream of any size fits in memory.
-func (in *Input) Forget(record, offset int64) { in.inner().Forget(record, offset) }
+func (in *Input) Forget(record, offset int64) {
+	if records := in.inner().Records(); records != nil {
+		records.Forget(record, offset)
+	}
+}

@@ -76,7 +76,7 @@ func masksNamed(names []string) (m Masks) {
 // their inputs were prepared alike.
 type Preparation struct {
 	Unit Unit
-	// BothStrands requires DNA. A query takes it from [dup.Options].
+	// BothStrands requires DNA.
 	BothStrands bool
 	// IgnoreCase folds the case of text, and Normalize composes its accents (NFC).
 	IgnoreCase, Normalize bool
@@ -139,6 +139,17 @@ func (p Preparation) Differs(other Preparation) *Difference {
 		if mine[aspect] != theirs[aspect] {
 			return &Difference{Aspect(aspect), mine[aspect], theirs[aspect]}
 		}
+	}
+	return nil
+}
+
+// admits refuses the label of grams that records of this preparation cannot be looked up in. What a
+// record was there does not matter, and a label that another program wrote is the caller's affair.
+func (p Preparation) admits(label string) error {
+	theirs := PreparationOf(dup.TableSettings{Unit: p.Unit.Symbol(), BothStrands: p.BothStrands, Label: label})
+	theirs.PerLine = p.PerLine
+	if difference := theirs.Differs(p); difference != nil && theirs.foreign == "" {
+		return fmt.Errorf("read: the sets and the source were prepared differently: %w", difference)
 	}
 	return nil
 }

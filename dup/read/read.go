@@ -13,11 +13,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/mask"
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -55,9 +57,6 @@ func OpenFiles(ctx context.Context, options Options, files ...File) (*Input, err
 	if err != nil {
 		return nil, err
 	}
-	if options.Records {
-		in.SplitLines()
-	}
 	return (*Input)(input.NewHandle(in)), nil
 }
 
@@ -65,8 +64,33 @@ func OpenFiles(ctx context.Context, options Options, files ...File) (*Input, err
 func (in *Input) Close() { in.inner().Close() }
 
 // Source returns the records, which can be ranged over once: each sequence, each file of text,
-// or each line or value of it.
-func (in *Input) Source(ctx context.Context) dup.Source { return in.inner().Source(ctx) }
+// or each line or value of it. It carries the [Preparation], so a query needs no option for the
+// strands, and a table that is saved from it says how the text was folded and masked.
+func (in *Input) Source(ctx context.Context) dup.Source {
+	source, preparation := in.inner().Source(ctx), in.Preparation()
+	source.Label = preparation.Label()
+	origin := stream.OriginOf(source)
+	if !in.inner().IsEmpty() {
+		origin.Admits = preparation.admits
+	}
+	return stream.WithOrigin(source, origin)
+}
+
+// Strings returns a Source in which each text is a record and a file of its own, prepared as the
+// command line prepares a file. With [Words], for example, any white space or punctuation parts
+// two words. The texts are never taken for FASTA or FASTQ, and their places are not kept.
+func Strings(ctx context.Context, preparation Preparation, texts ...string) (dup.Source, error) {
+	files := make([]File, len(texts))
+	for i, text := range texts {
+		files[i] = FromText(fmt.Sprintf("text %d", i+1), text)
+	}
+	// An input of texts in memory holds nothing that would have to be closed.
+	in, err := OpenFiles(ctx, Options{Preparation: preparation, Format: Text, Keep: NoPlaces}, files...)
+	if err != nil {
+		return dup.Source{}, err
+	}
+	return in.Source(ctx), nil
+}
 
 // Files returns those that are read, in the order of [dup.Piece.File].
 func (in *Input) Files() []File { return wrapFiles(in.inner().Files) }
@@ -78,13 +102,16 @@ func (in *Input) Format() Format {
 
 // Preparation returns how the input becomes symbols, with nothing left to be detected.
 func (in *Input) Preparation() Preparation {
-	inner := in.inner()
-	if inner.IsSequence() {
-		return Preparation{Unit: unitOf(inner.SymbolUnit()), BothStrands: inner.BothStrands}
+	kind, plan := in.inner().Kind, in.inner().Plan()
+	if kind.IsSequence() {
+		return Preparation{Unit: unitOf(kind.UnitUnder(plan)), BothStrands: kind.BothStrands}
 	}
-	p := Preparation{Unit: unitOf(inner.Unit), IgnoreCase: inner.IgnoreCase, Normalize: inner.Normalize, PerLine: inner.PerLine, Patterns: inner.Regexps}
-	if p.Masks = masksNamed(inner.Masks); p.Masks != 0 {
-		p.MaskVersion = cmp.Or(inner.MaskVersion, mask.Version)
+	p := Preparation{
+		Unit: unitOf(plan.Unit), IgnoreCase: plan.IgnoreCase, Normalize: plan.Normalize, PerLine: plan.PerLine,
+		Masks: masksNamed(plan.Masks), Patterns: plan.Regexps,
+	}
+	if p.Masks != 0 {
+		p.MaskVersion = cmp.Or(plan.MaskVersion, mask.Version)
 	}
 	return p
 }
@@ -104,8 +131,12 @@ type Remarks struct {
 
 // Remarks are complete once the Source has ended.
 func (in *Input) Remarks() Remarks {
-	found := &in.inner().Remarks
-	return Remarks{found.Decomposed, found.Gapped, in.inner().SharedName(), found.Unspaced()}
+	records := in.inner().Records()
+	if records == nil {
+		return Remarks{}
+	}
+	found := records.Remarks()
+	return Remarks{found.Decomposed, found.Gapped, found.SharedName, found.Unspaced()}
 }
 
 // A Pattern is something to search for, as a file has it.

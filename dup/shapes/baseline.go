@@ -65,8 +65,8 @@ func (r Reading) Check(other Reading) error {
 }
 
 func readingOf(source *read.Input, noLearn bool) Reading {
-	in := input.Of((*input.Handle)(source))
-	return Reading{source.Preparation(), in.Field, noLearn, in.Multiline}
+	plan := input.Of((*input.Handle)(source)).Plan()
+	return Reading{source.Preparation(), plan.Field, noLearn, plan.Multiline}
 }
 
 func (b *Baseline) suits(source *read.Input) error {

@@ -58,7 +58,7 @@ type Log struct {
 	closed, noLearn bool
 	source          *read.Input
 
-	in      *input.Input
+	in      *input.Records
 	options dup.Options
 	blocks  []block
 	held    memory.Array[byte] // the first digests
@@ -93,8 +93,6 @@ func Read(ctx context.Context, source *read.Input, given Options) (_ *Log, err e
 	switch {
 	case in.IsSequence() && !in.IsEmpty():
 		return nil, fmt.Errorf("%s: %w", in.Files[0].Name, fault.NotText.Errorf("this is %s", in.Format))
-	case in.Unread() != nil:
-		return nil, in.Unread()
 	case options.Memory < 0 || options.Threads < 0 || options.BothStrands || options.Circular:
 		return nil, errors.New("shapes: an option is negative, or is for sequences")
 	case options.Memory == 0:
@@ -103,11 +101,16 @@ func Read(ctx context.Context, source *read.Input, given Options) (_ *Log, err e
 	if given.Baseline != nil {
 		given.NoLearn, given.Multiline = given.Baseline.NoLearn, given.Baseline.Multiline
 	}
-	in.SetTokens(tokensFor(in.Options, given.Multiline))
+	plan := in.Plan()
+	plan.Options = tokensFor(plan.Options, given.Multiline)
+	records, err := in.Read(plan)
+	if err != nil {
+		return nil, err
+	}
 	if err := given.Baseline.suits(source); err != nil {
 		return nil, err
 	}
-	l := &Log{model: &learn.Model{}, baseline: given.Baseline, source: source, in: in, options: options, spilled: tempfile.New(options.TempDir)}
+	l := &Log{model: &learn.Model{}, baseline: given.Baseline, source: source, in: records, options: options, spilled: tempfile.New(options.TempDir)}
 	l.noLearn = given.NoLearn
 	defer func() {
 		if err != nil {
@@ -221,9 +224,8 @@ func (l *Log) Source(ctx context.Context) dup.Source {
 	}
 	tokens := l.in.Options
 	tokens.PerLine, tokens.Reshape = false, learn.Reshaper(l.model, l.baseline.gateOrNil())
-	l.in.Reread(tokens)
 	l.closed = true
-	return l.in.Source(ctx)
+	return l.in.Reshape(tokens).Source(ctx)
 }
 
 var errNoPlaces = errors.New("shapes: that needs an open Log, whose Input keeps all places")

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/learn"
 	"github.com/reprise/reprise/internal/engine"
@@ -186,7 +187,7 @@ func (l *Log) tallyAll(ctx context.Context, env *engine.Env, query Query, sorter
 		}
 	}
 	if query.Details {
-		err = places.Replay(ctx, l.in.Store, len(tallies), func(worker int, page *places.Page, _ *struct{}) error {
+		err = input.Replay(ctx, l.in, len(tallies), func(worker int, page *places.Page, _ *struct{}) error {
 			env.Progress("counting", page.Number, len(l.blocks))
 			page.Tokenize(true)
 			tallies[worker].digest.fill(&page.Workspace, page.Raw, page.Symbols)

@@ -12,6 +12,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -28,7 +29,10 @@ type block struct {
 	stored      []byte // if it differs
 	err         error  // that the file ended in, after raw
 	reserved    int
-	unclosed    bool // the file ended without the block that closes BGZF
+	// isClaimed is set while raw has its size but not its bytes, which stand at offset in a plain file.
+	isClaimed bool
+	offset    int64
+	unclosed  bool // the file ended without the block that closes BGZF
 
 	// The rest is set by prepareText.
 	tokenize.Workspace
@@ -47,7 +51,7 @@ func (b *block) asStored() []byte {
 
 // A blockCutter reads the files in turn.
 type blockCutter struct {
-	in      *Input
+	*Records
 	next    int // the file to open
 	current *fileStream
 	carried []byte
@@ -55,26 +59,18 @@ type blockCutter struct {
 	begun bool
 	// reserved is the bytes of all blocks.
 	reserved int
+	budget   *memory.Budget
+	doneSize int64  // of the files before the current one
+	window   []byte // where the end of a claimed block is sought
 	unwatch  func() bool
 }
 
-// ErrUsed refuses a second reading.
-var ErrUsed = errors.New("read: the input was read or closed already")
-
-func (in *Input) startReading(ctx context.Context) (*blockCutter, error) {
-	if in.used {
+func (r *Records) startReading(ctx context.Context) (*blockCutter, error) {
+	if r.wasRead || r.in.isClosed {
 		return nil, ErrUsed
 	}
-	in.used = true
-	return &blockCutter{in: in, unwatch: context.AfterFunc(ctx, in.stop)}, nil
-}
-
-// Unread fails once the files are being read or are closed.
-func (in *Input) Unread() error {
-	if in.used {
-		return ErrUsed
-	}
-	return nil
+	r.wasRead = true
+	return &blockCutter{Records: r, budget: memory.NewBudget(r.Memory), unwatch: context.AfterFunc(ctx, r.in.stop)}, nil
 }
 
 func (c *blockCutter) end() {
@@ -100,22 +96,43 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 	s := c.current
 	b.stream, b.file, b.first, b.last, b.err, b.raw = s, c.next-1, !c.begun, s.Format == sequence.Empty, nil, b.raw[:0]
 	if b.first && !b.last && !in.IsSequence() {
-		s.framing = in.Framing(s.head())
+		s.framing = c.Framing(s.head())
 	}
 	b.Framing = s.framing
-	for size, end := len(c.carried)+in.blockBytes, 0; !b.last && end == 0; size += size/4 + 1 {
-		if err := c.reserve(b, size); err != nil {
-			c.carried = append(c.carried, b.raw...)
+	if !b.last {
+		if err := c.load(b); err != nil {
 			return false, err
 		}
-		b.raw, c.carried = append(memory.Grow(b.raw, size-len(b.raw)), c.carried...), c.carried[:0]
+	}
+	c.begun = true
+	in.config.Progress("reading", c.doneSize+s.raw.Offset(), in.totalSize)
+	if b.last {
+		c.doneSize += s.raw.Offset()
+		b.unclosed = s.unpacked.Unclosed()
+		c.close()
+	}
+	return true, nil
+}
+
+// load reads the next block of the current file, or leaves that to the worker which gets it.
+func (c *blockCutter) load(b *block) error {
+	s := c.current
+	if size := c.claimable(b); size > 0 {
+		return c.claim(b, size)
+	}
+	for size, end := len(c.carried)+c.in.blockBytes, 0; !b.last && end == 0; size += size/4 + 1 {
+		if err := c.reserve(b, size); err != nil {
+			c.carried = append(c.carried, b.raw...)
+			return err
+		}
+		b.raw, c.carried = append(memory.Grow(b.raw, size-len(b.raw)+stream.Padding), c.carried...), c.carried[:0]
 		for len(b.raw) < size && !b.last {
 			n, err := s.Read(b.raw[len(b.raw):size])
 			if b.raw, b.last = b.raw[:len(b.raw)+n], err != nil; !errors.Is(err, io.EOF) {
 				b.err = err
 			}
 		}
-		end = in.cut(b.raw, b.Framing)
+		end = c.cut(b.raw, b.Framing)
 		if end == 0 && b.Framing.IsJSON() && len(b.raw) > field.MaxRecordBytes && !b.last {
 			b.last, b.err, b.raw = true, fmt.Errorf("the record is longer than %s", memory.Format(field.MaxRecordBytes)), b.raw[:0]
 		}
@@ -123,22 +140,16 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 			b.raw, c.carried = b.raw[:end], append(c.carried, b.raw[end:]...)
 		}
 	}
-	if c.begun = true; s.Coding != nil {
+	if s.Coding != nil {
 		b.stored = s.TakeStored(b.stored[:0], len(b.raw))
 	}
-	in.Progress("reading", in.doneSize+s.raw.Offset(), in.totalSize)
-	if b.last {
-		in.doneSize += s.raw.Offset()
-		b.unclosed = s.unpacked.Unclosed()
-		c.close()
-	}
-	return true, nil
+	return nil
 }
 
 // reserve lets a block have size bytes. One long line may take the room of all blocks.
 func (c *blockCutter) reserve(b *block, size int) error {
 	more := max(size-b.reserved, 0)
-	switch err := c.in.budget.Reserve(more * blockCost); {
+	switch err := c.budget.Reserve(more * blockCost); {
 	case err != nil && c.reserved > b.reserved:
 		return parallel.ErrNoRoom
 	case err != nil:
@@ -150,7 +161,7 @@ func (c *blockCutter) reserve(b *block, size int) error {
 
 // release gives up the room of a block that is to be dropped.
 func (c *blockCutter) release(b *block) {
-	c.in.budget.Release(b.reserved * blockCost)
+	c.budget.Release(b.reserved * blockCost)
 	c.reserved -= b.reserved
 }
 
@@ -162,8 +173,8 @@ func (c *blockCutter) close() {
 }
 
 // cut returns how much of raw can be handled without what follows.
-func (in *Input) cut(raw []byte, framing field.Framing) int {
-	if in.IsSequence() {
+func (c *blockCutter) cut(raw []byte, framing field.Framing) int {
+	if c.IsSequence() {
 		for start := max(len(raw)-utf8.UTFMax+1, 0); start < len(raw); start++ {
 			if !utf8.FullRune(raw[start:]) {
 				return start
@@ -171,5 +182,5 @@ func (in *Input) cut(raw []byte, framing field.Framing) int {
 		}
 		return len(raw)
 	}
-	return in.tokenizer.Cut(raw, framing)
+	return c.tokenizer.Cut(raw, framing)
 }

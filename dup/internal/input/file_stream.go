@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input/charset"
@@ -29,6 +30,8 @@ type fileStream struct {
 	// lastByte is the last so far that is no space, if the records are in an array.
 	lastByte byte
 	binary   bool // so that no encoding can be said to change in it
+	// claims are the blocks that workers have yet to read.
+	claims sync.WaitGroup
 }
 
 func openStream(ctx context.Context, file files.File, config *Config, limits decompress.Limits) (*fileStream, error) {
@@ -88,6 +91,7 @@ func (s *fileStream) head() []byte {
 }
 
 func (s *fileStream) close() {
+	s.claims.Wait()
 	s.unpacked.Close()
 	s.raw.Close()
 }

@@ -1,23 +1,23 @@
-// Package input turns files into the records that dup reads, and dup's positions
-// back into places in the files. A file is opened, decompressed, decoded, and then
-// parsed if it holds sequences or tokenized if it holds text.
+// Package input turns files into the records that dup reads, and dup's positions back into places
+// in the files. A file is opened, decompressed, decoded, and then parsed if it holds sequences or
+// tokenized if it holds text.
+//
+// [Open] only looks at the start of the files, to learn their [Kind]. [Input.Read] then takes the
+// one [Plan] of the reading, and returns the [Records], with their places and their originals.
 package input
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"golang.org/x/text/encoding"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/input/files"
-	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
-	"github.com/reprise/reprise/dup/internal/input/tokenize"
-	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
 
@@ -28,54 +28,76 @@ type Config struct {
 	Alphabet    sequence.Alphabet
 	BothStrands bool
 	Encoding    encoding.Encoding // nil finds out from the content
-	tokenize.Options
 	// OnlyText refuses FASTA and FASTQ, and OnlySequences refuses text.
 	OnlyText, OnlySequences bool
 	IgnoreGaps              bool
 	// TrustGuess takes doubtful sequences for DNA without a word.
 	TrustGuess bool
+	// SplitsLines makes each line a record if the files turn out to be neither FASTA nor FASTQ.
+	SplitsLines bool
 
-	Keep    places.Keep
-	Threads int
-	Memory  int64 // for buffers and what is kept
-	TempDir string
+	// Plan holds unless [Input.Read] is given another.
+	Plan
+	Limits
 
 	Warn     func(fault.Note)
 	Trace    func(message string)
 	Progress func(phase string, done, total int64)
 }
 
-// An Input is files that are read once, in order.
-type Input struct {
-	Config
-	*places.Store
-	// Alphabet is empty for text.
-	Alphabet sequence.Alphabet
+// Limits are what a reading may use.
+type Limits struct {
+	Threads int
+	Memory  int64 // for buffers and what is kept
+	TempDir string
+}
+
+// A Kind is what the files turned out to be.
+type Kind struct {
+	// Files are those that are read, in order.
+	Files []files.File
 	// Format is that of the first file that is not empty.
 	Format sequence.Format
+	// Alphabet is empty for text.
+	Alphabet    sequence.Alphabet
+	BothStrands bool
+}
 
-	model      string        // that file's name
+// IsSequence reports whether the input is DNA or protein.
+func (k Kind) IsSequence() bool { return k.Alphabet != "" }
+
+// IsEmpty reports whether no file holds anything, so that any flag suits it.
+func (k Kind) IsEmpty() bool { return k.Format == sequence.Empty }
+
+// HasHeaders reports whether the input is FASTA or FASTQ.
+func (k Kind) HasHeaders() bool { return k.Format == sequence.FASTA || k.Format == sequence.FASTQ }
+
+// UnitUnder returns the unit that the records have under a plan.
+func (k Kind) UnitUnder(plan Plan) dup.Unit {
+	switch k.Alphabet {
+	case sequence.DNA:
+		return dup.DNA
+	case sequence.Protein:
+		return dup.Protein
+	default:
+		return plan.Unit
+	}
+}
+
+// An Input is files that are read once, in order.
+type Input struct {
+	Kind
+	config Config
+
+	model      string        // the name of the first file that is not empty
 	opened     []*fileStream // up to and including it
 	opener     *opener
-	tokenizer  *tokenize.Tokenizer
 	blockBytes int
-	budget     *memory.Budget
-	totalSize  int64 // of the files as stored, or zero if unknown
-	doneSize   int64
-	rereading  bool
-	used       bool               // set once the files are being read
+	totalSize  int64              // of the files as stored, or zero if unknown
 	stop       context.CancelFunc // ends a read that waits for a pipe
-	queue      *queuer
-	blocks     *sequenceBlocks
-	// Copying is set if records without a value stay in a copy, and so are not skipped.
-	Copying bool
-	// Lacks is set while the record is emitted of a line that has no such Field.
-	Lacks bool
-	// Partial is set if these files are only some of the input, so that they need not have the Field.
-	Partial bool
-	// Remarks, and the Origins of the files, are complete once all is read.
-	Remarks Remarks
-	Origins []Origin
+	isClosed   bool
+	// records are set once, perhaps by the goroutine that reads while another asks for places.
+	records atomic.Pointer[Records]
 }
 
 func (c *Config) forcedAlphabet() sequence.Alphabet {
@@ -90,10 +112,14 @@ func Open(ctx context.Context, config Config) (*Input, error) {
 	if err := cmp.Or(ctx.Err(), config.survey(ctx)); err != nil {
 		return nil, err
 	}
-	in := &Input{Config: config, Format: sequence.Empty, budget: memory.NewBudget(config.Memory)}
-	in.Threads = max(1, min(in.Threads, int(in.Memory>>20)))
-	in.blockBytes = min(int(in.Memory)/4/blockCost/parallel.Depth(in.Threads), 256<<10)
-	in.tokenizer = tokenize.New(config.Options)
+	return openSurveyed(ctx, config)
+}
+
+func openSurveyed(ctx context.Context, config Config) (*Input, error) {
+	config.Threads = max(1, min(config.Threads, int(config.Memory>>20)))
+	in := &Input{config: config}
+	in.Kind = Kind{Files: config.Files, Format: sequence.Empty, Alphabet: config.forcedAlphabet(), BothStrands: config.BothStrands}
+	in.blockBytes = min(int(config.Memory)/4/blockCost/parallel.Depth(config.Threads), 256<<10)
 	for _, file := range config.Files {
 		in.totalSize += file.Size()
 		if file.Size() < 0 {
@@ -104,75 +130,44 @@ func Open(ctx context.Context, config Config) (*Input, error) {
 	if in.totalSize > 0 { // on a small input, touching large buffers costs more than they save
 		in.blockBytes = min(in.blockBytes, max(int(in.totalSize/64), 32<<10))
 	}
-	in.Alphabet = config.forcedAlphabet()
 	ctx, in.stop = context.WithCancel(ctx)
-	in.opener = newOpener(ctx, in.Config)
+	in.opener = newOpener(ctx, config)
 	for len(in.opened) < len(config.Files) && in.Format == sequence.Empty {
 		s, err := in.openNext()
 		if err != nil {
-			in.closeFiles()
+			in.Close()
 			return nil, err
 		}
 		in.opened = append(in.opened, s)
 	}
 	if len(in.Files) == 1 && len(in.opened[0].head()) < sequence.HeadBytes {
-		in.Threads, in.blockBytes = 1, min(in.blockBytes, len(in.opened[0].head())+1)
+		in.config.Threads, in.blockBytes = 1, min(in.blockBytes, len(in.opened[0].head())+1)
 	}
-	in.newStore()
+	if config.SplitsLines {
+		in.config.Plan = in.SplitLines(config.Plan)
+	}
 	return in, nil
 }
 
-func (in *Input) newStore() {
-	kept := places.Config{Files: in.Files, Keep: in.Keep, Threads: in.Threads, Memory: in.Memory, TempDir: in.TempDir}
-	if !in.IsSequence() {
-		kept.Tokenizer = in.tokenizer
-	}
-	in.Store = places.NewStore(kept)
-}
-
-// KeepNoPlaces is for an input that is not read yet.
-func (in *Input) KeepNoPlaces() {
-	in.Keep = places.KeepNothing
-	in.newStore()
-}
-
-// Close releases files and memory.
+// Close releases files, memory and disk.
 func (in *Input) Close() {
-	in.closeFiles()
-	in.Store.Close()
-	if in.queue != nil {
-		in.queue.Close()
-	}
-	if in.blocks != nil {
-		in.blocks.Close()
-	}
-}
-
-func (in *Input) closeFiles() {
-	in.used = true
+	in.isClosed = true
 	in.stop()
 	in.opener.close()
 	for _, s := range in.opened {
 		s.close()
 	}
+	if records := in.Records(); records != nil {
+		records.close()
+	}
 }
 
-// IsSequence reports whether the input is DNA or protein.
-func (in *Input) IsSequence() bool { return in.Alphabet != "" }
-
-// IsEmpty reports whether no file holds anything, so that any flag suits it.
-func (in *Input) IsEmpty() bool { return in.Format == sequence.Empty }
-
-// SymbolUnit returns the unit of the records.
-func (in *Input) SymbolUnit() dup.Unit {
-	switch in.Alphabet {
-	case sequence.DNA:
-		return dup.DNA
-	case sequence.Protein:
-		return dup.Protein
-	default:
-		return in.Unit
+// Head returns the start of the first file that is not empty, before any is read.
+func (in *Input) Head() []byte {
+	if in.IsEmpty() {
+		return nil
 	}
+	return in.opened[len(in.opened)-1].head()
 }
 
 // openNext opens a file and checks that it is of the same kind as the earlier ones.
@@ -185,7 +180,7 @@ func (in *Input) openNext() (*fileStream, error) {
 		s.close()
 		return nil, s.Blame(err)
 	}
-	in.Trace(fmt.Sprintf("%s: %s", s.Name, s.describe()))
+	in.config.Trace(fmt.Sprintf("%s: %s", s.Name, s.describe()))
 	return s, nil
 }
 
@@ -194,17 +189,17 @@ func (in *Input) admit(s *fileStream) error {
 		s.close() // any number of empty files may precede the first other one
 		return nil
 	}
-	forced := in.forcedAlphabet()
+	forced := in.config.forcedAlphabet()
 	switch {
 	case in.Format != sequence.Empty && (s.Format != sequence.Text || forced != "") != in.IsSequence():
 		return fault.MixedKinds.Errorf("this is %s but %s is %s; text and sequence files cannot be read in one run", s.Format, in.model, in.Format)
-	case s.Format != sequence.Text && in.OnlyText:
+	case s.Format != sequence.Text && in.config.OnlyText:
 		return fault.NotText.Errorf("this is %s", s.Format)
-	case s.Format == sequence.Text && forced == "" && in.OnlySequences:
+	case s.Format == sequence.Text && forced == "" && in.config.OnlySequences:
 		return fault.NotSequences.Errorf("the input is text")
 	case s.Format == sequence.Text && forced == sequence.DNA && !s.Residues.BareDNA():
 		return fault.NotDNA.Errorf("this is not DNA")
-	case in.BothStrands && in.Config.Alphabet == "" && s.Residues.Alphabet() != sequence.DNA:
+	case in.BothStrands && in.config.Alphabet == "" && s.Residues.Alphabet() != sequence.DNA:
 		return fault.NotStranded.Errorf("this is protein")
 	}
 	alphabet := forced
@@ -230,96 +225,13 @@ func (in *Input) guessAlphabet(s *fileStream) (sequence.Alphabet, error) {
 	switch {
 	case in.Format != sequence.Empty && (s.Residues.Unsure() || doubt != sequence.NoDoubt && in.Alphabet == sequence.Protein):
 		return in.Alphabet, nil
-	case s.Format != sequence.FASTA || in.TrustGuess:
+	case s.Format != sequence.FASTA || in.config.TrustGuess:
 	case doubt == sequence.GraveDoubt:
 		return "", fault.UnclearAlphabet.Errorf("this may be protein, or DNA with many ambiguity codes")
 	case doubt == sequence.SomeDoubt:
-		in.Warn(fault.AssumedDNA.Notef("%s: read as DNA, in which ambiguity codes match nothing", s.Name))
+		in.config.Warn(fault.AssumedDNA.Notef("%s: read as DNA, in which ambiguity codes match nothing", s.Name))
 	}
 	return s.Residues.Alphabet(), nil
-}
-
-// Source returns the records. It can be read once.
-func (in *Input) Source(ctx context.Context) dup.Source {
-	read := in.read
-	if in.rereading {
-		read = in.reread
-	}
-	source := SourceOf(in.SymbolUnit(), func(emit func(dup.Piece) error) error { return read(ctx, emit) })
-	source.SizeHint = in.totalSize
-	if in.Format == sequence.FASTQ {
-		source.SizeHint /= 2
-	}
-	return source
-}
-
-// SourceOf turns a function that emits pieces into a Source.
-func SourceOf(unit dup.Unit, read func(emit func(dup.Piece) error) error) dup.Source {
-	return dup.Source{Unit: unit, Pieces: func(yield func(dup.Piece, error) bool) {
-		err := read(func(piece dup.Piece) error {
-			if !yield(piece, nil) {
-				return errStopped
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, errStopped) {
-			yield(dup.Piece{}, err)
-		}
-	}}
-}
-
-func (in *Input) begin(b *block) {
-	if b.last && b.unclosed {
-		in.Warn(fault.Other.Notef("%s: the empty block that ends a BGZF file is missing, so the file may be truncated", b.stream.Name))
-	}
-	if b.first {
-		in.BeginFile()
-		in.Origins = append(in.Origins, b.stream.origin)
-	}
-}
-
-var errStopped = errors.New("the reader stopped")
-
-// A consumer takes the blocks of all files in order and emits their records.
-type consumer interface {
-	consume(b *block) error
-}
-
-// read overlaps reading and decompressing, tokenizing, and parsing.
-func (in *Input) read(ctx context.Context, emit func(dup.Piece) error) error {
-	cutter, err := in.startReading(ctx)
-	if err != nil {
-		return err
-	}
-	defer cutter.end()
-	var sink consumer = &textRecords{in: in, emit: emit}
-	prepare := func(_ int, b *block) error { in.prepareText(b); return nil }
-	if in.IsSequence() {
-		sink, prepare = in.newSequenceRecords(emit), nil
-	}
-	err = parallel.Pipeline[block]{
-		Threads: in.Threads,
-		Fill:    cutter.fill,
-		Work:    prepare,
-		Empty:   func(b *block) { cutter.release(b); *b = block{} },
-		Finish: func(b *block) error {
-			in.begin(b)
-			err := sink.consume(b)
-			if err != nil && !errors.Is(err, errStopped) {
-				return b.stream.File.Blame(err)
-			}
-			return err
-		},
-	}.Run(ctx)
-	return in.conclude(ctx, err)
-}
-
-// conclude ends a reading.
-func (in *Input) conclude(ctx context.Context, err error) error {
-	if err != nil {
-		return cmp.Or(ctx.Err(), err)
-	}
-	return in.concludeFields()
 }
 
 // A Handle is what the public packages share of an Input. It shows their users nothing.

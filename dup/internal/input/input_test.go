@@ -27,7 +27,7 @@ import (
 
 func configFor(file files.File, tokens tokenize.Options) Config {
 	return Config{
-		Files: []files.File{file}, Format: sequence.Auto, Options: tokens, Keep: places.KeepAll, Threads: 2, Memory: 16 << 20,
+		Files: []files.File{file}, Format: sequence.Auto, Plan: Plan{Options: tokens, Keep: places.KeepAll}, Limits: Limits{Threads: 2, Memory: 16 << 20},
 		Warn: func(fault.Note) {}, Trace: func(string) {}, Progress: func(string, int64, int64) {},
 	}
 }
@@ -74,7 +74,7 @@ func describe(t *testing.T, config Config, blockBytes int) string {
 	}
 	text := fmt.Sprint(in.Format, " ", in.Alphabet)
 	for i, record := range records {
-		place, err := in.RecordPlace(int64(i))
+		place, err := in.Records().RecordPlace(int64(i))
 		require.NoError(t, err)
 		text += fmt.Sprintf(" %s=%s", place.Record, record)
 	}
@@ -177,7 +177,7 @@ func TestPlacesPointIntoTheStoredFile(t *testing.T) {
 		in, records, err := readAll(t, config, 4)
 		require.NoError(t, err, name)
 		require.Equal(t, []string{"one 語 two <num> three "}, records, name)
-		found, err := in.Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 8, End: 23}, WantsOriginal: true}})
+		found, err := in.Records().Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 8, End: 23}, WantsOriginal: true}})
 		require.NoError(t, err)
 		place := found[0]
 		require.Equal(t, encode("two 42\r\nthree"), stored[place.Start:place.End], name)
@@ -191,8 +191,8 @@ func TestPlacesOfAPipeSurviveOnDisk(t *testing.T) {
 	config.Memory, config.TempDir = 2<<20, t.TempDir()
 	in, _, err := readAll(t, config, 1<<14)
 	require.NoError(t, err)
-	require.Positive(t, in.Spilled())
-	found, err := in.Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 2<<20 - 6, End: 2<<20 - 3}, WantsOriginal: true}})
+	require.Positive(t, in.Records().store.Spilled())
+	found, err := in.Records().Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 2<<20 - 6, End: 2<<20 - 3}, WantsOriginal: true}})
 	require.NoError(t, err)
 	require.Equal(t, places.Place{File: "(text)", Start: 2<<20 - 6, End: 2<<20 - 3, Line: 1 << 17, Column: 11, EndLine: 1 << 17, Original: []byte("abc")}, found[0])
 }
@@ -204,13 +204,15 @@ func TestAFileThatShrinksOrChangesIsAnError(t *testing.T) {
 	require.NoError(t, err)
 	defer in.Close()
 	require.NoError(t, os.Truncate(file.Name, 100))
-	require.ErrorContains(t, in.read(t.Context(), func(dup.Piece) error { return nil }), "truncated while it was read")
+	records, err := in.recordsAsOpened()
+	require.NoError(t, err)
+	require.ErrorContains(t, records.read(t.Context(), func(dup.Piece) error { return nil }), "truncated while it was read")
 
 	file = tempFile(t, text)
 	in, _, err = readAll(t, configFor(file, chars), 1<<16)
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(file.Name, []byte(strings.ToUpper(text)), 0o600))
-	_, err = in.Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{End: 1}}})
+	_, err = in.Records().Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{End: 1}}})
 	require.ErrorContains(t, err, file.Name+": the file was truncated or changed")
 }
 
@@ -279,7 +281,7 @@ func FuzzPlacesAreWhereTheSymbolsCameFrom(f *testing.F) {
 					}
 				}
 			}
-			found, err := in.Places(t.Context(), requests)
+			found, err := in.Records().Places(t.Context(), requests)
 			require.NoError(t, err)
 			return found
 		}

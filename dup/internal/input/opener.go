@@ -31,7 +31,6 @@ type opening struct {
 	err    error
 }
 
-// newOpener takes a copy, since SetTokens changes the input's while files are being opened.
 func newOpener(ctx context.Context, config Config) *opener {
 	o := &opener{ctx: ctx, config: &config, early: min(config.Threads-1, len(config.Files)-1, int(config.Memory/memoryPerFile))}
 	o.limits = decompress.Limits{Threads: config.Threads, Memory: config.Memory, Ahead: singleAhead}

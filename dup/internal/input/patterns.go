@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"slices"
+	"unicode"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input/files"
@@ -30,8 +31,10 @@ const patternCost = 300
 // sequences a table of them. It refuses more than a search within limit bytes could use.
 func ReadPatterns(ctx context.Context, file files.File, in Config, unit dup.Unit, limit int64) (patterns []Pattern, err error) {
 	config := Config{
-		Files: []files.File{file}, Format: sequence.Auto, Encoding: in.Encoding, Options: tokenize.Options{Unit: dup.Chars}, Keep: places.KeepNames, TrustGuess: true,
-		Threads: 1, Memory: in.Memory, TempDir: in.TempDir, Warn: in.Warn, Trace: in.Trace, Progress: in.Progress,
+		Files: []files.File{file}, Format: sequence.Auto, Encoding: in.Encoding, TrustGuess: true,
+		Plan:   Plan{Options: tokenize.Options{Unit: dup.Chars}, Keep: places.KeepNames},
+		Limits: Limits{Threads: 1, Memory: in.Memory, TempDir: in.TempDir},
+		Warn:   in.Warn, Trace: in.Trace, Progress: in.Progress,
 	}
 	forSequences := unit == dup.DNA || unit == dup.Protein
 	if unit == dup.Bytes {
@@ -48,11 +51,13 @@ func ReadPatterns(ctx context.Context, file files.File, in Config, unit dup.Unit
 	if source.IsSequence() {
 		source.Alphabet = sequence.Protein // which takes any letter; the search judges them
 	}
-	source.PerLine = !source.IsSequence()
-	source.tokenizer.PerLine = source.PerLine
-	source.newStore()
+	config.PerLine = !source.IsSequence()
+	records, err := source.Read(config.Plan)
+	if err != nil {
+		return nil, err
+	}
 	need := int64(0)
-	err = source.read(ctx, func(piece dup.Piece) error {
+	err = records.read(ctx, func(piece dup.Piece) error {
 		if need += 3 * int64(len(piece.Data)); piece.NewRecord {
 			need += patternCost
 		}
@@ -74,7 +79,7 @@ func ReadPatterns(ctx context.Context, file files.File, in Config, unit dup.Unit
 	}
 	for i := 0; i < len(patterns) && err == nil && source.IsSequence(); i++ {
 		var place places.Place
-		place, err = source.RecordPlace(int64(i))
+		place, err = records.RecordPlace(int64(i))
 		patterns[i].Name, patterns[i].Line = place.Record, 0
 	}
 	patterns = slices.DeleteFunc(patterns, func(p Pattern) bool {
@@ -88,10 +93,10 @@ func ReadPatterns(ctx context.Context, file files.File, in Config, unit dup.Unit
 
 // Symbols folds and tokenizes patterns as the input is.
 func (in *Input) Symbols(patterns [][]byte) [][]byte {
-	tokens := in.Options
+	tokens := in.Plan().Options
 	tokens.PerLine, tokens.Field = false, ""
 	tokenizer, scratch, all := tokenize.New(tokens), tokenize.Workspace{}, make([][]byte, len(patterns))
-	isSkipped := func(c byte) bool { return sequence.IsBlank(c) || in.IgnoreGaps && sequence.IsGap(c) }
+	isSkipped := func(c byte) bool { return sequence.IsBlank(c) || in.config.IgnoreGaps && sequence.IsGap(c) }
 	for i, p := range patterns {
 		all[i] = p
 		if !in.IsSequence() {
@@ -101,4 +106,25 @@ func (in *Input) Symbols(patterns [][]byte) [][]byte {
 		}
 	}
 	return all
+}
+
+// speller returns nil unless case is folded. A pattern with a capital cannot have been through
+// Symbols, and would match nothing, so the function that it returns puts only those through it.
+func (in *Input) speller() func(pattern []byte) []byte {
+	plan := in.Plan()
+	if in.IsSequence() || !plan.IgnoreCase {
+		return nil
+	}
+	hasCapital := func(pattern []byte) bool {
+		if plan.Unit == dup.Bytes {
+			return bytes.ContainsAny(pattern, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+		}
+		return bytes.ContainsFunc(pattern, func(char rune) bool { return unicode.ToLower(char) != char && char != 'İ' })
+	}
+	return func(pattern []byte) []byte {
+		if !hasCapital(pattern) {
+			return pattern
+		}
+		return in.Symbols([][]byte{pattern})[0]
+	}
 }

@@ -9,27 +9,11 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/sequence"
 )
 
-// QueueOriginals makes each line of text a record, and from now on keeps every record as it
-// is stored in the Queue that it returns. Nothing may have been read yet.
-// With keysMates, a read's key is equal to that of its mate. With single, reads that look interleaved get a note.
-func (in *Input) QueueOriginals(keysMates, single bool) (*originals.Queue, error) {
-	if err := in.Unread(); err != nil {
-		return nil, err
-	}
-	in.SplitLines()
-	isNamed := in.Format == sequence.FASTA || in.Format == sequence.FASTQ
-	in.queue = &queuer{Queue: originals.NewQueue(int(in.Memory/4), in.TempDir), keysMates: keysMates && isNamed, seeksMates: single && isNamed}
-	return in.queue.Queue, nil
-}
-
-// SplitLines makes each line a record, unless the input is FASTA or FASTQ. Nothing may have been read yet.
-func (in *Input) SplitLines() {
-	if in.Format == sequence.FASTA || in.Format == sequence.FASTQ {
-		return
-	}
-	in.PerLine = true
-	if !in.IsSequence() {
-		in.SetTokens(in.Options)
+func (r *Records) newQueuer() *queuer {
+	return &queuer{
+		Queue:      originals.NewQueue(int(r.Memory/4), r.TempDir),
+		keysMates:  r.Originals == NamedMates && r.HasHeaders(),
+		seeksMates: r.Originals == WholeRecords && r.HasHeaders(),
 	}
 }
 

@@ -22,6 +22,8 @@ import (
 type Remarks struct {
 	// Decomposed has accents that normalizing would compose, and Gapped has the gaps of an alignment.
 	Decomposed, Gapped string
+	// SharedName is the name of several sequences.
+	SharedName string
 
 	textBytes, unspacedBytes                int64
 	warnedInvalid, warnedUTF8, warnedChange bool
@@ -33,16 +35,16 @@ type Remarks struct {
 func (r *Remarks) Unspaced() bool { return r.unspacedBytes*5 > r.textBytes }
 
 // review takes note of a block of text that starts at a position, and refuses one that would be misread.
-func (in *Input) review(b *block, at places.Position) error {
-	r, s := &in.Remarks, b.stream
+func (r *Records) review(b *block, at places.Position) error {
+	remarks, s := &r.remarks, b.stream
 	if b.change.To != "" && !s.binary {
 		before := s.Coding.Decode(new([]byte), b.asStored()[:b.change.Offset])
 		change := fmt.Sprintf("line %d: at byte %d the file changes from %s to %s", at.Lines+int64(bytes.Count(before, []byte("\n")))+1,
 			at.Bytes+int64(b.change.Offset), cmp.Or(s.Coding.String(), "UTF-8"), b.change.To)
-		if in.Config.Format != sequence.Text {
+		if r.in.config.Format != sequence.Text {
 			return fault.EncodingChange.Errorf("%s", change)
 		}
-		in.warnOnce(&r.warnedChange, fault.Other.Notef("%s: %s, and what follows is misread", s.Name, change))
+		r.warnOnce(&remarks.warnedChange, fault.Other.Notef("%s: %s, and what follows is misread", s.Name, change))
 	}
 	if b.err != nil {
 		return fmt.Errorf("line %d: %w", at.Lines+b.extent.Lines+1, b.err)
@@ -51,20 +53,20 @@ func (in *Input) review(b *block, at places.Position) error {
 		return err
 	}
 	if b.first && s.Hole > 0 {
-		in.Warn(fault.Other.Notef("%s: skipping the %d zero bytes that it starts with, as a log does that was truncated under its writer", s.Name, s.Hole))
+		r.Warn(fault.Other.Notef("%s: skipping the %d zero bytes that it starts with, as a log does that was truncated under its writer", s.Name, s.Hole))
 	}
-	if b.Invalid && !r.warnedInvalid {
-		in.warnOnce(&r.warnedInvalid, fault.StrayBytes.Notef("%s: not valid UTF-8 at byte %d, so each stray byte is read as a character of its own",
+	if b.Invalid && !remarks.warnedInvalid {
+		r.warnOnce(&remarks.warnedInvalid, fault.StrayBytes.Notef("%s: not valid UTF-8 at byte %d, so each stray byte is read as a character of its own",
 			s.Name, at.Bytes+int64(validPrefix(b.raw))))
 	}
-	if s.Coding.IsLegacy() && !b.Plain && !r.warnedUTF8 && hasUTF8Line(b.stored) {
-		in.warnOnce(&r.warnedUTF8, fault.WrongEncoding.Notef("%s: some lines look like UTF-8, but are read as %s", s.Name, s.Coding))
+	if s.Coding.IsLegacy() && !b.Plain && !remarks.warnedUTF8 && hasUTF8Line(b.stored) {
+		r.warnOnce(&remarks.warnedUTF8, fault.WrongEncoding.Notef("%s: some lines look like UTF-8, but are read as %s", s.Name, s.Coding))
 	}
-	if b.Decomposed && !in.Normalize {
-		r.Decomposed = cmp.Or(r.Decomposed, s.Name)
+	if b.Decomposed && !r.Normalize {
+		remarks.Decomposed = cmp.Or(remarks.Decomposed, s.Name)
 	}
-	r.textBytes, r.unspacedBytes = r.textBytes+int64(len(b.raw)), r.unspacedBytes+int64(b.Unspaced)
-	r.addFields(&b.Fields, s.Name, func(record int) int64 {
+	remarks.textBytes, remarks.unspacedBytes = remarks.textBytes+int64(len(b.raw)), remarks.unspacedBytes+int64(b.Unspaced)
+	remarks.addFields(&b.Fields, s.Name, func(record int) int64 {
 		if b.Framing.IsJSON() {
 			record = bytes.Count(b.raw[:b.Records[record].Start], []byte("\n"))
 		}
@@ -89,10 +91,10 @@ func (b *block) checkFraming(at places.Position) error {
 	return nil
 }
 
-func (in *Input) warnOnce(warned *bool, note fault.Note) {
+func (r *Records) warnOnce(warned *bool, note fault.Note) {
 	if !*warned {
 		*warned = true
-		in.Warn(note)
+		r.Warn(note)
 	}
 }
 
@@ -134,34 +136,34 @@ func (r *Remarks) addFields(tally *tokenize.FieldTally, file string, lineOf func
 }
 
 // concludeFields says, once all is read, which lines gave no value.
-func (in *Input) concludeFields() error {
-	r := &in.Remarks
+func (r *Records) concludeFields() error {
+	remarks := &r.remarks
 	count := func(lapse tokenize.Lapse, what, first string) string {
 		if lapse.Lines == 0 {
 			return ""
 		}
 		return fmt.Sprintf("%s %s (first at %s)", wording.Count(lapse.Lines, "line", "lines"), what, first)
 	}
-	missing := count(r.fields.Missing, "without the field "+strconv.Quote(in.Field), r.firstMissing)
-	invalid := count(r.fields.Invalid, fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), r.firstInvalid)
+	missing := count(remarks.fields.Missing, "without the field "+strconv.Quote(r.Field), remarks.firstMissing)
+	invalid := count(remarks.fields.Invalid, fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), remarks.firstInvalid)
 	switch {
-	case in.Field == "" && r.fields.Found > 0:
-		in.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with what tells how they went", strings.Join(r.fields.Names, " or ")))
+	case r.Field == "" && remarks.fields.Found > 0:
+		r.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with what tells how they went", strings.Join(remarks.fields.Names, " or ")))
 		if invalid != "" {
-			in.Warn(fault.Other.Notef("taking %s as plain text", invalid))
+			r.Warn(fault.Other.Notef("taking %s as plain text", invalid))
 		}
-	case in.Field == "":
-	case r.fields.Found == 0 && !in.Partial && missing != "" && len(r.fields.Names) == 0:
-		return fmt.Errorf("%s: no line has the field %q: they are neither JSON objects nor logfmt", in.model, in.Field)
-	case r.fields.Found == 0 && !in.Partial && missing != "":
-		return fmt.Errorf("%s: no line has the field %q; the fields seen are %s", in.model, in.Field, strings.Join(r.fields.Names, ", "))
+	case r.Field == "":
+	case remarks.fields.Found == 0 && !r.Partial && missing != "" && len(remarks.fields.Names) == 0:
+		return fmt.Errorf("%s: no line has the field %q: they are neither JSON objects nor logfmt", r.in.model, r.Field)
+	case remarks.fields.Found == 0 && !r.Partial && missing != "":
+		return fmt.Errorf("%s: no line has the field %q; the fields seen are %s", r.in.model, r.Field, strings.Join(remarks.fields.Names, ", "))
 	case missing != "" || invalid != "":
 		lapses := slices.DeleteFunc([]string{missing, invalid}, func(part string) bool { return part == "" })
 		verb := "skipping"
-		if in.Copying {
+		if r.Copying {
 			verb = "keeping, unjudged,"
 		}
-		in.Warn(fault.Other.Notef("%s %s", verb, strings.Join(lapses, " and ")))
+		r.Warn(fault.Other.Notef("%s %s", verb, strings.Join(lapses, " and ")))
 	}
 	return nil
 }

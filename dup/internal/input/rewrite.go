@@ -17,12 +17,6 @@ type sequenceBlocks struct {
 	offset int64
 }
 
-// KeepSequences prepares for RewriteSequences. Nothing may have been read yet.
-func (in *Input) KeepSequences() {
-	config := places.Config{Files: in.Files, Keep: places.KeepAll, Threads: in.Threads, Memory: in.Memory, TempDir: in.TempDir}
-	in.blocks = &sequenceBlocks{Store: places.NewStore(config)}
-}
-
 func (k *sequenceBlocks) add(b *block) error {
 	s := b.stream
 	if b.first {
@@ -39,12 +33,13 @@ func (k *sequenceBlocks) add(b *block) error {
 	return k.AddText(kept)
 }
 
-// RewriteSequences parses the files again. It lets edit change the letters of each record in
+// RewriteSequences parses the files again, if the plan kept their SequenceBlocks.
+// It lets edit change the letters of each record in
 // place, from an offset there on, and then passes each block to write, as it would be stored.
-func (in *Input) RewriteSequences(ctx context.Context, edit func(record, offset int64, letters []byte), write func(file int, stored []byte) error) error {
+func (r *Records) RewriteSequences(ctx context.Context, edit func(record, offset int64, letters []byte), write func(file int, stored []byte) error) error {
 	file, record, offset := -1, int64(-1), int64(0)
 	parser := sequence.Parser{
-		Alphabet: in.Alphabet, PerLine: in.PerLine, Emit: func(dup.Piece) error { return nil },
+		Alphabet: r.Alphabet, PerLine: r.PerLine, Emit: func(dup.Piece) error { return nil },
 		OnRecord: func([]byte, int64) error {
 			record, offset = record+1, 0
 			return nil
@@ -54,17 +49,17 @@ func (in *Input) RewriteSequences(ctx context.Context, edit func(record, offset 
 			offset += int64(len(letters))
 		},
 	}
-	if in.IgnoreGaps {
+	if r.in.config.IgnoreGaps {
 		parser.OnGap = func(int64) error { return nil }
 	}
 	nothing := func(int, *places.Page, *struct{}) error { return nil }
-	return places.Replay(ctx, in.blocks.Store, 1, nothing, func(page *places.Page, _ *struct{}) error {
+	return places.Replay(ctx, r.blocks.Store, 1, nothing, func(page *places.Page, _ *struct{}) error {
 		if page.File != file {
 			if file >= 0 {
 				_ = parser.End() // it has passed once; this counts a last record without a line end
 			}
 			file = page.File
-			parser.Begin(in.blocks.files[file])
+			parser.Begin(r.blocks.files[file])
 		}
 		if err := parser.Parse(page.Raw); err != nil {
 			return err

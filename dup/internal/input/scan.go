@@ -33,56 +33,59 @@ type Origin struct {
 
 // Scan reads text in place of Source: work gets its blocks on several goroutines, and finish
 // in order. Result is scratch space that travels from one to the other, and is reused.
-func Scan[Result any](ctx context.Context, in *Input, work func(worker int, text *Text, result *Result) error, finish func(text *Text, result *Result) error) error {
+func Scan[Result any](ctx context.Context, r *Records, work func(worker int, text *Text, result *Result) error, finish func(text *Text, result *Result) error) error {
 	type job struct {
 		block
 		text   Text
 		result Result
 	}
-	cutter, err := in.startReading(ctx)
+	cutter, err := r.startReading(ctx)
 	if err != nil {
 		return err
 	}
 	defer cutter.end()
-	records := &textRecords{in: in}
+	text := &textRecords{Records: r}
 	err = parallel.Pipeline[job]{
-		Threads: in.Threads,
+		Threads: r.Threads,
 		Fill:    func(j *job) (bool, error) { return cutter.fill(&j.block) },
 		Empty:   func(j *job) { cutter.release(&j.block); *j = job{} },
 		Work: func(worker int, j *job) error {
-			in.prepareText(&j.block)
+			r.prepareText(&j.block)
 			j.text = Text{&j.Workspace, j.asStored(), j.raw, j.symbols, j.file, j.first, &j.stream.origin}
 			return work(worker, &j.text, &j.result)
 		},
 		Finish: func(j *job) error {
-			in.begin(&j.block)
-			if err := records.keep(&j.block); err != nil {
+			r.begin(&j.block)
+			if err := text.keep(&j.block); err != nil {
 				return j.stream.Blame(err)
 			}
 			return finish(&j.text, &j.result)
 		},
 	}.Run(ctx)
-	return in.conclude(ctx, err)
+	return r.conclude(ctx, err)
 }
 
-// SetTokens changes how text is tokenized, before any is read.
-func (in *Input) SetTokens(options tokenize.Options) {
-	in.Options, in.tokenizer = options, tokenize.New(options)
-	in.SetTokenizer(in.tokenizer)
+// Replay reads the pages of a text again, if the plan kept all places: work gets them on several goroutines,
+// and finish in order. Result is scratch space that travels from one to the other, and is reused.
+func Replay[Result any](ctx context.Context, r *Records, threads int, work func(worker int, page *places.Page, result *Result) error, finish func(page *places.Page, result *Result) error) error {
+	return places.Replay(ctx, r.store, threads, work, finish)
 }
 
-// Reread makes Source give all the text that Scan kept, in other tokens and with a record for
-// each file. Those that were set aside are empty.
-func (in *Input) Reread(options tokenize.Options) {
-	in.SetTokens(options)
-	in.rereading = true
+// Reshape ends these records, and returns the text that [Scan] kept as new ones: in other tokens,
+// and with a record for each file. Those that were set aside are empty. The input's places are theirs from now on.
+func (r *Records) Reshape(tokens tokenize.Options) *Records {
+	reshaped := *r
+	reshaped.Options, reshaped.tokenizer, reshaped.isReshaped = tokens, tokenize.New(tokens), true
+	reshaped.store.SetTokenizer(reshaped.tokenizer)
+	r.in.records.Store(&reshaped)
+	return &reshaped
 }
 
-func (in *Input) reread(ctx context.Context, emit func(dup.Piece) error) error {
+func (r *Records) reread(ctx context.Context, emit func(dup.Piece) error) error {
 	file, offset := -1, int64(0)
-	return places.Replay(ctx, in.Store, in.Threads, func(_ int, page *places.Page, _ *struct{}) error {
+	return places.Replay(ctx, r.store, r.Threads, func(_ int, page *places.Page, _ *struct{}) error {
 		page.Symbols = nil
-		if !in.Files[page.File].Aside {
+		if !r.Files[page.File].Aside {
 			page.Tokenize(false)
 		}
 		return nil
@@ -97,12 +100,4 @@ func (in *Input) reread(ctx context.Context, emit func(dup.Piece) error) error {
 		offset += int64(len(page.Symbols))
 		return emit(dup.Piece{Data: page.Symbols})
 	})
-}
-
-// Head returns the start of the first file that is not empty, before any is read.
-func (in *Input) Head() []byte {
-	if in.IsEmpty() {
-		return nil
-	}
-	return in.opened[len(in.opened)-1].head()
 }

@@ -10,29 +10,29 @@ import (
 
 // sequenceRecords passes blocks to the parser.
 type sequenceRecords struct {
-	in     *Input
+	*Records
 	parser sequence.Parser
 }
 
-func (in *Input) newSequenceRecords(emit func(dup.Piece) error) *sequenceRecords {
-	r := &sequenceRecords{in, sequence.Parser{Alphabet: in.Alphabet, PerLine: in.PerLine, OnRecord: in.AddSequence, Emit: emit}}
-	if in.IgnoreGaps {
-		r.parser.OnGap = in.AddGap
+func (r *Records) newSequenceRecords(emit func(dup.Piece) error) *sequenceRecords {
+	parser := sequence.Parser{Alphabet: r.Alphabet, PerLine: r.PerLine, OnRecord: r.store.AddSequence, Emit: emit}
+	if r.in.config.IgnoreGaps {
+		parser.OnGap = r.store.AddGap
 	}
-	if q := in.queue; q != nil {
-		r.parser.OnRecord = func(header []byte, offset int64) error {
-			q.startSequence(header, offset, in.Warn)
-			return in.AddSequence(header, offset)
+	if r.queue != nil {
+		parser.OnRecord = func(header []byte, offset int64) error {
+			r.queue.startSequence(header, offset, r.Warn)
+			return r.store.AddSequence(header, offset)
 		}
 	}
-	return r
+	return &sequenceRecords{r, parser}
 }
 
 func (r *sequenceRecords) consume(b *block) error {
 	if s := b.stream; b.first {
 		r.parser.Begin(sequence.File{Kind: s.Kind, Name: s.Name, Number: b.file})
 		if s.Titles > 0 {
-			r.in.Warn(fault.Other.Notef("%s: skipping %d line(s) of text above the first header", s.Name, s.Titles))
+			r.Warn(fault.Other.Notef("%s: skipping %d line(s) of text above the first header", s.Name, s.Titles))
 		}
 	}
 	if err := r.keep(b); err != nil {
@@ -40,7 +40,7 @@ func (r *sequenceRecords) consume(b *block) error {
 	}
 	err := r.parser.Parse(b.raw)
 	if r.parser.SawGap {
-		r.in.Remarks.Gapped = cmp.Or(r.in.Remarks.Gapped, b.stream.Name)
+		r.remarks.Gapped = cmp.Or(r.remarks.Gapped, b.stream.Name)
 	}
 	switch {
 	case err != nil:
@@ -51,18 +51,18 @@ func (r *sequenceRecords) consume(b *block) error {
 		return nil
 	}
 	err = r.parser.End()
-	if r.in.queue != nil {
-		r.in.queue.EndFile()
+	if r.queue != nil {
+		r.queue.EndFile()
 	}
 	return err
 }
 
 func (r *sequenceRecords) keep(b *block) (err error) {
 	switch {
-	case r.in.queue != nil:
-		_, err = r.in.queue.add(b)
-	case r.in.blocks != nil:
-		err = r.in.blocks.add(b)
+	case r.queue != nil:
+		_, err = r.queue.add(b)
+	case r.blocks != nil:
+		err = r.blocks.add(b)
 	}
 	return err
 }

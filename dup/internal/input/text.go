@@ -10,30 +10,31 @@ import (
 )
 
 // prepareText does the work on a block that needs no other block.
-func (in *Input) prepareText(b *block) {
-	b.symbols, b.change = in.tokenizer.Run(&b.Workspace, b.raw), charset.Change{}
-	if in.Unit != dup.Bytes && (b.Controls || b.Invalid || b.stream.Coding != nil || in.Field != "" || b.Fields.Found > 0) {
+func (r *Records) prepareText(b *block) {
+	b.readClaim()
+	b.symbols, b.change = r.tokenizer.Run(&b.Workspace, b.raw), charset.Change{}
+	if r.Unit != dup.Bytes && (b.Controls || b.Invalid || b.stream.Coding != nil || r.Field != "" || b.Fields.Found > 0) {
 		b.change = b.stream.Coding.FindChange(b.asStored(), b.last)
 	}
-	if in.Keep < places.KeepRecent {
+	if r.Keep < places.KeepRecent {
 		b.extent = places.Position{Lines: int64(bytes.Count(b.raw, []byte("\n")))} // for errors
 	} else {
-		b.extent = places.Measure(b.raw, b.Plain && in.Field == "" && !in.PickMessage)
+		b.extent = places.Measure(b.raw, b.Plain && r.Field == "" && !r.PickMessage)
 	}
 	b.extent.Bytes = int64(len(b.asStored()))
-	if in.rereads(b.stream) {
+	if r.rereads(b.stream) {
 		b.checksum = hashing.Prefilter(b.asStored())
 	}
 }
 
 // rereads reports whether the blocks of a file can be had again without keeping them.
-func (in *Input) rereads(s *fileStream) bool {
-	return in.Keep == places.KeepAll && s.Reopenable() && len(s.unpacked.Layers) == 0
+func (r *Records) rereads(s *fileStream) bool {
+	return r.Keep == places.KeepAll && s.Reopenable() && len(s.unpacked.Layers) == 0
 }
 
 // textRecords emits each file, or each line, as a record.
 type textRecords struct {
-	in       *Input
+	*Records
 	emit     func(dup.Piece) error
 	position places.Position
 	inRecord bool
@@ -45,14 +46,14 @@ func (t *textRecords) keep(b *block) error {
 	if b.first {
 		t.position, t.inRecord, t.offset = places.Position{Bytes: b.stream.Skipped()}, false, 0
 	}
-	if err := t.in.review(b, t.position); err != nil {
+	if err := t.review(b, t.position); err != nil {
 		return err
 	}
 	kept := places.Block{
 		Stored: b.asStored(), Coding: b.stream.Coding, File: b.file, Framing: b.Framing, Position: t.position, InRecord: t.inRecord, Offset: t.offset,
-		Rereadable: t.in.rereads(b.stream), Checksum: b.checksum,
+		Rereadable: t.rereads(b.stream), Checksum: b.checksum,
 	}
-	if err := t.in.AddText(kept); err != nil {
+	if err := t.store.AddText(kept); err != nil {
 		return err
 	}
 	t.position = t.position.Plus(b.extent)
@@ -63,17 +64,17 @@ func (t *textRecords) consume(b *block) error {
 	if err := t.keep(b); err != nil {
 		return err
 	}
-	if !t.in.RecordPerLine() {
+	if !t.RecordPerLine() {
 		return t.add(b.symbols, b.file)
 	}
-	if t.in.queue != nil {
-		if err := t.in.queue.addLines(b); err != nil {
+	if t.queue != nil {
+		if err := t.queue.addLines(b); err != nil {
 			return err
 		}
 	}
 	lacking, number := b.Fields.Lacking, 0
 	for start, end := range b.Lines(b.symbols) {
-		if t.in.Lacks, number = len(lacking) > 0 && lacking[0] == number, number+1; t.in.Lacks {
+		if t.lacksField, number = len(lacking) > 0 && lacking[0] == number, number+1; t.lacksField {
 			lacking = lacking[1:]
 		}
 		if err := t.add(b.symbols[start:end], b.file); err != nil {
@@ -83,7 +84,7 @@ func (t *textRecords) consume(b *block) error {
 			t.inRecord, t.offset = false, 0
 		}
 	}
-	if b.last && t.in.queue != nil && t.in.queue.unmatched > 0 && !b.Framing.IsJSON() { // a last line without an ending or a symbol
+	if b.last && t.queue != nil && t.queue.unmatched > 0 && !b.Framing.IsJSON() { // a last line without an ending or a symbol
 		return t.add(nil, b.file)
 	}
 	return nil
@@ -92,9 +93,9 @@ func (t *textRecords) consume(b *block) error {
 func (t *textRecords) add(symbols []byte, file int) error {
 	piece := dup.Piece{Data: symbols, NewRecord: !t.inRecord, File: file}
 	if piece.NewRecord {
-		t.in.AddRecord()
-		if t.in.queue != nil {
-			t.in.queue.unmatched--
+		t.store.AddRecord()
+		if t.queue != nil {
+			t.queue.unmatched--
 		}
 	}
 	t.inRecord, t.offset = true, t.offset+int64(len(symbols))

@@ -15,7 +15,10 @@ type Reader struct {
 	file     *os.File // if it is ours to close
 	expected int64    // the size of a regular file when it was opened
 	read     atomic.Int64
+	hasMoved bool
 }
+
+var errTruncated = errors.New("the file was truncated while it was read")
 
 // Open starts reading the file.
 func (f File) Open(ctx context.Context) (*Reader, error) {
@@ -33,15 +36,37 @@ func (f File) Open(ctx context.Context) (*Reader, error) {
 }
 
 func (r *Reader) Read(buffer []byte) (int, error) {
-	n, err := r.reader.Read(buffer)
+	var n int
+	var err error
+	if r.hasMoved {
+		n, err = r.file.ReadAt(buffer, r.Offset())
+	} else {
+		n, err = r.reader.Read(buffer)
+	}
 	read := r.read.Add(int64(n))
 	if errors.Is(err, io.EOF) && r.expected > 0 {
 		// Files under /sys are shorter than they claim, but their claim does not change.
 		if now, statErr := r.file.Stat(); statErr == nil && now.Size() != r.expected && (read < r.expected || now.Size() < read) {
-			return n, errors.New("the file was truncated while it was read")
+			return n, errTruncated
 		}
 	}
 	return n, err
+}
+
+// ReadAt fills the buffer from a part that a Reopenable file had when it was found. It may be
+// called from any goroutine.
+func (r *Reader) ReadAt(buffer []byte, offset int64) (int, error) {
+	n, err := r.file.ReadAt(buffer, offset)
+	if errors.Is(err, io.EOF) {
+		err = errTruncated
+	}
+	return n, err
+}
+
+// MoveTo makes the next Read of a Reopenable file start at an offset.
+func (r *Reader) MoveTo(offset int64) {
+	r.read.Store(offset)
+	r.hasMoved = true
 }
 
 // Close ends the reading. It may be called again.

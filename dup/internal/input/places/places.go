@@ -42,14 +42,15 @@ type point struct {
 	page, raw      int // where it starts in the page's text, or ends if it is a last byte
 }
 
-var errNoPlace = errors.New("read: that place is not in what was read, or was not kept")
+// ErrNoPlace is for a place that cannot be told.
+var ErrNoPlace = errors.New("read: that place is not in what was read, or was not kept")
 
 // Places answers requests. It reads each page once, so many at a time are cheaper than few.
 func (s *Store) Places(ctx context.Context, requests []Request) ([]Place, error) {
 	places, points := make([]Place, len(requests)), make([]point, 0, 2*len(requests))
 	for i, r := range requests {
 		if s.config.Keep < KeepRecent || r.Start < 0 || r.End <= r.Start && !s.isSequence() {
-			return nil, errNoPlace
+			return nil, ErrNoPlace
 		}
 		points = append(points, point{record: r.Record, offset: r.Start, request: i})
 		if !s.isSequence() {
@@ -74,7 +75,7 @@ func (s *Store) Places(ctx context.Context, requests []Request) ([]Place, error)
 	var byPage [][]point
 	for i, start := 0, 0; i < len(points); i++ {
 		if points[i].page = pageAt(pages, points[i].record, points[i].offset); points[i].page < 0 {
-			return nil, errNoPlace
+			return nil, ErrNoPlace
 		}
 		if i > 0 && points[i].page == points[i-1].page {
 			byPage[len(byPage)-1] = points[start : i+1]
@@ -105,7 +106,7 @@ func (s *Store) trace(t *Page, p *page, points []point, places []Place) error {
 	for i := range points {
 		at := &points[i]
 		if !t.holds(at.record, at.offset) {
-			return errNoPlace
+			return ErrNoPlace
 		}
 		start, end := t.Origin(t.Offset(at.record, at.offset))
 		position := t.Position(start)

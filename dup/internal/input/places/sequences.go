@@ -69,7 +69,7 @@ func (s *Store) SharedName() string {
 func (s *Store) RecordPlace(record int64) (Place, error) {
 	file, first := s.fileOf(record)
 	if file < 0 {
-		return Place{}, errNoPlace
+		return Place{}, ErrNoPlace
 	}
 	place := Place{File: s.config.Files[file].Name, Record: s.config.Files[file].Name, RecordNumber: record - first + 1}
 	if !s.isSequence() {
@@ -95,14 +95,14 @@ func (s *Store) nameOf(record int64) (_ string, err error) {
 		pages := s.snapshot()
 		number := pageAt(pages, record, 0)
 		if c.end = 0; number < 0 {
-			return "", errNoPlace
+			return "", ErrNoPlace
 		}
 		if c.lines, err = s.load(pages[number], &c.buffer); err != nil {
 			return "", err
 		}
 		c.first = pages[number].record
 		if c.end = c.first + int64(bytes.Count(c.lines, lineFeed)); record >= c.end {
-			return "", errNoPlace
+			return "", ErrNoPlace
 		}
 	}
 	for c.first < record {
