@@ -1,6 +1,7 @@
 package dup
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,7 +33,7 @@ func (t *GramTable) Save(ctx context.Context, w io.Writer, options SaveOptions) 
 	if t.table.Detail != (gram.Detail{}) {
 		return errors.New("dup: a table with groups, places or MinFiles cannot be saved")
 	}
-	return t.table.Save(ctx, w, options.MinCount, options.Label)
+	return t.table.Save(ctx, w, options.MinCount, cmp.Or(options.Label, t.table.Label))
 }
 
 // A SavedTable is what [GramTable.Save] wrote.

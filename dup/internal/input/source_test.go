@@ -23,7 +23,7 @@ func randomLines(random *rand.Rand) string {
 	var text strings.Builder
 	text.WriteString([]string{"", "\ufeff"}[random.IntN(2)])
 	text.WriteString(strings.Repeat("a line that only fills the head\n", sequence.HeadBytes/32))
-	for range random.IntN(3000) {
+	for range 1000 + random.IntN(3000) {
 		text.WriteString(parts[random.IntN(len(parts))])
 	}
 	return text.String()
@@ -66,7 +66,7 @@ func TestWorkersThatReadTheirOwnBlocksFindWhatAPipeGives(t *testing.T) {
 		plain.Threads = 1 + random.IntN(3)
 		search := dup.Search{Patterns: [][]byte{[]byte("b\na"), []byte("é語"), []byte("\n\n\n"), []byte("b\n" + strings.Repeat("ab", 20))}}
 		if random.IntN(2) == 0 {
-			search = dup.Search{Patterns: [][]byte{[]byte("語\n\né語")}, Mismatches: 2}
+			search = dup.Search{Patterns: [][]byte{[]byte("aa語\né")}, Mismatches: 2}
 		}
 		direct := openForTest(t, plain, 8<<random.IntN(7))
 		require.NotNil(t, stream.OriginOf(direct.Source(t.Context())).Blocks())
