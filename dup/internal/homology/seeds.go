@@ -1,0 +1,157 @@
+package homology
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"github.com/reprise/reprise/internal/kernel"
+)
+
+const (
+	// The screen counts 1 for a transition and 2 for a transversion in a seed's surroundings. Chance
+	// gives about 33 a side, and a copy at 65% identity at most 16. One good side is enough, since a
+	// gap or the copy's end may spoil the other. About one seed in 500 passes by chance.
+	sideLimit, bothSidesLimit = 18, 46
+	// screenedLength is the shortest alignment that is sure to fill one side of the surroundings.
+	screenedLength = 2 * wordBases
+
+	// seedsPerLoad is how many successive seeds are taken from one word of packed bases.
+	seedsPerLoad = 8
+	// lookupBatch is how many seeds are looked up together, so that their cache misses overlap.
+	lookupBatch = 128 * seedsPerLoad
+	// cachedPlaces is up to how many places stay in the processor's cache.
+	cachedPlaces = 1 << 15
+	prefetchLead = 12
+
+	// runBreak is the distance from which two seeds on a diagonal are extended apart.
+	runBreak = 64
+	// diagonalSlots is how many diagonals may gather seeds at once.
+	diagonalSlots = 1 << 12
+)
+
+// A candidate is a run of seeds on one diagonal.
+type candidate struct {
+	strand      int32
+	diagonal    int32 // a seed's offset in the text, less that in the strand
+	first, last int32 // offsets of seeds in the text
+	seeds       int32
+}
+
+// A lookup is a seed of the text that passed the filter.
+type lookup struct {
+	offset   int32
+	slot     uint32
+	from, to uint32 // its bucket
+}
+
+// A seeder finds the candidates in a text.
+type seeder struct {
+	index   *index
+	screens bool
+	packed  packedBases
+	lookups [lookupBatch]lookup
+	latest  [diagonalSlots]int32 // the candidate that last had each hash of a diagonal
+	found   []candidate
+	sorted  []candidate
+}
+
+// candidates returns those with more seeds first, and otherwise in the order of the text.
+func (s *seeder) candidates(text []byte, skip skipped) []candidate {
+	s.packed.set(text)
+	s.found = s.found[:0]
+	seeds := len(text) - SeedLength + 1
+	for from := 0; from < seeds; from += lookupBatch {
+		lookups := s.filter(from, min(from+lookupBatch, seeds))
+		if skip.bitmap != nil {
+			lookups = slices.DeleteFunc(lookups, func(l lookup) bool { return skip.bitmap.Has(skip.start + int(l.offset)) })
+		}
+		s.screen(lookups)
+	}
+	return s.ranked()
+}
+
+// filter returns the seeds in a range that the library may have. It takes no branch on the text.
+func (s *seeder) filter(from, to int) []lookup {
+	filter, shift, count := s.index.filter.Items, s.index.shift, 0
+	for offset := from; offset < to; offset += seedsPerLoad {
+		word := binary.BigEndian.Uint64(s.packed[(wordBases+offset)/4:])
+		for i := range seedsPerLoad {
+			slot := slotOf(word>>(64-2*SeedLength)&seedMask, shift)
+			next := &s.lookups[uint(count)%lookupBatch]
+			next.offset, next.slot = int32(offset+i), slot
+			count += int(filter[slot/64] >> (slot % 64) & 1)
+			word <<= 2
+		}
+	}
+	for count > 0 && int(s.lookups[count-1].offset) >= to {
+		count--
+	}
+	return s.lookups[:count]
+}
+
+func (s *seeder) screen(lookups []lookup) {
+	starts, places := s.index.starts.Items, s.index.places.Items
+	for i := range lookups {
+		bucket := lookups[i].slot >> bucketShift
+		lookups[i].from, lookups[i].to = starts[bucket], starts[bucket+1]
+	}
+	for i, l := range lookups {
+		if len(places) > cachedPlaces && i+prefetchLead < len(lookups) {
+			ahead := lookups[i+prefetchLead]
+			kernel.Prefetch(places[ahead.from:ahead.to])
+		}
+		here := s.packed.around(int(l.offset))
+		for _, p := range places[l.from:l.to] {
+			left, right := distance(here.left, p.left), distance(here.right, p.right)
+			alike := min(left, right) <= sideLimit || left+right <= bothSidesLimit
+			if (alike || !s.screens) && here.sameSeed(p.surroundings) {
+				s.add(p.strand, l.offset-p.offset, l.offset)
+			}
+		}
+	}
+}
+
+// distance counts each transition between two words once and each transversion, which changes the low bit, twice.
+func distance(a, b uint64) int {
+	const lowBits = 0x5555555555555555
+	differ := a ^ b
+	return bits.OnesCount64(differ | differ&lowBits<<1)
+}
+
+func (s *seeder) add(strand, diagonal, offset int32) {
+	latest := &s.latest[uint32(diagonal+strand*0x2545f491)%diagonalSlots]
+	if int(*latest) < len(s.found) {
+		c := &s.found[*latest]
+		if c.strand == strand && c.diagonal == diagonal && offset-c.last < runBreak {
+			c.last = offset
+			c.seeds++
+			return
+		}
+	}
+	*latest = int32(len(s.found))
+	s.found = append(s.found, candidate{strand, diagonal, offset, offset, 1})
+}
+
+// ranked sorts the candidates by counting.
+func (s *seeder) ranked() []candidate {
+	if len(s.found) < 2 {
+		return s.found
+	}
+	// Ranks are exact up to 128 seeds, and coarser from there.
+	const exact, coarseness, ranks = 128, 32, 256
+	rank := func(c candidate) int32 { return ranks - 1 - min(c.seeds, exact+c.seeds/coarseness, ranks-1) }
+	var next [ranks + 1]int32
+	for _, c := range s.found {
+		next[rank(c)+1]++
+	}
+	for i := range ranks {
+		next[i+1] += next[i]
+	}
+	s.sorted = slices.Grow(s.sorted[:0], len(s.found))[:len(s.found)]
+	for _, c := range s.found {
+		s.sorted[next[rank(c)]] = c
+		next[rank(c)]++
+	}
+	return s.sorted
+}
