@@ -7,6 +7,7 @@ import (
 
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/dup/shapes"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // baselineFlags name what a log is compared with, and say how its lines become shapes.
@@ -33,7 +34,7 @@ func (b *baselineFlags) load(r *run, samples bool) (options shapes.Options, err 
 			return options, fmt.Errorf("%s holds no file: %w", path, shapes.ErrEmptyBaseline)
 		}
 		for _, file := range found {
-			saved, err := shapes.LoadBaseline(r.ctx, file)
+			saved, err := r.loadSaved(file, all)
 			if err == nil && saved != nil {
 				err = cmp.Or(r.addSources(file), b.follow(r, &options, saved, file.Name, len(all) == 0))
 				all = append(all, saved)
@@ -93,4 +94,20 @@ func (r *run) learnBaseline(files []read.File, options shapes.Options, samples b
 	}
 	defer log.Close()
 	return log.Baseline(r.ctx, samples)
+}
+
+// loadSaved returns nil for a log. The baselines that were loaded earlier share its memory.
+func (r *run) loadSaved(file read.File, earlier []*shapes.Baseline) (*shapes.Baseline, error) {
+	if _, err := file.Head(r.ctx); err != nil {
+		return nil, r.ctx.Err() // with the user's flags it may be a log, and if not, reading it says why
+	}
+	var taken int64
+	for _, baseline := range earlier {
+		taken += 2 * baseline.Memory()
+	}
+	saved, err := shapes.LoadBaselineWithin(r.ctx, file, r.options.Memory-taken)
+	if refusal, ok := errors.AsType[*memory.LimitError](err); ok && refusal.Limit == r.options.Memory-taken {
+		return nil, fmt.Errorf("%s: %w", file.Name, &memory.LimitError{Need: refusal.Need + taken, Limit: r.options.Memory})
+	}
+	return saved, err
 }

@@ -30,6 +30,7 @@ type Baseline struct {
 	Reading
 	gate  *learn.Gate
 	lines int64
+	size  int64 // its memory
 	// Of each shape, firstAlike is the first with its text, and counts is the sum of all those.
 	firstAlike []int
 	counts     []int64
@@ -101,9 +102,13 @@ func newBaseline(reading Reading, known []learn.Known) (*Baseline, error) {
 		}
 		b.firstAlike, b.lines = append(b.firstAlike, first), b.lines+known[i].Count
 		b.counts[first] += known[i].Count
+		b.size += known[i].Memory()
 	}
 	return b, nil
 }
+
+// Memory returns about how many bytes it takes. [Read] counts them against its limit.
+func (b *Baseline) Memory() int64 { return b.size }
 
 // ReadBaseline is [Read] and then [Log.Baseline].
 func ReadBaseline(ctx context.Context, in *read.Input, options Options) (*Baseline, error) {

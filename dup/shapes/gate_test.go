@@ -2,16 +2,21 @@ package shapes
 
 import (
 	"bytes"
+	"cmp"
+	"compress/gzip"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
 
@@ -187,13 +192,42 @@ func TestACutDamagedOrNewerBaselineIsRefused(t *testing.T) {
 		_, err := LoadBaseline(t.Context(), read.FromText("saved", text))
 		return err
 	}
-	for at := 8; at < len(file)-2; at += 37 {
+	for at := 1; at < len(file)-2; at += 37 {
 		assert.ErrorContains(t, load(file[:at]), "saved: ", "cut at %d", at)
 		assert.ErrorContains(t, load(file[:at]+"~"+file[at+1:]), "saved: ", "damaged at %d", at)
 	}
 	assert.ErrorContains(t, load(strings.Replace(file, `"version":1`, `"version":2`, 1)), "newer")
 	_, err := ReadBaseline(t.Context(), open(t, nil), Options{})
 	assert.ErrorIs(t, err, ErrEmptyBaseline)
+}
+
+func TestABaselineThatCannotBeReadIsAnError(t *testing.T) {
+	var zipped bytes.Buffer
+	writer := gzip.NewWriter(&zipped)
+	_, err := writer.Write([]byte(frozen(t)))
+	require.NoError(t, cmp.Or(err, writer.Close()))
+	for size := 2; size < zipped.Len(); size += 7 {
+		_, err := LoadBaseline(t.Context(), read.FromReader("cut.gz", bytes.NewReader(zipped.Bytes()[:size])))
+		assert.Error(t, err, "cut at %d", size)
+	}
+	_, err = LoadBaseline(t.Context(), read.FromReader("broken", iotest.ErrReader(io.ErrClosedPipe)))
+	assert.ErrorIs(t, err, io.ErrClosedPipe)
+}
+
+func TestTheMemoryThatABaselineAsksForIsEnough(t *testing.T) {
+	_, err := LoadBaselineWithin(t.Context(), read.FromText("saved", frozen(t)), 1000)
+	need, refused := dup.MemoryNeeded(err)
+	require.True(t, refused)
+	_, err = LoadBaselineWithin(t.Context(), read.FromText("saved", frozen(t)), need)
+	require.NoError(t, err)
+}
+
+func parseBaseline(data []byte) (*Baseline, error) {
+	parser := baselineParser{limit: 1 << 30}
+	if err := parser.write(data); err != nil {
+		return nil, err
+	}
+	return parser.finish()
 }
 
 func FuzzParseBaseline(f *testing.F) {

@@ -18,6 +18,7 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/learn"
 	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // A saved baseline is JSON lines: a header, the shapes in order, and a trailer with their number
@@ -88,70 +89,139 @@ func (b *Baseline) Save(w io.Writer) error {
 // isSaved goes by either end of a file's start, so that one with a damaged header is not read as a log.
 func isSaved(head []byte) bool {
 	first, rest, _ := bytes.Cut(head, []byte("\n"))
-	return bytes.Contains(first, []byte(`"`+formatName+`"`)) || len(first) > 4 && len(rest) == 0 && strings.HasPrefix(`{"format":"`+formatName, string(first)) ||
-		bytes.Contains(head, []byte("\n"+`{"shapes":`)) && bytes.Contains(head, []byte(`"crc32":`))
+	isCutHeader := len(first) > 0 && len(rest) == 0 && strings.HasPrefix(`{"format":"`+formatName+`"`, string(first))
+	hasTrailer := bytes.Contains(head, []byte("\n"+`{"shapes":`)) && bytes.Contains(head, []byte(`"crc32":`))
+	return bytes.Contains(first, []byte(`"`+formatName+`"`)) || isCutHeader || hasTrailer
 }
 
-// LoadBaseline reads what [Baseline.Save] wrote, compressed or not. It returns nil if the file is
-// something else; even a pipe can still be read then. A file that is cut, damaged or newer is an error.
+// LoadBaseline reads what [Baseline.Save] wrote, compressed or not. It returns nil if the file is readable
+// text of another kind; even a pipe can still be read then. A file that cannot be read, or that is cut,
+// damaged or newer, is an error.
 func LoadBaseline(ctx context.Context, file read.File) (*Baseline, error) {
-	if head, err := file.Head(ctx); err != nil || !isSaved(head) {
-		return nil, ctx.Err() // reading it as a log will say what else is wrong
+	return LoadBaselineWithin(ctx, file, memory.DefaultLimit())
+}
+
+// LoadBaselineWithin is [LoadBaseline] for a job that may use limit bytes. It refuses a baseline that
+// would take more than half of them, and [dup.MemoryNeeded] then tells what is enough.
+func LoadBaselineWithin(ctx context.Context, file read.File, limit int64) (*Baseline, error) {
+	head, err := file.Head(ctx)
+	if err != nil || !isSaved(head) {
+		return nil, cmp.Or(ctx.Err(), err)
 	}
-	in, err := read.OpenFiles(ctx, read.Options{Format: read.Text, Keep: read.NoPlaces}, file)
+	reading := read.Options{Format: read.Text, Keep: read.NoPlaces, Threads: 1}
+	in, err := read.OpenFiles(ctx, reading, file)
 	if err != nil {
 		return nil, err
 	}
 	defer in.Close()
-	var data []byte
+	parser := baselineParser{limit: limit}
 	for piece, err := range in.Source(ctx).Pieces {
 		if err != nil {
 			return nil, err
 		}
-		data = append(data, piece.Data...)
+		if err := parser.write(piece.Data); err != nil {
+			return nil, fmt.Errorf("%s: %w", file.Name, err)
+		}
 	}
-	b, err := parseBaseline(data)
+	b, err := parser.finish()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
 	return b, nil
 }
 
-func parseBaseline(data []byte) (*Baseline, error) {
-	lines := bytes.Split(bytes.TrimRight(data, "\n"), []byte("\n"))
-	var header savedHeader
+// A baselineParser reads a saved baseline in pieces. It stays a line behind, since the last is the trailer.
+type baselineParser struct {
+	limit int64
+	// waiting is what is not parsed yet, and lines is how many came before it.
+	waiting  []byte
+	lines    int
+	checksum uint32
+	header   savedHeader
+	// known is dropped once size is past the limit, while the rest is read to learn how much it takes.
+	known []learn.Known
+	size  int64
+}
+
+func (p *baselineParser) write(data []byte) error {
+	p.waiting = append(p.waiting, data...)
+	whole := bytes.LastIndexByte(bytes.TrimRight(p.waiting, "\n"), '\n') + 1
+	for line := range bytes.Lines(p.waiting[:whole]) {
+		if err := p.addLine(line); err != nil {
+			return err
+		}
+	}
+	p.waiting = append(p.waiting[:0], p.waiting[whole:]...)
+	return nil
+}
+
+func (p *baselineParser) addLine(line []byte) error {
+	p.lines++
+	p.checksum = crc32.Update(p.checksum, crc32.IEEETable, line)
+	if p.lines == 1 {
+		return p.addHeader(line)
+	}
+	var shape savedShape
+	err := json.Unmarshal(line, &shape)
+	if shape.Quoted {
+		shape = shape.respelled(func(text string) string {
+			plain, quoteErr := strconv.Unquote(text)
+			err = cmp.Or(err, quoteErr)
+			return plain
+		})
+	}
+	if err != nil || shape.Count < 1 || len(shape.Slots) != strings.Count(shape.Text, learn.Wildcard) {
+		return fmt.Errorf("line %d: the baseline is damaged: this is no shape", p.lines)
+	}
+	known := learn.Known{Text: shape.Text, Count: shape.Count, Slots: shape.Slots}
+	p.known = append(p.known, known)
+	p.size += known.Memory()
+	if checkBaselineSize(p.size, p.limit) != nil {
+		p.known = nil
+	}
+	return nil
+}
+
+func (p *baselineParser) addHeader(line []byte) error {
+	switch err := json.Unmarshal(line, &p.header); {
+	case err != nil || p.header.Format != formatName || p.header.Version < 1:
+		return errors.New("line 1: the baseline is cut short or damaged: its header is wrong")
+	case p.header.Version > formatVersion:
+		return fmt.Errorf("the baseline has format version %d, newer than the version %d that this release reads",
+			p.header.Version, formatVersion)
+	default:
+		return nil
+	}
+}
+
+func (p *baselineParser) finish() (*Baseline, error) {
+	if p.lines == 0 {
+		if err := p.addHeader(p.waiting); err != nil {
+			return nil, err
+		}
+	}
 	var trailer savedTrailer
-	last := lines[len(lines)-1]
-	switch {
-	case json.Unmarshal(lines[0], &header) != nil || header.Format != formatName || header.Version < 1:
-		return nil, errors.New("line 1: the baseline is cut short or damaged: its header is wrong")
-	case header.Version > formatVersion:
-		return nil, fmt.Errorf("the baseline has format version %d, newer than the version %d that this release reads", header.Version, formatVersion)
-	case json.Unmarshal(last, &trailer) != nil || trailer.Shapes == nil:
+	if json.Unmarshal(p.waiting, &trailer) != nil || trailer.Shapes == nil {
 		return nil, errors.New("the baseline is cut short: its last line is missing")
 	}
-	known := make([]learn.Known, 0, len(lines))
-	for i, line := range lines[1:max(len(lines)-1, 1)] {
-		var shape savedShape
-		err := json.Unmarshal(line, &shape)
-		if shape.Quoted {
-			shape = shape.respelled(func(text string) string {
-				plain, quoteErr := strconv.Unquote(text)
-				err = cmp.Or(err, quoteErr)
-				return plain
-			})
-		}
-		if err != nil || shape.Count < 1 || len(shape.Slots) != strings.Count(shape.Text, learn.Wildcard) {
-			return nil, fmt.Errorf("line %d: the baseline is damaged: this is no shape", i+2)
-		}
-		known = append(known, learn.Known{Text: shape.Text, Count: shape.Count, Slots: shape.Slots})
-	}
-	if *trailer.Shapes != len(known) || trailer.Checksum != fmt.Sprintf("%08x", crc32.ChecksumIEEE(data[:bytes.LastIndex(data, last)])) {
+	if *trailer.Shapes != p.lines-1 || trailer.Checksum != fmt.Sprintf("%08x", p.checksum) {
 		return nil, errors.New("the baseline is damaged or was edited: it fails its checksum; save it again from its log")
 	}
-	preparation := read.PreparationOf(dup.TableSettings{Unit: dup.Lines, Label: header.Reading})
-	if preparation.Differs(preparation.Applicable()) != nil || preparation.Masks == 0 {
-		return nil, fmt.Errorf("the baseline was made with masks of version %d, which this release does not have; save it again from its log", preparation.MaskVersion)
+	if err := checkBaselineSize(p.size, p.limit); err != nil {
+		return nil, err
 	}
-	return newBaseline(Reading{preparation, header.Field, header.NoLearn, header.Multiline}, known)
+	preparation := read.PreparationOf(dup.TableSettings{Unit: dup.Lines, Label: p.header.Reading})
+	if preparation.Differs(preparation.Applicable()) != nil || preparation.Masks == 0 {
+		return nil, fmt.Errorf("the baseline was made with masks of version %d, which this release does not have; "+
+			"save it again from its log", preparation.MaskVersion)
+	}
+	return newBaseline(Reading{preparation, p.header.Field, p.header.NoLearn, p.header.Multiline}, p.known)
+}
+
+// checkBaselineSize leaves half of a job's memory to the log that is judged.
+func checkBaselineSize(size, limit int64) error {
+	if 2*size > limit {
+		return &memory.LimitError{Need: 2 * size, Limit: limit}
+	}
+	return nil
 }

@@ -15,6 +15,19 @@ type Known struct {
 	Slots []Slot
 }
 
+// Memory returns about what it takes in a Gate, with the garbage that building one leaves.
+func (k Known) Memory() int64 {
+	const shapeCost, slotCost, wordCost = 260, 120, 32
+	size := shapeCost + 2*len(k.Text)
+	for _, slot := range k.Slots {
+		size += slotCost
+		for _, word := range slot.Words {
+			size += wordCost + len(word)
+		}
+	}
+	return int64(size)
+}
+
 // A Survey finds out what stands in the wildcards of a model's shapes.
 type Survey struct {
 	matcher *Matcher
