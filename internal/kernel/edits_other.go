@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func markEndsVector(*EditPattern, []uint64, []byte, int) int { return 0 }
