@@ -8,8 +8,6 @@ package match
 
 import (
 	"bytes"
-	"fmt"
-	"slices"
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -33,9 +31,9 @@ type Options struct {
 // A Matcher is compiled patterns.
 type Matcher struct {
 	Options
+	spelling
 	tolerant bool // see planParts
 	env      *engine.Env
-	unit     stream.Unit
 	patterns [][]byte // folded, and ended like the symbols of a batch
 	overlap  int      // symbols in the longest, less one
 	uses     []use
@@ -82,14 +80,17 @@ func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, options Optio
 	if err := env.Budget.Reserve(paid); err != nil {
 		return nil, err
 	}
-	m := &Matcher{Options: options, env: env, unit: unit, patterns: make([][]byte, len(patterns)), uses: make([]use, 0, expected)}
-	m.Literal = m.Literal && (unit == stream.DNA || unit == stream.Protein)
+	m := &Matcher{Options: options, spelling: spellingOf(unit, options.Literal), env: env}
+	m.patterns, m.uses = make([][]byte, len(patterns)), make([]use, 0, expected)
 	m.literals.init(env, expected)
 	if m.Mismatches > 0 {
 		m.planParts(patterns)
 	}
 	for i, given := range patterns {
 		pattern, reason := m.normalize(given)
+		if reason == "" && m.Mismatches > 0 && m.Mismatches >= unit.Count(given) {
+			reason = "is no longer than the number of mismatches, so it would match everywhere"
+		}
 		if reason != "" {
 			return nil, &PatternError{i, reason}
 		}
@@ -110,59 +111,6 @@ func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, options Optio
 	return m, nil
 }
 
-func (m *Matcher) normalize(given []byte) (pattern []byte, fault string) {
-	switch separator, separated := m.unit.Separator(); {
-	case len(given) == 0:
-		return nil, "is empty"
-	case len(given) > MaxPatternBytes:
-		return nil, "is longer than 256 MiB"
-	case m.Mismatches > 0 && m.Mismatches >= m.unit.Count(given):
-		return nil, "is no longer than the number of mismatches, so it would match everywhere"
-	case separated && given[len(given)-1] != separator:
-		return append(slices.Clip(given), separator), ""
-	case m.unit != stream.DNA && m.unit != stream.Protein:
-		return given, ""
-	}
-	pattern = slices.Clone(given)
-	if !m.hasCodes() {
-		m.fold(pattern)
-		return pattern, ""
-	}
-	m.foldLetters(pattern)
-	for i, c := range pattern {
-		if c == 'I' { // inosine, which primers have because it pairs with any base
-			pattern[i] = 'N'
-		} else if baseSets[c] == 0 {
-			return nil, fmt.Sprintf("holds %q, which is neither a base nor an ambiguity code", given[i:i+1])
-		}
-	}
-	return pattern, ""
-}
-
-// hasCodes reports whether the letters of patterns stand for sets of bases.
-func (m *Matcher) hasCodes() bool { return m.unit == stream.DNA && !m.Literal }
-
-func (m *Matcher) fold(data []byte) {
-	if m.Literal {
-		m.foldLetters(data)
-	} else {
-		m.unit.Fold(data)
-	}
-}
-
-// foldLetters leaves no barrier.
-func (m *Matcher) foldLetters(data []byte) {
-	for i, c := range data {
-		if c-'a' < 26 {
-			c -= 'a' - 'A'
-		}
-		if c == 'U' && m.unit == stream.DNA {
-			c = 'T'
-		}
-		data[i] = c
-	}
-}
-
 // addStrand adds a pattern as it reads on one strand.
 func (m *Matcher) addStrand(pattern []byte, u use) {
 	if m.Mismatches > 0 {
@@ -177,7 +125,7 @@ func (m *Matcher) addStrand(pattern []byte, u use) {
 func (m *Matcher) addExact(part []byte, u use) {
 	if m.hasCodes() {
 		m.addSpellings(part, u)
-	} else if m.unit != stream.Protein || m.Literal || bytes.IndexByte(part, 'X') < 0 { // a barrier matches nothing
+	} else if m.unit != stream.Protein || m.literal || bytes.IndexByte(part, 'X') < 0 { // a barrier matches nothing
 		m.add(part, u)
 	}
 }

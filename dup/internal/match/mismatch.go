@@ -113,7 +113,7 @@ func (m *Matcher) differences(pattern, window []byte, reverse bool, yield func(s
 		return
 	}
 	barrier, hasBarrier := m.unit.Barrier()
-	hasBarrier = hasBarrier && !m.Literal
+	hasBarrier = hasBarrier && !m.literal
 	hasCodes := m.hasCodes()
 	for i, found := range window {
 		wanted := pattern[i]
