@@ -13,7 +13,7 @@ import (
 )
 
 // A PatternError reports a pattern that is empty, over 256 MiB, no longer than the
-// mismatches allowed, or not DNA where the source is.
+// mismatches or edits allowed, shorter than a match must be, or not DNA where the source is.
 type PatternError struct {
 	// Index is the pattern's place in the list.
 	Index int
@@ -42,6 +42,18 @@ type CountOptions struct {
 	By        Grouping
 }
 
+// of returns the group that a span is counted in.
+func (g Grouping) of(span stream.Span) int64 {
+	switch g {
+	case ByFile:
+		return int64(span.File)
+	case ByRecord:
+		return span.Record
+	default:
+		return 0
+	}
+}
+
 // A Tally is how often each pattern occurs in one group.
 type Tally struct {
 	// Group is the file or record; see [Grouping].
@@ -67,18 +79,8 @@ func (s Search) Count(ctx context.Context, source Source, options CountOptions) 
 		if options.By > ByRecord {
 			return errUnknown
 		}
-		groupOf := func(span stream.Span) int64 {
-			switch options.By {
-			case ByFile:
-				return int64(span.File)
-			case ByRecord:
-				return span.Record
-			default:
-				return 0
-			}
-		}
 		empty := true
-		err = matcher.Count(ctx, source, options.NoOverlap, groupOf, func(group int64, counts []uint64) error {
+		err = matcher.Count(ctx, source, options.NoOverlap, options.By.of, func(group int64, counts []uint64) error {
 			empty = false
 			return emit(Tally{group, slices.Clone(counts)})
 		})
@@ -97,6 +99,13 @@ type LocateOptions struct {
 	// Passed, if set, is told now and then of a place before which no further match
 	// will start, so that a caller can let go of the input. An error ends the search.
 	Passed func(record, offset int64) error
+}
+
+func (o LocateOptions) passed() func(record, offset int64) error {
+	if o.Passed == nil {
+		return func(int64, int64) error { return nil }
+	}
+	return o.Passed
 }
 
 // A Match is one occurrence of a pattern.
@@ -129,13 +138,9 @@ func (s Search) Locate(ctx context.Context, source Source, options LocateOptions
 		if err != nil {
 			return err
 		}
-		passed := options.Passed
-		if passed == nil {
-			passed = func(int64, int64) error { return nil }
-		}
 		return matcher.Locate(ctx, source, options.NoOverlap, func(m match.Match) error {
 			return emit(NearMatch{Match{m.Occurrence, m.Pattern, m.Text}, m.Mismatches})
-		}, passed)
+		}, options.passed())
 	})
 }
 
@@ -151,21 +156,25 @@ func (s Search) compile(source Source, options Options) (Source, *match.Matcher,
 		return source, nil, errors.New("dup: words and lines allow no mismatches")
 	}
 	settings := match.Options{BothStrands: source.BothStrands, Literal: s.Literal, Mismatches: s.Mismatches}
-	matcher, err := match.Compile(env, source.Unit, s.patternsFor(source), settings)
+	matcher, err := match.Compile(env, source.Unit, patternsFor(source, s.Patterns), settings)
+	return source, matcher, exportPatternError(err)
+}
+
+func exportPatternError(err error) error {
 	if fault, ok := errors.AsType[*match.PatternError](err); ok {
-		return source, nil, (*PatternError)(fault)
+		return (*PatternError)(fault)
 	}
-	return source, matcher, err
+	return err
 }
 
 // patternsFor folds the patterns as the source was folded, so that one with a capital is not counted as absent.
-func (s Search) patternsFor(source Source) [][]byte {
+func patternsFor(source Source, given [][]byte) [][]byte {
 	spell := stream.OriginOf(source).Spell
 	if spell == nil {
-		return s.Patterns
+		return given
 	}
-	patterns := make([][]byte, len(s.Patterns))
-	for i, pattern := range s.Patterns {
+	patterns := make([][]byte, len(given))
+	for i, pattern := range given {
 		patterns[i] = spell(pattern)
 	}
 	return patterns

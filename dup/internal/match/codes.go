@@ -30,7 +30,8 @@ var complements = func() (table [256]byte) {
 	return table
 }()
 
-func appendReverse(out, codes []byte) []byte {
+// AppendReverse appends the reverse complement of bases and ambiguity codes.
+func AppendReverse(out, codes []byte) []byte {
 	for _, code := range slices.Backward(codes) {
 		out = append(out, complements[code])
 	}
@@ -41,7 +42,7 @@ func reverseCodes(pattern []byte, wanted bool) []byte {
 	if !wanted {
 		return nil
 	}
-	return appendReverse(make([]byte, 0, len(pattern)), pattern)
+	return AppendReverse(make([]byte, 0, len(pattern)), pattern)
 }
 
 func choices(code byte) int { return bits.OnesCount8(baseSets[code]) }

@@ -104,7 +104,7 @@ func (m *Matcher) Locate(ctx context.Context, source stream.Source, noOverlap bo
 		}
 		return e.expand(span, batch, hits, func(match Match) error {
 			if match.Occurrence.Reverse {
-				otherStrand = appendReverse(otherStrand[:0], match.Text)
+				otherStrand = AppendReverse(otherStrand[:0], match.Text)
 				match.Text = otherStrand
 			}
 			return visit(match)

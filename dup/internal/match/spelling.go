@@ -69,3 +69,8 @@ func (s spelling) foldLetters(data []byte) {
 		data[i] = c
 	}
 }
+
+// Bases returns a pattern of DNA as upper-case bases and ambiguity codes, or a fault that completes a sentence about it.
+func Bases(given []byte) (pattern []byte, fault string) {
+	return spellingOf(stream.DNA, false).normalize(given)
+}
