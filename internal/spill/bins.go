@@ -1,5 +1,5 @@
 // Package spill holds records in memory up to a limit and on disk beyond it:
-// divided into bins, or sorted.
+// in the order of their writing, divided into bins, or sorted.
 package spill
 
 import (
