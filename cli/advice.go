@@ -74,7 +74,7 @@ func (r *run) advise(note read.Note) {
 func (r *run) explain(err error) error {
 	fault, ok := errors.AsType[*read.Error](err)
 	if !ok {
-		return r.memory.explain(err)
+		return r.explainRefusal(err)
 	}
 	advice, misuse := r.advice(fault.Cause)
 	if misuse {

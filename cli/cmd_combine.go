@@ -7,7 +7,7 @@ import (
 )
 
 var intersectCommand = command{
-	name: "intersect", group: tableGroup,
+	name: "intersect", group: tableGroup, streams: true,
 	summary:  "the grams that are in all sets",
 	synopsis: "reprise intersect [options] SET SET...",
 	about:    "Each gram gets its least count.\n\n" + aboutSets,
@@ -18,7 +18,7 @@ reprise intersect --unit word -i a.txt b.txt`,
 }
 
 var subtractCommand = command{
-	name: "subtract", group: tableGroup,
+	name: "subtract", group: tableGroup, streams: true,
 	summary:  "the grams of the first set that no other has",
 	synopsis: "reprise subtract [options] SET SET...",
 	about:    "Each gram keeps its count.\n\n" + aboutSets,

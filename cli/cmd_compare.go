@@ -16,7 +16,7 @@ import (
 )
 
 var compareCommand = command{
-	name: "compare", group: tableGroup,
+	name: "compare", group: tableGroup, streams: true,
 	summary:  "how much each pair of sets shares",
 	synopsis: "reprise compare [options] SET SET...",
 	about: `Text ranks the pairs that share something. A directory stands for its files. With --min-jaccard,

@@ -6,7 +6,7 @@ import (
 )
 
 var countCommand = command{
-	name: "count", group: searchGroup,
+	name: "count", group: searchGroup, streams: true,
 	summary:  "how often each pattern occurs",
 	synopsis: "reprise count [options] PATTERN [FILE...]",
 	about:    aboutPatterns,

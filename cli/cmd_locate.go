@@ -7,7 +7,7 @@ import (
 )
 
 var locateCommand = command{
-	name: "locate", group: searchGroup,
+	name: "locate", group: searchGroup, streams: true,
 	summary:  "where each pattern occurs",
 	synopsis: "reprise locate [options] PATTERN [FILE...]",
 	about:    aboutPatterns,

@@ -13,7 +13,7 @@ import (
 )
 
 var lookupCommand = command{
-	name: "lookup", group: tableGroup,
+	name: "lookup", group: tableGroup, streams: true,
 	summary:  "the count of some grams in a table",
 	synopsis: "reprise lookup [options] TABLE GRAM...",
 	about: `Counts come in the order given, zeros included. A query that is longer than K gives each of

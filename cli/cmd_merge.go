@@ -7,7 +7,7 @@ import (
 )
 
 var mergeCommand = command{
-	name: "merge", group: tableGroup,
+	name: "merge", group: tableGroup, streams: true,
 	summary:  "saved k-gram tables, summed",
 	synopsis: mergeSynopsis,
 	about: `Tables come from repeated-k-grams --save, or are lists of k-mers. --shard reads one share of

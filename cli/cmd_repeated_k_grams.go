@@ -9,7 +9,7 @@ import (
 )
 
 var gramsCommand = command{
-	name: "repeated-k-grams", alias: "kmers", group: tableGroup,
+	name: "repeated-k-grams", alias: "kmers", group: tableGroup, streams: true,
 	summary:  "fragments of length K with their counts",
 	synopsis: "reprise repeated-k-grams -k K [options] [FILE...]",
 	about:    "Input of any size is streamed, and spills to --temp-dir when --memory is reached.",

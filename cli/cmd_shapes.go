@@ -16,7 +16,7 @@ import (
 )
 
 var shapesCommand = command{
-	name: "shapes", group: findGroup,
+	name: "shapes", group: findGroup, streams: true,
 	summary:  "the kinds of message in a log, and what is new",
 	synopsis: "reprise shapes [options] [FILE...]",
 	about: `Times, numbers, addresses and paths are masked, and <*> stands for what else is learned
@@ -59,6 +59,7 @@ func (j *shapesJob) bind(f *flagSet) {
 }
 
 func (j *shapesJob) check(c *common, operands []string) error {
+	c.input.spansLines = j.multiline.on
 	c.input.forLog, c.input.verdicts = cmp.Or(given(&j.paths), "shapes"), true
 	listing := []setting{&j.top, &j.minCount, &j.maxCount, &j.sort, &j.positions, &j.changed}
 	switch {

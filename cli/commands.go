@@ -15,6 +15,8 @@ type command struct {
 	// summary completes "Gives"; examples are command lines, each after a line feed.
 	summary, synopsis, about, examples string
 	job                                func() job
+	// streams is set if its memory does not grow with the input, since it streams or spills.
+	streams bool
 }
 
 // The groups of commands, by task.

@@ -33,6 +33,8 @@ type inputFlags struct {
 	prefersWords bool
 	// wholeRecords is set by the commands that compare them, however long each is.
 	wholeRecords bool
+	// spansLines is set by the commands for which any number of lines may be one record.
+	spansLines bool
 }
 
 // An omission is input flags that a command has no use for.

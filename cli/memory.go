@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"runtime/debug"
@@ -11,11 +10,7 @@ import (
 	"github.com/reprise/reprise/internal/memory"
 )
 
-const (
-	minMemory = 16 << 20
-	// programMemory is the code, the runtime and the buffers that nothing accounts for.
-	programMemory = 10 << 20
-)
+const minMemory = 16 << 20
 
 // A memoryPlan divides --memory.
 type memoryPlan struct {
@@ -37,15 +32,14 @@ func planMemory(flag string) (memoryPlan, error) {
 		// Believing in memory that is not there would end in the OOM killer.
 		total = min(given, max(memory.Allowed()/10*9, minMemory))
 	}
-	return memoryPlan{total: total, input: total / 8, query: total - total/8 - programMemory}, nil
+	input := memory.Reading.Of(total)
+	return memoryPlan{total: total, input: input, query: total - input - memory.Program}, nil
 }
 
-// forRecords is for a query that can spill all but a record, of which reading holds several copies.
-// What is left over is for the buffers that a long record has outgrown.
+// forRecords is for a query that can spill all but a record.
 func (m memoryPlan) forRecords() memoryPlan {
-	m.input = (m.total - programMemory) * 2 / 5
-	m.query = m.input - 1 // so that a refusal tells whose it is
-	return m
+	share := memory.WholeRecords.Of(m.total - memory.Program)
+	return memoryPlan{total: m.total, input: share, query: share}
 }
 
 // limitHeap makes the garbage collector work harder before the limit is reached.
@@ -53,27 +47,14 @@ func (m memoryPlan) forRecords() memoryPlan {
 func (m memoryPlan) limitHeap() {
 	debug.SetGCPercent(400) // so that a short run never collects
 	if memory.OffHeap {
-		debug.SetMemoryLimit(max(m.total/4, programMemory))
+		debug.SetMemoryLimit(max(memory.Heap.Of(m.total), memory.Program))
 	} else {
 		debug.SetMemoryLimit(m.total)
 	}
 }
 
 // listing is how much output may wait for its places.
-func (m memoryPlan) listing() int { return int(min(m.input/4, 256<<20)) }
-
-// explain turns a refusal by one part of the plan into the --memory that it takes.
-func (m memoryPlan) explain(err error) error {
-	refusal, ok := errors.AsType[*memory.LimitError](err)
-	if !ok {
-		return err
-	}
-	need := float64(refusal.Need) / float64(m.input) * float64(m.total)
-	if refusal.Limit == m.query {
-		need = float64(refusal.Need+programMemory) / float64(m.query+programMemory) * float64(m.total)
-	}
-	return fmt.Errorf("%sthis needs at least --memory %dM, and may use %dM", strings.TrimSuffix(err.Error(), refusal.Error()), int64(need)>>20+1, m.total>>20)
-}
+func (m memoryPlan) listing() int { return int(memory.Listing.Of(m.input)) }
 
 // parseSize reads 2G, 1.5GB or 512MiB. All units are powers of 1024, as in Slurm and sort.
 func parseSize(text string) (int64, error) {

@@ -13,6 +13,7 @@ import (
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/dup/shapes"
 	"github.com/reprise/reprise/internal/compress"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // A job is the configuration of one command. It is filled and checked once, before any work.
@@ -27,12 +28,13 @@ type job interface {
 type run struct {
 	*common
 	*process
-	ctx      context.Context
-	operands []string
-	synopsis string
-	memory   memoryPlan
-	options  dup.Options
-	reading  read.Options
+	ctx        context.Context
+	operands   []string
+	synopsis   string
+	holdsInput bool
+	memory     memoryPlan
+	options    dup.Options
+	reading    read.Options
 
 	sources   []read.File // every file that is read, which output must not replace
 	in        *read.Input
@@ -49,6 +51,7 @@ type run struct {
 // execute wraps a job in what all share: limits, progress, and output that appears only if it succeeds.
 func (p *process) execute(ctx context.Context, line commandLine) error {
 	r := &run{common: line.flags.common, process: p, ctx: ctx, operands: line.operands, synopsis: line.command.synopsis}
+	r.holdsInput = !line.command.streams
 	if err := r.configure(line.job); err != nil {
 		return err
 	}
@@ -94,7 +97,7 @@ func (r *run) configure(job job) (err error) {
 	}
 	r.reading.Threads, r.reading.Memory, r.reading.TempDir = threads, r.memory.input, r.options.TempDir
 	r.reading.Note, r.reading.Progress, r.reading.Trace = r.advise, r.options.Progress, r.options.Trace
-	r.outputs.Limits, r.outputs.TempDir = compress.Limits{Threads: threads, Memory: r.memory.input / 2}, r.options.TempDir
+	r.outputs.Limits, r.outputs.TempDir = compress.Limits{Threads: threads, Memory: memory.Packing.Of(r.memory.input)}, r.options.TempDir
 	if !r.quiet.on {
 		r.console.showProgress()
 	}

@@ -193,5 +193,5 @@ func TestLongLinesTakeTurnsInMemory(t *testing.T) {
 	require.True(t, succeed(t, "dedup", "--field", "text", "--memory", "16M", file) == lines.String()+`{"text":""}`+"\n")
 
 	file = writeFile(t, "b.jsonl", `{"text":"`+strings.Repeat("a", 1<<20)+"\"}\n")
-	require.Regexp(t, `^reprise: \S+b.jsonl: this needs at least --memory \d+M, and may use 16M\n$`, run(t, "", "dedup", "--field", "text", "--memory", "16M", file).stderr)
+	require.Regexp(t, `^reprise: \S+b.jsonl: not enough memory.* --memory \d+M is a safe guess; it needs at least --memory \d+M, and may use 16M\n$`, run(t, "", "dedup", "--field", "text", "--memory", "16M", file).stderr)
 }
