@@ -83,7 +83,7 @@ func (o Options) check() error {
 	case o.Unit > Protein || o.Format > FASTQ || o.Keep > NoPlaces || o.Masks > AllMasks || o.Threads < 0 || o.Memory < 0 || slices.Contains(o.Patterns, nil):
 		return errors.New("read: an option is out of range")
 	case o.Memory > 0 && o.Memory < minMemory:
-		return &memory.LimitError{Need: minMemory, Limit: o.Memory}
+		return &memory.LimitError{Need: minMemory, Limit: o.Memory, Budget: memory.ForReading}
 	case isText && (o.Unit.isSequence() || o.BothStrands || o.SequencesOnly || o.IgnoreGaps):
 		return errors.New("read: some options are for text, and others for sequences")
 	case o.BothStrands && o.Unit == Protein:
@@ -126,7 +126,7 @@ func (o Options) config() (config input.Config, err error) {
 	}
 	config.OnlyText = o.Unit != Detected && !o.Unit.isSequence() || o.Masked() || o.Normalize || o.Field != "" || o.PerLine
 	if config.Memory == 0 {
-		config.Memory = max(memory.DefaultLimit()/8, minMemory)
+		config.Memory = max(memory.Reading.Of(memory.DefaultLimit()), minMemory)
 	}
 	if o.Note == nil {
 		config.Warn = func(Note) {}

@@ -156,10 +156,11 @@ func Patterns(ctx context.Context, options Options, unit dup.Unit, file File) ([
 	if err != nil {
 		return nil, err
 	}
-	const searchShare = 7 // of the memory, to one for reading
-	found, err := input.ReadPatterns(ctx, file.file, config, unit, searchShare*config.Memory)
-	if limit, ok := errors.AsType[*memory.LimitError](err); ok && limit.Limit != config.Memory {
-		limit.Need, limit.Limit = limit.Need/searchShare, config.Memory
+	forSearch := memory.Patterns.Of(config.Memory)
+	found, err := input.ReadPatterns(ctx, file.file, config, unit, forSearch)
+	if refusal, ok := errors.AsType[*memory.LimitError](err); ok && refusal.Budget != memory.ForReading {
+		*refusal = refusal.ScaledTo(config.Memory)
+		refusal.Budget = memory.ForReading
 	}
 	patterns := make([]Pattern, len(found))
 	for i, pattern := range found {

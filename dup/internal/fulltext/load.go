@@ -60,7 +60,7 @@ func build(ctx context.Context, env *engine.Env, unit stream.Unit, sizeHint int,
 		strands = 2
 	}
 	if err := t.load(ctx, addRecords, sizeHint, strands); err != nil {
-		if limit, ok := errors.AsType[*memory.LimitError](err); ok && limit.Limit == env.Budget.Limit() { // not the source's own
+		if limit, ok := errors.AsType[*memory.LimitError](err); ok && limit.Budget == memory.ForQuery {
 			limit.Need = max(limit.Need, t.usualNeed(strands*max(t.Forward, sizeHint)))
 		}
 		t.Free()

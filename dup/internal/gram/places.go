@@ -2,12 +2,9 @@ package gram
 
 import (
 	"bytes"
-	"cmp"
 	"context"
-	"encoding/binary"
 
 	"github.com/reprise/reprise/dup/internal/match"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -52,24 +49,25 @@ func (t *Table) placedRows(ctx context.Context, query Query, visit func(*Row) er
 	if err != nil {
 		return err
 	}
-	sorter, order := spill.NewSorter(t.env, 0), binary.BigEndian
-	defer sorter.Close()
-	var record []byte
-	err = matcher.Locate(ctx, t.recording.Source, false, func(m match.Match) error {
-		record = order.AppendUint64(order.AppendUint32(record[:0], uint32(m.Pattern)), uint64(m.Occurrence.Record))
-		if record = order.AppendUint64(record, uint64(m.Occurrence.Start)<<1); m.Occurrence.Reverse {
-			record[len(record)-1] |= 1
-		}
-		return sorter.Add(record)
-	}, func(int64, int64) error { return nil })
-	if err := cmp.Or(err, sorter.Seal(ctx)); err != nil {
+	found := spill.NewRows(t.env, 0, matchLayout)
+	defer found.Close()
+	if err := matcher.Locate(ctx, t.recording.Source, false, found.Add, func(int64, int64) error { return nil }); err != nil {
 		return err
 	}
-	return spill.Merge(ctx, []*spill.Sorter{sorter}, func(record []byte) error {
-		row, start := &rows[order.Uint32(record)], int64(order.Uint64(record[12:]))
-		row.Occurrence = stream.Occurrence{Record: int64(order.Uint64(record[4:])), Start: start >> 1, End: start>>1 + int64(len(row.Text)), Reverse: start&1 == 1}
+	return found.InOrder(ctx, func(m match.Match) error {
+		row := &rows[m.Pattern]
+		row.Occurrence = m.Occurrence
+		row.Occurrence.End = m.Occurrence.Start + int64(len(row.Text))
 		err := visit(row)
 		row.Continued = true
 		return err
 	})
+}
+
+// matchLayout orders places by their gram, and then as the input has them.
+func matchLayout(f *spill.Fields, m *match.Match) {
+	f.Small(&m.Pattern)
+	f.Int64(&m.Occurrence.Record)
+	f.Int64(&m.Occurrence.Start)
+	f.Bool(&m.Occurrence.Reverse)
 }

@@ -70,7 +70,7 @@ func (r *Records) startReading(ctx context.Context) (*blockCutter, error) {
 		return nil, ErrUsed
 	}
 	r.wasRead = true
-	return &blockCutter{Records: r, budget: memory.NewBudget(r.Memory), unwatch: context.AfterFunc(ctx, r.in.stop)}, nil
+	return &blockCutter{Records: r, budget: memory.ForReading.Budget(r.Memory), unwatch: context.AfterFunc(ctx, r.in.stop)}, nil
 }
 
 func (c *blockCutter) end() {

@@ -18,6 +18,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/input/files"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
+	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
 
@@ -119,7 +120,7 @@ func openSurveyed(ctx context.Context, config Config) (*Input, error) {
 	config.Threads = max(1, min(config.Threads, int(config.Memory>>20)))
 	in := &Input{config: config}
 	in.Kind = Kind{Files: config.Files, Format: sequence.Empty, Alphabet: config.forcedAlphabet(), BothStrands: config.BothStrands}
-	in.blockBytes = min(int(config.Memory)/4/blockCost/parallel.Depth(config.Threads), 256<<10)
+	in.blockBytes = min(int(memory.Blocks.Of(config.Memory))/blockCost/parallel.Depth(config.Threads), 256<<10)
 	for _, file := range config.Files {
 		in.totalSize += file.Size()
 		if file.Size() < 0 {

@@ -5,11 +5,10 @@ import (
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input/decompress"
+	"github.com/reprise/reprise/internal/memory"
 )
 
 const (
-	// aheadShare is the part of the memory for what is unpacked before it is read.
-	aheadShare = 8
 	// One file needs only enough to even out the pace. With several, each can get far ahead.
 	singleAhead, severalAhead = 1 << 20, 32 << 20
 	// memoryPerFile is what it takes to open one more file early: its usual window, twice.
@@ -37,7 +36,7 @@ func newOpener(ctx context.Context, config Config) *opener {
 	if o.early > 0 {
 		o.limits.Ahead = severalAhead
 	}
-	o.limits.Ahead = min(o.limits.Ahead, int(config.Memory)/aheadShare/(max(o.early, 0)+1))
+	o.limits.Ahead = min(o.limits.Ahead, int(memory.Unpacked.Of(config.Memory))/(max(o.early, 0)+1))
 	return o
 }
 

@@ -11,7 +11,7 @@ import (
 
 func (r *Records) newQueuer() *queuer {
 	return &queuer{
-		Queue:      originals.NewQueue(int(r.Memory/4), r.TempDir),
+		Queue:      originals.NewQueue(r.Memory, r.TempDir),
 		keysMates:  r.Originals == NamedMates && r.HasHeaders(),
 		seeksMates: r.Originals == WholeRecords && r.HasHeaders(),
 	}

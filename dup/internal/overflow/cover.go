@@ -24,7 +24,7 @@ func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, e
 		return t.env.Budget.Refuse(3 * t.size)
 	}
 	env := *t.env
-	env.BinBytes /= 4 // for the marks, and twice as much for the pieces
+	env.BinBytes = memory.Marks.OfInt(env.BinBytes)
 	marks := newMarks(&env, t.size, firsts)
 	defer marks.close()
 	if err := t.mark(ctx, marking, marks); err != nil {
@@ -77,13 +77,10 @@ func (t *Text) join(ctx context.Context, marks *marks, bridge int, emit func(Cov
 	return flush()
 }
 
-// cacheBytes is the largest bin that is worth aiming at.
-const cacheBytes = 2 << 20
-
 func (t *Text) mark(ctx context.Context, marking search.Marking, marks *marks) error {
 	env := *t.env
-	env.BinBytes /= 2
-	binBytes := min(env.TableBytes/3, cacheBytes)
+	env.BinBytes = memory.Pieces.OfInt(env.BinBytes)
+	binBytes := memory.OneBin.OfInt(env.TableBytes)
 	workers := make([]worker, env.Threads)
 	for i := range workers {
 		workers[i] = t.newWorker(marking, marks, i, binBytes)
@@ -100,7 +97,7 @@ func (t *Text) mark(ctx context.Context, marking search.Marking, marks *marks) e
 	defer division.Close()
 	env.Tracef("divided into %d bins; spilled %s", division.Bins, memory.Format(division.Spilled()))
 
-	defer env.Budget.Recycle(env.Threads * min(env.TableBytes, 8*cacheBytes))()
+	defer env.Budget.Recycle(env.Threads * min(env.TableBytes, 8*binBytes))()
 	err = parallel.For(ctx, len(workers), division.Bins, func(number, bin int) error {
 		env.Progress("matching", bin, division.Bins)
 		return workers[number].markBin(ctx, division, bin)

@@ -1,11 +1,13 @@
 package overflow
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/binary"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/census"
 	"github.com/reprise/reprise/dup/internal/minimizer"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/dup/internal/tablefile"
@@ -90,18 +92,18 @@ func (d *Division) fill(ctx context.Context, env *engine.Env, text gramText, bin
 		return err
 	}
 	defer env.Budget.Release(env.Threads * d.K * minimizer.TileCost)
-	ranks, counts, c := memory.NewArray[uint8](env.Budget), memory.NewArray[uint16](env.Budget), census{memory.NewArray[uint64](env.Budget)}
+	ranks, counts, c := memory.NewArray[uint8](env.Budget), memory.NewArray[uint16](env.Budget), census.New(env.Budget)
 	defer ranks.Free()
-	defer c.words.Free()
+	defer c.Free()
 	err := rank(&ranks, &counts, &minimizer.Tile{GramSettings: stream.GramSettings{K: m, Unit: d.Unit}, MerLength: m}, text, binBytes/(d.K+width), room)
 	counts.Free()
-	if err := cmp.Or(err, c.prepare(text.Size, room)); err != nil {
+	if err := cmp.Or(err, c.Reset(min(text.Size, room*census.CellsPerByte))); err != nil {
 		return err
 	}
 	workers := make([]divider, env.Threads)
 	for i := range workers {
 		d.bins = append(d.bins, spill.NewBins(env))
-		workers[i] = divider{number: i, settle: text.Settle, tile: minimizer.Tile{GramSettings: d.GramSettings, MerLength: m}, ranks: ranks.Items, census: &c, bins: d.bins[i], binCount: d.Bins}
+		workers[i] = divider{number: i, settle: text.Settle, tile: minimizer.Tile{GramSettings: d.GramSettings, MerLength: m}, ranks: ranks.Items, seen: c.Cells(), bins: d.bins[i], binCount: d.Bins}
 	}
 	err = text.Read(func(worker int, data []byte, _ int) error {
 		workers[worker].count(data)
@@ -158,7 +160,7 @@ type divider struct {
 	number   int
 	settle   func(worker int, piece []byte, start int) (bool, error)
 	tile     minimizer.Tile
-	census   *census
+	seen     census.Cells // the minimizers of the pieces
 	bins     *spill.Bins
 	binCount int
 	ranks    []uint8
@@ -173,14 +175,18 @@ func (w *divider) cut(grams int) {
 	t.HashMers(grams)
 	demote(t.Hashes, w.ranks)
 	w.pieces = slices.AppendSeq(w.pieces[:0], t.SuperKmersBy(kernel.SlidingMin(t.Hashes, t.K-t.MerLength+1)))
-	w.words = w.census.fetch(w.pieces, w.words)
+	w.words = w.words[:0]
+	for _, p := range w.pieces {
+		w.words = append(w.words, w.seen.Word(uint64(p.Minimizer)))
+	}
+	w.seen.Fetch(w.words)
 }
 
 func (w *divider) count(data []byte) {
 	for _, grams := range w.tile.Over(data) {
 		w.cut(grams)
 		for _, p := range w.pieces {
-			w.census.add(p.Minimizer)
+			w.seen.AddShared(uint64(p.Minimizer))
 		}
 	}
 }
@@ -190,7 +196,7 @@ func (w *divider) file(data []byte, start int) error {
 	for from, grams := range t.Over(data) {
 		w.cut(grams)
 		for _, p := range w.pieces {
-			if w.census.rulesOut(t, p) {
+			if w.rulesOut(p) {
 				continue
 			}
 			offset := t.Offset(p.First)
@@ -215,4 +221,15 @@ func (w *divider) filePiece(bin int, text []byte, start int) error {
 	record := append(binary.AppendUvarint(w.bins.Next()[:0], uint64(len(text))), text...)
 	w.bins.Commit(bin, len(binary.AppendUvarint(record, uint64(start))))
 	return nil
+}
+
+// rulesOut reports whether it is certain that no gram of a piece of the tile recurs.
+func (w *divider) rulesOut(p minimizer.SuperKmer) bool {
+	t := &w.tile
+	if w.seen.Recurring(uint64(p.Minimizer)) == 1 || p.End-p.First > t.K {
+		return false
+	}
+	// If two of its own grams are equal, the part that all of them hold stands there twice.
+	start, end := t.Offset(p.End-1), t.Offset(p.First+t.K)
+	return !bytes.Contains(t.Data[start+1:t.Offset(p.End-1+t.K)], t.Data[start:end])
 }

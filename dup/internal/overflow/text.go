@@ -40,8 +40,10 @@ const (
 
 // Load returns the source in memory if it leaves room for a search, and otherwise on disk.
 func Load(ctx context.Context, env *engine.Env, source stream.Source, sizeHint int) (*search.Text, *Text, error) {
-	// A byte takes about three with its search, and a character up to three more.
-	room := env.TextBytes / map[stream.Unit]int{stream.Bytes: 3, stream.Chars: 6}[source.Unit]
+	room := memory.TextOfBytes.OfInt(env.TextBytes)
+	if source.Unit == stream.Chars {
+		room = memory.TextOfChars.OfInt(env.TextBytes)
+	}
 	if sizeHint > 2*room {
 		room, sizeHint = 0, 0
 	}

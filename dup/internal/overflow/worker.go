@@ -33,7 +33,7 @@ type worker struct {
 
 func (t *Text) newWorker(marking search.Marking, marks *marks, number, binBytes int) worker {
 	env := *t.env
-	env.Threads, env.BinBytes, env.OnProgress, env.OnTrace = 1, env.TableBytes/2, nil, nil
+	env.Threads, env.BinBytes, env.OnProgress, env.OnTrace = 1, memory.BinsOfACrowd.OfInt(env.TableBytes), nil, nil
 	w := worker{
 		Text: t, env: &env, marking: marking, boundary: t.startOfFile(marking.Against), marks: marks, number: number, binBytes: binBytes,
 		buffer: memory.NewArray[byte](env.Budget), held: newPieceSet(&env), found: memory.NewArray[interval](env.Budget),

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
+	"github.com/reprise/reprise/dup/internal/census"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 )
@@ -17,7 +18,7 @@ type item struct {
 // A grouper is the hash set of a probe: it sorts items into classes of equal key.
 // It belongs to one worker.
 type grouper struct {
-	sieve   memory.Array[uint64] // two bits for each slot: whether a key has it, and whether another does
+	sieve   census.Census
 	slots   memory.Array[uint32] // class+1, by open addressing
 	classes memory.Array[class]
 	members memory.Array[int]
@@ -33,7 +34,7 @@ type class struct {
 const maxFirstSlots = 1 << 16
 
 func newGrouper(budget *memory.Budget) grouper {
-	return grouper{memory.NewArray[uint64](budget), memory.NewArray[uint32](budget), memory.NewArray[class](budget), memory.NewArray[int](budget)}
+	return grouper{census.New(budget), memory.NewArray[uint32](budget), memory.NewArray[class](budget), memory.NewArray[int](budget)}
 }
 
 // group sorts the items of all lists, and keeps the classes of least members or more.
@@ -101,31 +102,25 @@ func countItems(lists [][]item) (total int) {
 
 // dropSingles removes most items whose key no other has. Having no branches, it costs a fraction of what the set would.
 func (g *grouper) dropSingles(lists [][]item) error {
-	const slotsPerWord, itemsPerWord, mostWords = 32, 4, 1 << 15
+	const cellsPerItem, mostCells = 12, 1 << 20
 	const listsAhead, itemsAhead = 3, 64 // the lists are short and far apart
-	if err := g.sieve.Resize(min(1<<bits.Len(uint(countItems(lists)/itemsPerWord)), mostWords)); err != nil {
+	if err := g.sieve.Reset(min(countItems(lists)*cellsPerItem, mostCells)); err != nil {
 		return err
 	}
-	sieve := g.sieve.Items
-	clear(sieve)
-	locate := func(key uint64) (word *uint64, shift uint64) {
-		return &sieve[key>>24&uint64(len(sieve)-1)], key % slotsPerWord * 2
-	}
+	sieve := g.sieve.Cells()
 	for i, list := range lists {
 		if i+listsAhead < len(lists) {
 			kernel.Prefetch(lists[i+listsAhead][:min(len(lists[i+listsAhead]), itemsAhead)])
 		}
 		for _, it := range list {
-			word, shift := locate(it.key)
-			*word |= (*word>>shift&1<<1 | 1) << shift
+			sieve.Add(it.key)
 		}
 	}
 	for i, list := range lists {
 		kept := 0
 		for _, it := range list {
-			word, shift := locate(it.key)
 			list[kept] = it
-			kept += int(*word >> shift >> 1 & 1)
+			kept += sieve.Recurring(it.key)
 		}
 		lists[i] = list[:kept]
 	}

@@ -1,63 +1,94 @@
 package similar
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/binary"
 
+	"github.com/reprise/reprise/dup/internal/census"
+	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
+
+// A keyed is the key of a whole record, and the number of its set.
+type keyed struct {
+	key    [keyWords]uint64
+	number int
+}
+
+func keyedLayout(f *spill.Fields, k *keyed) {
+	for i := range k.key {
+		f.Uint64(&k.key[i])
+	}
+	f.Int(&k.number)
+}
 
 // Equals is [Store.Duplicates] for whole records. It sorts their keys, since far beyond the memory
 // the passes of an index take time that grows with the square of their number.
 func (s *Store) Equals(ctx context.Context, against int, emit func(Pair) error) error {
-	keys, found := spill.NewSorter(s.env, 0), spill.NewSorter(s.env, 0)
+	keys, found := spill.NewRows(s.env, 0, keyedLayout), spill.NewRows(s.env, 0, pairLayout)
 	defer keys.Close()
 	defer found.Close()
-	if err := s.sortKeys(ctx, keys); err != nil {
+	if err := s.addRecurring(ctx, keys); err != nil {
 		return err
 	}
-	var key []byte
-	first := 0
-	err := spill.Merge(ctx, []*spill.Sorter{keys}, func(record []byte) error {
-		number := int(binary.BigEndian.Uint64(record[keyBytes:]))
-		if !bytes.Equal(record[:keyBytes], key) {
-			key, first = append(key[:0], record[:keyBytes]...), number
+	first := keyed{number: -1}
+	err := keys.InOrder(ctx, func(next keyed) error {
+		switch {
+		case first.number < 0 || next.key != first.key:
+			first = next
 			return nil
-		}
-		if against >= 0 && (number < against || first >= against) {
+		case against >= 0 && (next.number < against || first.number >= against):
 			return nil
+		default:
+			return found.Add(Pair{next.number, first.number, keyWords, keyWords, keyWords})
 		}
-		return addPair(found, Pair{number, first, keyWords, keyWords, keyWords})
 	})
-	if keys.Close(); err != nil {
-		return err
-	}
-	return emitPairs(ctx, []*spill.Sorter{found}, emit)
-}
-
-// sortKeys seals a sorter with the keys that may recur, each before the number of its set.
-func (s *Store) sortKeys(ctx context.Context, keys *spill.Sorter) error {
-	census, err := s.takeCensus(ctx)
-	defer census.cells.Free()
 	if err != nil {
 		return err
 	}
-	var record []byte
+	keys.Close()
+	return found.InOrder(ctx, emit)
+}
+
+// addRecurring adds the keys that a census does not rule out.
+func (s *Store) addRecurring(ctx context.Context, keys *spill.Rows[keyed]) error {
+	const cellsPerKey = 16
+	seen := census.New(s.env.Budget)
+	defer seen.Free()
+	if err := seen.Reset(min(s.Sets*cellsPerKey, memory.Rarities.OfInt(s.env.TextBytes)*census.CellsPerByte)); err != nil {
+		return err
+	}
+	cells := seen.Cells()
+	err := s.eachKey(ctx, "counting records", func(k keyed) error {
+		cells.Add(k.key[0] & s.env.HashMask)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return s.eachKey(ctx, "comparing", func(k keyed) error {
+		if cells.Recurring(k.key[0]&s.env.HashMask) == 0 {
+			return nil
+		}
+		return keys.Add(k)
+	})
+}
+
+// eachKey leaves out the records that have none.
+func (s *Store) eachKey(ctx context.Context, phase string, visit func(keyed) error) error {
 	number := 0
 	for key, err := range s.All() {
 		if number%1024 == 0 {
-			s.env.Progress("comparing", number, s.Sets)
+			s.env.Progress(phase, number, s.Sets)
 			err = cmp.Or(err, ctx.Err())
 		}
-		if err == nil && len(key) > 0 && min(*census.cell(key[0]), *census.cell(key[1])) > 1 {
-			record = binary.BigEndian.AppendUint64(append(record[:0], AsBytes(key)...), uint64(number))
-			err = keys.Add(record)
+		if err == nil && len(key) > 0 {
+			err = visit(keyed{[keyWords]uint64(key), number})
 		}
-		if number++; err != nil {
+		if err != nil {
 			return err
 		}
+		number++
 	}
-	return keys.Seal(ctx)
+	return nil
 }

@@ -3,7 +3,6 @@ package similar
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"math"
 	"sort"
@@ -20,53 +19,42 @@ type Pair struct{ A, B, ASize, BSize, Shared int }
 type join struct {
 	*Store
 	Threshold
-	census  *census
-	index   *index
-	probers []prober
-	found   []*spill.Sorter // of each prober
+	rarities *rarities
+	index    *index
+	probers  []prober
+	found    []*spill.Rows[Pair] // of each prober
 }
 
 // search runs passes, each of which returns the set that the next starts at, and then emits what they found.
 func (s *Store) search(ctx context.Context, t Threshold, pass func(j *join, from int) (int, error), emit func(Pair) error) (err error) {
-	j := &join{Store: s, Threshold: t, index: newIndex(s.env.Budget, s.env.TextBytes/5)}
+	j := &join{Store: s, Threshold: t, index: newIndex(s.env.Budget, memory.SetIndex.OfInt(s.env.TextBytes))}
 	for range s.env.Threads {
-		sorter := spill.NewSorter(s.env, 0)
+		sorter := spill.NewRows(s.env, 0, pairLayout)
 		defer sorter.Close()
 		j.probers, j.found = append(j.probers, prober{join: j, buffer: memory.NewArray[uint64](s.env.Budget)}), append(j.found, sorter)
 	}
-	j.census, err = s.takeCensus(ctx)
+	j.rarities, err = s.countRarities(ctx)
 	for from := 0; from < s.Sets && err == nil; j.index.free() {
 		from, err = pass(j, from)
 		s.env.Tracef("compared with the sets up to number %d", from)
 	}
-	j.census.cells.Free()
+	j.rarities.cells.Free()
 	for i := range j.probers {
 		j.probers[i].buffer.Free()
 	}
 	if err != nil {
 		return err
 	}
-	return emitPairs(ctx, j.found, emit)
+	return spill.MergeRows(ctx, j.found, emit)
 }
 
-func addPair(found *spill.Sorter, p Pair) error {
-	var room [28]byte
-	order := binary.BigEndian
-	record := order.AppendUint64(order.AppendUint64(room[:0], uint64(p.A)), uint64(p.B))
-	return found.Add(order.AppendUint32(order.AppendUint32(order.AppendUint32(record, uint32(p.ASize)), uint32(p.BSize)), uint32(p.Shared)))
-}
-
-// emitPairs passes on those that were added to some sorters, by A and then B.
-func emitPairs(ctx context.Context, found []*spill.Sorter, emit func(Pair) error) error {
-	for _, sorter := range found {
-		if err := sorter.Seal(ctx); err != nil {
-			return err
-		}
-	}
-	order := binary.BigEndian
-	return spill.Merge(ctx, found, func(r []byte) error {
-		return emit(Pair{int(order.Uint64(r)), int(order.Uint64(r[8:])), int(order.Uint32(r[16:])), int(order.Uint32(r[20:])), int(order.Uint32(r[24:]))})
-	})
+// pairLayout orders pairs by A and then B.
+func pairLayout(f *spill.Fields, p *Pair) {
+	f.Int(&p.A)
+	f.Int(&p.B)
+	f.Small(&p.ASize)
+	f.Small(&p.BSize)
+	f.Small(&p.Shared)
 }
 
 func (j *join) prefixLength(_, size int) int { return size - j.LeastShared(size) + 1 }
@@ -128,7 +116,7 @@ func (j *join) pair(worker int, p *page) (err error) {
 			if pair.A > pair.B {
 				pair = Pair{pair.B, pair.A, pair.BSize, pair.ASize, shared}
 			}
-			err = addPair(j.found[worker], pair)
+			err = j.found[worker].Add(pair)
 			return err == nil
 		})
 		if failure != nil || err != nil {
@@ -168,7 +156,7 @@ func (s *Store) Duplicates(ctx context.Context, jaccard float64, against int, em
 				return err
 			case first.Shared > 0:
 				dropped.Items[it.number/32].Or(1 << (it.number % 32))
-				return addPair(j.found[0], first)
+				return j.found[0].Add(first)
 			case against >= 0 && it.number >= against:
 				return nil
 			case it.number > next || !j.index.takes(it):

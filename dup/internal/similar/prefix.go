@@ -40,18 +40,18 @@ func (t Threshold) largestPartner(size, left int) uint32 {
 	return uint32(min(max(float64(left)*(1+1/t.Jaccard)/slack-float64(size), 0), math.MaxUint32))
 }
 
-// A census counts the sets that hold each gram, or some more: grams share its cells.
-type census struct {
+// rarities count the sets that hold each gram, or some more: grams share their cells.
+type rarities struct {
 	cells memory.Array[uint16]
 	shift uint
 	mask  uint64
 }
 
-func (c *census) cell(hash uint64) *uint16 { return &c.cells.Items[hash&c.mask>>c.shift] }
+func (c *rarities) cell(hash uint64) *uint16 { return &c.cells.Items[hash&c.mask>>c.shift] }
 
-func (s *Store) takeCensus(ctx context.Context) (*census, error) {
-	width := max(min(bits.Len(uint(s.Grams+min(s.Grams, 1<<20)*2)), bits.Len(uint(s.env.TextBytes/16)))-1, 1)
-	c := &census{memory.NewArray[uint16](s.env.Budget), uint(64-width) & 63, s.env.HashMask}
+func (s *Store) countRarities(ctx context.Context) (*rarities, error) {
+	width := max(min(bits.Len(uint(s.Grams+min(s.Grams, 1<<20)*2)), bits.Len(uint(memory.Rarities.OfInt(s.env.TextBytes)/2)))-1, 1)
+	c := &rarities{memory.NewArray[uint16](s.env.Budget), uint(64-width) & 63, s.env.HashMask}
 	if err := c.cells.Resize(1 << width); err != nil {
 		return c, err
 	}
@@ -115,7 +115,7 @@ func (p *page) items(yield func(item) bool) {
 }
 
 // addPrefix orders a set by rank and then by hash, as far as length, and keeps what is not unique.
-func (p *page) addPrefix(c *census, t Threshold, set []uint64, length int) error {
+func (p *page) addPrefix(c *rarities, t Threshold, set []uint64, length int) error {
 	var starts [ranks + 1]int
 	p.ranks = slices.Grow(p.ranks[:0], len(set))[:len(set)]
 	for i, hash := range set {
@@ -165,7 +165,7 @@ func (j *join) scan(ctx context.Context, s scan) error {
 		}
 	}()
 	return parallel.Pipeline[page]{
-		Threads: j.env.Threads, Weight: func(p *page) int { return 16 * (p.end - p.start) }, MaxWeight: j.env.TextBytes / 4,
+		Threads: j.env.Threads, Weight: func(p *page) int { return 16 * (p.end - p.start) }, MaxWeight: memory.SetPages.OfInt(j.env.TextBytes),
 		Fill: func(p *page) (bool, error) {
 			if len(blocks) == 0 {
 				return false, nil
@@ -184,7 +184,7 @@ func (j *join) scan(ctx context.Context, s scan) error {
 			for _, set := range p.block.Sets() {
 				if number := p.firstSet + len(p.ends); number >= s.from && len(set) > 0 && err == nil {
 					if length := s.length(number, len(set)); length > 0 {
-						err = p.addPrefix(j.census, j.Threshold, set, length)
+						err = p.addPrefix(j.rarities, j.Threshold, set, length)
 					}
 				}
 				p.ends = append(p.ends, len(p.tokens.Items))

@@ -68,7 +68,7 @@ func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settin
 		}
 	}()
 	return parallel.Pipeline[batch]{
-		Threads: env.Threads, Weight: func(b *batch) int { return bytesPerSymbol * len(b.text.Items) }, MaxWeight: env.TextBytes / 2,
+		Threads: env.Threads, Weight: func(b *batch) int { return bytesPerSymbol * len(b.text.Items) }, MaxWeight: memory.Sketching.OfInt(env.TextBytes),
 		Fill: func(b *batch) (bool, error) {
 			if b.records == nil {
 				*b, all = batch{memory.NewArray[byte](env.Budget), []record{}, memory.NewArray[uint64](env.Budget)}, append(all, b)
@@ -80,7 +80,7 @@ func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settin
 		Work: func(worker int, b *batch) error {
 			h := &workers[worker]
 			err := h.hash(b)
-			if h.scratch.Bytes() > env.TextBytes/8/env.Threads {
+			if h.scratch.Bytes() > memory.Scratch.OfInt(env.TextBytes)/env.Threads {
 				h.scratch.Free()
 			}
 			return err

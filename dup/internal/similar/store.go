@@ -5,7 +5,7 @@
 // so only those are indexed, and boilerplate seldom is. A candidate must then have enough grams left
 // after that one, and a bitmap that is near enough, before the two sets are compared in full.
 //
-// Invariant: each filter bounds the shared grams from above, whatever collides in the census, the
+// Invariant: each filter bounds the shared grams from above, whatever collides in the rarities, the
 // index or a bitmap. A gram is its 61-bit hash.
 //
 // Cost: 8 bytes for each gram, on disk beyond a share of the memory. An index that is full ends a
@@ -23,7 +23,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
-	"github.com/reprise/reprise/internal/tempfile"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A Store holds sets, which it numbers from zero. Those that do not fit in memory follow on disk.
@@ -31,8 +31,7 @@ type Store struct {
 	Sets, Grams int
 
 	env    *engine.Env
-	held   memory.Array[uint64]
-	file   *tempfile.File
+	kept   *spill.Buffer
 	blocks []extent
 }
 
@@ -41,35 +40,29 @@ type extent struct{ start, end, firstSet int }
 
 // NewStore returns an empty one, which must be closed.
 func NewStore(env *engine.Env) *Store {
-	return &Store{env: env, held: memory.NewArray[uint64](env.Budget), file: tempfile.New(env.TempDir)}
+	return &Store{env: env, kept: spill.NewBuffer(env.Budget, memory.Sets.Of(int64(env.TextBytes)), env.TempDir)}
 }
 
 // Load adds the sets of a source.
 func (s *Store) Load(ctx context.Context, source stream.Source, settings Settings) error {
 	err := Sketch(ctx, s.env, source, settings, s.Add)
-	s.env.Tracef("hashed %d sets of %d grams; spilled %s", s.Sets, s.Grams, memory.Format(s.file.Size()))
+	s.env.Tracef("hashed %d sets of %d grams; spilled %s", s.Sets, s.Grams, memory.Format(s.kept.Spilled()))
 	return err
 }
 
 // Close releases memory and disk.
-func (s *Store) Close() {
-	s.held.Free()
-	s.file.Close()
-}
+func (s *Store) Close() { s.kept.Close() }
 
 // Add copies a block.
 func (s *Store) Add(block Block) error {
-	start := len(s.held.Items) + int(s.file.Size()/8)
+	start := int(s.kept.Size() / 8)
 	s.blocks = append(s.blocks, extent{start, start + len(block), s.Sets})
 	for _, set := range block.Sets() {
 		if s.Sets, s.Grams = s.Sets+1, s.Grams+len(set); len(set) > math.MaxInt32 {
 			return errors.New("a record has more than 2,147,483,647 grams")
 		}
 	}
-	if s.file.Size() == 0 && 8*(start+len(block)) <= s.env.TextBytes/8 {
-		return s.held.Append(block...)
-	}
-	_, err := s.file.Write(AsBytes(block))
+	_, err := s.kept.Write(AsBytes(block))
 	return err
 }
 
@@ -80,13 +73,13 @@ func AsBytes(words []uint64) []byte {
 
 // words returns those of one block, in buffer if they must be read.
 func (s *Store) words(start, end int, buffer *memory.Array[uint64]) ([]uint64, error) {
-	if end <= len(s.held.Items) {
-		return s.held.Items[start:end], nil
+	if held := s.kept.View(8*int64(start), 8*(end-start)); held != nil {
+		return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(held))), end-start), nil
 	}
 	if err := buffer.Resize(end - start); err != nil {
 		return nil, err
 	}
-	_, err := s.file.ReadAt(AsBytes(buffer.Items), 8*int64(start-len(s.held.Items)))
+	_, err := s.kept.ReadAt(AsBytes(buffer.Items), 8*int64(start))
 	return buffer.Items, err
 }
 

@@ -2,7 +2,6 @@ package stream
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/binary"
@@ -11,21 +10,20 @@ import (
 
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
-	"github.com/reprise/reprise/internal/tempfile"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A Recording is a Source that can be read again: from memory up to a limit, and from disk beyond.
 type Recording struct {
 	Source
-	held memory.Array[byte]
-	file *tempfile.File
+	kept *spill.Buffer
 }
 
 // Record reads a source to its end. Each piece is kept as its file plus one if it starts a record, its size and its data.
 func Record(ctx context.Context, env *engine.Env, source Source) (*Recording, error) {
-	r := &Recording{Source: source, held: memory.NewArray[byte](env.Budget), file: tempfile.New(env.TempDir)}
+	r := &Recording{Source: source, kept: spill.NewBuffer(env.Budget, memory.Recording.Of(int64(env.BinBytes)), env.TempDir)}
 	r.Pieces = func(yield func(Piece, error) bool) { r.replay(env.BatchBytes, yield) }
-	disk, onDisk := bufio.NewWriterSize(r.file, 64<<10), false
+	out := bufio.NewWriterSize(r.kept, 64<<10)
 	var head []byte
 	for piece, err := range source.Pieces {
 		file := uint64(0)
@@ -33,21 +31,19 @@ func Record(ctx context.Context, env *engine.Env, source Source) (*Recording, er
 			file = uint64(piece.File) + 1
 		}
 		head = binary.AppendUvarint(binary.AppendUvarint(head[:0], file), uint64(len(piece.Data)))
-		if onDisk = onDisk || len(r.held.Items)+len(piece.Data) > env.BinBytes/4; err == nil && onDisk {
-			_, _ = disk.Write(head) // the next write reports the error
-			_, err = disk.Write(piece.Data)
-		} else if err == nil {
-			err = cmp.Or(r.held.Append(head...), r.held.Append(piece.Data...))
+		if err == nil {
+			_, _ = out.Write(head) // the next write reports the error
+			_, err = out.Write(piece.Data)
 		}
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return r, err
 		}
 	}
-	return r, disk.Flush()
+	return r, out.Flush()
 }
 
 func (r *Recording) replay(pieceBytes int, yield func(Piece, error) bool) {
-	in := bufio.NewReaderSize(io.MultiReader(bytes.NewReader(r.held.Items), io.NewSectionReader(r.file, 0, r.file.Size())), max(pieceBytes, 16))
+	in := bufio.NewReaderSize(r.kept.Reader(), max(pieceBytes, 16))
 	for file := 0; ; {
 		start, err := binary.ReadUvarint(in)
 		if errors.Is(err, io.EOF) {
@@ -69,7 +65,4 @@ func (r *Recording) replay(pieceBytes int, yield func(Piece, error) bool) {
 }
 
 // Close releases memory and disk.
-func (r *Recording) Close() {
-	r.held.Free()
-	r.file.Close()
-}
+func (r *Recording) Close() { r.kept.Close() }

@@ -119,7 +119,7 @@ func describeDamage(name string, err error) error {
 // checkWindow refuses a history that the memory does not allow.
 func (u *unpacker) checkWindow(need int64) error {
 	if limit := max(u.Memory, usualWindow); need > limit {
-		return &memory.LimitError{Need: need, Limit: limit}
+		return &memory.LimitError{Need: need, Limit: limit, Budget: memory.ForReading}
 	}
 	return nil
 }

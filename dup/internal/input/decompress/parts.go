@@ -46,7 +46,7 @@ type partJob struct {
 // unpackParts unpacks the parts that next gives, until that is nil, on several threads
 // and as far as memory allows. One that is too large to hold is streamed in its turn.
 func (u *unpacker) unpackParts(next func() (*part, error)) error {
-	share := max(u.Memory/2, 1)
+	share := max(memory.Unpacking.Of(u.Memory), 1)
 	room := min(share/2/int64(parallel.Depth(u.Threads)), maxPartBytes)
 	inProgress := semaphore.NewWeighted(share)
 	var started int64

@@ -13,7 +13,8 @@ import (
 	"unsafe"
 
 	"github.com/reprise/reprise/dup/internal/input/charset"
-	"github.com/reprise/reprise/internal/tempfile"
+	"github.com/reprise/reprise/internal/memory"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // A Queue is filled by the reader of the input and emptied on another goroutine.
@@ -21,22 +22,21 @@ import (
 type Queue struct {
 	lock   sync.Mutex
 	chunks []chunk
-	// records are the latest, and shelves have those before them.
-	records    []record
-	shelves    []shelf
-	failure    error
-	held       int
-	limit      int
-	overflow   *tempfile.File
-	added      int64
-	spare      [][]byte
-	spareShelf []record
+	stored *spill.Buffer // of the chunks
+	// records are the latest, and shelved has those before them, shelfRecords at a time.
+	records []record
+	shelved *spill.Buffer
+	failure error
+	added   int64
 
 	// The rest is the taker's alone.
-	current chunk
-	oldest  []record // what is left of buffer
-	buffer  []record
-	taken   int64
+	current   chunk
+	rest      []byte // what is not taken of its stored bytes
+	scratch   []byte
+	oldest    []record // what is left of buffer
+	buffer    []record
+	unshelved int64
+	taken     int64
 }
 
 // A File is how the bytes of one are stored.
@@ -47,16 +47,10 @@ type File struct {
 }
 
 type chunk struct {
-	stored []byte // nil if it is in the overflow
-	at     int64
-	size   int
-	text   int // its decoded size
-	file   *File
-}
-
-type shelf struct {
-	records []record // nil if they are in the overflow
-	at      int64
+	at   int64 // among the stored bytes
+	size int
+	text int // its decoded size
+	file *File
 }
 
 type record struct {
@@ -66,28 +60,26 @@ type record struct {
 	bare       bool // it lacks its line's ending
 }
 
-// NewQueue returns a Queue that moves to disk beyond limit bytes, as a whole chromosome may need.
-func NewQueue(limit int, tempDir string) *Queue {
-	return &Queue{limit: limit, overflow: tempfile.New(tempDir)}
+// NewQueue returns a Queue that moves to disk beyond its share of the memory for reading, as a whole chromosome may need.
+func NewQueue(forReading int64, tempDir string) *Queue {
+	return &Queue{
+		stored:  spill.NewBuffer(nil, memory.Originals.Of(forReading), tempDir),
+		shelved: spill.NewBuffer(nil, memory.OriginalBounds.Of(forReading), tempDir),
+	}
 }
 
 // Close releases the disk.
-func (q *Queue) Close() { q.overflow.Close() }
+func (q *Queue) Close() {
+	q.stored.Close()
+	q.shelved.Close()
+}
 
 // Add appends the stored bytes of some text, and returns the offset of that.
 func (q *Queue) Add(file *File, stored []byte, text int) (offset int64, err error) {
+	c := chunk{at: q.stored.Size(), size: len(stored), text: text, file: file}
+	_, err = q.stored.Write(stored)
 	q.lock.Lock()
 	defer q.lock.Unlock()
-	c := chunk{at: q.overflow.Size(), size: len(stored), text: text, file: file}
-	if q.held+len(stored) > q.limit {
-		_, err = q.overflow.Write(stored)
-	} else {
-		c.stored = []byte{}
-		if last := len(q.spare) - 1; last >= 0 {
-			c.stored, q.spare = q.spare[last][:0], q.spare[:last]
-		}
-		c.stored, q.held = append(c.stored, stored...), q.held+len(stored)
-	}
 	q.chunks, offset, q.added = append(q.chunks, c), q.added, q.added+int64(text)
 	return offset, err
 }
@@ -99,7 +91,8 @@ func (q *Queue) Start(offset int64, key uint64) {
 		q.records[last].end = offset
 	}
 	if len(q.records) == shelfRecords {
-		q.shelve()
+		_, err := q.shelved.Write(asBytes(q.records))
+		q.records, q.failure = q.records[:0], cmp.Or(q.failure, err)
 	}
 	q.records = append(q.records, record{start: offset, key: key})
 	q.lock.Unlock()
@@ -114,24 +107,12 @@ func asBytes(records []record) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(&records[0])), len(records)*recordBytes)
 }
 
-// shelve sets the latest records aside, on disk once memory is used up.
-func (q *Queue) shelve() {
-	s := shelf{at: q.overflow.Size()}
-	if q.held+shelfRecords*recordBytes > q.limit {
-		_, err := q.overflow.Write(asBytes(q.records))
-		q.records, q.failure = q.records[:0], cmp.Or(q.failure, err)
-	} else {
-		s.records, q.records, q.spareShelf = q.records, slices.Grow(q.spareShelf[:0], shelfRecords), nil
-	}
-	q.shelves, q.held = append(q.shelves, s), q.held+len(s.records)*recordBytes
-}
-
 // refill moves the next records that have ended to the taker. It makes no garbage, which
 // under a tight limit would keep the collector running.
-func (q *Queue) refill() (err error) {
+func (q *Queue) refill() error {
 	q.lock.Lock()
 	defer q.lock.Unlock()
-	if len(q.shelves) == 0 {
+	if q.unshelved == q.shelved.Size() {
 		ended := len(q.records)
 		if ended > 0 && q.records[ended-1].end == 0 {
 			ended--
@@ -140,14 +121,10 @@ func (q *Queue) refill() (err error) {
 		q.oldest, q.records = q.buffer, slices.Delete(q.records, 0, ended)
 		return q.failure
 	}
-	s := q.shelves[0]
-	q.shelves[0], q.shelves, q.held = shelf{}, q.shelves[1:], q.held-len(s.records)*recordBytes
-	if s.records != nil {
-		q.buffer, q.spareShelf = s.records, q.buffer
-	} else {
-		q.buffer = slices.Grow(q.buffer[:0], shelfRecords)[:shelfRecords]
-		_, err = q.overflow.ReadAt(asBytes(q.buffer), s.at)
-	}
+	q.buffer = slices.Grow(q.buffer[:0], shelfRecords)[:shelfRecords]
+	size, err := q.shelved.ReadAt(asBytes(q.buffer), q.unshelved)
+	q.unshelved += int64(size)
+	q.shelved.Forget(q.unshelved)
 	q.oldest = q.buffer
 	return cmp.Or(q.failure, err)
 }
@@ -206,34 +183,23 @@ func (q *Queue) advance(offset int64, to *Sink) error {
 			continue
 		}
 		text := int(min(offset-q.taken, int64(c.text)))
-		size := c.file.Coding.StoredSize(c.stored[c.at:], text)
+		size := c.file.Coding.StoredSize(q.rest, text)
 		if to != nil {
-			if err := to.write(c.file, c.stored[c.at:][:size]); err != nil {
+			if err := to.write(c.file, q.rest[:size]); err != nil {
 				return err
 			}
 		}
-		c.at, c.text, q.taken = c.at+int64(size), c.text-text, q.taken+int64(text)
+		q.rest, c.text, q.taken = q.rest[size:], c.text-text, q.taken+int64(text)
 	}
 	return nil
 }
 
-// nextChunk leaves in current.at how much of its stored bytes is taken.
 func (q *Queue) nextChunk() (err error) {
 	q.lock.Lock()
-	defer q.lock.Unlock()
-	if q.current.stored != nil {
-		q.spare = append(q.spare, q.current.stored)
-	}
-	c := q.chunks[0]
-	q.chunks, q.held = q.chunks[1:], q.held-len(c.stored)
-	if c.stored == nil {
-		if last := len(q.spare) - 1; last >= 0 {
-			c.stored, q.spare = q.spare[last], q.spare[:last]
-		}
-		c.stored = slices.Grow(c.stored[:0], c.size)[:c.size]
-		_, err = q.overflow.ReadAt(c.stored, c.at)
-	}
-	q.current, q.current.at = c, 0
+	q.current, q.chunks = q.chunks[0], q.chunks[1:]
+	q.lock.Unlock()
+	q.stored.Forget(q.current.at)
+	q.rest, err = q.stored.Load(q.current.at, q.current.size, &q.scratch)
 	return err
 }
 

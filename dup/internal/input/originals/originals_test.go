@@ -10,7 +10,7 @@ import (
 
 func TestRecordsComeOutAsTheyWentInFromMemoryOrDisk(t *testing.T) {
 	for _, limit := range []int{0, 5, 100} {
-		q, out := NewQueue(limit, t.TempDir()), new(bytes.Buffer)
+		q, out := NewQueue(int64(limit)*4, t.TempDir()), new(bytes.Buffer)
 		defer q.Close()
 		for _, text := range []string{"# title\n>a\r\nAC\r\n>b\nG\n>c\nT", ">d\nA"} {
 			file := &File{Mark: "\ufeff"}

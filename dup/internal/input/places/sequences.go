@@ -42,7 +42,7 @@ func (s *Store) AddSequence(header []byte, _ int64) error {
 	if p.size < namePageBytes {
 		return nil
 	}
-	return s.settle(p)
+	return s.settle(p, p.data)
 }
 
 func (s *Store) recursInFile(name []byte) bool {
@@ -135,7 +135,7 @@ func (s *Store) AddGap(residues int64) error {
 	}
 	s.gaps = append(s.gaps, next)
 	if need := int64(len(s.gaps)) * gapBytes * 2; need > s.config.Memory {
-		return &memory.LimitError{Need: 2 * need, Limit: s.config.Memory}
+		return &memory.LimitError{Need: 2 * need, Limit: s.config.Memory, Budget: memory.ForReading}
 	}
 	return nil
 }

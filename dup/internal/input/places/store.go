@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"slices"
 	"sort"
 	"sync"
 
@@ -16,7 +15,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
 	"github.com/reprise/reprise/hashing"
 	"github.com/reprise/reprise/internal/memory"
-	"github.com/reprise/reprise/internal/tempfile"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // Keep says for which part of the input places can be asked for.
@@ -56,8 +55,7 @@ type Store struct {
 	pages        []*page
 	gaps         []gap
 	sharedName   string
-	held         int
-	overflow     *tempfile.File
+	kept         *spill.Buffer
 
 	// What was last loaded to find places.
 	tracers []Page
@@ -72,9 +70,9 @@ type page struct {
 	coding         *charset.Coding
 	framing        field.Framing
 
-	data     []byte // if it is in memory
+	data     []byte // of the names that are still being added to
 	size     int
-	at       int64 // otherwise where it is, in the overflow or its file
+	at       int64 // otherwise where it is, among the kept bytes or in its file
 	inFile   bool
 	checksum uint64
 }
@@ -84,7 +82,7 @@ const namePageRoom, namePageBytes = 16 << 10, 16<<10 - 256
 
 // NewStore returns an empty Store.
 func NewStore(config Config) *Store {
-	return &Store{config: config, overflow: tempfile.New(config.TempDir), seenNames: map[uint64]int32{}}
+	return &Store{config: config, kept: spill.NewBuffer(nil, memory.Pages.Of(config.Memory), config.TempDir), seenNames: map[uint64]int32{}}
 }
 
 // SetTokenizer changes how pages are tokenized. If there are any, they must be renumbered with a record for each file.
@@ -97,7 +95,7 @@ func (s *Store) SetTokenizer(tokenizer *tokenize.Tokenizer) {
 
 // Close releases the disk.
 func (s *Store) Close() {
-	s.overflow.Close()
+	s.kept.Close()
 	s.pages, s.names = nil, nameCursor{}
 }
 
@@ -142,19 +140,13 @@ func (s *Store) AddText(b Block) error {
 		p.inFile, p.at, p.checksum = true, b.Position.Bytes, b.Checksum
 		return nil
 	}
-	p.data = slices.Clone(b.Stored)
-	return s.settle(p)
+	return s.settle(p, b.Stored)
 }
 
-// settle moves a finished page to disk if memory is used up.
-func (s *Store) settle(p *page) error {
-	if s.held+p.size <= int(s.config.Memory/2) {
-		s.held += p.size
-		return nil
-	}
-	p.at = s.overflow.Size()
-	_, err := s.overflow.Write(p.data)
-	p.data = nil
+// settle keeps the bytes of a finished page.
+func (s *Store) settle(p *page, data []byte) error {
+	p.at, p.data = s.kept.Size(), nil
+	_, err := s.kept.Write(data)
 	return err
 }
 
@@ -163,7 +155,10 @@ func (s *Store) Forget(record, offset int64) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	for range pageAt(s.pages, record, offset) {
-		s.held -= len(s.pages[0].data)
+		if !s.pages[0].inFile {
+			s.kept.Forget(s.pages[0].at + int64(s.pages[0].size))
+			s.names.end = 0 // its lines may have been those of that page
+		}
 		s.pages[0], s.pages = nil, s.pages[1:]
 	}
 	s.gaps = s.gaps[max(s.gapsUpTo(record, offset)-1, 0):]
@@ -212,11 +207,10 @@ func (s *Store) load(p *page, buffer *[]byte) ([]byte, error) {
 	if data != nil {
 		return data, nil
 	}
-	*buffer = memory.Grow((*buffer)[:0], size)[:size]
 	if !p.inFile {
-		_, err := s.overflow.ReadAt(*buffer, p.at)
-		return *buffer, err
+		return s.kept.Load(p.at, size, buffer)
 	}
+	*buffer = memory.Grow((*buffer)[:0], size)[:size]
 	source := s.config.Files[p.file]
 	file, err := os.Open(source.Name)
 	if err == nil {
@@ -235,4 +229,4 @@ func (s *Store) load(p *page, buffer *[]byte) ([]byte, error) {
 func (s *Store) isSequence() bool { return s.config.Tokenizer == nil }
 
 // Spilled returns the bytes written to disk.
-func (s *Store) Spilled() int64 { return s.overflow.Size() }
+func (s *Store) Spilled() int64 { return s.kept.Spilled() }
