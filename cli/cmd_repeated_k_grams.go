@@ -68,6 +68,14 @@ func (j *gramsJob) run(r *run) error {
 		return err
 	}
 	options.Options = r.options
+	if j.summaryFlag(r.common) == "" {
+		selection, err := dup.SelectGrams(r.ctx, r.in.Source(r.ctx), j.k.value, options, j.listOptions())
+		if err != nil {
+			return err
+		}
+		defer selection.Close()
+		return j.list(r, selection.Grams(r.ctx), r.writer())
+	}
 	table, err := dup.CountGrams(r.ctx, r.in.Source(r.ctx), j.k.value, options)
 	if err != nil {
 		return err

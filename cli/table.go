@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -92,17 +93,27 @@ func (r *run) startTable(unit dup.Unit) (output.Style, error) {
 }
 
 func (t *tableFlags) write(r *run, table *dup.GramTable, style output.Style, label string) error {
-	minCount, w := uint64(cmp.Or(t.minCount.value, t.least)), output.NewWriter(r.out, style)
+	options, w := t.listOptions(), output.NewWriter(r.out, style)
 	if r.save.given {
-		return table.Save(r.ctx, r.out, dup.SaveOptions{MinCount: minCount, Label: label})
+		return table.Save(r.ctx, r.out, dup.SaveOptions{MinCount: options.MinCount, Label: label})
 	}
 	if t.summaryFlag(r.common) != "" {
 		return t.summarize(r, table, w)
 	}
+	return t.list(r, table.Grams(r.ctx, options), w)
+}
+
+func (t *tableFlags) listOptions() dup.ListOptions {
+	return dup.ListOptions{
+		MinCount: uint64(cmp.Or(t.minCount.value, t.least)), MaxCount: uint64(t.maxCount.value),
+		Top: t.top.value, ByText: t.sort.value,
+	}
+}
+
+func (t *tableFlags) list(r *run, grams iter.Seq2[dup.Gram, error], w *output.Writer) error {
 	listing, groupOf := r.listing(w, w.Grams(t.by.value, t.positions.on)), r.grouper(t.by.value)
-	options := dup.ListOptions{MinCount: minCount, MaxCount: uint64(t.maxCount.value), Top: t.top.value, ByText: t.sort.value}
 	row, group := output.Row{}, int64(-1)
-	for gram, err := range table.Grams(r.ctx, options) {
+	for gram, err := range grams {
 		if err == nil && gram.Group != group {
 			group = gram.Group
 			row.Group, err = groupOf(group)

@@ -46,30 +46,46 @@ type GramTable struct {
 // CountGrams reads source to its end and counts its fragments of k symbols, in time
 // linear in the input. The caller must close the table.
 func CountGrams(ctx context.Context, source Source, k int, options GramOptions) (*GramTable, error) {
-	switch {
-	case k < 1 || k > MaxK:
-		return nil, wrongK(k)
-	case options.By > ByRecord || options.Places > AllPlaces:
-		return nil, errUnknown
-	case options.MinFiles < 0:
-		return nil, errNegative
-	case options.MinFiles == 1:
-		options.MinFiles = 0
-	case options.MinFiles > 1 && options.By != Together:
-		return nil, errors.New("dup: MinFiles needs counts of all files together")
+	if err := options.check(k); err != nil {
+		return nil, err
 	}
 	source, env, err := options.prepare(source)
 	if err != nil {
 		return nil, err
 	}
-	table, err := gram.Partition(ctx, env, source,
-		gram.Settings{K: k, Unit: source.Unit, BothStrands: source.BothStrands},
-		gram.Detail{By: gram.Grouping(options.By), Places: gram.Places(options.Places), MinFiles: options.MinFiles})
+	table, err := gram.Partition(ctx, env, source, gramSettings(source, k), options.detail())
 	if err != nil {
 		return nil, err
 	}
 	table.Label = source.Label
 	return &GramTable{table, source.Unit}, nil
+}
+
+func (o GramOptions) check(k int) error {
+	switch {
+	case k < 1 || k > MaxK:
+		return wrongK(k)
+	case o.By > ByRecord || o.Places > AllPlaces:
+		return errUnknown
+	case o.MinFiles < 0:
+		return errNegative
+	case o.MinFiles > 1 && o.By != Together:
+		return errors.New("dup: MinFiles needs counts of all files together")
+	default:
+		return nil
+	}
+}
+
+func (o GramOptions) detail() gram.Detail {
+	detail := gram.Detail{By: gram.Grouping(o.By), Places: gram.Places(o.Places)}
+	if o.MinFiles > 1 { // every gram is in one file
+		detail.MinFiles = o.MinFiles
+	}
+	return detail
+}
+
+func gramSettings(source Source, k int) gram.Settings {
+	return gram.Settings{K: k, Unit: source.Unit, BothStrands: source.BothStrands}
 }
 
 func wrongK(k int) error { return fmt.Errorf("dup: k is %d but must be from 1 to %d", k, MaxK) }
@@ -118,13 +134,21 @@ func (t *GramTable) Grams(ctx context.Context, options ListOptions) iter.Seq2[Gr
 		if err := t.checkMinCount(options.MinCount); err != nil || options.Top < 0 {
 			return cmp.Or(err, errNegative)
 		}
-		query := gram.Query{
-			MinCount: cmp.Or(options.MinCount, max(2, t.table.MinCount)), MaxCount: cmp.Or(options.MaxCount, math.MaxUint64),
-			Top: options.Top, ByCount: !options.ByText,
-		}
-		return t.table.Rows(ctx, query, func(row *gram.Row) error {
-			return emit(Gram{row.Text, row.Count, row.Group, row.Occurrence, row.Continued})
-		})
+		return t.emitRows(ctx, options.query(t.table.MinCount), emit)
+	})
+}
+
+// query takes the least count that a table has kept.
+func (o ListOptions) query(kept uint64) gram.Query {
+	return gram.Query{
+		MinCount: cmp.Or(o.MinCount, max(2, kept)), MaxCount: cmp.Or(o.MaxCount, math.MaxUint64),
+		Top: o.Top, ByCount: !o.ByText,
+	}
+}
+
+func (t *GramTable) emitRows(ctx context.Context, query gram.Query, emit func(Gram) error) error {
+	return t.table.Rows(ctx, query, func(row *gram.Row) error {
+		return emit(Gram{row.Text, row.Count, row.Group, row.Occurrence, row.Continued})
 	})
 }
 

@@ -44,6 +44,10 @@ type Env struct {
 	TileBases  int   // bases whose seeds one task extends
 	FewRuns    bool  // runs are known to be too few to be worth finding and leaving out
 
+	BoundBytes int     // input from which the commonest grams are sought by bounds on their counts
+	BoundCells int     // counters that hold those bounds
+	BoundShare float64 // part of all windows that may be left to count, if the bounds are to pay
+
 	OnProgress func(phase string, done, total int64)
 	OnTrace    func(message string)
 }
@@ -71,6 +75,9 @@ func New(threads int, limit int64) (*Env, error) {
 		Windows:    []int{1024, 128, 32, 8},
 		Crowding:   4,
 		TileBases:  1 << 18,
+		BoundBytes: 4 << 20,
+		BoundCells: 1 << 19,
+		BoundShare: 0.125,
 	}, nil
 }
 
