@@ -1,17 +1,24 @@
 // Package dup finds what repeats in DNA, logs and text.
 //
-// Input is a [Source]: records of symbols, where a symbol is a byte, character,
-// word, line, base or residue. No fragment spans two records or a barrier.
+// Input is a [Source]: records of symbols, where a symbol is a byte, character, word, line, base
+// or residue. No fragment spans two records or a barrier. Package read makes a Source of files.
 //
-//   - [Load] reads a Source into a [Corpus], which answers [Corpus.Longest],
-//     [Corpus.Repeats], [Corpus.Regions], [Corpus.Tandems] and [Corpus.Copies].
+//   - [Load] reads a Source into a [Corpus], which answers [Corpus.Longest], [Corpus.Repeats],
+//     [Corpus.Regions], [Corpus.Tandems] and [Corpus.Copies].
+//   - A Corpus of DNA also finds copies that differ: [Corpus.Pairs], [Corpus.InexactRegions],
+//     [Corpus.Families] and [Corpus.Arrays].
 //   - [CountGrams] streams a Source into a [GramTable], spilling to disk if it must.
 //     Tables can be saved, and summed with [MergeGrams].
 //   - [OpenSets] sets such tables, and Sources, against each other.
+//   - [Similar] finds the records that are alike.
 //   - [Count] and [Locate] stream a Source past any number of patterns.
 //
-// Every answer is exact, and the same at any thread count or memory limit: a hash
-// only proposes, and comparing symbols decides. The zero value of each options
+// Exact repeats, counts of grams, and matches of patterns are exact: a hash only proposes, and
+// comparing symbols decides. The searches that take a least identity are heuristics. Each of their
+// results rests on an alignment, but they can miss copies. The ranked view of Repeats chooses its
+// rows by a heuristic, and Similar knows a gram by its hash, with a tiny chance of a miscount.
+//
+// Answers are the same at any thread count or memory limit. The zero value of each options
 // struct works. The package needs a 64-bit platform.
 package dup
 

@@ -37,7 +37,8 @@ type Options struct {
 }
 
 // MemoryNeeded reports whether err refuses work that would exceed [Options.Memory],
-// and how many bytes that work needs at the least.
+// and how many bytes that work needs at the least. Work stops at the first buffer that does not
+// fit, so finishing it may take several times as much; docs/commands.md gives the usual amounts.
 func MemoryNeeded(err error) (bytes int64, refused bool) {
 	if limit, ok := errors.AsType[*memory.LimitError](err); ok {
 		return limit.Need, true

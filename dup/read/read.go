@@ -3,7 +3,8 @@
 //
 // Start with [Open], or with [OpenFiles] and [FromReader]. Compression, encoding, FASTA and FASTQ
 // are recognized by content. Pass [Input.Source] to a query of dup, and its occurrences to
-// [Input.Places]. Packages shapes and dedup take an Input as it is.
+// [Input.Places]. Packages shapes and dedup take an Input that has not been read. [Strings] is the
+// short way from texts in memory to a Source.
 //
 // Nothing is printed. What goes wrong with an input is an [*Error] if a setting may help, and
 // what is only worth knowing goes to [Options.Note].
