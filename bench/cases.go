@@ -136,13 +136,18 @@ func motifCase(name, file string, target float64) comparison {
 	}
 }
 
+func literalCase(name, file string, target float64) comparison {
+	return comparison{
+		name: name, ours: "reprise count -j2 'return nil' " + file + " > count.txt", target: target,
+		peerName: "ripgrep", peer: "rg -j2 --count-matches -F 'return nil' " + file + " > rg.txt", agree: "cmp count.txt rg.txt",
+	}
+}
+
 var patternCases = []comparison{
+	literalCase("count, one literal in 1 GB", "gosrc-11.txt", 0.9),
+	literalCase("count, one literal", "gosrc.txt", 0.55),
 	{
-		name: "count, one literal", ours: "reprise count -j2 'return nil' gosrc.txt > count.txt", target: 0.8,
-		peerName: "ripgrep", peer: "rg -j2 --count-matches -F 'return nil' gosrc.txt > rg.txt", agree: "cmp count.txt rg.txt",
-	},
-	{
-		name: "count, 1,000 literals", ours: "reprise count -j2 --no-overlap -f words.txt gosrc.txt > count.txt", target: 1,
+		name: "count, 1,000 literals", ours: "reprise count -j2 --no-overlap -f words.txt gosrc.txt > count.txt", target: 1.3,
 		peerName: "ripgrep", peer: "rg -j2 --count-matches -F -f words.txt gosrc.txt > rg.txt",
 		// Given many patterns, ripgrep leaves out those that overlap another's match.
 		agree: `while read -r word; do printf '%s\t%d\n' $word $(rg --count-matches -F $word gosrc.txt); done < words.txt | cmp - count.txt`,

@@ -84,6 +84,7 @@ var dataFiles = []dataFile{
 	bareBases("strains.bare", "strains.fa"),
 	{name: "tenth.fa", script: "head -n 100001 chrX.fa"},
 	{name: "gosrc.txt", script: `find "$(go env GOROOT)/src/" -name '*.go' -type f -print0 | sort -z | xargs -0 cat`},
+	{name: "gosrc-11.txt", script: "for _ in {1..11}; do cat gosrc.txt; done"},
 	{name: "words.txt", script: `grep -aoE '[A-Za-z_]{6,}' gosrc.txt | sort -u | awk 'NR % 97 == 0 && n++ < 1000'`},
 	{name: "million.txt", script: "head -c 31000000 chrX.bare | fold -w 31"},
 	{name: "letter.txt", script: `head -c 64M /dev/zero | tr '\0' a`},

@@ -61,5 +61,5 @@ func (j *combineJob) run(r *run) error {
 		return err
 	}
 	list.noteIdleFlags()
-	return j.table.write(r, j.combine(sets), style, "")
+	return j.table.write(r, j.combine(sets), style)
 }

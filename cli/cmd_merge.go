@@ -72,7 +72,7 @@ func (j *mergeJob) run(r *run) error {
 	if err != nil {
 		return err
 	}
-	return j.write(r, table, style, "")
+	return j.write(r, table, style)
 }
 
 const mergeSynopsis = "reprise merge [options] TABLE..."

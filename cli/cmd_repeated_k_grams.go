@@ -81,5 +81,5 @@ func (j *gramsJob) run(r *run) error {
 		return err
 	}
 	defer table.Close()
-	return j.write(r, table, r.style(), r.in.Preparation().Label())
+	return j.write(r, table, r.style())
 }

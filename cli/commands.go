@@ -85,8 +85,8 @@ func (p *process) app() *cli.App {
 		HelpName:  "reprise",
 		Usage:     "find what repeats in DNA, logs and text",
 		UsageText: "reprise COMMAND [options] [FILE...]",
-		Description: `Every answer is exact. Input is files, directories, standard input or --text;
-its format, compression and encoding are found from its content.
+		Description: `Answers are exact, except that a search by identity can miss copies. Input is files,
+directories, standard input or --text; its format, compression and encoding are found from its content.
 Exit status: 0 answered, 1 failed, 2 wrong usage, 3 a new shape, 130 interrupted.` + examples(`
 reprise longest-dup genome.fa.gz
 reprise kmers -k 21 -C reads.fq.gz --histogram

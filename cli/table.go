@@ -92,10 +92,10 @@ func (r *run) startTable(unit dup.Unit) (output.Style, error) {
 	return style, r.createOutput()
 }
 
-func (t *tableFlags) write(r *run, table *dup.GramTable, style output.Style, label string) error {
+func (t *tableFlags) write(r *run, table *dup.GramTable, style output.Style) error {
 	options, w := t.listOptions(), output.NewWriter(r.out, style)
 	if r.save.given {
-		return table.Save(r.ctx, r.out, dup.SaveOptions{MinCount: options.MinCount, Label: label})
+		return table.Save(r.ctx, r.out, dup.SaveOptions{MinCount: options.MinCount})
 	}
 	if t.summaryFlag(r.common) != "" {
 		return t.summarize(r, table, w)
