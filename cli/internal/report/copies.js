@@ -15,11 +15,23 @@ function profileChart({ profile }) {
     parts.map((identity, x) => svg("rect", { x, width: 0.9, y: 100 - identity, height: identity - floor, style: `fill: var(${shade(identity)})` }, svg("title", {}, `${identity}%`))));
 }
 
+// alignmentView starts each row with the position of its first base in its record. An inverted copy counts down.
 function alignmentView(pair) {
-  const columns = pair.alignment.match(/[A-Z]|[a-z-]{2}/g) ?? [], width = 40, blocks = [];
+  const columns = pair.alignment.match(/[A-Z]|[a-z-]{2}/g) ?? [], width = 30, blocks = [];
+  const steps = pair.copies.map(Math.sign);
+  const positions = pair.copies.map((copy, side) => {
+    const start = Math.abs(copy) - 1, { first } = locate(start, start + 1);
+    return copy < 0 ? first + pair.lengths[side] - 1 : first;
+  });
+  const digits = Math.max(...positions.map((position, side) => String(position + pair.lengths[side]).length));
   for (let start = 0; start < columns.length; start += width) {
-    const block = columns.slice(start, start + width), row = side => block.map(column => (column.length > 1 ? html("mark", {}, column[side].toUpperCase()) : column));
-    blocks.push(row(0), "\n", block.map(column => (column.length > 1 ? " " : "|")).join(""), "\n", row(1), "\n\n");
+    const block = columns.slice(start, start + width);
+    const row = side => {
+      const position = html("span", { class: "position" }, `${String(positions[side]).padStart(digits)} `);
+      positions[side] += steps[side] * block.filter(column => column[side] !== "-").length;
+      return [position, block.map(column => (column.length > 1 ? html("mark", {}, column[side].toUpperCase()) : column))];
+    };
+    blocks.push(row(0), "\n", " ".repeat(digits + 1), block.map(column => (column.length > 1 ? " " : "|")).join(""), "\n", row(1), "\n\n");
   }
   return [html("h3", {}, "Identity along the pair"), profileChart(pair),
     html("h3", {}, columns.length < pair.columns ? `The first ${comma(columns.length)} of its ${comma(pair.columns)} columns` : "Alignment"), html("pre", { class: "alignment" }, blocks)];
@@ -34,6 +46,7 @@ function showPair(source, pair) {
 function clusterSection() {
   const sides = html("div", { id: "members", class: "sides", "aria-live": "polite", tabindex: 0 });
   const compare = (cluster, row) => {
+    kept.cluster = page.clusters.indexOf(cluster);
     for (const other of rows) other.classList.toggle("picked", other === row);
     const differs = cluster.sides.some(side => side.length > 1);
     sides.replaceChildren();
@@ -50,7 +63,7 @@ function clusterSection() {
     compare(cluster, row);
     if (!isNarrow()) show(row, html("h2", {}, `${comma(cluster.size)} records`), html("ul", {}, cluster.members.map(name => html("li", {}, name)), more ? html("li", {}, `and ${comma(more)} more`) : null));
   });
-  const telling = Math.max(page.clusters.findIndex(cluster => cluster.jaccard < 100), 0);
+  const telling = kept.cluster ?? Math.max(page.clusters.findIndex(cluster => cluster.jaccard < 100), 0);
   compare(page.clusters[telling], rows[telling]);
   return section("clusters", "Near-duplicate records", "Records whose word 5-grams reach a Jaccard index of 80% with those of an earlier one. " +
     "Choose a cluster to see its first record beside the one least like it, with the words that differ marked.",

@@ -18,14 +18,26 @@ const section = (id, title, caption, ...content) => html("section", { id }, html
 const page = JSON.parse(document.getElementById("data").textContent);
 for (const list of ["parts", "repeats", "ranked", "arcs", "leftOut"]) page[list] ??= [];
 
+// On a narrow screen the panel covers a part of the page, so it waits to be asked for, and can be closed.
+const isNarrow = () => matchMedia("(max-width: 68rem)").matches;
+
+// kept is what the reader has set, which must outlast the drawing of the page at another width.
+const kept = {};
+
+function closePanel() {
+  document.getElementById("chosen").hidden = true;
+}
+
 // show puts something in the panel, and marks the element that it came from.
 function show(source, ...content) {
   for (const other of document.querySelectorAll(".chosen")) other.classList.remove("chosen");
   source?.classList.add("chosen");
-  const panel = document.getElementById("chosen");
+  const panel = document.getElementById("chosen"), close = html("button", { class: "tool close" }, "Close");
+  close.addEventListener("click", closePanel);
   panel.hidden = false;
   panel.replaceChildren();
-  fill(panel, {}, content).scrollTop = 0;
+  fill(panel, {}, [close, content]).scrollTop = 0;
+  if (source && isNarrow()) source.scrollIntoView({ block: "nearest" }); // the page's scroll padding keeps it above the panel
 }
 
 // choosable gives a group of elements one tab stop; the arrow keys move within it.

@@ -1,45 +1,17 @@
-// locate names the stretch of a record that some offsets lie in, as other tools take it.
-function locate(start, end) {
-  const holds = part => part.start <= start && start < part.start + part.size;
-  const record = page.dots.records.find(holds), file = page.dots.files?.find(holds);
-  if (!record) return { text: `${start + 1}-${end} of all records`, file };
-  return { text: `${record.name}:${start - record.start + 1}-${Math.min(end - record.start, record.size)}`, file };
-}
-
-// eachDot calls visit with the starts of two copies, their length, whether their strands differ, and any aligned pair.
-function eachDot(visit) {
-  const both = (length, a, b, pair) => {
-    visit(Math.abs(a) - 1, Math.abs(b) - 1, length, a < 0 !== b < 0, pair);
-    visit(Math.abs(b) - 1, Math.abs(a) - 1, length, a < 0 !== b < 0, pair);
-  };
-  for (const pair of page.dots.pairs) both(Math.min(...pair.lengths), ...pair.copies, pair);
-  for (const row of page.dots.probes) for (let i = 2; i < row.length; i++) both(row[0], row[1], row[i]);
-  for (const row of page.dots.long) for (let i = 1; i < row.length; i++) for (let j = i + 1; j < row.length; j++) both(row[0], row[i], row[j]);
-}
-
-function showStretches(source, headline, stretches, ...more) {
-  show(source, html("h2", {}, headline), stretches.map(([name, start, length]) => {
-    const { text, file } = locate(start, start + length);
-    return [file ? html("h3", {}, file.name) : null, copyable(name, text)];
-  }), more);
-}
-
-// shortName keeps the start of a file's base name, and the end of a record's, which is where they differ.
-function shortName(part, size) {
-  if (page.dots.files?.includes(part)) return clip(part.name.split(/[\\/]/).at(-1), size);
-  return tail(part.name, Math.floor(size));
-}
-
-// A DotPlot shows a square of all records against themselves, with the tandem repeats under it.
+// A DotPlot shows one part of the input across and one down, with the tandem repeats under it. The
+// parts are all records, or two files. Both axes have one scale, so that copies lie at 45 degrees.
 class DotPlot {
   static TOP = 8;
-  static AXIS = 38;
+  static AXIS = 52;
   static TRACK = 44;
+  // REACH is how many pixels from a mark a click still picks it.
+  static REACH = 12;
 
   constructor() {
     const { files, records } = page.dots;
     this.parts = files ?? records;
-    this.left = this.parts.length > 1 ? Math.min(130, WIDTH / 4) : LEFT;
+    this.left = this.parts.length > 1 ? Math.min(130, WIDTH / 4) : LEFT + 14;
+    this.state = kept.plot ??= { files: files?.length === 2 ? [0, 1] : [-1, -1], strands: "both", x: 0, y: 0, span: Infinity };
     this.side = Math.min(WIDTH - this.left - 14, 680);
     const width = this.left + this.side + 14, height = DotPlot.TOP + this.side + DotPlot.AXIS + DotPlot.TRACK + 4, scale = devicePixelRatio;
     this.canvas = html("canvas", {
@@ -54,43 +26,97 @@ class DotPlot {
       button.addEventListener("click", act);
       return button;
     };
+    const menu = (name, options, chosen, act) => {
+      const select = html("select", {}, options.map(([value, text]) => html("option", { value }, text)));
+      select.value = chosen;
+      select.addEventListener("change", () => act(select.value));
+      return html("label", {}, `${name} `, select);
+    };
+    const fileOptions = [[-1, "all files"], ...(files ?? []).map((file, i) => [i, shortName(file, 28)])];
+    const fileMenu = (name, axis) => menu(name, fileOptions, this.state.files[axis], value => {
+      this.state.files[axis] = Number(value);
+      this.showAll();
+    });
+    const strandMenu = menu("show", [["both", "all copies"], ["direct", "direct only"], ["inverted", "inverted only"]], this.state.strands, value => {
+      this.state.strands = value;
+      this.draw();
+    });
+    this.menus = files ? [fileMenu("across", 0), fileMenu("down", 1)] : [];
     this.element = html("div", {},
-      html("div", { class: "tools" }, tool("+", "Zoom in", () => this.zoom(0.5)), tool("−", "Zoom out", () => this.zoom(2)), tool("All", "Show all", () => this.view(0, 0, page.size)),
-        html("span", { class: page.identity ? "" : "direct" }, "╲ direct"), page.strands ? html("span", { class: page.identity ? "" : "inverted" }, "╱ inverted") : null,
+      html("div", { class: "tools" }, tool("+", "Zoom in", () => this.zoom(0.5)), tool("−", "Zoom out", () => this.zoom(2)), tool("All", "Show all", () => this.showAll()),
+        this.menus, page.strands ? strandMenu : null),
+      html("div", { class: "tools" }, html("span", { class: page.identity ? "" : "direct" }, page.identity ? "╲ ▪ direct" : "╲ direct"),
+        page.strands ? html("span", { class: page.identity ? "" : "inverted" }, page.identity ? "╱ ○ inverted" : "╱ inverted") : null,
         page.identity ? identityLegend() : null),
       this.canvas, this.ranges);
     this.listen();
-    this.view(0, 0, page.size);
+    this.view(this.x, this.y, this.span);
+  }
+
+  get x() { return this.state.x; }
+  get y() { return this.state.y; }
+  get span() { return this.state.span; }
+
+  // extents are the parts of the input that lie across and down.
+  get extents() { return this.state.files.map(i => page.dots.files?.[i] ?? { start: 0, size: page.size }); }
+
+  // fit keeps a span between a few bases and the longer of the two parts.
+  fit(span) {
+    return Math.min(Math.max(span, 50), Math.max(...this.extents.map(part => part.size)));
+  }
+
+  showAll() {
+    this.view(0, 0, Infinity);
   }
 
   view(x, y, span) {
-    this.span = Math.min(Math.max(span, 50), page.size);
-    [this.x, this.y] = [x, y].map(at => Math.min(Math.max(at, 0), page.size - this.span));
-    [this.x, this.y].forEach((at, i) => {
-      const start = Math.floor(at), end = Math.floor(at + this.span), first = locate(start, end).text, last = locate(end - 1, end).text;
-      const name = text => text.slice(0, text.lastIndexOf(":"));
-      this.ranges[i].querySelector("input").value = name(first) === name(last) ? first : `${first} … ${name(last)}:1-${last.slice(last.lastIndexOf("-") + 1)}`;
+    this.state.span = this.fit(span);
+    [this.state.x, this.state.y] = this.extents.map(({ start, size }, i) => Math.max(Math.min([x, y][i], start + size - this.span), start));
+    this.visible().forEach(([from, to], i) => {
+      const first = locate(Math.floor(from), Math.floor(to)), last = locate(Math.floor(to) - 1, Math.floor(to));
+      this.ranges[i].querySelector("input").value = first.record === last.record ? first.text : `${first.text} … ${last.name}:1-${last.last}`;
     });
     this.draw();
   }
 
+  // visible returns the bounds of what each axis shows. That of the shorter part may end before the square does.
+  visible() {
+    return this.extents.map(({ start, size }, i) => [[this.x, this.y][i], Math.min([this.x, this.y][i] + this.span, start + size)]);
+  }
+
+  // eachShown is eachDot for the marks that are in view.
+  eachShown(visit) {
+    const [[left, right], [top, bottom]] = this.visible(), { strands } = this.state;
+    eachDot((a, b, length, inverted, pair) => {
+      const isInView = a + length > left && a < right && b + length > top && b < bottom;
+      if (isInView && strands !== (inverted ? "direct" : "inverted")) visit(a, b, length, inverted, pair);
+    });
+  }
+
   // zoom keeps a point in its place, given as shares of the side.
   zoom(factor, across = 0.5, down = 0.5) {
-    const span = Math.min(Math.max(this.span * factor, 50), page.size);
+    const span = this.fit(this.span * factor);
     this.view(this.x + (this.span - span) * across, this.y + (this.span - span) * down, span);
   }
 
-  focusOn(start, length) {
-    this.view(start - length, start - length, 3 * length);
+  // focusOn shows the copies at two offsets, and turns each axis to its file if it shows another.
+  focusOn(a, b, length) {
+    [a, b].forEach((start, axis) => {
+      if (this.state.files[axis] < 0) return;
+      this.state.files[axis] = page.dots.files.indexOf(locate(start, start + 1).file);
+      this.menus[axis].querySelector("select").value = this.state.files[axis];
+    });
+    this.view(a - length, b - length, 3 * length);
   }
 
   listen() {
     const canvas = this.canvas, shares = event => [(event.offsetX - this.left) / this.side, (event.offsetY - DotPlot.TOP) / this.side];
     let grab = null;
     canvas.addEventListener("wheel", event => {
-      if (document.activeElement !== canvas && !event.ctrlKey) return; // the page must still scroll past it
+      const factor = event.deltaY < 0 ? 0.75 : 1 / 0.75, isOnSquare = shares(event).every(share => share >= 0 && share <= 1);
+      if (!isOnSquare || this.fit(this.span * factor) === this.span) return; // the page must still scroll past it
       event.preventDefault();
-      this.zoom(event.deltaY < 0 ? 0.75 : 1 / 0.75, ...shares(event));
+      this.zoom(factor, ...shares(event));
     }, { passive: false });
     canvas.addEventListener("dblclick", event => this.zoom(0.25, ...shares(event)));
     canvas.addEventListener("pointerdown", event => {
@@ -104,14 +130,14 @@ class DotPlot {
       if (grab.moved) this.view(grab.x - across * this.span, grab.y - down * this.span, this.span);
     });
     canvas.addEventListener("pointerup", event => {
-      if (grab && !grab.moved) this.pick(...shares(event));
+      if (grab && !grab.moved) this.pick(...shares(event), DotPlot.REACH);
       grab = null;
     });
     canvas.addEventListener("pointercancel", () => (grab = null));
     canvas.addEventListener("keydown", event => {
       const pan = (across, down) => () => this.view(this.x + (across * this.span) / 5, this.y + (down * this.span) / 5, this.span);
       const act = {
-        "+": () => this.zoom(0.5), "=": () => this.zoom(0.5), "-": () => this.zoom(2), 0: () => this.view(0, 0, page.size), Enter: () => this.pick(0.5, 0.5),
+        "+": () => this.zoom(0.5), "=": () => this.zoom(0.5), "-": () => this.zoom(2), 0: () => this.showAll(), Enter: () => this.pick(0.5, 0.5, Infinity),
         ArrowLeft: pan(-1, 0), ArrowRight: pan(1, 0), ArrowUp: pan(0, -1), ArrowDown: pan(0, 1),
       }[event.key];
       if (!act || event.ctrlKey || event.metaKey) return;
@@ -121,20 +147,23 @@ class DotPlot {
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
   }
 
-  pick(across, down) {
-    const x = this.x + across * this.span, y = this.y + down * this.span;
-    if (down > 1 && page.dots.tandems.length) {
+  // pick shows the nearest mark, if it lies within some pixels.
+  pick(across, down, pixels) {
+    const x = this.x + across * this.span, y = this.y + down * this.span, reach = (pixels * this.span) / this.side;
+    if (down > 1) {
       const distance = t => Math.max(t.offset - x, x - t.offset - t.length, 0);
-      return showTandem(null, page.dots.tandems.reduce((best, t) => (distance(t) < distance(best) ? t : best)));
+      const near = page.dots.tandems.filter(t => distance(t) <= reach);
+      if (near.length) showTandem(null, near.reduce((best, t) => (distance(t) < distance(best) ? t : best)));
+      return;
     }
-    let best = null, least = Infinity;
-    eachDot((a, b, length, inverted, pair) => {
+    let best = null, least = reach;
+    this.eachShown((a, b, length, inverted, pair) => {
       const along = Math.min(Math.max((x - a + (inverted ? b + length - y : y - b)) / 2, 0), length);
       const distance = Math.hypot(a + along - x, (inverted ? b + length - along : b + along) - y) - length / 1e9;
       if (distance < least) [best, least] = [{ a, b, length, inverted, pair }, distance];
     });
     if (!best) return;
-    this.picked = best;
+    this.state.picked = best;
     this.draw();
     if (best.pair) return showPair(null, best.pair);
     const sampled = best.length === page.dots.probes[0]?.[0];
@@ -155,10 +184,11 @@ class DotPlot {
     this.drawAxes(x, y);
     pen.save();
     pen.beginPath();
-    pen.rect(left, top, side, side);
+    const [[, right], [, bottom]] = this.visible(), frame = [left, top, x(right) - left, y(bottom) - top];
+    pen.rect(...frame);
     pen.clip();
     stroke("--rule", 1, () => {
-      line(x(this.x), y(this.x), x(this.x + this.span), y(this.x + this.span));
+      line(x(this.x), y(this.x), x(right), y(right));
       for (const { start, size } of new Set([...this.parts, ...page.dots.records])) {
         if (x(size) - x(0) >= 8) line(x(start), top, x(start), top + side), line(left, y(start), left + side, y(start));
       }
@@ -166,33 +196,45 @@ class DotPlot {
     for (const wanted of page.identity ? Array.from({ length: SHADES }, (_, i) => `--like${i}`) : ["--direct", "--inverted"]) {
       const dot = page.identity ? 2.4 : 1.4;
       pen.fillStyle = color(wanted);
-      stroke(wanted, 1.8, () => eachDot((a, b, length, inverted, pair) => {
-        if ((pair ? shade(pair.identity) : inverted ? "--inverted" : "--direct") !== wanted || a + length < this.x || a > this.x + this.span || b + length < this.y || b > this.y + this.span) return;
-        if (length * side < 2 * this.span) pen.fillRect(x(a) - dot / 2, y(b) - dot / 2, dot, dot);
+      stroke(wanted, page.identity ? 1.5 : 1.8, () => this.eachShown((a, b, length, inverted, pair) => {
+        if ((pair ? shade(pair.identity) : inverted ? "--inverted" : "--direct") !== wanted) return;
+        const pixels = (length * side) / this.span, ring = 3;
+        if (pair && inverted && pixels < 2 * ring) { // its colour tells its identity, and it is too short to show a slope
+          const middle = [x(a + length / 2), y(b + length / 2)];
+          pen.moveTo(middle[0] + ring, middle[1]);
+          pen.arc(...middle, ring, 0, 2 * Math.PI);
+        } else if (pixels < 2) pen.fillRect(x(a) - dot / 2, y(b) - dot / 2, dot, dot);
         else line(x(a), y(inverted ? b + length : b), x(a + length), y(inverted ? b : b + length));
       }));
     }
-    const { a, b, length } = this.picked ?? {};
+    const { a, b, length } = this.state.picked ?? {};
     if (length) stroke("--ink", 1.5, () => pen.rect(x(a) - 4, y(b) - 4, x(length) - x(0) + 8, x(length) - x(0) + 8));
     pen.restore();
-    stroke("--muted", 1, () => pen.rect(left, top, side, side));
+    stroke("--muted", 1, () => pen.rect(...frame));
     this.drawTandems(x, color);
   }
 
-  // drawAxes names the parts that have room, and counts within one that fills an axis.
+  // titleOf names the file and the record that fill an axis, as far as one of each does.
+  titleOf(from, to) {
+    const fills = part => part.start <= from + 1 && to <= part.start + part.size + 1;
+    const file = page.dots.files?.find(fills), record = page.dots.records.find(fills), room = this.side / 6.5;
+    const names = [file && shortName(file, record ? room / 2 : room), record && shortName(record, file ? room / 2 : room)];
+    return { file, record, text: names.filter(Boolean).join(" · ") };
+  }
+
+  // drawAxes names each axis and the parts on it that have room, and counts within the record or file that fills it.
   drawAxes(x, y) {
     const { pen, left, side } = this, bottom = DotPlot.TOP + side;
     const write = (text, align, across, down) => Object.assign(pen, { textAlign: align }).fillText(text, across, down);
-    [this.x, this.y].forEach((from, isDown) => {
-      const to = from + this.span, fills = part => part.start <= from + 1 && to <= part.start + part.size + 1;
-      const whole = page.dots.records.find(fills), base = whole?.start ?? 0;
-      const parts = this.parts.some(fills) ? page.dots.records : this.parts;
+    this.visible().forEach(([from, to], isDown) => {
+      const title = this.titleOf(from, to), base = (title.record ?? title.file)?.start ?? 0;
+      const parts = title.file ? page.dots.records : this.parts;
       let named = 0;
-      for (const part of whole ? [] : parts) {
+      for (const part of title.record ? [] : parts) {
         const start = Math.max(part.start, from), end = Math.min(part.start + part.size, to), room = x(end) - x(start);
         if (room < 9) continue;
         named += room;
-        if (isDown) write(shortName(part, left / 6.5), "right", left - 5, y((start + end) / 2) + 4);
+        if (isDown) write(shortName(part, (left - 16) / 6.5), "right", left - 5, y((start + end) / 2) + 4);
         else if (room > 40) write(shortName(part, room / 6.5), "center", x((start + end) / 2), bottom + 29);
       }
       const step = roundTicks(this.span, Math.max(side / 110, 2))[1] ?? 1;
@@ -201,7 +243,11 @@ class DotPlot {
         if (!isDown) write(text, x(at + base) > left + side - 25 ? "right" : "center", x(at + base), bottom + 14);
         else if (!named) write(text, "right", left - 5, y(at + base) + 4);
       }
-      if (whole && !isDown) write(clip(whole.name, side / 6.5), "center", left + side / 2, bottom + 29);
+      pen.save();
+      pen.translate(...(isDown ? [10, DotPlot.TOP + side / 2] : [left + side / 2, bottom + (named ? 44 : 29)]));
+      pen.rotate(isDown ? -Math.PI / 2 : 0);
+      write(title.text, "center", 0, 0);
+      pen.restore();
     });
   }
 
@@ -209,8 +255,9 @@ class DotPlot {
     const { pen, left, side } = this, { tandems, tandemCover } = page.dots, top = DotPlot.TOP + side + DotPlot.AXIS, height = DotPlot.TRACK;
     Object.assign(pen, { fillStyle: color("--muted"), textAlign: "right" }).fillText("tandem", left - 5, top + height / 2 + 4);
     Object.assign(pen, { fillStyle: color("--panel") }).fillRect(left, top, side, height);
+    const right = x(this.visible()[0][1]);
     const bar = (start, size, from, to) => {
-      const first = Math.max(x(start), left), last = Math.min(x(start + size), left + side);
+      const first = Math.max(x(start), left), last = Math.min(x(start + size), right);
       if (last >= first) pen.fillRect(first, top + from, Math.max(last - first, 1), to - from);
     };
     const width = Math.ceil(page.size / 1000), most = Math.max(...tandemCover, 1), longest = tandems[0]?.length;
@@ -220,27 +267,3 @@ class DotPlot {
     for (const t of tandems) bar(t.offset, t.length, (height - 4) * (1 - Math.sqrt(t.length / longest)), height);
   }
 }
-
-const copiesOf = t => comma(Math.floor((10 * t.length) / t.period) / 10);
-
-function showTandem(source, t) {
-  showStretches(source, `${comma(t.length)} ${page.unit} in tandem: ${copiesOf(t)} copies, period ${comma(t.period)}`, [["at", t.offset, t.length]],
-    page.identity ? html("p", {}, `${t.identity}% identity between neighbouring copies`) : null, html("h3", {}, page.identity ? "Consensus" : "Block"), html("pre", {}, t.block));
-}
-
-function dotSections() {
-  const plot = new DotPlot(), longest = page.dots.tandems.slice(0, 10);
-  const rows = longest.map(t => html("tr", {}, html("td", {}, comma(t.length)), html("td", {}, comma(t.period)), html("td", {}, copiesOf(t)),
-    html("td", { class: "left" }, html("span", { class: "text" }, `${locate(t.offset, t.offset + t.length).text}  ${clip(t.block, 40)}`))));
-  choosable(rows, (i, row) => {
-    plot.focusOn(longest[i].offset, longest[i].length);
-    showTandem(row, longest[i]);
-  });
-  return [
-    section("dots", "Dot plot", `A mark joins two places that ${page.identity ? "align. Click one for its alignment" : "have the same sequence. Click one for its coordinates"}` + ", drag to pan, and double-click or turn the wheel to zoom; " +
-      "by keyboard, use + and −, the arrows and Enter. The track below has the longest tandem repeats over the density of all.", plot.element),
-    rows.length ? section("tandems", "The longest tandem repeats", `${page.identity ? `Neighbouring copies have ${page.dots.tandemIdentity}% identity or more. ` : ""}Choose one to zoom the plot to it.`,
-      table([[page.unit, 5], ["period", 4.5], ["copies", 4.8]], `place and ${page.identity ? "consensus" : "block"}`, rows)) : null,
-  ];
-}
-

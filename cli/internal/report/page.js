@@ -51,6 +51,8 @@ function drawSections() {
   if (main.clientWidth === WIDTH) return;
   WIDTH = main.clientWidth;
   RIGHT = WIDTH - 14;
+  const choices = () => [...main.querySelectorAll("[tabindex]")];
+  const chosen = choices().findIndex(element => element.classList.contains("chosen")), focused = choices().indexOf(document.activeElement);
   main.replaceChildren();
   fill(main, {}, [
     page.shapes ? logSections() : null,
@@ -66,10 +68,9 @@ function drawSections() {
     page.identity ? null : rankedSection(),
     page.sharing && page.shapes ? sharingSection() : null,
   ]);
+  choices()[chosen]?.classList.add("chosen");
+  choices()[focused]?.focus({ preventScroll: true });
 }
-
-// On a narrow screen the panel covers the page, so it waits to be asked for, and Escape closes it.
-const isNarrow = () => matchMedia("(max-width: 68rem)").matches;
 
 document.title = `What repeats in ${page.title}`;
 fill(document.querySelector("header"), {}, [
@@ -84,10 +85,10 @@ fill(document.querySelector("footer"), {}, [html("h2", {}, "What this page leave
 drawSections();
 addEventListener("resize", drawSections);
 
-addEventListener("keydown", event => event.key === "Escape" && isNarrow() && (document.getElementById("chosen").hidden = true));
+addEventListener("keydown", event => event.key === "Escape" && isNarrow() && closePanel());
 if (!isNarrow()) {
   const first = document.querySelector(".shape[role=button], #clusters .picked");
   if (first) first.click();
-  else if (page.dots?.pairs.length) showPair(null, page.dots.pairs[0]);
+  else if (page.dots?.pairs.length) showPair(null, firstPair());
   else if (page.repeats.length) showRepeat(0, null);
 }

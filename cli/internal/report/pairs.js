@@ -48,6 +48,7 @@ function sharingSection() {
   if (!files.length) return section("sharing", title, "No two files share a fragment of the minimum length.");
   const passages = html("div", { id: "passages", class: "sides", "aria-live": "polite", tabindex: 0 });
   const showPair = (pair, row) => {
+    kept.sharing = pairs.indexOf(pair);
     for (const other of rows) other.classList.toggle("picked", other === row);
     passages.replaceChildren();
     fill(passages, {}, [
@@ -59,7 +60,7 @@ function sharingSection() {
   const rows = pairs.map(pair => html("tr", {}, pair.percent.map(value => html("td", {}, `${value}%`)),
     html("td", { class: "left" }, html("span", { class: "text" }, pair.names.join("  ·  ")))));
   choosable(rows, (i, row) => showPair(pairs[i], row));
-  showPair(pairs[0], rows[0]);
+  showPair(pairs[kept.sharing ?? 0], rows[kept.sharing ?? 0]);
   const describe = (a, b) => `${percent[a][b].toFixed(1)}% of ${files[a]} is also in ${files[b]}`;
   const map = heatMap(files, percent, describe, (a, b, cell) => {
     const i = pairs.findIndex(pair => pair.rows.includes(a) && pair.rows.includes(b));

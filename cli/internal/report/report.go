@@ -30,7 +30,7 @@ var (
 )
 
 // scriptOrder has each script after those that it uses.
-var scriptOrder = []string{"dom.js", "charts.js", "dotplot.js", "logs.js", "pairs.js", "copies.js", "page.js"}
+var scriptOrder = []string{"dom.js", "charts.js", "stretches.js", "dotplot.js", "logs.js", "pairs.js", "copies.js", "page.js"}
 
 // These limits keep a page under 5 MB whatever the input.
 const (
