@@ -1,0 +1,90 @@
+package cli
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+)
+
+// describe returns the command as the library shows it.
+func (c *command) describe() *cli.Command {
+	_, flags := c.newJob()
+	return &cli.Command{
+		Name: c.name, Aliases: c.names()[1:], Category: c.group, Usage: c.summary, UsageText: c.synopsis,
+		Description: c.about + examples(c.examples), Flags: flags.all, HideHelpCommand: true, CustomHelpTemplate: c.help(flags.all),
+	}
+}
+
+// help starts with what is typed most, and keeps the flags in the order and groups of their binding.
+func (c *command) help(flags []cli.Flag) string {
+	text := fmt.Sprintf("reprise %s: %s\nUsage: %s\n\nExamples:%s\n\n%s\n",
+		strings.Join(c.names(), ", "), c.summary, c.synopsis, strings.ReplaceAll(c.examples, "\n", "\n   "), c.about)
+	var titles []string
+	groups := map[string]string{}
+	for _, flag := range flags {
+		title := flag.(cli.CategorizableFlag).GetCategory()
+		if groups[title] == "" {
+			titles = append(titles, title)
+		}
+		groups[title] += "   " + flag.String() + "\n"
+	}
+	for _, title := range titles {
+		text += "\n" + title + "\n" + groups[title]
+	}
+	return text
+}
+
+// examples formats command lines for the end of a description.
+func examples(lines string) string {
+	return "\n\nExamples:\n" + strings.ReplaceAll(lines, "\n", "\n    ")
+}
+
+// app returns the whole program, for help.
+func (p *process) app() *cli.App {
+	app := &cli.App{
+		Name:      "reprise",
+		HelpName:  "reprise",
+		Usage:     "find what repeats in DNA, logs and text",
+		UsageText: "reprise COMMAND [options] [FILE...]",
+		Description: `Answers are exact, except that a search by identity can miss copies. Input is files,
+directories, standard input or --text; its format, compression and encoding are found from its content.
+Exit status: 0 answered, 1 failed, 2 wrong usage, 3 a new shape, 130 interrupted.` + examples(`
+reprise longest-dup genome.fa.gz
+reprise kmers -k 21 -C reads.fq.gz --histogram
+reprise shapes server.log`),
+		Version: version(),
+	}
+	for _, c := range p.commands {
+		app.Commands = append(app.Commands, c.describe())
+	}
+	app.CustomAppHelpTemplate = overview(app)
+	return app
+}
+
+// overview leads from a task to its command within 24 lines of 80 columns.
+func overview(app *cli.App) string {
+	text := fmt.Sprintf("reprise: %s, exactly\nUsage: %s    (COMMAND --help has examples)\n", app.Usage, app.UsageText)
+	group, shell := "", []string(nil)
+	for _, c := range app.Commands {
+		if c.Category == shellGroup {
+			shell = append(shell, c.Name)
+			continue
+		}
+		if c.Category != group {
+			group, text = c.Category, text+c.Category+":\n"
+		}
+		text += fmt.Sprintf("  %-24s %s\n", strings.Join(c.Names(), ", "), c.Usage)
+	}
+	return text + shellGroup + ": " + strings.Join(shell, ", ") + ". Also --version\n"
+}
+
+func version() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "unknown"
+	}
+	return fmt.Sprintf("%s (%s, %s/%s)", info.Main.Version, info.GoVersion, runtime.GOOS, runtime.GOARCH)
+}
