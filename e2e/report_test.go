@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -93,7 +94,7 @@ func TestReportInABrowser(t *testing.T) {
 		page := openReport(t, browser, writeFile(t, "a.fa", ">a\n"+bases+"\n>b\n"+left[:5]+"T"+left[6:]+right+"\n"))
 		require.Equal(t, "dots tandems ranked density spectrum", sections(page))
 		require.Contains(t, page.MustElement("#dots .legend").MustText(), "90%")
-		require.Regexp(t, `(?s)611 bases, 99.6% identity, direct.*GATTACAGGC.*\n\|{5} \|+\nGATTATAGGC`, chosen(page))
+		require.Regexp(t, `(?s)611 bases, 99.6% identity, direct.* 1 GATTACAGGC.*\n +\|{5} \|+\n +1 GATTATAGGC.* 31 `, chosen(page))
 		require.Len(t, page.MustElements("#chosen .alignment mark"), 4)
 
 		page.MustElement("#ranked tbody tr").MustClick()
@@ -157,6 +158,38 @@ func TestReportInABrowser(t *testing.T) {
 		require.NoError(t, page.Keyboard.Type(input.Enter))
 		require.Regexp(t, `100.00% of the 31-mers of .*part.fa are also in`, chosen(page))
 		fitsAPhone(t, page)
+	})
+	t.Run("two genomes", func(t *testing.T) {
+		random := rand.New(rand.NewPCG(5, 6))
+		some := func(n int) string { return randomWord(random, "ACGT", n) }
+		shared, turned := some(3000), []byte(some(1000))
+		first := ">" + strings.Repeat("long|name|", 9) + "\n" + shared + some(2000) + string(turned) + "\n"
+		slices.Reverse(turned)
+		second := ">b\n" + shared + strings.NewReplacer("A", "T", "C", "G", "G", "C", "T", "A").Replace(string(turned)) + "\n"
+		page := openReport(t, browser, writeFile(t, "a.fa", first), writeFile(t, "b.fa", second))
+		view := func() string {
+			return page.MustEval(`() => [...document.querySelectorAll("#dots input")].map(i => i.value.split(":")[1]).join(" ")`).Str()
+		}
+		require.Equal(t, "1-6000 1-4000", view(), "one file lies across, and the other down")
+
+		box, before := page.MustElement("#dots canvas").MustShape().Box(), chosen(page)
+		page.Mouse.MustMoveTo(box.X+130+100, box.Y+400).MustClick(proto.InputMouseButtonLeft)
+		require.Equal(t, before, chosen(page), "a click on nothing picks nothing")
+		page.MustEval(`() => document.activeElement.blur()`)
+		page.Mouse.MustScroll(0, -100)
+		page.MustWait(`() => kept.plot.span < 6000`)
+
+		page.MustElement("#inversions tbody tr").MustClick()
+		require.Regexp(t, `(?s)inverted.*5,00\d.*\n *400\d [ACGT]`, chosen(page))
+		zoomed := view()
+		fitsAPhone(t, page)
+		require.Equal(t, zoomed, view())
+		row := page.MustElement("#inversions tr.chosen").MustClick()
+		coordinates, panel := row.MustElement(".place b").MustShape().Box(), page.MustElement("#chosen").MustShape().Box()
+		require.Less(t, coordinates.X+coordinates.Width, 400.0)
+		require.Less(t, coordinates.Y+coordinates.Height, panel.Y)
+		page.MustElement("#chosen .close").MustClick()
+		require.False(t, page.MustElement("#chosen").MustVisible())
 	})
 	t.Run("reads", func(t *testing.T) {
 		require.Equal(t, "spectrum ranked", sections(openReport(t, browser, samples+"/reads_1.fq", samples+"/reads_2.fq")))
