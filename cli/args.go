@@ -13,8 +13,10 @@ import (
 type commandLine struct {
 	args      []string
 	wantsHelp bool
-	command   *command
-	job       job
+	// wantsEveryFlag is set by "help COMMAND", which also explains the flags that are seldom needed.
+	wantsEveryFlag bool
+	command        *command
+	job            job
 	// flags are all that the command has, and given those among the arguments.
 	flags    *flagSet
 	given    []cli.Flag
@@ -32,7 +34,9 @@ func arrange(commands []*command, args []string) (line commandLine, err error) {
 	case "-V", "version":
 		return commandLine{args: []string{"--version"}, wantsHelp: true}, nil
 	case "help", "h":
-		return arrange(commands, append(slices.Clone(args[1:min(len(args), 2)]), "--help"))
+		line, err = arrange(commands, append(slices.Clone(args[1:min(len(args), 2)]), "--help"))
+		line.wantsEveryFlag = true
+		return line, err
 	}
 	at, err := skipFlags(commands, args)
 	if err != nil {

@@ -122,7 +122,7 @@ func (p *process) run(ctx context.Context) error {
 	}
 	args := append([]string{"reprise"}, line.args...)
 	if line.wantsHelp {
-		return p.app().RunContext(ctx, args)
+		return p.app(line.wantsEveryFlag).RunContext(ctx, args)
 	}
 	// The library takes longer to set up all flags than a small query takes, so it gets only those that are given.
 	app := &cli.App{

@@ -33,7 +33,7 @@ func (j *completionJob) check(_ *common, operands []string) error {
 }
 
 func (j *completionJob) run(r *run) error {
-	_, err := io.WriteString(standardOutput{process: r.process}, j.script(r.app().Commands))
+	_, err := io.WriteString(standardOutput{process: r.process}, j.script(r.app(true).Commands))
 	return err
 }
 

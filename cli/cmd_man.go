@@ -32,7 +32,7 @@ func (manJob) check(_ *common, operands []string) error {
 }
 
 func (manJob) run(r *run) error {
-	_, err := io.WriteString(standardOutput{process: r.process}, manPage(r.app()))
+	_, err := io.WriteString(standardOutput{process: r.process}, manPage(r.app(true)))
 	return err
 }
 

@@ -4,28 +4,46 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 )
 
 // describe returns the command as the library shows it.
-func (c *command) describe() *cli.Command {
+func (c *command) describe(everyFlag bool) *cli.Command {
 	_, flags := c.newJob()
 	return &cli.Command{
 		Name: c.name, Aliases: c.names()[1:], Category: c.group, Usage: c.summary, UsageText: c.synopsis,
-		Description: c.about + examples(c.examples), Flags: flags.all, HideHelpCommand: true, CustomHelpTemplate: c.help(flags.all),
+		Description: c.about + examples(c.examples), Flags: flags.all, HideHelpCommand: true, CustomHelpTemplate: c.help(flags.all, everyFlag),
 	}
 }
 
+// everydayFlags are those of the shared groups that most users need. The others are only named in a
+// command's help, so that they do not crowd its own.
+var everydayFlags = []string{"text", "both-strands", "unit", "ignore-case", "field", "log", "threads", "memory"}
+
+func isEveryday(flag cli.Flag) bool {
+	name, _ := namesOf(flag)
+	isShared := slices.Contains([]string{inputGroup, textGroup, folderGroup, resourceGroup}, strings.TrimSuffix(groupOf(flag), ":"))
+	return !isShared || slices.Contains(everydayFlags, name)
+}
+
+func groupOf(flag cli.Flag) string { return flag.(cli.CategorizableFlag).GetCategory() }
+
 // help starts with what is typed most, and keeps the flags in the order and groups of their binding.
-func (c *command) help(flags []cli.Flag) string {
+func (c *command) help(flags []cli.Flag, everyFlag bool) string {
 	text := fmt.Sprintf("reprise %s: %s\nUsage: %s\n\nExamples:%s\n\n%s\n",
 		strings.Join(c.names(), ", "), c.summary, c.synopsis, strings.ReplaceAll(c.examples, "\n", "\n   "), c.about)
-	var titles []string
+	var titles, others []string
 	groups := map[string]string{}
 	for _, flag := range flags {
-		title := flag.(cli.CategorizableFlag).GetCategory()
+		if !everyFlag && !isEveryday(flag) {
+			name, _ := namesOf(flag)
+			others = append(others, dashed(name))
+			continue
+		}
+		title := groupOf(flag)
 		if groups[title] == "" {
 			titles = append(titles, title)
 		}
@@ -33,6 +51,12 @@ func (c *command) help(flags []cli.Flag) string {
 	}
 	for _, title := range titles {
 		text += "\n" + title + "\n" + groups[title]
+	}
+	if len(others) > 0 {
+		text += fmt.Sprintf("\nFor other kinds of input, and for tuning ('reprise help %s' explains these):\n", c.name)
+		for row := range slices.Chunk(others, 6) {
+			text += "   " + strings.Join(row, " ") + "\n"
+		}
 	}
 	return text
 }
@@ -43,7 +67,7 @@ func examples(lines string) string {
 }
 
 // app returns the whole program, for help.
-func (p *process) app() *cli.App {
+func (p *process) app(everyFlag bool) *cli.App {
 	app := &cli.App{
 		Name:      "reprise",
 		HelpName:  "reprise",
@@ -58,7 +82,7 @@ reprise shapes server.log`),
 		Version: version(),
 	}
 	for _, c := range p.commands {
-		app.Commands = append(app.Commands, c.describe())
+		app.Commands = append(app.Commands, c.describe(everyFlag))
 	}
 	app.CustomAppHelpTemplate = overview(app)
 	return app
@@ -81,10 +105,18 @@ func overview(app *cli.App) string {
 	return text + shellGroup + ": " + strings.Join(shell, ", ") + ". Also --version\n"
 }
 
+// release is the number of this release. A build from a Git tag has the tag's number instead.
+const release = "v0.4.0"
+
+// version is the release's number, and after a plus sign the commit of an untagged build, if Go has recorded it.
 func version() string {
-	info, ok := debug.ReadBuildInfo()
-	if !ok {
-		return "unknown"
+	number := release
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "(devel)" && info.Main.Version != "" {
+		recorded := info.Main.Version
+		number += "+" + strings.ReplaceAll(recorded[strings.LastIndexByte(recorded, '-')+1:], "+", ".")
+		if !strings.ContainsAny(recorded, "-+") {
+			number = recorded
+		}
 	}
-	return fmt.Sprintf("%s (%s, %s/%s)", info.Main.Version, info.GoVersion, runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s (%s, %s/%s)", number, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

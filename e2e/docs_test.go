@@ -66,7 +66,7 @@ func TestEveryCommandHasExamplesAndEveryFlagIsInTheReference(t *testing.T) {
 	t.Parallel()
 	reference := readFile(t, "../docs/commands.md") + readFile(t, "../docs/input.md")
 	for _, command := range strings.Fields(commands) {
-		help := succeed(t, command, "--help")
+		help := succeed(t, "help", command)
 		assert.Contains(t, help, "Examples:", command)
 		for _, flag := range regexp.MustCompile(`(?m)^   (--[a-z-]+)`).FindAllStringSubmatch(help, -1) {
 			assert.True(t, strings.Contains(reference, "`"+flag[1]), "%s %s", command, flag[1])
@@ -88,4 +88,13 @@ func TestHelpFitsAScreenAndAllListsKnowEveryCommand(t *testing.T) {
 			assert.Contains(t, strings.ReplaceAll(page, `\-`, "-"), command)
 		}
 	}
+}
+
+func TestACommandsHelpOnlyNamesTheFlagsThatFewNeed(t *testing.T) {
+	t.Parallel()
+	brief, full := succeed(t, "repeats", "--help"), succeed(t, "help", "repeats")
+	assert.Less(t, strings.Index(brief, "--min-identity F"), strings.Index(brief, "--both-strands"))
+	assert.Contains(t, brief, "--no-prefilter")
+	assert.NotContains(t, brief, "double-modulus")
+	assert.Contains(t, full, "double-modulus")
 }

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds static archives and their checksums: scripts/release.sh [DIR], by default dist.
-# The version is the Git tag or commit, as Go records it. It needs Go, tar and zip.
+# The version is the Git tag, or else the number in cli/help.go and the commit. It needs Go, tar and zip.
 set -euo pipefail
 mkdir -p "${1:-dist}"
 dist=$(cd "${1:-dist}" && pwd)
