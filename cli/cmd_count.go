@@ -13,6 +13,7 @@ var countCommand = command{
 	examples: `
 reprise count ana --text banana
 reprise count -e GAATTC -e GANTC genome.fa.gz --by record
+reprise count -C --edits 3 -f barcodes.fa reads.fq.gz
 reprise count -f words.txt --unit word -i essays/`,
 	job: func() job { return &countJob{} },
 }
@@ -41,6 +42,7 @@ func (j *countJob) run(r *run) error {
 	}
 	patterns, groupOf := r.patterns, r.grouper(by)
 	w := r.writer()
+	w.Inexact = j.identity.given
 	w.CountHeader(by)
 	write := func(number int64, counts []uint64) error {
 		group, err := groupOf(number)
@@ -59,7 +61,11 @@ func (j *countJob) run(r *run) error {
 		return err
 	}
 	options := dup.CountOptions{Options: r.options, NoOverlap: j.noOverlap.on, By: by}
-	for tally, err := range search.Count(r.ctx, r.in.Source(r.ctx), options) {
+	var chosen counter = search
+	if gapped := j.withGaps(search); gapped != nil {
+		chosen = gapped
+	}
+	for tally, err := range chosen.Count(r.ctx, j.source(r), options) {
 		if err == nil {
 			err = writeEmptyFiles(tally.Group)
 		}
@@ -67,7 +73,7 @@ func (j *countJob) run(r *run) error {
 			err = write(tally.Group, tally.Counts)
 		}
 		if err != nil {
-			return r.blamePattern(err)
+			return j.blamePattern(r, err)
 		}
 		if by == dup.ByRecord {
 			r.in.Forget(tally.Group, 0)
@@ -76,5 +82,9 @@ func (j *countJob) run(r *run) error {
 	if err := writeEmptyFiles(int64(len(r.in.Files()))); err != nil {
 		return err
 	}
-	return w.Flush()
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	noteOneStrand(r, search)
+	return nil
 }

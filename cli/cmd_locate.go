@@ -14,7 +14,9 @@ var locateCommand = command{
 	examples: `
 reprise locate ana --text banana
 reprise locate -C GCTGGTGG genome.fa.gz --format bed
-reprise locate -f primers.fa genome.fa.gz --format tsv`,
+reprise locate -f primers.fa genome.fa.gz --format tsv
+reprise locate -C --edits 5 AATGTACTTCGTTCAGTTACGTATTGCT reads.fq.gz
+reprise locate -C --min-identity 0.9 -f gene.fa genome.fa.gz`,
 	job: func() job { return &locateJob{} },
 }
 
@@ -23,7 +25,7 @@ type locateJob struct{ patternFlags }
 func (j *locateJob) bind(f *flagSet) {
 	j.patternFlags.bind(f)
 	f.inputs(0)
-	f.results(allFormats)
+	f.results(allFormats + "|paf")
 	f.resources()
 }
 
@@ -35,21 +37,56 @@ func (j *locateJob) run(r *run) error {
 	if err != nil {
 		return err
 	}
-	w := r.writer()
-	w.Mismatches = j.mismatches.given
-	listing := output.NewListing(r.ctx, r.in, w, w.Matches(), min(r.memory.listing(), locateBacklog))
-	options := dup.LocateOptions{Options: r.options, NoOverlap: j.noOverlap.on, Passed: func(record, offset int64) error {
+	if gapped := j.withGaps(search); gapped != nil {
+		err = j.listAlignments(r, gapped, search.Patterns)
+	} else {
+		err = j.listMatches(r, search)
+	}
+	if err != nil {
+		return j.blamePattern(r, err)
+	}
+	noteOneStrand(r, search)
+	return nil
+}
+
+// newListing returns one that prints its rows, and lets go of the input, as the search with its options goes on.
+func (j *locateJob) newListing(r *run, w *output.Writer, printer output.Printer) (*output.Listing, dup.LocateOptions) {
+	listing := output.NewListing(r.ctx, r.in, w, printer, min(r.memory.listing(), locateBacklog))
+	passed := func(record, offset int64) error {
 		defer r.in.Forget(record, offset)
 		return listing.Flush()
-	}}
+	}
+	return listing, dup.LocateOptions{Options: r.options, NoOverlap: j.noOverlap.on, Passed: passed}
+}
+
+func (j *locateJob) listMatches(r *run, search dup.Search) error {
+	w := r.writer()
+	w.Mismatches = j.mismatches.given
+	listing, options := j.newListing(r, w, w.Matches())
 	var row output.Row
-	for match, err := range search.Locate(r.ctx, r.in.Source(r.ctx), options) {
+	for match, err := range search.Locate(r.ctx, j.source(r), options) {
 		if err == nil {
 			row.Text, row.Pattern, row.Mismatches = match.Text, &r.patterns[match.Pattern], match.Mismatches
 			err = listing.Add(&row, match.Occurrence)
 		}
 		if err != nil {
-			return r.blamePattern(err)
+			return err
+		}
+	}
+	return r.finish(listing, "no match")
+}
+
+func (j *locateJob) listAlignments(r *run, search gappedSearch, patterns [][]byte) error {
+	w := r.writer()
+	listing, plain := j.newListing(r, w, w.Alignments(j.identity.given))
+	options := dup.AlignOptions{LocateOptions: plain, RecordLengths: w.Format == output.PAF}
+	for match, err := range search.Locate(r.ctx, j.source(r), options) {
+		if err == nil {
+			pattern, length := &r.patterns[match.Pattern], len(patterns[match.Pattern])
+			err = listing.Add(&output.Row{Text: match.Text, Length: length, Pattern: pattern, Aligned: &match}, match.Occurrence)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return r.finish(listing, "no match")

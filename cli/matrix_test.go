@@ -31,7 +31,7 @@ var trials = map[string]string{
 	"min-length": "350", "min-count": "3", "min-files": "3", "min-records": "3", "max-count": "2", "top": "1", "sort": "SORT", "k": "8", "by": "record",
 	"min-identity": "0.9", "max-partners": "1 | --min-identity 0.9 --all -C", "min-period": "12 | --tandem", "max-period": "1 | --tandem",
 	"baseline": "OTHER", "fail-on-new": "| --baseline OTHER", "changed": "| --baseline OTHER", "follow": "| --baseline OTHER",
-	"pattern": "AC", "pattern-file": "PATTERNS", "mismatches": "3", "shard": "1/2", "min-jaccard": "0.9", "min-containment": "1",
+	"pattern": "AC", "pattern-file": "PATTERNS", "mismatches": "3", "edits": "3", "shard": "1/2", "min-jaccard": "0.9", "min-containment": "1",
 	"bridge": "500", "drop-above": "0.5", "removed": "out | --whole", "against": "OTHER", "output-dir": "out", "stage": "plan", "scratch": "out", "shards": "2",
 	"reference": "INPUT", "min-hits": "200", "min-share": "1", "rest": "out", "output2": "out", "rest2": "out",
 	"no-name-check": "| --interleaved", "dedup interleaved": "| --whole", "dedup k": "1 | --min-jaccard 0.9 --per-line",

@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/reprise/reprise/cli/internal/output"
@@ -13,7 +15,9 @@ import (
 // This file is what count and locate share.
 
 const aboutPatterns = `Patterns are literal, and are folded and tokenized as the input is. In DNA,
-an ambiguity code stands for its bases. Input of any size is streamed.`
+an ambiguity code stands for its bases. Input of any size is streamed.
+--mismatches and --edits allow differences in a short pattern, such as a primer
+or an adapter. --min-identity finds the copies of a long one, such as a gene.`
 
 type patternFlags struct {
 	literals, files named
@@ -21,6 +25,7 @@ type patternFlags struct {
 	given              []patternSource
 	noOverlap, literal toggle
 	mismatches         number
+	gapFlags
 }
 
 type patternSource struct {
@@ -45,12 +50,13 @@ func (p *patternFlags) bind(f *flagSet) {
 	f.value(&p.literals, patternValue{&p.literals, &p.given, false}, "pattern, e", "search for `PATTERN`; repeatable, and in place of the first argument")
 	f.value(&p.files, patternValue{&p.files, &p.given, true}, "pattern-file, f", "search for each line, FASTA record or named row of `FILE`; repeatable")
 	f.number(&p.mismatches, "mismatches, m", "also match what differs in at most `M` symbols, without gaps", 0)
+	p.gapFlags.bind(f)
 	f.toggle(&p.literal, "literal", "sequences: N, X, ambiguity codes and gaps match themselves")
 	f.noOverlap(&p.noOverlap)
 	f.circular()
 }
 
-func (p *patternFlags) check(*common, []string) error { return nil }
+func (p *patternFlags) check(c *common, _ []string) error { return p.checkGaps(c) }
 
 // open opens the input, and returns the search for the patterns, which it leaves in the run.
 func (p *patternFlags) open(r *run, keep read.Keep) (search dup.Search, err error) {
@@ -78,6 +84,12 @@ func (p *patternFlags) open(r *run, keep read.Keep) (search dup.Search, err erro
 	if p.mismatches.value > 0 && (r.unit() == dup.Words || r.unit() == dup.Lines) {
 		return search, usagef("--mismatches is for DNA, protein, characters and bytes, not for words or lines")
 	}
+	if err := p.checkGappedInput(r); err != nil {
+		return search, err
+	}
+	if gapped := given(&p.edits, &p.identity); gapped != "" {
+		r.idle("with "+gapped+", the matches of a pattern on one strand never overlap", &p.noOverlap)
+	}
 	for i, source := range sources {
 		if !source.isFile {
 			r.patterns = append(r.patterns, read.Pattern{Text: []byte(source.value)})
@@ -102,8 +114,31 @@ func (p *patternFlags) open(r *run, keep read.Keep) (search dup.Search, err erro
 	return dup.Search{Patterns: r.in.Prepare(texts...), Mismatches: p.mismatches.value, Literal: p.literal.on}, nil
 }
 
+// noteOneStrand tells a person that the other strand of DNA may have more matches.
+func noteOneStrand(r *run, search dup.Search) {
+	if r.format.value != output.Text || r.unit() != dup.DNA || r.options.BothStrands {
+		return
+	}
+	if slices.ContainsFunc(search.Patterns, differsByStrand) {
+		r.note("only the forward strand was searched; -C searches both")
+	}
+}
+
+// differsByStrand reports whether a pattern is other than its reverse complement, as GAATTC is not.
+func differsByStrand(pattern []byte) bool {
+	const codes, complements = "ACGTURYKMBVDHSWNI", "TGCAAYRMKVBHDSWNN"
+	letters := bytes.ToUpper(pattern)
+	for i, letter := range letters {
+		code, opposite := strings.IndexByte(codes, letter), letters[len(letters)-1-i]
+		if code >= 0 && complements[code] != opposite && (letter != 'A' || opposite != 'U') {
+			return true
+		}
+	}
+	return false
+}
+
 // blamePattern turns a pattern that cannot be searched for into wrong usage.
-func (r *run) blamePattern(err error) error {
+func (p *patternFlags) blamePattern(r *run, err error) error {
 	fault, ok := errors.AsType[*dup.PatternError](err)
 	if !ok {
 		return err
@@ -117,8 +152,11 @@ func (r *run) blamePattern(err error) error {
 	if len(pattern.Text) == 0 {
 		return usagef("%sthe pattern named %s is empty", where, pattern.Name)
 	}
-	if strings.Contains(fault.Reason, "neither a base") {
+	switch {
+	case strings.Contains(fault.Reason, "neither a base") && !p.identity.given:
 		fault.Reason += "; --literal searches for it as it is"
+	case strings.Contains(fault.Reason, "least length"):
+		fault.Reason += "; lower --min-length, or use --edits N for a short pattern"
 	}
 	return usagef("%sthe pattern '%s', read as the input is, %s", where, output.Shorten(pattern.Text, 60), fault.Reason)
 }

@@ -77,13 +77,19 @@ func (p matchPrinter) Begin(row *Row) {
 	}
 }
 
-func (p matchPrinter) tsvMatch(row *Row) {
+// tsvPattern writes the columns up to what matched.
+func (p matchPrinter) tsvPattern(row *Row) *Writer {
 	if place := row.First; p.IsSequence() {
 		p.name(place.Record).raw("\t").name(patternLabel(row.Pattern)).raw("\t").name(string(row.Pattern.Text)).raw("\t")
 		p.raw(strand(place)).raw("\t").int(place.Start + 1).raw("\t").int(place.End)
 	} else {
 		p.tsvPlace(place).raw("\t").fragment(row.Pattern.Text)
 	}
+	return p.Writer
+}
+
+func (p matchPrinter) tsvMatch(row *Row) {
+	p.tsvPattern(row)
 	if p.IsSequence() || p.Mismatches {
 		p.raw("\t").fragment(row.Text)
 	}
@@ -107,7 +113,8 @@ func (w *Writer) CountHeader(by dup.Grouping) {
 	}
 }
 
-// Counts writes how often each pattern occurs in one group.
+// Counts writes how often each pattern occurs in one group. Patterns that are
+// searched for by identity are long, so a table gives their names.
 func (w *Writer) Counts(patterns []read.Pattern, counts []uint64, by dup.Grouping, group *read.Place) error {
 	for i := range patterns {
 		switch {
@@ -115,6 +122,8 @@ func (w *Writer) Counts(patterns []read.Pattern, counts []uint64, by dup.Groupin
 			w.raw("{").jsonPattern(&patterns[i]).raw(`,"count":`).uint(counts[i]).jsonGroup(by, group).raw("}\n")
 		case w.Format == Text && len(patterns) == 1:
 			w.groupCells(by, group).uint(counts[i]).raw("\n")
+		case w.Inexact:
+			w.groupCells(by, group).name(patternLabel(&patterns[i])).raw("\t").uint(counts[i]).raw("\n")
 		default:
 			w.groupCells(by, group).name(string(patterns[i].Text)).raw("\t").uint(counts[i]).raw("\n")
 		}

@@ -139,6 +139,7 @@ type Row struct {
 	Identities []float64
 	Pair       *dup.Pair
 	Pattern    *read.Pattern
+	Aligned    *dup.AlignedMatch
 	// Group is the file or record that Count is of.
 	Group *read.Place
 	// First is the first place, if the printer wants any.
