@@ -21,7 +21,12 @@ type scoring struct {
 }
 
 func scoringFor(identity float64) scoring {
-	breakEven := max(min(identity-0.1, 0.85), 0.7)
+	return scoringAt(identity, max(min(identity-breakEvenMargin, highestBreakEven), lowestBreakEven))
+}
+
+const breakEvenMargin, lowestBreakEven, highestBreakEven = 0.1, 0.7, 0.85
+
+func scoringAt(identity, breakEven float64) scoring {
 	return scoring{identity, int(math.Round(matchScore / (1 - breakEven)))}
 }
 
@@ -49,7 +54,8 @@ func (s scoring) surplus(run Run) float64 {
 // whose ends are worth more than they cost: the longest that does, and so on in what is left.
 // An insertion of any length stays inside a part as long as that keeps the identity.
 func Copies(whole Alignment, identity float64, length int, yield func(Alignment)) {
-	scoringFor(identity).Copies(whole, length, yield)
+	// Cutting need not stay above unrelated DNA, as extending must, and at 0.7 it would leave nothing of a copy at the limit.
+	scoringAt(identity, min(identity-breakEvenMargin, highestBreakEven)).Copies(whole, length, yield)
 }
 
 // Copies is the function of that name, at this identity.
