@@ -11,6 +11,9 @@ import (
 // Those between are hits within the insertion, as when the query has an Alu too.
 const openChains = 8
 
+// siteDuplication is the most bases that an element doubles where it inserts itself.
+const siteDuplication = 20
+
 // appendCopies joins the hits of one query over long insertions, and appends
 // the parts that have the identity and length. The hits are disjoint, and ordered by place.
 func (l *Library) appendCopies(copies, hits []Hit, text []byte) []Hit {
@@ -40,7 +43,6 @@ func (l *Library) continueChain(chains []Hit, h *Hit, text []byte) bool {
 	longestGap := int(float64(segment.Length()) * (1/l.options.MinIdentity - 1))
 	for i := len(chains) - 1; i >= 0; i-- {
 		chain := &chains[i]
-		// The two may share some of the query, since an insertion often doubles the bases at its site.
 		follows := chain.Reverse == h.Reverse && chain.A.Start >= segment.Start && chain.A.End < (h.A.Start+h.A.End)/2
 		if !follows || max(h.A.Start-chain.A.End, h.B.Start-chain.B.End) > longestGap {
 			continue
@@ -50,12 +52,17 @@ func (l *Library) continueChain(chains []Hit, h *Hit, text []byte) bool {
 			continue
 		}
 		joined := chain.Alignment
-		joined.Cigar = bridge(slices.Clip(chain.Cigar), query, fulltext.Span{Start: chain.A.End, End: rest.A.Start},
+		joined.Cigar = bridge(slices.Clone(chain.Cigar), query, fulltext.Span{Start: chain.A.End, End: rest.A.Start},
 			text[chain.B.End:rest.B.Start])
 		for _, run := range rest.Cigar {
 			joined.Cigar = joined.Cigar.Add(run.Op(), run.Length())
 		}
-		chain.Alignment, chain.Score = betweenMatches(joined), chain.Score+rest.Score
+		joined = betweenMatches(joined)
+		// A join that fails is cut again later, but what the two shared of the query would be lost.
+		if chain.A.End-h.A.Start > siteDuplication && joined.Identity() < l.options.MinIdentity {
+			continue
+		}
+		chain.Alignment, chain.Score = joined, chain.Score+rest.Score
 		return true
 	}
 	return false
