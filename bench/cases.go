@@ -183,4 +183,4 @@ var repeatCases = []comparison{
 }
 
 var cases = slices.Concat(longestCases, denseCases(), repeatCases, inexactCases(), gramCases(), commonGramCases(), setCases, patternCases, mismatchCases,
-	logCases, dedupCases, recordCases, inputCases, portableCases())
+	searchCases(), logCases, dedupCases, recordCases, inputCases, portableCases())
