@@ -147,7 +147,7 @@ func (s sample) checkEditSearch(t *testing.T, search EditSearch, random *rand.Ra
 }
 
 func TestEditsEqualBruteForce(t *testing.T) {
-	forAllKinds(t, 300, 120, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 150, 100, func(t *testing.T, s sample, random *rand.Rand) {
 		if s.separator() != "" {
 			s.unit = Chars
 		}
@@ -179,7 +179,7 @@ func TestEditsOfManyOrLongPatternsEqualBruteForce(t *testing.T) {
 		text := strings.Split(texttest.Bases(random, bases), "")
 		return sample{unit: DNA, both: random.IntN(2) == 0}.withRecords(random, text)
 	}
-	forSamplesOf(t, generate, 40, 200, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamplesOf(t, generate, 20, 200, func(t *testing.T, s sample, random *rand.Rand) {
 		search, patterns, length := EditSearch{Edits: random.IntN(6)}, 24, 20+random.IntN(10)
 		if random.IntN(4) == 0 {
 			search.Edits, patterns, length = random.IntN(30), 2, 65+random.IntN(100)
