@@ -15,6 +15,13 @@ func (s sample) copies(options CopyOptions) (all []Copy) {
 	type place struct{ record, index int }
 	goes, firsts := map[place]bool{}, map[place]Occurrence{}
 	for _, class := range s.classes(options.MinLength) {
+		records, files := map[int64]bool{}, map[int]bool{}
+		for _, w := range class {
+			records[w.Record], files[s.files[w.Record]] = true, true
+		}
+		if len(records) < options.MinRecords || len(files) < options.MinFiles {
+			continue
+		}
 		for _, w := range class[1:] {
 			if options.Against > 0 && (s.files[class[0].Record] >= options.Against || s.files[w.Record] < options.Against) {
 				continue
@@ -44,7 +51,14 @@ func (s sample) copies(options CopyOptions) (all []Copy) {
 }
 
 func randomCopyOptions(random *rand.Rand) CopyOptions {
-	return CopyOptions{MinLength: 1 + random.IntN([]int{4, 20, 90}[random.IntN(3)]), Against: max(random.IntN(5)-2, 0), FirstPlaces: random.IntN(2) == 0}
+	options := CopyOptions{MinLength: 1 + random.IntN([]int{4, 20, 90}[random.IntN(3)]), Against: max(random.IntN(5)-2, 0), FirstPlaces: random.IntN(2) == 0}
+	switch random.IntN(4) {
+	case 0:
+		options.MinRecords = 2 + random.IntN(3)
+	case 1:
+		options.MinFiles = 2 + random.IntN(2)
+	}
+	return options
 }
 
 func TestCopiesEqualBruteForce(t *testing.T) {
@@ -79,7 +93,8 @@ func TestATextOnDiskGivesTheSameAnswers(t *testing.T) {
 		require.NoError(t, err)
 		defer held.Close()
 		require.Equal(t, held.Symbols(), corpus.Symbols())
-		filter, dropText := RepeatFilter{copies.MinLength, 2 + random.IntN(3), random.IntN(3)}, func(r *Region) { r.Text = nil }
+		filter := RepeatFilter{copies.MinLength, 2 + random.IntN(3), copies.MinFiles, copies.MinRecords}
+		dropText := func(r *Region) { r.Text = nil }
 		require.Equal(t, collect(t, held.Regions(t.Context(), filter), dropText), collect(t, corpus.Cover(t.Context(), filter), nil))
 		_, err = corpus.Longest(t.Context(), LongestOptions{})
 		_, refused := MemoryNeeded(err)

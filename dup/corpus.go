@@ -20,6 +20,7 @@ type Corpus struct {
 	env    *engine.Env
 	disk   *overflow.Text
 	unit   Unit
+	fields int
 	closed bool
 }
 
@@ -36,7 +37,7 @@ func Load(ctx context.Context, source Source, options Options) (*Corpus, error) 
 	if err != nil {
 		return nil, err
 	}
-	return &Corpus{text: text, unit: source.Unit}, nil
+	return &Corpus{text: text, unit: source.Unit, fields: source.Fields}, nil
 }
 
 // Close releases the memory, which the garbage collector does not. Results stay valid.
@@ -121,7 +122,7 @@ func (c *Corpus) Longest(ctx context.Context, options LongestOptions) (Repeat, e
 	}
 	found, err := c.text.Longest(ctx, search.Rule{
 		MinCount: max(options.MinCount, options.MinFiles, options.MinRecords, 2),
-		MinFiles: options.MinFiles, MinRecords: options.MinRecords, NoOverlap: options.NoOverlap,
+		MinFiles: options.MinFiles, MinRecords: options.MinRecords, NoOverlap: options.NoOverlap, Fields: c.fields,
 	})
 	if err != nil {
 		return Repeat{}, err
@@ -135,8 +136,8 @@ type RepeatFilter struct {
 	MinLength int
 	// MinCount is the least number of occurrences, never below two.
 	MinCount int
-	// MinFiles is how many files must hold one.
-	MinFiles int
+	// MinFiles and MinRecords are how many files and records must hold one.
+	MinFiles, MinRecords int
 }
 
 // DefaultMinLength returns the length from which a repeat in that unit is seldom chance.
@@ -157,10 +158,13 @@ func (c *Corpus) rule(filter RepeatFilter) (rule search.Rule, minLength int, err
 	if c.closed {
 		return rule, 0, errClosed
 	}
-	if min(filter.MinLength, filter.MinCount, filter.MinFiles) < 0 {
+	if min(filter.MinLength, filter.MinCount, filter.MinFiles, filter.MinRecords) < 0 {
 		return rule, 0, errNegative
 	}
-	rule = search.Rule{MinCount: max(filter.MinCount, filter.MinFiles, 2), MinFiles: filter.MinFiles}
+	rule = search.Rule{MinCount: max(filter.MinCount, filter.MinFiles, filter.MinRecords, 2), MinFiles: filter.MinFiles}
+	if filter.MinRecords > 1 {
+		rule.MinRecords, rule.Fields = filter.MinRecords, c.fields
+	}
 	return rule, cmp.Or(filter.MinLength, DefaultMinLength(c.unit)), nil
 }
 

@@ -84,8 +84,8 @@ func (s sample) isMaximal(class []window, length int) bool {
 }
 
 func (s sample) passes(class []window, filter RepeatFilter) bool {
-	files, _ := s.spread(class)
-	return len(class) >= max(filter.MinCount, 2) && files >= filter.MinFiles
+	files, records := s.spread(class)
+	return len(class) >= max(filter.MinCount, 2) && files >= filter.MinFiles && records >= filter.MinRecords
 }
 
 // isHairpin reports whether a class is all but the last base of a maximal palindrome with too few places.
@@ -101,7 +101,10 @@ func (s sample) isHairpin(class []window, length int, filter RepeatFilter) bool 
 }
 
 func randomFilter(random *rand.Rand) RepeatFilter {
-	return RepeatFilter{1 + random.IntN(24<<(random.IntN(5)/2)), random.IntN(5), random.IntN(9) / 4}
+	return RepeatFilter{
+		MinLength: 1 + random.IntN(24<<(random.IntN(5)/2)), MinCount: random.IntN(5),
+		MinFiles: random.IntN(9) / 4, MinRecords: random.IntN(10) / 4,
+	}
 }
 
 func compareRepeats(order RepeatOrder) func(a, b Repeat) int {

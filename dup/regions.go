@@ -26,7 +26,7 @@ func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, 
 	if err != nil {
 		return nil, err
 	}
-	return &Corpus{text: text, env: env, disk: disk, unit: source.Unit}, nil
+	return &Corpus{text: text, env: env, disk: disk, unit: source.Unit, fields: source.Fields}, nil
 }
 
 // A Region is an interval that repeats cover.
@@ -74,6 +74,8 @@ type CopyOptions struct {
 	MinLength int
 	// Against, if not zero, is the number of first files whose windows alone count, and only elsewhere.
 	Against int
+	// MinRecords and MinFiles are how many records and files must hold a window, those of Against included.
+	MinRecords, MinFiles int
 	// FirstPlaces sets [Copy.First], in about twice the time.
 	FirstPlaces bool
 }
@@ -95,7 +97,8 @@ func (c *Corpus) Copies(ctx context.Context, options CopyOptions) iter.Seq2[Copy
 // BridgedCopies is Copies, but also joins two of a record that fewer than bridge symbols part.
 func (c *Corpus) BridgedCopies(ctx context.Context, options CopyOptions, bridge int) iter.Seq2[Copy, error] {
 	return engine.Results(func(emit func(Copy) error) error {
-		rule, minLength, err := c.rule(RepeatFilter{MinLength: options.MinLength})
+		filter := RepeatFilter{MinLength: options.MinLength, MinFiles: options.MinFiles, MinRecords: options.MinRecords}
+		rule, minLength, err := c.rule(filter)
 		if err != nil || options.Against < 0 || bridge < 0 {
 			return cmp.Or(err, errNegative)
 		}

@@ -43,6 +43,10 @@ type Piece = stream.Piece
 //	BothStrands bool   // as in Options; it holds if either sets it
 //	Circular    bool   // likewise
 //	Label       string // how text was folded and masked; the default of SaveOptions.Label
+//	Fields      int    // if above one, so many consecutive records are the fields of one
+//
+// No fragment spans two fields, and an [Occurrence] numbers each as a record. They count as one
+// wherever records are counted, compared or screened.
 //
 // Package read makes Sources of files, and of strings that are to be split into words as the
 // command line does. Such a Source is refused by [Sets] that were prepared in another way.

@@ -20,12 +20,7 @@ type Covered struct {
 
 // Cover is [search.Text.Cover].
 func (t *Text) Cover(ctx context.Context, marking search.Marking, firsts bool, emit func(Covered) error) error {
-	if marking.Length > tablefile.MaxK {
-		return t.env.Budget.Refuse(3 * t.size)
-	}
-	env := *t.env
-	env.BinBytes = memory.Marks.OfInt(env.BinBytes)
-	marks := newMarks(&env, t.size, firsts)
+	marks := newMarks(t.env, t.size, firsts)
 	defer marks.close()
 	if err := t.mark(ctx, marking, marks); err != nil {
 		return err
@@ -78,6 +73,9 @@ func (t *Text) join(ctx context.Context, marks *marks, bridge int, emit func(Cov
 }
 
 func (t *Text) mark(ctx context.Context, marking search.Marking, marks *marks) error {
+	if marking.Length > tablefile.MaxK || min(marking.Rule.MinFiles, marking.Rule.MinRecords) > 1 {
+		return t.env.Budget.Refuse(3 * t.size)
+	}
 	env := *t.env
 	env.BinBytes = memory.Pieces.OfInt(env.BinBytes)
 	binBytes := memory.OneBin.OfInt(env.TableBytes)
@@ -87,7 +85,7 @@ func (t *Text) mark(ctx context.Context, marking search.Marking, marks *marks) e
 		defer workers[i].free()
 	}
 	grams := t.grams(ctx, marking.Length)
-	if !marks.firsts && marking.Rule.MinFiles < 2 {
+	if !marks.firsts {
 		grams.Settle = func(worker int, piece []byte, start int) (bool, error) { return workers[worker].settle(piece, start) }
 	}
 	division, err := divide(ctx, &env, grams, stream.GramSettings{K: marking.Length, Unit: t.unit}, binBytes)

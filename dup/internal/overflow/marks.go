@@ -20,6 +20,8 @@ type marks struct {
 	lists  []markList // of each worker
 	shift  int        // from a start to its bin
 	firsts bool       // whether interval.first is kept
+	// areLinks is set if they lie over the starts of windows, each of which has a first place.
+	areLinks bool
 }
 
 type markList struct {
@@ -28,10 +30,12 @@ type markList struct {
 	_    [128]byte
 }
 
-func newMarks(env *engine.Env, size int, firsts bool) *marks {
-	m := &marks{env: env, shift: bits.Len(uint(size / spill.BinCount)), firsts: firsts}
+func newMarks(whole *engine.Env, size int, firsts bool) *marks {
+	env := *whole
+	env.BinBytes = memory.Marks.OfInt(env.BinBytes)
+	m := &marks{env: &env, shift: bits.Len(uint(size / spill.BinCount)), firsts: firsts}
 	for range env.Threads {
-		m.lists = append(m.lists, markList{Bins: spill.NewBins(env)})
+		m.lists = append(m.lists, markList{Bins: spill.NewBins(&env)})
 	}
 	return m
 }
@@ -44,7 +48,7 @@ func (m *marks) close() {
 
 func (m *marks) add(worker int, mark interval) error {
 	list := &m.lists[worker]
-	if list.open.start <= mark.start && mark.start < list.open.end {
+	if !m.areLinks && list.open.start <= mark.start && mark.start < list.open.end {
 		list.open.end = max(list.open.end, mark.end)
 		return nil
 	}

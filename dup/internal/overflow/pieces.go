@@ -18,8 +18,20 @@ type piece struct {
 	offset      int // in the set's texts
 	kind        int
 	copies      int // that were met, if it is a model
+	// holder is its file or record, if the marking counts those.
+	holder int
+	// Of a model with a witness: how many holders its held copies have, where the earliest
+	// starts, and how many pieces after it the witness is.
+	holders, earliest, witness int
 	// What the search found: where its marks are in a list, and where its first window first stands.
 	firstMark, marks, first int
+}
+
+func (p *piece) addMark(number int) {
+	if p.marks == 0 {
+		p.firstMark = number
+	}
+	p.marks++
 }
 
 // A pieceSet is the pieces of a bin that are held in memory.
@@ -35,7 +47,7 @@ type pieceSet struct {
 type slot struct{ hash, piece uint32 } // zero is no piece
 
 // pieceCost is the memory of a piece and its search, without its text.
-const pieceCost = 256
+const pieceCost = 288
 
 func newPieceSet(env *engine.Env) pieceSet {
 	budget := env.Budget
@@ -59,18 +71,19 @@ func (s *pieceSet) clear() {
 
 func (s *pieceSet) text(at *piece) []byte { return s.texts.Items[at.offset:][:at.size] }
 
-// add returns the model of some text and kind, or makes one.
-func (s *pieceSet) add(data []byte, start, kind int) (model *piece, isNew bool, err error) {
+// add returns the number of the model of some text and kind, which it may have to make.
+func (s *pieceSet) add(data []byte, start, kind int) (model int, isNew bool, err error) {
 	if err := s.makeRoom(); err != nil {
-		return nil, false, err
+		return 0, false, err
 	}
 	found, hash := s.slot(data, kind)
 	if found.piece != 0 {
-		return &s.pieces.Items[found.piece-1], false, nil
+		return int(found.piece - 1), false, nil
 	}
-	err = cmp.Or(s.pieces.Append(piece{start: start, size: len(data), offset: len(s.texts.Items), kind: kind}), s.texts.Append(data...))
+	added := piece{start: start, size: len(data), offset: len(s.texts.Items), kind: kind, holders: 1, earliest: start}
+	err = cmp.Or(s.pieces.Append(added), s.texts.Append(data...))
 	*found, s.weight = slot{hash, uint32(len(s.pieces.Items))}, s.weight+pieceCost+2*len(data)
-	return nil, true, err
+	return len(s.pieces.Items) - 1, true, err
 }
 
 func (s *pieceSet) addCopy(model *piece, start int) error {
@@ -78,10 +91,11 @@ func (s *pieceSet) addCopy(model *piece, start int) error {
 	return s.pieces.Append(piece{start: start, size: model.size, offset: model.offset})
 }
 
-// find returns the model of a piece that was added.
-func (s *pieceSet) find(data []byte, kind int) *piece {
-	found, _ := s.slot(data, kind)
-	return &s.pieces.Items[found.piece-1]
+// find returns the model of a piece that was added, and its witness.
+func (s *pieceSet) find(data []byte) (model, witness *piece) {
+	found, _ := s.slot(data, 0)
+	model = &s.pieces.Items[found.piece-1]
+	return model, &s.pieces.Items[int(found.piece-1)+model.witness]
 }
 
 func (s *pieceSet) slot(data []byte, kind int) (*slot, uint32) {
@@ -120,7 +134,7 @@ func (s *pieceSet) makeRoom() error {
 }
 
 // join makes a small text with a record for each piece, in input order.
-func (s *pieceSet) join(ctx context.Context, unit stream.Unit, length int, fileOf func(start int) int) (*search.Text, error) {
+func (s *pieceSet) join(ctx context.Context, unit stream.Unit, length int, fileOf func(*piece) int) (*search.Text, error) {
 	count := len(s.pieces.Items)
 	if err := s.order.Resize(2 * count); err != nil {
 		return nil, err
@@ -139,7 +153,7 @@ func (s *pieceSet) join(ctx context.Context, unit stream.Unit, length int, fileO
 	env.FewRuns = inLong < size/16
 	return search.Join(ctx, &env, unit, count, size, func(record int) ([]byte, int) {
 		at := s.inOrder(record)
-		return s.text(at), fileOf(at.start)
+		return s.text(at), fileOf(at)
 	})
 }
 

@@ -24,6 +24,7 @@ type worker struct {
 	crowded  int // bins that were divided again
 
 	buffer memory.Array[byte]
+	cursor *cursor
 	held   pieceSet
 	// waiting says that some copies of the bin cannot be marked before their models are.
 	waiting bool
@@ -34,12 +35,11 @@ type worker struct {
 func (t *Text) newWorker(marking search.Marking, marks *marks, number, binBytes int) worker {
 	env := *t.env
 	env.Threads, env.BinBytes, env.OnProgress, env.OnTrace = 1, memory.BinsOfACrowd.OfInt(env.TableBytes), nil, nil
-	w := worker{
+	return worker{
 		Text: t, env: &env, marking: marking, boundary: t.startOfFile(marking.Against), marks: marks, number: number, binBytes: binBytes,
 		buffer: memory.NewArray[byte](env.Budget), held: newPieceSet(&env), found: memory.NewArray[interval](env.Budget),
+		cursor: t.newCursor(),
 	}
-	w.marking.Against = min(marking.Against, 1) // see fileOf
-	return w
 }
 
 func (w *worker) free() {
@@ -54,8 +54,16 @@ func (w *worker) settle(data []byte, start int) (settled bool, err error) {
 	if w.held.weight > min(w.env.TableBytes, recentWeight) {
 		w.held.clear()
 	}
-	model, isNew, err := w.held.add(data, start, 0)
+	model, _, isNew, err := w.modelOf(data, start)
 	if err != nil || isNew {
+		return false, err
+	}
+	if model.holders < w.leastHolders() {
+		holder, err := w.holderOf(start)
+		if holder != model.holder {
+			model.holder, model.holders = holder, model.holders+1
+		}
+		model.copies++
 		return false, err
 	}
 	switch model.copies++; {
@@ -111,41 +119,43 @@ func (w *worker) markWithin(ctx context.Context, d *Division, bin, room int) err
 	return d.Pieces(bin, &w.buffer, w.follow)
 }
 
-// fileOf returns a file number that means as much to the marking as the true one.
-func (w *worker) fileOf(start int) int {
-	switch {
-	case w.marking.Rule.MinFiles > 1:
-		return w.fileAt(start)
-	case start >= w.boundary:
-		return 1
-	default:
-		return 0
+// modelOf returns the model of a piece and its number. A new piece becomes one.
+func (w *worker) modelOf(data []byte, start int) (model *piece, number int, isNew bool, err error) {
+	if number, isNew, err = w.held.add(data, start, 0); err != nil {
+		return nil, 0, false, err
 	}
-}
-
-// kind tells apart equal pieces that are not to stand for each other.
-func (w *worker) kind(start int) int {
-	if w.marking.Rule.MinFiles > 1 {
-		return w.fileOf(start)
+	model = &w.held.pieces.Items[number]
+	if isNew {
+		model.holder, err = w.holderOf(start)
 	}
-	return 0
+	return model, number, isNew, err
 }
 
 // add holds a piece if the search needs it, and otherwise marks it or lets it wait.
 func (w *worker) add(data []byte, start int) error {
-	model, isNew, err := w.held.add(data, start, w.kind(start))
+	model, number, isNew, err := w.modelOf(data, start)
 	if err != nil || isNew {
 		return err
 	}
+	if w.usesWitness() {
+		return w.addWitnessed(number, data, start)
+	}
 	model.start, start = min(model.start, start), max(model.start, start)
+	model.earliest = model.start
 	model.copies++
-	switch {
-	case !w.marking.Later && model.copies < w.marking.Rule.MinCount:
+	if !w.marking.Later && model.copies < w.marking.Rule.MinCount {
 		return w.held.addCopy(model, start)
-	case start < w.boundary:
+	}
+	return w.leave(model, start)
+}
+
+// leave marks a copy that is not held, or lets it wait.
+func (w *worker) leave(model *piece, start int) error {
+	switch {
+	case start < w.boundary && !w.marks.areLinks:
 		return nil
 	case w.marksWhole(model) && !w.marks.firsts:
-		return w.marks.add(w.number, interval{start: start, end: start + len(data)})
+		return w.marks.add(w.number, interval{start: start, end: start + model.size})
 	default:
 		w.waiting = true
 		return nil
@@ -154,10 +164,7 @@ func (w *worker) add(data []byte, start int) error {
 
 // marksWhole reports whether a model shows that all windows of a copy that is not held are marked.
 func (w *worker) marksWhole(model *piece) bool {
-	if w.marking.Later {
-		return w.marking.Against == 0 || model.start < w.boundary
-	}
-	return w.marking.Rule.MinFiles < 2
+	return model.holders >= w.leastHolders() && (w.marking.Against == 0 || model.earliest < w.boundary)
 }
 
 // search marks the held pieces, as the records of a small text.
@@ -167,24 +174,36 @@ func (w *worker) search(ctx context.Context) error {
 		return err
 	}
 	defer small.Free()
-	var starts []int
-	err = small.Cover(ctx, w.marking, func(start, end int) error {
-		at, found := w.held.place(small, start, end)
-		if at.marks == 0 {
-			at.firstMark = len(w.found.Items)
-		}
-		if at.marks++; w.marks.firsts {
-			starts = append(starts, start)
-		}
-		return w.found.Append(found)
-	})
-	if err == nil && w.marks.firsts {
-		err = w.findFirsts(ctx, small, starts)
+	marking := w.marking
+	marking.Against = min(marking.Against, 1) * afterBoundary
+	if w.leastHolders() > 1 {
+		marking.Rule = search.Rule{MinCount: marking.Rule.MinCount, MinFiles: w.leastHolders()}
+	}
+	if w.marks.areLinks {
+		err = w.findLinks(ctx, small, marking)
+	} else {
+		err = w.findCover(ctx, small, marking)
 	}
 	for i := 0; i < len(w.found.Items) && err == nil; i++ {
 		err = w.marks.add(w.number, w.found.Items[i])
 	}
 	return err
+}
+
+func (w *worker) findCover(ctx context.Context, small *search.Text, marking search.Marking) error {
+	var starts []int
+	err := small.Cover(ctx, marking, func(start, end int) error {
+		at, found := w.held.place(small, start, end)
+		at.addMark(len(w.found.Items))
+		if w.marks.firsts {
+			starts = append(starts, start)
+		}
+		return w.found.Append(found)
+	})
+	if err != nil || !w.marks.firsts {
+		return err
+	}
+	return w.findFirsts(ctx, small, starts)
 }
 
 // findFirsts sets the first places of what was found at some starts, and of the models that have copies.
@@ -208,17 +227,21 @@ func (w *worker) findFirsts(ctx context.Context, small *search.Text, starts []in
 	return err
 }
 
-// follow marks a copy once its model is.
+// follow marks a copy once its model is. Without a witness, the model is its own.
 func (w *worker) follow(data []byte, start int) error {
-	model := w.held.find(data, w.kind(start))
+	model, witness := w.held.find(data)
 	switch {
-	case start == model.start || start < w.boundary:
+	case start == model.earliest || start == witness.start || start < w.boundary && !w.marks.areLinks:
 		return nil
-	case w.marksWhole(model):
+	case w.marksWhole(model) && !w.marks.areLinks:
 		return w.marks.add(w.number, interval{start: start, end: start + len(data), first: model.first})
 	}
-	for _, found := range w.found.Items[model.firstMark:][:model.marks] {
-		found.start, found.end = found.start-model.start+start, found.end-model.start+start
+	shift := start - witness.start
+	for _, found := range w.found.Items[witness.firstMark:][:witness.marks] {
+		if w.marks.areLinks && found.first > found.start { // the middle of a run refers to itself
+			found.first += shift
+		}
+		found.start, found.end = found.start+shift, found.end+shift
 		if err := w.marks.add(w.number, found); err != nil {
 			return err
 		}

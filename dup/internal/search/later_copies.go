@@ -21,8 +21,9 @@ func (t *Text) fileStart(file int) int {
 	}
 }
 
-// markLater marks the windows that an earlier piece has too. With a boundary, that must lie before it and they after.
-func (t *Text) markLater(starts *fulltext.Bitmap, matched []piece, top, length, boundary int) {
+// markLater marks the wanted windows that an earlier piece has too. With a boundary, that must lie
+// before it and they after.
+func (t *Text) markLater(starts *fulltext.Bitmap, matched []piece, wanted uint64, top, length, boundary int) {
 	// Mirrored pieces are at the back, the earliest place last.
 	back, seen := len(matched), uint64(0)
 	counts := func(p piece) bool {
@@ -46,7 +47,7 @@ func (t *Text) markLater(starts *fulltext.Bitmap, matched []piece, top, length, 
 			}
 		}
 		if p.anchor() >= boundary {
-			starts.AddBits(p.anchor()-top, p.windows(top)&(seen|partly))
+			starts.AddBits(p.anchor()-top, p.windows(top)&(seen|partly)&wanted)
 		}
 		if counts(p) {
 			seen |= p.windows(top)

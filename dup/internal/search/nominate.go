@@ -102,7 +102,7 @@ func (l *shortlist) nominate(ctx context.Context, s *searcher, w *walker, class 
 // bestNode returns the best node of an octave that passes the rule, and leaves its members in w.node.
 func (w *walker) bestNode(order Order) (best node, found bool) {
 	nodes := w.nodes
-	if w.MinFiles > 1 {
+	if w.asksForSpread() {
 		nodes = nodes[sort.Search(len(nodes), func(i int) bool {
 			w.node = w.appendMembers(w.node[:0], nodes[i])
 			return w.mayExtend(w.node, nodes[i].depth)

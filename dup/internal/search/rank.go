@@ -110,7 +110,7 @@ func (r *ranker) weigh(n nominee, classes []int) error {
 	}
 	w := &r.workers[0]
 	// A flood of one line is news even if a greater block has that line too.
-	if r.Order == ByCovered && w.MinFiles < 2 && n.period != 1 && r.seen.isMinorVariant(n.at, n.length, n.covered) {
+	if r.Order == ByCovered && !w.asksForSpread() && n.period != 1 && r.seen.isMinorVariant(n.at, n.length, n.covered) {
 		return nil
 	}
 	w.class = append(w.class[:0], classes[n.class.Start:n.class.End]...)

@@ -10,9 +10,9 @@ import (
 // A Marking says which windows of a length are wanted.
 type Marking struct {
 	Length int
-	// Rule marks all copies of a fragment that qualifies, unless Later is set.
+	// Rule marks all copies of a fragment that qualifies.
 	Rule Rule
-	// Later marks the windows that also start at an earlier place.
+	// Later marks only those that also start at an earlier place.
 	Later bool
 	// Against, if not zero, narrows that to places in so many first files, and marks nothing in those.
 	Against int
@@ -35,11 +35,14 @@ func (t *Text) Cover(ctx context.Context, marking Marking, emit func(start, end 
 			starts.Prefetch(p.anchor())
 		}
 		for top := 63; top-63 <= farthest(matched); top += 64 {
+			qualifying := ^uint64(0) // any later window occurs twice
+			if !marking.Later || marking.Rule.asksForSpread() {
+				qualifying = w.qualifying(matched, top, marking.Length)
+			}
 			if marking.Later {
-				t.markLater(starts, matched, top, marking.Length, boundary)
+				t.markLater(starts, matched, qualifying, top, marking.Length, boundary)
 				continue
 			}
-			qualifying := w.qualifying(matched, top, marking.Length)
 			for _, p := range matched {
 				if p.anchor() < t.Forward { // the other strand mirrors this one
 					starts.AddBits(p.anchor()-top, p.windows(top)&qualifying)

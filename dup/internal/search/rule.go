@@ -9,7 +9,15 @@ type Rule struct {
 	MinFiles   int
 	MinRecords int
 	NoOverlap  bool
+	// Fields, if above one, is how many records of the text count as one for MinRecords.
+	Fields int
 }
+
+// RecordOf returns the record that one of the text is a field of.
+func (r Rule) RecordOf(field int) int { return field / max(r.Fields, 1) }
+
+// asksForSpread reports whether occurrences must lie in several files or records.
+func (r Rule) asksForSpread() bool { return r.MinFiles > 1 || r.MinRecords > 1 }
 
 // A judge applies a rule to classes of positions. It belongs to one worker.
 type judge struct {
@@ -43,7 +51,7 @@ func (j *judge) accepts(class []int, length int) bool {
 	}
 	// Even a palindrome has a site for every two positions.
 	mayBePalindrome := j.BothStrands() && length%2 == 0 && (len(class)/2 < j.MinCount || j.NoOverlap)
-	if !mayBePalindrome && j.MinFiles < 2 && j.MinRecords < 2 {
+	if !mayBePalindrome && !j.asksForSpread() {
 		if !j.NoOverlap {
 			return true
 		}
@@ -67,8 +75,9 @@ func (j *judge) accepts(class []int, length int) bool {
 		if records++; j.Records.Items[index].File != file {
 			files, file = files+1, j.Records.Items[index].File
 		}
-		if end = j.Forward; index+1 < len(j.Records.Items) {
-			end = j.Records.Items[index+1].Start
+		end = j.Forward
+		if next := (j.RecordOf(index) + 1) * max(j.Fields, 1); next < len(j.Records.Items) {
+			end = j.Records.Items[next].Start
 		}
 	}
 	return files >= j.MinFiles && records >= j.MinRecords

@@ -115,7 +115,7 @@ func (w *walker) walk(ctx context.Context, class []int, visit func() error) erro
 		}
 		// With this pivot, those that leave it mostly extend to the left, and need no walk.
 		pivot := w.oddOneOut(w.ascending)
-		if pivot < 0 || w.MinFiles > 1 && !w.mayExtend(w.ascending, w.depth) {
+		if pivot < 0 || w.asksForSpread() && !w.mayExtend(w.ascending, w.depth) {
 			continue
 		}
 		if err := w.step(w.ascending[pivot]); err != nil {

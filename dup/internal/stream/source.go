@@ -28,6 +28,9 @@ type Source struct {
 	Circular bool
 	// Label says how text was folded and masked. It is saved with a table.
 	Label string
+	// Fields, if above one, is how many consecutive records are the fields of one. No fragment spans
+	// two of them, but they count as one wherever records are counted, compared or screened.
+	Fields int
 
 	origin *Origin
 }
