@@ -43,6 +43,8 @@ var (
 	Pages = Share{1, 2, 0}
 	// Originals are records that wait to be copied, and OriginalBounds where each of them is.
 	Originals, OriginalBounds = Share{3, 16, 0}, Share{1, 16, 0}
+	// Names are those that a field gives to records.
+	Names = Share{1, 16, 0}
 	// Unpacked is what is decompressed before it is read, and Unpacking the parts of a file that workers decompress.
 	Unpacked, Unpacking = Share{1, 8, 0}, Share{1, 2, 0}
 	// Listing is output that waits for its places.
@@ -88,4 +90,12 @@ var (
 	Rarities, SetIndex = Share{1, 8, 0}, Share{1, 5, 0}
 	// SetPages are the sets that are being looked up, and Scratch what the workers keep between records.
 	SetPages, Scratch = Share{1, 4, 0}, Share{1, 8, 0}
+	// FirstRecords is the table that tells, while records arrive, which earlier one each equals.
+	FirstRecords = Share{1, 4, 0}
+	// Ledger is each list that dedup keeps beside its search, and ShortRecords the keys of those that no search can find.
+	Ledger, ShortRecords = Share{1, 128, 0}, Share{1, 16, 0}
+	// PartBuffers are for the file that a job of several machines writes, and ShardCensus tells which of its grams recur.
+	PartBuffers, ShardCensus = Share{1, 8, 0}, Share{3, 4, 0}
+	// SmallFile is the size up to which files are compared by their hashed grams, since a larger one is counted faster.
+	SmallFile = Share{1, 512, 0}
 )

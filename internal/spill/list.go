@@ -1,0 +1,125 @@
+package spill
+
+import (
+	"cmp"
+	"sort"
+	"unsafe"
+
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// A List is a [Buffer] of items without pointers, which are read by their numbers. It is for one
+// goroutine at a time. The first failure of the disk stays in Err, and items are zero from then on.
+type List[Item any] struct {
+	buffer *Buffer
+	// tail has the items after the last whole page, of which there are so many before it.
+	tail   []Item
+	stored int
+	// page has the items from pageStart on. It lies in the buffer, or else in scratch.
+	page, scratch []Item
+	pageStart     int
+	err           error
+}
+
+// pageItems are written and read together.
+const pageItems = 512
+
+// NewList returns an empty one, with the limits of [NewBuffer].
+func NewList[Item any](budget *memory.Budget, room int64, tempDir string) *List[Item] {
+	return &List[Item]{buffer: NewBuffer(budget, room, tempDir)}
+}
+
+// Close releases memory and disk.
+func (l *List[Item]) Close() { l.buffer.Close() }
+
+// Err returns the first failure.
+func (l *List[Item]) Err() error { return l.err }
+
+// Len returns the number of items.
+func (l *List[Item]) Len() int { return l.stored + len(l.tail) }
+
+// Append adds an item.
+func (l *List[Item]) Append(item Item) {
+	l.tail = append(l.tail, item)
+	if len(l.tail) == pageItems {
+		_, err := l.buffer.Write(bytesOf(l.tail))
+		l.tail, l.stored, l.err = l.tail[:0], l.stored+pageItems, cmp.Or(l.err, err)
+	}
+}
+
+// At returns an item. It is fastest near the one before.
+func (l *List[Item]) At(number int) Item {
+	if number >= l.stored {
+		return l.tail[number-l.stored]
+	}
+	if number < l.pageStart || number >= l.pageStart+len(l.page) {
+		l.turnTo(number - number%pageItems)
+	}
+	return l.page[number-l.pageStart]
+}
+
+// Search is [sort.Search] over the items.
+func (l *List[Item]) Search(isPast func(Item) bool) int {
+	return sort.Search(l.Len(), func(i int) bool { return isPast(l.At(i)) })
+}
+
+func (l *List[Item]) turnTo(first int) {
+	size := int(unsafe.Sizeof(l.tail[0]))
+	l.pageStart = first
+	if l.err == nil {
+		if held := l.buffer.View(int64(first*size), pageItems*size); held != nil {
+			l.page = unsafe.Slice((*Item)(unsafe.Pointer(&held[0])), pageItems)
+			return
+		}
+	}
+	l.scratch = append(l.scratch[:0], make([]Item, pageItems)...)
+	l.page = l.scratch
+	if l.err == nil {
+		_, l.err = l.buffer.ReadAt(bytesOf(l.page), int64(first*size))
+	}
+}
+
+func bytesOf[Item any](items []Item) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&items[0])), len(items)*int(unsafe.Sizeof(items[0])))
+}
+
+// Strings are a [List] of byte strings.
+type Strings struct {
+	text *List[byte]
+	ends *List[int]
+}
+
+// NewStrings returns an empty list, with the limits of [NewBuffer].
+func NewStrings(budget *memory.Budget, room int64, tempDir string) Strings {
+	return Strings{NewList[byte](budget, room/2, tempDir), NewList[int](budget, room/2, tempDir)}
+}
+
+// Close releases memory and disk.
+func (s Strings) Close() {
+	s.text.Close()
+	s.ends.Close()
+}
+
+// Len returns the number of strings.
+func (s Strings) Len() int { return s.ends.Len() }
+
+// Append adds a copy of one.
+func (s Strings) Append(text []byte) error {
+	for _, c := range text {
+		s.text.Append(c)
+	}
+	s.ends.Append(s.text.Len())
+	return cmp.Or(s.text.Err(), s.ends.Err())
+}
+
+// At returns a copy of one.
+func (s Strings) At(number int) (text []byte, err error) {
+	start := 0
+	if number > 0 {
+		start = s.ends.At(number - 1)
+	}
+	for end := s.ends.At(number); start < end; start++ {
+		text = append(text, s.text.At(start))
+	}
+	return text, cmp.Or(s.text.Err(), s.ends.Err())
+}
