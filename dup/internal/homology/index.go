@@ -1,7 +1,7 @@
 package homology
 
 import (
-	"errors"
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -10,11 +10,8 @@ import (
 )
 
 const (
-	// A seed is SeedLength bases, of which the seedWeight in seedMask must match: 111010010100110111, the
-	// seed of Ma, Tromp and Li (2002). Its neighbouring places share few bases, so they fail less often together.
-	SeedLength = 18
-	seedWeight = 11
-	seedMask   = 0b11_11_11_00_11_00_00_11_00_11_00_00_11_11_00_11_11_11
+	// A seed is SeedLength bases, of which seedWeight must match.
+	SeedLength, seedWeight = 18, 11
 	// seedMiddle is the bases of a seed that lie in the left word of its surroundings.
 	seedMiddle = SeedLength / 2
 	wordBases  = 32
@@ -25,12 +22,21 @@ const (
 	// placesAmongRivals is how many places of all strands are kept in a bucket, if only the best few alignments count.
 	placesAmongRivals = 64
 
-	// The filter has eight or more bits for each place, within these powers of two. Its
-	// least size fits the first cache, and its greatest has eight bits for each possible seed.
-	leastFilterBits, mostFilterBits = 18, 25
-	// bucketShift makes four bits of the filter share a bucket.
-	bucketShift = 2
+	// leastFilterBits gives the smallest filter, which fits the first cache.
+	leastFilterBits = 18
 )
+
+// seedOf gathers the bases that count, of the SeedLength in the low bits of a word. The seed is
+// 111010010100110111, that of Ma, Tromp and Li (2002): its neighbouring places share few bases, so
+// they seldom fail together. The first four bases move into the holes among the last seven.
+func seedOf(bases uint64) uint32 {
+	const (
+		staying      = 0b11_00_11_00_00_11_11_00_11_11_11
+		fromTenAhead = 0b00_00_00_11_11_00_00_11_00_00_00
+		fromSixAhead = 0b00_11_00_00_00_00_00_00_00_00_00
+	)
+	return uint32(bases&staying | bases>>20&fromTenAhead | bases>>12&fromSixAhead)
+}
 
 // packedBases is a sequence at two bits a base, with a word of padding before and after.
 type packedBases []byte
@@ -43,11 +49,6 @@ func (p *packedBases) set(letters []byte) {
 	clear((*p)[size:])
 }
 
-// seed returns the bases that count of the seed at an offset.
-func (p packedBases) seed(offset int) uint64 {
-	return kernel.BasesAt(p, wordBases+offset) >> (64 - 2*SeedLength) & seedMask
-}
-
 // surroundings are the 32 bases on either side of a seed's middle.
 type surroundings struct{ left, right uint64 }
 
@@ -55,9 +56,8 @@ func (p packedBases) around(offset int) surroundings {
 	return surroundings{kernel.BasesAt(p, offset+seedMiddle), kernel.BasesAt(p, wordBases+offset+seedMiddle)}
 }
 
-func (s surroundings) sameSeed(other surroundings) bool {
-	const leftMask, rightMask = seedMask >> (2 * seedMiddle), seedMask << (64 - 2*seedMiddle) & (1<<64 - 1)
-	return (s.left^other.left)&leftMask|(s.right^other.right)&rightMask == 0
+func (s surroundings) seed() uint32 {
+	return seedOf(s.left<<(2*seedMiddle) | s.right>>(64-2*seedMiddle))
 }
 
 // A place is a seed in a strand. It carries its surroundings, so that the screen reads nothing else.
@@ -66,15 +66,14 @@ type place struct {
 	strand, offset int32
 }
 
-// An index is a hash table from seeds to places.
+// An index leads from seeds to places. A small one goes by only the low bits of a seed.
 type index struct {
-	shift  uint                 // from a seed's hash to its slot
-	filter memory.Array[uint64] // a bit for each slot, set if some place has it
-	starts memory.Array[uint32] // of each bucket in places, and the end of the last
-	places memory.Array[place]
+	filter     memory.Array[uint64] // a bit for each seed that some place has
+	starts     memory.Array[uint32] // of each bucket in places, and the end of the last
+	places     memory.Array[place]
+	filterMask uint32
+	bucketMask uint32
 }
-
-func slotOf(seed uint64, shift uint) uint32 { return uint32(seed * 0x9e3779b97f4a7c15 >> (shift & 63)) }
 
 // build sorts the places into buckets by counting.
 func (x *index) build(budget *memory.Budget, strands []strand, stride int, amongRivals bool) error {
@@ -84,51 +83,65 @@ func (x *index) build(budget *memory.Budget, strands []strand, stride int, among
 			count += max(segment.Length()-SeedLength+stride, 0) / stride
 		}
 	}
-	filterBits := min(max(bits.Len(uint(count))+3, leastFilterBits), mostFilterBits)
-	x.shift = uint(64 - filterBits)
+	// There are at least two buckets and 32 bits of the filter for each place, or one for each seed.
+	bucketBits := min(bits.Len(uint(count))+1, 2*seedWeight)
+	filterBits := min(max(bucketBits+4, leastFilterBits), 2*seedWeight)
+	x.filterMask, x.bucketMask = 1<<filterBits-1, 1<<bucketBits-1
 	x.filter, x.starts = memory.NewArray[uint64](budget), memory.NewArray[uint32](budget)
 	x.places = memory.NewArray[place](budget)
-	err := errors.Join(x.filter.Resize(1<<filterBits/64), x.starts.Resize(1<<filterBits>>bucketShift+2))
+	err := cmp.Or(x.places.Resize(count), x.starts.Resize(1<<bucketBits+2), x.filter.Resize(1<<filterBits/64))
 	if err != nil {
-		return err
-	}
-	// One more place lets the search prefetch for an empty last bucket.
-	if err := x.places.Resize(count + 1); err != nil {
 		return err
 	}
 
 	// Counts stand two entries late, so that filling moves each from its bucket's start to the next one's.
 	starts := x.starts.Items
-	eachSeed(strands, stride, func(packed packedBases, _, offset int) {
-		slot := slotOf(packed.seed(offset), x.shift)
-		x.filter.Items[slot/64] |= 1 << (slot % 64)
-		starts[slot>>bucketShift+2]++
+	eachBatch(strands, stride, func(batch []place) {
+		for _, p := range batch {
+			slot := p.seed() & x.filterMask
+			x.filter.Items[slot/64] |= 1 << (slot % 64)
+			starts[slot&x.bucketMask+2]++
+		}
 	})
 	for i := 1; i < len(starts); i++ {
 		starts[i] += starts[i-1]
 	}
-	eachSeed(strands, stride, func(packed packedBases, strand, offset int) {
-		next := &starts[slotOf(packed.seed(offset), x.shift)>>bucketShift+1]
-		x.places.Items[*next] = place{packed.around(offset), int32(strand), int32(offset)}
-		*next++
+	var targets [lookupBatch]uint32
+	eachBatch(strands, stride, func(batch []place) {
+		// In one loop each store would wait for its address, and the next load for that store.
+		for i, p := range batch {
+			next := &starts[p.seed()&x.bucketMask+1]
+			targets[i] = *next
+			*next++
+		}
+		for i, p := range batch {
+			x.places.Items[targets[i]] = p
+		}
 	})
 	x.thin(amongRivals)
 	return nil
 }
 
-func eachSeed(strands []strand, stride int, visit func(packed packedBases, strand, offset int)) {
+// eachBatch passes on the places that are to be indexed, in order, at most lookupBatch at a time.
+func eachBatch(strands []strand, stride int, visit func([]place)) {
 	var letters []byte
 	var packed packedBases
+	batch := make([]place, 0, lookupBatch)
 	for i, s := range strands {
 		letters = append(letters[:0], s.backward...)
 		slices.Reverse(letters)
 		packed.set(letters)
 		for _, segment := range s.segments {
 			for offset := segment.Start; offset+SeedLength <= segment.End; offset += stride {
-				visit(packed, i, offset)
+				batch = append(batch, place{packed.around(offset), int32(i), int32(offset)})
+				if len(batch) == lookupBatch {
+					visit(batch)
+					batch = batch[:0]
+				}
 			}
 		}
 	}
+	visit(batch)
 }
 
 // thin drops the places beyond placesPerStrand and placesAmongRivals.
@@ -153,7 +166,7 @@ func (x *index) thin(amongRivals bool) {
 func hasEnough(bucket []place, p place) bool {
 	alike := 0
 	for i := len(bucket) - 1; i >= 0 && bucket[i].strand == p.strand; i-- {
-		if bucket[i].sameSeed(p.surroundings) {
+		if bucket[i].seed() == p.seed() {
 			alike++
 		}
 	}

@@ -16,10 +16,8 @@ const (
 	// screenedLength is the shortest alignment that is sure to fill one side of the surroundings.
 	screenedLength = 2 * wordBases
 
-	// seedsPerLoad is how many successive seeds are taken from one word of packed bases.
-	seedsPerLoad = 8
 	// lookupBatch is how many seeds are looked up together, so that their cache misses overlap.
-	lookupBatch = 128 * seedsPerLoad
+	lookupBatch = 1024
 	// cachedPlaces is up to how many places stay in the processor's cache.
 	cachedPlaces = 1 << 15
 	prefetchLead = 12
@@ -40,8 +38,8 @@ type candidate struct {
 
 // A lookup is a seed of the text that passed the filter.
 type lookup struct {
+	surroundings
 	offset   int32
-	slot     uint32
 	from, to uint32 // its bucket
 }
 
@@ -71,42 +69,51 @@ func (s *seeder) candidates(text []byte, skip skipped) []candidate {
 	return s.ranked()
 }
 
-// filter returns the seeds in a range that the library may have. It takes no branch on the text.
+// filter returns the seeds in a range that the library may have.
 func (s *seeder) filter(from, to int) []lookup {
-	filter, shift, count := s.index.filter.Items, s.index.shift, 0
-	for offset := from; offset < to; offset += seedsPerLoad {
-		word := binary.BigEndian.Uint64(s.packed[(wordBases+offset)/4:])
-		for i := range seedsPerLoad {
-			slot := slotOf(word>>(64-2*SeedLength)&seedMask, shift)
-			next := &s.lookups[uint(count)%lookupBatch]
-			next.offset, next.slot = int32(offset+i), slot
-			count += int(filter[slot/64] >> (slot % 64) & 1)
-			word <<= 2
+	lookups := s.lookups[:0]
+	for first := from; first < to; first += 64 {
+		marks := s.index.mark(s.packed[(wordBases+first)/4:]) & (1<<min(to-first, 64) - 1)
+		for ; marks != 0; marks &= marks - 1 {
+			offset := first + bits.TrailingZeros64(marks)
+			lookups = append(lookups, lookup{surroundings: s.packed.around(offset), offset: int32(offset)})
 		}
 	}
-	for count > 0 && int(s.lookups[count-1].offset) >= to {
-		count--
+	return lookups
+}
+
+// mark returns a bit for each of the first 64 seeds of packed bases, set if it is in the filter.
+// The loads have a short loop of their own, so that many cache misses overlap.
+func (x *index) mark(packed []byte) (marks uint64) {
+	var seeds [64]uint32
+	for at := range len(seeds) / 4 {
+		word := binary.BigEndian.Uint64(packed[at:]) >> (64 - 2*SeedLength - 6)
+		*(*[4]uint32)(seeds[4*at:]) = [4]uint32{seedOf(word >> 6), seedOf(word >> 4), seedOf(word >> 2), seedOf(word)}
 	}
-	return s.lookups[:count]
+	filter, mask := x.filter.Items, x.filterMask
+	for _, seed := range &seeds {
+		marks = marks>>1 | filter[seed&mask/64]>>(seed%64)<<63
+	}
+	return marks
 }
 
 func (s *seeder) screen(lookups []lookup) {
 	starts, places := s.index.starts.Items, s.index.places.Items
 	for i := range lookups {
-		bucket := lookups[i].slot >> bucketShift
+		bucket := lookups[i].seed() & s.index.bucketMask
 		lookups[i].from, lookups[i].to = starts[bucket], starts[bucket+1]
 	}
-	for i, l := range lookups {
+	for i := range lookups {
 		if len(places) > cachedPlaces && i+prefetchLead < len(lookups) {
-			ahead := lookups[i+prefetchLead]
+			ahead := &lookups[i+prefetchLead]
 			kernel.Prefetch(places[ahead.from:ahead.to])
 		}
-		here := s.packed.around(int(l.offset))
-		for _, p := range places[l.from:l.to] {
+		here := &lookups[i]
+		for _, p := range places[here.from:here.to] {
 			left, right := distance(here.left, p.left), distance(here.right, p.right)
 			alike := min(left, right) <= sideLimit || left+right <= bothSidesLimit
-			if (alike || !s.screens) && here.sameSeed(p.surroundings) {
-				s.add(p.strand, l.offset-p.offset, l.offset)
+			if (alike || !s.screens) && here.seed() == p.seed() {
+				s.add(p.strand, here.offset-p.offset, here.offset)
 			}
 		}
 	}
