@@ -77,7 +77,11 @@ func listed[T any](t *testing.T, results func(func(T, error) bool)) (all []T) {
 func basesAt(records [][]byte, at Occurrence) string {
 	bases := string(records[at.Record][at.Start:at.End])
 	if at.Reverse {
-		return reverseComplement(bases)
+		other := []byte(bases)
+		for i := range other {
+			other[i] = "NTGCA"[1+strings.IndexByte("ACGT", bases[len(bases)-1-i])]
+		}
+		return string(other)
 	}
 	return bases
 }
@@ -111,8 +115,11 @@ func replay(t *testing.T, pair Pair, a, b string) {
 		length, _ := strconv.Atoi(run[1])
 		for op := run[2]; length > 0; length, columns = length-1, columns+1 {
 			if op == "=" || op == "X" {
-				require.Equal(t, op == "=", a[i] == b[j])
-				require.False(t, pair.A.Record == pair.B.Record && !pair.B.Reverse && pair.A.Start+int64(i) == pair.B.Start+int64(j))
+				isMatch := a[i] == b[j] && strings.IndexByte("ACGT", a[i]) >= 0
+				isItself := pair.A.Record == pair.B.Record && !pair.B.Reverse && pair.A.Start+int64(i) == pair.B.Start+int64(j)
+				if isMatch != (op == "=") || isItself {
+					t.Fatalf("column %d of %s is false", columns, pair.CIGAR(false))
+				}
 			}
 			matches, i, j = matches+strings.Count("=", op), i+strings.Count("=XI", op), j+strings.Count("=XD", op)
 		}
@@ -135,7 +142,6 @@ func TestInexactRowsAreTrueAndHoldThePlantedCopies(t *testing.T) {
 			replay(t, pair, a, b)
 			require.GreaterOrEqual(t, pair.Identity(), likeness.Identity)
 			require.GreaterOrEqual(t, min(len(a), len(b)), 250)
-			require.NotContains(t, a+b, "N")
 		}
 
 		regions := listed(t, corpus.InexactRegions(ctx, likeness))

@@ -48,6 +48,14 @@ type Env struct {
 	BoundCells int     // counters that hold those bounds
 	BoundShare float64 // part of all windows that may be left to count, if the bounds are to pay
 
+	SparseBases int // text from which at most a quarter of the k-mers are anchors
+	ScreenBases int // text from which seeds are screened before they are extended
+	// A seed looks like chance if fewer than ChanceFlank of the 28 bases match on either side of it, and fewer than
+	// ChanceFlanks on both together. Unrelated DNA matches 7 on a side, and a copy at three quarters 21.
+	ChanceFlank, ChanceFlanks int
+	CrowdedClass              int // equal anchors from which one seed alone is not extended
+	LeapBases                 int // the longest insertion that an alignment goes on over
+
 	OnProgress func(phase string, done, total int64)
 	OnTrace    func(message string)
 }
@@ -78,6 +86,13 @@ func New(threads int, limit int64) (*Env, error) {
 		BoundBytes: 4 << 20,
 		BoundCells: 1 << 19,
 		BoundShare: 0.125,
+
+		SparseBases:  8 << 20,
+		ScreenBases:  1 << 20,
+		ChanceFlank:  15,
+		ChanceFlanks: 26,
+		CrowdedClass: 8,
+		LeapBases:    1 << 17,
 	}, nil
 }
 

@@ -1,6 +1,7 @@
 package align
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/reprise/reprise/dup/internal/fulltext"
@@ -44,6 +45,20 @@ func (c Cigar) Add(op Op, length int) Cigar {
 		c[last] += Run(length << 2)
 	default:
 		c = append(c, Run(length<<2)|Run(op))
+	}
+	return c
+}
+
+func (c Cigar) addAll(runs Cigar) Cigar {
+	for _, run := range runs {
+		c = c.Add(run.Op(), run.Length())
+	}
+	return c
+}
+
+func (c Cigar) addBackward(runs Cigar) Cigar {
+	for _, run := range slices.Backward(runs) {
+		c = c.Add(run.Op(), run.Length())
 	}
 	return c
 }

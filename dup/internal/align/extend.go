@@ -63,32 +63,45 @@ func NewExtender(text *fulltext.Text, identity float64) *Extender {
 type Bounds struct {
 	A, B                    fulltext.Span
 	LeastOffset, MostOffset int
+	// Hairpin is set if B is A on the other strand. The two arms then stop where they meet.
+	Hairpin bool
 }
 
 // Within returns the Bounds of two stretches. A base is never aligned with itself.
 func Within(a, b fulltext.Span, offset int) Bounds {
 	if offset > 0 {
-		return Bounds{a, b, 1, math.MaxInt / 2}
+		return Bounds{A: a, B: b, LeastOffset: 1, MostOffset: math.MaxInt / 2}
 	}
-	return Bounds{a, b, math.MinInt / 2, -1}
+	return Bounds{A: a, B: b, LeastOffset: math.MinInt / 2, MostOffset: -1}
 }
 
 // Extend returns the best alignment that it finds through the bases at a and b. Its Cigar lasts until the next.
 func (e *Extender) Extend(a, b int, bounds Bounds) Alignment {
-	low, high := bounds.LeastOffset-(b-a), bounds.MostOffset-(b-a)
-	right := reach{from: [2]int{a, b}, room: [2]int{bounds.A.End - a, bounds.B.End - b}, step: 1, low: low, high: high}
-	left := reach{from: [2]int{a, b}, room: [2]int{a - bounds.A.Start, b - bounds.B.Start}, step: -1, low: -high, high: -low}
+	ends := e.walkBothWays(a, b, bounds)
+	return e.join(&ends[1])
+}
+
+// walkBothWays fills the sides, and returns their ends: first the right one, and then the left.
+func (e *Extender) walkBothWays(a, b int, bounds Bounds) [2]reach {
+	from, low, high := [2]int{a, b}, bounds.LeastOffset-(b-a), bounds.MostOffset-(b-a)
+	right := reach{from: from, room: [2]int{bounds.A.End - a, bounds.B.End - b}, step: 1, low: low, high: high}
+	left := reach{from: from, room: [2]int{a - bounds.A.Start, b - bounds.B.Start}, step: -1, low: -high, high: -low}
+	right.apart, left.apart = math.MaxInt, math.MaxInt
+	switch loop := e.text.Size - a - b; {
+	case bounds.Hairpin && loop >= 0:
+		right.apart = loop
+	case bounds.Hairpin:
+		left.apart = -loop
+	}
 	e.sides[0] = e.walk(e.sides[0][:0], &right)
 	left.score = right.score
 	e.sides[1] = e.walk(e.sides[1][:0], &left)
+	return [2]reach{right, left}
+}
 
-	e.whole = e.whole[:0]
-	for _, run := range slices.Backward(e.sides[1]) {
-		e.whole = e.whole.Add(run.Op(), run.Length())
-	}
-	for _, run := range e.sides[0] {
-		e.whole = e.whole.Add(run.Op(), run.Length())
-	}
+// join returns the best part of the two sides together.
+func (e *Extender) join(left *reach) Alignment {
+	e.whole = e.whole[:0].addBackward(e.sides[1]).addAll(e.sides[0])
 	found := Alignment{A: fulltext.Span{Start: left.from[0]}, B: fulltext.Span{Start: left.from[1]}, Cigar: e.whole}
 	return found.Part(e.bestScoring(e.whole, 0, len(e.whole)))
 }
@@ -98,24 +111,37 @@ type reach struct {
 	from, room      [2]int
 	step, low, high int
 	score           int
+	// apart is how many bases the two stretches have left together, if they are the arms of a hairpin.
+	apart int
+}
+
+// limits returns how far each stretch may go without a leap.
+func (r *reach) limits() (a, b int) { return min(r.room[0], r.apart/2), min(r.room[1], r.apart/2) }
+
+// advance passes so many bases of each stretch.
+func (r *reach) advance(a, b int) {
+	for side, bases := range [2]int{a, b} {
+		r.from[side], r.room[side] = r.from[side]+r.step*bases, r.room[side]-bases
+	}
+	r.low, r.high, r.apart = r.low-(b-a), r.high-(b-a), r.apart-a-b
 }
 
 func (e *Extender) walk(path Cigar, r *reach) Cigar {
-	for leg, more := firstLeg, true; more && min(r.room[0], r.room[1]) > 0; leg = min(4*leg, longestLeg) {
+	for leg, more := firstLeg, true; more && min(r.room[0], r.room[1], r.apart/2) > 0; leg = min(4*leg, longestLeg) {
 		var waves, diagonal int
 		waves, diagonal, more = e.runLeg(r, leg)
 		used := int(e.cells[e.waves[waves].zero+diagonal])
 		more = more && (used > 0 || leg < longestLeg)
 		path = e.traceBack(path, waves, diagonal)
-		for side, bases := range [2]int{used, used + diagonal} {
-			r.from[side], r.room[side] = r.from[side]+r.step*bases, r.room[side]-bases
-		}
-		r.low, r.high = r.low-diagonal, r.high-diagonal
+		r.advance(used, used+diagonal)
 	}
 	return path
 }
 
 var endMarks = [2][]byte{bytes.Repeat([]byte{'a'}, padding), bytes.Repeat([]byte{'b'}, padding)}
+
+// barrierMarks stand for ambiguity codes, which match nothing either.
+const barrierMarks = "mn"
 
 // unpack returns the next bases of one side in the order that they are met, before marks that match nothing.
 func (e *Extender) unpack(r *reach, side, count int) []byte {
@@ -126,6 +152,7 @@ func (e *Extender) unpack(r *reach, side, count int) []byte {
 	}
 	kernel.UnpackBases(e.buffers[side], packed)
 	bases := e.buffers[side][start%4:]
+	MarkBarriers(e.text, bases[:count], start, barrierMarks[side])
 	for low, high := 0, count; r.step < 0 && low < high; {
 		if high-low < 16 {
 			slices.Reverse(bases[low:high])
@@ -142,7 +169,8 @@ func (e *Extender) unpack(r *reach, side, count int) []byte {
 
 // runLeg returns the wave and diagonal of the best point, and whether the bases ran out before the score did.
 func (e *Extender) runLeg(r *reach, leg int) (bestWave, bestDiagonal int, more bool) {
-	sizeA, sizeB := min(leg, r.room[0]), min(leg, r.room[1])
+	limitA, limitB := r.limits()
+	sizeA, sizeB := min(leg, limitA), min(leg, limitB)
 	a, b := e.unpack(r, 0, sizeA), e.unpack(r, 1, sizeB)
 	// The first wave follows one that would end just before the start.
 	e.cells, e.waves = append(e.cells[:0], dead, dead, -1, dead, dead), e.waves[:0]
@@ -161,7 +189,8 @@ func (e *Extender) runLeg(r *reach, leg int) (bestWave, bestDiagonal int, more b
 			best, bestWave, bestDiagonal = score, d, furthest
 		}
 		endsA, endsB := furthest-low >= 2*sizeA, furthest+high >= 2*sizeB
-		if more = endsA && sizeA < r.room[0] || endsB && sizeB < r.room[1]; endsA || endsB {
+		more = endsA && sizeA < limitA || endsB && sizeB < limitB
+		if endsA || endsB {
 			grace--
 		}
 		drop := best - score
@@ -208,9 +237,5 @@ func (e *Extender) traceBack(path Cigar, waves, k int) Cigar {
 		e.backward = e.backward.Add(Match, int(used-start)).Add(op, 1)
 		used, k = cells[1+next-k], next
 	}
-	path = path.Add(Match, int(used))
-	for _, run := range slices.Backward(e.backward) {
-		path = path.Add(run.Op(), run.Length())
-	}
-	return path
+	return path.Add(Match, int(used)).addBackward(e.backward)
 }

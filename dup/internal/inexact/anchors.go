@@ -32,12 +32,17 @@ import (
 type Criteria struct {
 	Identity float64
 	Length   int
+	// Against, if not zero, is where the input starts. What lies before is only compared with it, and it with that.
+	Against int
 }
 
 type span = fulltext.Span
 
 // An anchor is a position on the strand where its k-mer reads as the lesser, under a hash while
 // the index is built, and then under how many of its class stand before and after it.
+//
+// With Criteria.Against, a class has only the members before the input. Those of the input follow it as its guests,
+// each under its distance from the member that is most like it.
 type anchor uint64
 
 const (
@@ -45,11 +50,14 @@ const (
 	countBits    = 14
 	// manyMembers stands for that many or more.
 	manyMembers = 1<<countBits - 1
+	// farthestHost is the greatest distance of a guest.
+	farthestHost = 1<<(2*countBits) - 1
 )
 
 func (a anchor) position() int { return int(a & (1<<positionBits - 1)) }
 func (a anchor) before() int   { return int(a >> positionBits & manyMembers) }
 func (a anchor) after() int    { return int(a >> (positionBits + countBits)) }
+func (a anchor) distance() int { return int(a >> positionBits) }
 
 // An index is the anchors that recur.
 type index struct {
@@ -58,6 +66,7 @@ type index struct {
 	k       int
 	density float64
 	tile    int // bases
+	contigs *align.Contigs
 	anchors memory.Array[anchor]
 	// byTile has the numbers of the anchors of each tile, in no order.
 	byTile   memory.Array[uint32]
@@ -67,7 +76,8 @@ type index struct {
 // plan chooses the shortest k at which chance gives few seeds, and then enough anchors for a copy
 // at the limit to keep several intact.
 func (x *index) plan() {
-	const wantedSeeds, longestK, smallText = 8, 20, 8 << 20
+	const wantedSeeds, longestK = 8, 20
+	smallText := x.Env.SparseBases
 	byChance := bits.Len(uint(x.Forward))/2 + 2
 	if x.Identity < 0.85 {
 		byChance--
@@ -81,7 +91,7 @@ func (x *index) plan() {
 	if x.Forward < smallText {
 		most = 1
 	}
-	wanted := wantedSeeds * (1 + min(smallText/8/float64(x.Forward+1), 3))
+	wanted := wantedSeeds * (1 + min(float64(smallText)/8/float64(x.Forward+1), 3))
 	x.density = min(max(wanted/(windows*math.Pow(x.Identity, float64(x.k))), 1.0/16), most)
 	x.density = min(max(x.density, 24/windows), 1) // so that an exact copy has some
 	x.tile = x.Env.TileBases
@@ -90,6 +100,9 @@ func (x *index) plan() {
 func newIndex(ctx context.Context, text *fulltext.Text, criteria Criteria) (_ *index, err error) {
 	x := &index{Text: text, Criteria: criteria, anchors: memory.NewArray[anchor](text.Env.Budget), byTile: memory.NewArray[uint32](text.Env.Budget)}
 	x.plan()
+	if x.contigs, err = align.NewContigs(text); err != nil {
+		return nil, err
+	}
 	defer func() {
 		if err != nil {
 			x.free()
@@ -112,6 +125,7 @@ func newIndex(ctx context.Context, text *fulltext.Text, criteria Criteria) (_ *i
 func (x *index) free() {
 	x.anchors.Free()
 	x.byTile.Free()
+	x.contigs.Free()
 }
 
 // eachAnchor passes those that start in a stretch to visit, each with the hash of its k-mer. The
@@ -237,11 +251,54 @@ func (x *index) appendClass(anchors []anchor, members []spill.Keyed) []anchor {
 		}
 		slices.SortFunc(members, func(a, b spill.Keyed) int { return cmp.Or(cmp.Compare(a.Key, b.Key), a.Ref-b.Ref) })
 	}
+	if x.Against > 0 {
+		return x.appendWithGuests(anchors, members)
+	}
 	for i, m := range members {
-		before, after := min(i, manyMembers), min(len(members)-1-i, manyMembers)
-		anchors = append(anchors, anchor(m.Ref)|anchor(before)<<positionBits|anchor(after)<<(positionBits+countBits))
+		anchors = append(anchors, newMember(m.Ref, i, len(members)))
 	}
 	return anchors
+}
+
+func newMember(position, rank, members int) anchor {
+	before, after := min(rank, manyMembers), min(members-1-rank, manyMembers)
+	return anchor(position) | anchor(before)<<positionBits | anchor(after)<<(positionBits+countBits)
+}
+
+// appendWithGuests takes all that share a k-mer, in order. It adds nothing unless some are of the input and some not.
+func (x *index) appendWithGuests(anchors []anchor, all []spill.Keyed) []anchor {
+	members := 0
+	for _, m := range all {
+		if !x.isSeed(anchor(m.Ref)) {
+			members++
+		}
+	}
+	if members == 0 || members == len(all) {
+		return anchors
+	}
+	class := anchors[len(anchors) : len(anchors)+min(len(all), max(members, farthestHost))]
+	rank, guest := 0, members
+	for _, m := range all {
+		if !x.isSeed(anchor(m.Ref)) {
+			class[rank] = newMember(m.Ref, rank, members)
+			rank++
+		} else if guest < len(class) {
+			class[guest] = anchor(m.Ref) | anchor(guest-max(rank-1, 0))<<positionBits
+			guest++
+		}
+	}
+	return anchors[:len(anchors)+len(class)]
+}
+
+// isSeed reports whether an anchor looks for partners, as all of the input do.
+func (x *index) isSeed(a anchor) bool { return x.forward(a) >= x.Against }
+
+// host returns the member of its class that is most like an anchor of the input: itself, unless it is a guest.
+func (x *index) host(number int) int {
+	if x.Against == 0 {
+		return number
+	}
+	return number - x.anchors.Items[number].distance()
 }
 
 // forward returns where an anchor's k-mer starts on the forward strand.
@@ -255,7 +312,9 @@ func (x *index) forward(a anchor) int {
 func (x *index) divide() error {
 	x.tileEnds = make([]int, x.Forward/x.tile+1)
 	for _, a := range x.anchors.Items {
-		x.tileEnds[x.forward(a)/x.tile]++
+		if x.isSeed(a) {
+			x.tileEnds[x.forward(a)/x.tile]++
+		}
 	}
 	total := 0
 	for tile, count := range x.tileEnds {
@@ -265,8 +324,10 @@ func (x *index) divide() error {
 		return err
 	}
 	for number, a := range x.anchors.Items {
-		at := &x.tileEnds[x.forward(a)/x.tile]
-		x.byTile.Items[*at], *at = uint32(number), *at+1
+		if x.isSeed(a) {
+			at := &x.tileEnds[x.forward(a)/x.tile]
+			x.byTile.Items[*at], *at = uint32(number), *at+1
+		}
 	}
 	return nil
 }
@@ -290,6 +351,7 @@ func (x *index) inTile(buffer []spill.Keyed, tile int, wanted func(position int)
 
 // class returns the members of an anchor's class, as far as its counts reach.
 func (x *index) class(number int) []anchor {
+	number = x.host(number)
 	a := x.anchors.Items[number]
 	return x.anchors.Items[number-a.before() : number+a.after()+1]
 }
@@ -305,18 +367,18 @@ func (x *index) facing(a, other anchor) int {
 // neighbours yields where up to count other members face an anchor, the nearest in its class first.
 func (x *index) neighbours(number, count int) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		anchors := x.anchors.Items
-		a := anchors[number]
-		for step := 1; count > 0 && step <= max(a.before(), a.after()); step++ {
-			if step <= a.after() {
-				if count--; !yield(x.facing(a, anchors[number+step])) {
-					return
-				}
-			}
-			if step <= a.before() && count > 0 {
-				if count--; !yield(x.facing(a, anchors[number-step])) {
-					return
-				}
+		anchors, host := x.anchors.Items, x.host(number)
+		a, before, after := anchors[number], anchors[host].before(), anchors[host].after()
+		offer := func(member int) bool {
+			count--
+			return yield(x.facing(a, anchors[member])) && count > 0
+		}
+		if host != number && !offer(host) {
+			return
+		}
+		for step := 1; step <= max(before, after); step++ {
+			if step <= after && !offer(host+step) || step <= before && !offer(host-step) {
+				return
 			}
 		}
 	}
@@ -330,39 +392,9 @@ func (x *index) forwardSpan(s span) span {
 	return x.Mirrored(s)
 }
 
-// bounds returns those of a seed. The arms of a hairpin stop at its middle.
+// bounds returns those of a seed.
 func (x *index) bounds(a, b int) align.Bounds {
-	bounds := align.Within(x.SegmentAt(a), x.SegmentAt(b), b-a)
-	if b < x.Forward {
-		return bounds
-	}
-	if gap := x.Size - b - a; gap >= 0 {
-		bounds.A.End, bounds.B.End = min(bounds.A.End, a+gap/2), min(bounds.B.End, b+gap/2)
-	} else {
-		bounds.A.Start, bounds.B.Start = max(bounds.A.Start, a+(gap+1)/2), max(bounds.B.Start, b+(gap+1)/2)
-	}
+	bounds := align.Within(x.contigs.At(a), x.contigs.At(b), b-a)
+	bounds.Hairpin = b >= x.Forward && x.Mirrored(bounds.B) == bounds.A
 	return bounds
-}
-
-// gaplessScore returns how many of the 28 bases on each side of a seed match without a gap.
-func (x *index) gaplessScore(a, b int) (left, right int) {
-	const flank, lowBits = 28, 0x5555555555555500
-	same := func(a, b int) int {
-		differ := x.Word(a) ^ x.Word(b)
-		return flank - bits.OnesCount64((differ|differ>>1)&lowBits)
-	}
-	if min(a, b) < flank {
-		return flank, flank
-	}
-	return same(a-flank, b-flank), same(a+x.k, b+x.k)
-}
-
-// looksLikeChance turns away most seeds of a large text that are no more than that, at the cost of one cache miss.
-func (x *index) looksLikeChance(a, b int) bool {
-	const smallText = 1 << 20
-	if x.Forward < smallText || x.Length < 100 {
-		return false
-	}
-	left, right := x.gaplessScore(a, b)
-	return max(left, right) < 15 && left+right < 26
 }

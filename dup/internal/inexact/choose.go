@@ -1,0 +1,115 @@
+package inexact
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/align"
+	"github.com/reprise/reprise/internal/memory"
+)
+
+// This file chooses, of all pairs that were found, those that are listed.
+
+func (p *pairing) inOrder(x, y Pair) int {
+	xb, yb := p.forwardSpan(x.B), p.forwardSpan(y.B)
+	return cmp.Or(x.A.Start-y.A.Start, xb.Start-yb.Start, x.A.End-y.A.End, xb.End-yb.End, x.B.Start-y.B.Start)
+}
+
+func (p *pairing) bestFirst(x, y Pair) int {
+	if x.Matches != y.Matches {
+		return y.Matches - x.Matches
+	}
+	return p.inOrder(x, y)
+}
+
+// depthBits is the size of the cells in which a stretch's pairs are counted.
+const depthBits = 4
+
+// choose takes the best pairs first, but before them those that a stretch without any needs.
+func (p *pairing) choose() ([]Pair, bool, error) {
+	depths := memory.NewArray[uint16](p.Env.Budget)
+	defer depths.Free()
+	if err := depths.Resize(p.Forward>>depthBits + 1); err != nil {
+		return nil, false, err
+	}
+	slices.SortFunc(p.pairs, p.bestFirst)
+	p.dropSharedPieces()
+	slices.SortFunc(p.pairs, p.bestFirst)
+	cells := func(s span) []uint16 { // those wholly within, so that neighbours do not count against each other
+		first := min((s.Start+1<<depthBits-1)>>depthBits, (s.End-1)>>depthBits)
+		return depths.Items[first:max(s.End>>depthBits, first+1)]
+	}
+	var chosen []Pair
+	taken, deepest := make([]bool, len(p.pairs)), uint16(min(p.partners, math.MaxUint16-1))
+	for _, needy := range []bool{true, false} {
+		for i, pair := range p.pairs {
+			a, b := cells(pair.A), cells(p.forwardSpan(pair.B))
+			if taken[i] || needy && a[len(a)/2] > 0 && b[len(b)/2] > 0 || max(slices.Max(a), slices.Max(b)) >= deepest {
+				continue
+			}
+			for _, side := range [][]uint16{a, b} {
+				for cell := range side {
+					side[cell]++
+				}
+			}
+			chosen, taken[i] = append(chosen, pair), true
+		}
+	}
+	limited := p.limited || len(chosen) < len(p.pairs)
+	slices.SortFunc(chosen, p.inOrder)
+	return slices.CompactFunc(chosen, func(x, y Pair) bool { return p.inOrder(x, y) == 0 }), limited, nil
+}
+
+// dropSharedPieces leaves each piece to the best pair that has it. Two extensions may have leapt to the same piece,
+// or one to a piece that was a pair already. It takes the pairs with the best first.
+func (p *pairing) dropSharedPieces() {
+	owned, all := courseMap{}, p.pairs
+	p.pairs = make([]Pair, 0, len(all))
+	keep := func(pair Pair) {
+		p.pairs = append(p.pairs, pair)
+		for _, piece := range pair.Pieces() {
+			if len(piece.Cigar) < len(pair.Cigar) { // pairs in one piece were kept apart as they were found
+				owned.add(courseOf(&piece))
+			}
+		}
+	}
+	for _, pair := range all {
+		from := 0 // the first run after the last shared piece
+		for start, piece := range pair.Pieces() {
+			if owned.has(courseOf(&piece)) {
+				align.Copies(pair.Between(from, start), p.Identity, p.Length, keep)
+				from = start + len(piece.Cigar)
+			}
+		}
+		if from == 0 {
+			keep(pair)
+		} else {
+			align.Copies(pair.Between(from, len(pair.Cigar)), p.Identity, p.Length, keep)
+		}
+	}
+}
+
+// A courseMap files courses under the cells of positions and offsets that they may pass.
+type courseMap map[[2]int][]course
+
+const courseBits = 12
+
+func (m courseMap) add(c course) {
+	for at := c.a.Start >> courseBits; at <= c.a.End>>courseBits; at++ {
+		for offset := c.least >> courseBits; offset <= c.most>>courseBits; offset++ {
+			m[[2]int{at, offset}] = append(m[[2]int{at, offset}], c)
+		}
+	}
+}
+
+// has reports whether a course follows one of the map, which then has its middle.
+func (m courseMap) has(c course) bool {
+	middle := (c.a.Start + c.a.End) / 2 >> courseBits
+	for offset := c.least >> courseBits; offset <= c.most>>courseBits; offset++ {
+		if slices.ContainsFunc(m[[2]int{middle, offset}], c.follows) {
+			return true
+		}
+	}
+	return false
+}
