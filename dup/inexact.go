@@ -21,7 +21,8 @@ const MinIdentity = 0.75
 
 // A Likeness says which stretches of DNA are copies: those of at least MinLength bases that have an
 // alignment in which the share Identity of the columns match. Such an alignment begins and ends with
-// a match, never aligns a base with itself, and crosses no barrier.
+// a match, and never aligns a base with itself. It goes on over an insertion, and over a run of fewer
+// than 10 barriers, which are mismatches, as long as the whole keeps the Identity. A longer run ends it.
 //
 // All that is reported rests on an alignment. Finding them is a heuristic, which misses few copies
 // well above the Identity, and more of those at it; docs/search.md has the measured rates.
@@ -33,7 +34,7 @@ type Likeness struct {
 }
 
 func (c *Corpus) criteria(l Likeness, length int) (inexact.Criteria, error) {
-	criteria := inexact.Criteria{Identity: cmp.Or(l.Identity, 0.9), Length: cmp.Or(l.MinLength, length)}
+	criteria := inexact.Criteria{Identity: cmp.Or(l.Identity, defaultIdentity), Length: cmp.Or(l.MinLength, length)}
 	switch {
 	case c.unit != DNA:
 		return criteria, errors.New("dup: only DNA has inexact repeats")
@@ -46,7 +47,7 @@ func (c *Corpus) criteria(l Likeness, length int) (inexact.Criteria, error) {
 	}
 }
 
-const defaultCopyLength = 250
+const defaultIdentity, defaultCopyLength, defaultPartners = 0.9, 250, 50
 
 // place returns where a stretch of either strand is.
 func (c *Corpus) place(s fulltext.Span) Occurrence {
@@ -60,29 +61,33 @@ func (c *Corpus) place(s fulltext.Span) Occurrence {
 }
 
 // InexactRegions yields, in input order, the merged intervals under any copy. It finds every exact repeat of MinLength.
+// An insertion of 50 bases or more is not covered by the alignment that goes on over it.
 func (c *Corpus) InexactRegions(ctx context.Context, likeness Likeness) iter.Seq2[Region, error] {
-	return engine.Results(func(emit func(Region) error) error {
-		criteria, err := c.criteria(likeness, defaultCopyLength)
-		if err != nil {
-			return err
-		}
-		return inexact.Regions(ctx, c.text, criteria, func(start, end int) error {
-			return emit(Region{Occurrence: c.place(fulltext.Span{Start: start, End: end}), Length: end - start})
-		})
-	})
+	filter := RepeatFilter{MinLength: likeness.MinLength}
+	return c.SelectRegions(ctx, RegionOptions{RepeatFilter: filter, Identity: cmp.Or(likeness.Identity, defaultIdentity)})
 }
 
 // Bases returns those of an occurrence in DNA, as they read on its strand, or nil if there is no such place.
-// A barrier reads as some base.
+// A barrier reads as N.
 func (c *Corpus) Bases(at Occurrence) []byte {
-	if c.unit != DNA || at.Start < 0 || at.Start > at.End || at.End > c.RecordLength(at.Record) || c.RecordLength(at.Record) == 0 {
+	length := c.RecordLength(at.Record)
+	if c.unit != DNA || at.Start < 0 || at.Start > at.End || at.End > length || length == 0 {
 		return nil
 	}
-	bases := c.text.Spelling(c.text.RecordStart(int(at.Record))+int(at.Start), int(at.End-at.Start))
-	if at.Reverse {
-		stream.ReverseComplement(bases, slices.Clone(bases))
+	start := c.text.RecordStart(int(at.Record)) + int(at.Start)
+	bases := c.text.Spelling(start, int(at.End-at.Start))
+	align.MarkBarriers(c.text.Text, bases, start, 'N')
+	if !at.Reverse {
+		return bases
 	}
-	return bases
+	other := make([]byte, len(bases))
+	stream.ReverseComplement(other, bases)
+	for i, base := range bases {
+		if base == 'N' {
+			other[len(other)-1-i] = 'N'
+		}
+	}
+	return other
 }
 
 // RecordLength returns the symbols of a record in memory, or zero if there is no such record.
@@ -90,14 +95,11 @@ func (c *Corpus) RecordLength(record int64) int64 {
 	if c.checkInMemory() != nil || record < 0 || record >= int64(len(c.text.Records.Items)) {
 		return 0
 	}
-	end := c.text.Forward
-	if int(record)+1 < len(c.text.Records.Items) {
-		end = c.text.RecordStart(int(record) + 1)
-	}
-	return int64(end - c.text.RecordStart(int(record)))
+	return int64(c.text.RecordEnd(int(record)) - c.text.RecordStart(int(record)))
 }
 
-// A Pair is two copies and their alignment. A starts first, and is never Reverse.
+// A Pair is two copies and their alignment. A is never Reverse. It starts first, or with
+// [PairOptions.Against] it is the copy in the later files.
 type Pair struct {
 	A, B             Occurrence
 	Matches, Columns int
@@ -126,6 +128,8 @@ type PairOptions struct {
 	MaxPartners int
 	// Limited, if set, is called before the first pair if that left any out.
 	Limited func()
+	// Against, if not zero, is a number of first files. Only pairs with one copy in those and one in the others count.
+	Against int
 }
 
 // Pairs yields pairs of copies, each once, in input order. A tandem array of many copies is one
@@ -133,41 +137,45 @@ type PairOptions struct {
 func (c *Corpus) Pairs(ctx context.Context, options PairOptions) iter.Seq2[Pair, error] {
 	return engine.Results(func(emit func(Pair) error) error {
 		criteria, err := c.criteria(options.Likeness, defaultCopyLength)
-		if err != nil || options.MaxPartners < 0 {
+		if err != nil || options.MaxPartners < 0 || options.Against < 0 {
 			return cmp.Or(err, errNegative)
 		}
-		pairs, limited, err := inexact.Pairs(ctx, c.text, criteria, cmp.Or(options.MaxPartners, 50))
+		if c.hasEmptySide(options.Against) {
+			return nil
+		}
+		criteria.Against = c.text.FileStart(options.Against)
+		pairs, limited, err := inexact.Pairs(ctx, c.text, criteria, cmp.Or(options.MaxPartners, defaultPartners))
 		if limited && options.Limited != nil {
 			options.Limited()
 		}
 		for i := 0; i < len(pairs) && err == nil; i++ {
-			p := &pairs[i]
-			err = emit(Pair{c.place(p.A), c.place(p.B), p.Matches, p.Columns, p.Cigar})
+			err = emit(c.pair(&pairs[i]))
 		}
 		return err
 	})
 }
 
+func (c *Corpus) pair(p *inexact.Pair) Pair {
+	return Pair{c.place(p.A), c.place(p.B), p.Matches, p.Columns, p.Cigar}
+}
+
 // LongestPair returns the pair with the longest shorter side that is found, the first of several, or the zero Pair.
-func (c *Corpus) LongestPair(ctx context.Context, likeness Likeness) (longest Pair, err error) {
+// It searches as [Corpus.Pairs] does, but in a million bases or more only for pairs of half the longest exact repeat.
+func (c *Corpus) LongestPair(ctx context.Context, likeness Likeness) (Pair, error) {
 	criteria, err := c.criteria(likeness, defaultCopyLength)
 	if err != nil {
-		return longest, err
+		return Pair{}, err
 	}
-	// No pair much shorter than the longest exact repeat can win, and long ones need few anchors.
-	exact, err := c.text.Longest(ctx, search.Rule{MinCount: 2})
-	if err != nil {
-		return longest, err
-	}
-	const partners = 8
-	length := func(p Pair) int64 { return min(p.A.End-p.A.Start, p.B.End-p.B.Start) }
-	for pair, err := range c.Pairs(ctx, PairOptions{Likeness: Likeness{criteria.Identity, max(criteria.Length, exact.Length/2)}, MaxPartners: partners}) {
+	if c.text.Forward >= c.text.Env.ScreenBases { // no shorter pair can win, and long ones need few extensions
+		exact, err := c.text.Longest(ctx, search.Rule{MinCount: 2})
 		if err != nil {
 			return Pair{}, err
 		}
-		if length(pair) > length(longest) {
-			longest = pair
-		}
+		criteria.Length = max(criteria.Length, exact.Length/2)
 	}
-	return longest, nil
+	longest, err := inexact.Longest(ctx, c.text, criteria, defaultPartners)
+	if err != nil || longest.Columns == 0 {
+		return Pair{}, err
+	}
+	return c.pair(&longest), nil
 }
