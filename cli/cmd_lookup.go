@@ -22,7 +22,8 @@ its grams in turn. Only the sections of the table that hold them are read.
 ` + aboutSets,
 	examples: `
 reprise lookup reads.kgrams GATTACAGATTACAGATTACA
-reprise lookup reads.kgrams -f genes.fa --format tsv`,
+reprise lookup reads.kgrams -f genes.fa --format tsv
+reprise lookup reads.kgrams -f assembly.fa --format bedgraph`,
 	job: func() job { return &lookupJob{} },
 }
 
@@ -36,7 +37,7 @@ func (j *lookupJob) bind(f *flagSet) {
 	f.list(&j.files, "pattern-file, f", "look up each line, FASTA record or named row of `FILE`; repeatable")
 	j.setFlags.bind(f)
 	f.inputs(withoutText)
-	f.results("text|tsv|json")
+	f.results("text|tsv|json|bedgraph")
 	f.resources()
 }
 
@@ -58,6 +59,10 @@ func (j *lookupJob) run(r *run) error {
 	list, err := j.find(r, eachAlone(r.operands[:1]), false)
 	if err != nil {
 		return err
+	}
+	isGraph := r.format.value == output.BEDGraph
+	if isGraph && list.prepared.Unit < read.DNA {
+		return usagef("--format bedgraph is for sequences, but the table is of text")
 	}
 	queries, err := j.openQueries(r, list)
 	if err != nil {
@@ -83,7 +88,11 @@ func (j *lookupJob) run(r *run) error {
 	w := output.NewWriter(r.out, style)
 	w.LookupHeader()
 	for _, file := range queries {
-		if err := file.lookUp(r, sets, list.length, w); err != nil {
+		write := file.lookUp
+		if isGraph {
+			write = file.graph
+		}
+		if err := write(r, sets, list.length, w); err != nil {
 			return err
 		}
 	}
@@ -167,13 +176,40 @@ func (r *run) openQueryList(options read.Options, file read.File) (queryFile, er
 	}}, cmp.Or(err, r.addSources(file))
 }
 
+// eachWindow passes the windows of all queries to visit. Each must have one if it is an argument.
+func (q *queryFile) eachWindow(r *run, sets *dup.Sets, k int, unit dup.Unit, visit func(*dup.Window) error) error {
+	short := 0
+	var held dup.Window // so that no window needs memory of its own
+	for window, err := range sets.Lookup(r.ctx, q.source) {
+		switch {
+		case err != nil:
+			return err
+		case window.Text == nil && q.isArgument:
+			return usagef("'%s' is shorter than the table's grams, which have %s",
+				r.operands[1+window.Record], output.Quantity(int64(k), unit))
+		case window.Text == nil:
+			short++
+			continue
+		}
+		held = window
+		if err := visit(&held); err != nil {
+			return err
+		}
+	}
+	if short > 0 {
+		queries := wording.Count(short, "query that is", "queries that are")
+		r.note(fmt.Sprintf("%s: skipping %s shorter than K, which is %d", q.name, queries, k))
+	}
+	return nil
+}
+
 // lookUp writes each window once the next has shown whether its query has several.
 func (q *queryFile) lookUp(r *run, sets *dup.Sets, k int, w *output.Writer) error {
-	held, several, short := dup.Window{Occurrence: dup.Occurrence{Record: -1}}, false, 0
-	name, isNamed, text := "", false, []byte{}
+	held, several := dup.Window{Occurrence: dup.Occurrence{Record: -1}}, false
+	name, isNamed := "", false
 	write := func() error {
 		switch {
-		case held.Text == nil:
+		case held.Record < 0:
 			return nil
 		case several || isNamed:
 			return w.LookedUp(&held, name)
@@ -181,31 +217,39 @@ func (q *queryFile) lookUp(r *run, sets *dup.Sets, k int, w *output.Writer) erro
 			return w.LookedUp(&held, "")
 		}
 	}
-	for window, err := range sets.Lookup(r.ctx, q.source) {
+	err := q.eachWindow(r, sets, k, w.Unit, func(window *dup.Window) error {
+		continues := window.Record == held.Record
+		several = several || continues
+		err := write()
+		several = continues
+		if err == nil && !continues && w.Format != output.Text {
+			name, isNamed, err = q.nameOf(window.Record)
+		}
+		held.Occurrence, held.Count, held.Text = window.Occurrence, window.Count, append(held.Text[:0], window.Text...)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return write()
+}
+
+// graph writes the count of the gram that starts at each place.
+func (q *queryFile) graph(r *run, sets *dup.Sets, k int, w *output.Writer) error {
+	graph, record, name := w.Graph(), int64(-1), ""
+	err := q.eachWindow(r, sets, k, w.Unit, func(window *dup.Window) (err error) {
+		if window.Record != record {
+			record = window.Record
+			name, _, err = q.nameOf(record)
+			err = cmp.Or(err, graph.EndRecord())
+		}
 		if err != nil {
 			return err
 		}
-		if window.Text == nil && q.isArgument {
-			return usagef("'%s' is shorter than the table's grams, which have %s", r.operands[1+window.Record], output.Quantity(int64(k), w.Unit))
-		}
-		several = several || window.Record == held.Record
-		if err := write(); err != nil {
-			return err
-		}
-		if several = window.Record == held.Record; !several && w.Format != output.Text {
-			if name, isNamed, err = q.nameOf(window.Record); err != nil {
-				return err
-			}
-		}
-		held, text = window, append(text[:0], window.Text...)
-		if window.Text == nil {
-			short++
-		} else {
-			held.Text = text
-		}
+		return graph.Add(name, window.Start, window.Count)
+	})
+	if err != nil {
+		return err
 	}
-	if short > 0 {
-		r.note(fmt.Sprintf("%s: skipping %s shorter than K, which is %d", q.name, wording.Count(short, "query that is", "queries that are"), k))
-	}
-	return write()
+	return graph.EndRecord()
 }
