@@ -3,9 +3,6 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"iter"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
@@ -21,6 +18,7 @@ variant of a better one. --all, --regions and --tandem list everything.`,
 	examples: `
 reprise repeats -C --min-identity 0.9 genome.fa.gz
 reprise repeats -C --min-identity 0.9 --min-length 1000 --all genome.fa.gz --format paf
+reprise repeats -C --min-identity 0.9 --regions -v --against other.fa strain.fa --format bed
 reprise repeats --tandem --min-identity 0.8 genome.fa.gz --format bed
 reprise repeats --tandem --min-identity 0.8 --by motif --top 20 genome.fa.gz
 reprise repeats --regions -C genome.fa.gz --format bed
@@ -46,10 +44,11 @@ func (j *repeatFlags) filter(unit dup.Unit) dup.RepeatFilter {
 type repeatsJob struct {
 	repeatFlags
 	tandemFlags
-	identity         identityFlag
-	top, maxPartners number
-	sort             choice[dup.RepeatOrder]
-	all, regions     toggle
+	identity             identityFlag
+	top, maxPartners     number
+	sort                 choice[dup.RepeatOrder]
+	all, regions, invert toggle
+	against              list
 }
 
 const defaultTop = 20
@@ -64,6 +63,9 @@ func (j *repeatsJob) bind(f *flagSet) {
 	f.toggle(&j.all, "all", "list every maximal repeat with all its occurrences, or with --min-identity every pair")
 	f.number(&j.maxPartners, "max-partners", "with --all and --min-identity, pair a stretch with at most `N` others (default: 50)", 1)
 	f.toggle(&j.regions, "regions", "list the merged intervals that repeats of --min-length cover")
+	f.toggle(&j.invert, "invert, v", "with --regions, list the intervals under no copy instead")
+	f.list(&j.against, "against",
+		"with --regions, or --all and --min-identity, count only copies between the input and `FILE`; repeatable")
 	j.tandemFlags.bind(f)
 	f.inputs(0)
 	f.results(allFormats + "|paf|bedpe")
@@ -74,11 +76,16 @@ func (j *repeatsJob) bind(f *flagSet) {
 func (j *repeatsJob) check(c *common, _ []string) error {
 	c.input.verdicts = true
 	if j.tandem.on {
-		return j.checkTandem(c)
+		return cmp.Or(excludes(&j.tandem, &j.invert, &j.against), j.checkTandem(c))
+	}
+	if j.against.given && !j.regions.on && (!j.all.on || !j.identity.given) {
+		return usagef("--against needs --regions, or --all and --min-identity")
 	}
 	return cmp.Or(
 		excludes(&j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences),
 		needs(&j.tandem, "--tandem", &j.minPeriod, &j.maxPeriod, &j.byMotif),
+		needs(&j.regions, "--regions", &j.invert),
+		excludes(&j.against, &j.minCount, &j.minFiles),
 		j.checkInexact(c),
 	)
 }
@@ -87,20 +94,25 @@ func (j *repeatsJob) run(r *run) error {
 	if j.tandem.on {
 		return j.runTandem(r)
 	}
-	load := dup.Load
-	if j.regions.on {
+	load, isSelective := dup.Load, j.invert.on || j.against.given
+	if j.regions.on && !isSelective {
 		load = dup.LoadAnySize
 	}
-	corpus, err := j.identity.load(r, load)
+	corpus, err := j.identity.load(r, load, j.against.values...)
 	if err != nil {
 		return err
 	}
 	defer corpus.Close()
+	if err := j.checkSides(r); err != nil {
+		return err
+	}
 	filter := j.filter(r.unit())
 	ifEmpty := fmt.Sprintf("nothing of %s or more repeats; try a lower --min-length", output.Quantity(int64(filter.MinLength), r.unit()))
 	switch {
 	case j.identity.given:
 		return j.listInexact(r, corpus)
+	case isSelective:
+		return j.selectRegions(r, corpus, ifEmpty)
 	case j.regions.on && r.format.value == output.FASTA:
 		return listRegions(r, corpus, corpus.Regions(r.ctx, filter), ifEmpty)
 	case j.regions.on:
@@ -145,24 +157,4 @@ func (j *repeatsJob) listRepeats(r *run, corpus *dup.Corpus, filter dup.RepeatFi
 	}
 	defer j.identity.hint(r, listing.Rows() == 0)
 	return r.finish(listing, ifEmpty)
-}
-
-func listRegions(r *run, corpus *dup.Corpus, regions iter.Seq2[dup.Region, error], ifEmpty string) error {
-	w := r.writer()
-	listing, covered := r.listing(w, w.Regions()), int64(0)
-	for region, err := range regions {
-		if err != nil {
-			return err
-		}
-		if err := listing.Add(&output.Row{Length: region.Length, Text: region.Text}, region.Occurrence); err != nil {
-			return err
-		}
-		covered += int64(region.Length)
-	}
-	if err := r.finish(listing, ifEmpty); err != nil {
-		return err
-	}
-	r.note(fmt.Sprintf("repeats cover %s of the input: %s of %s", output.Share(covered, corpus.Symbols()),
-		humanize.Comma(covered), output.Quantity(corpus.Symbols(), w.Unit)))
-	return nil
 }

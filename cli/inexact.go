@@ -51,9 +51,12 @@ func (i *identityFlag) checkInput(r *run) error {
 	}
 }
 
-// load reads the input of a command that has the flag.
-func (i *identityFlag) load(r *run, load func(context.Context, dup.Source, dup.Options) (*dup.Corpus, error)) (*dup.Corpus, error) {
-	source, err := r.source()
+// A loader is dup.Load or dup.LoadAnySize.
+type loader func(context.Context, dup.Source, dup.Options) (*dup.Corpus, error)
+
+// load reads the input of a command that has the flag, after the files that it is only compared with.
+func (i *identityFlag) load(r *run, load loader, against ...string) (*dup.Corpus, error) {
+	source, err := r.source(against...)
 	if err != nil {
 		return nil, err
 	}
@@ -103,23 +106,17 @@ func (j *repeatsJob) listInexact(r *run, corpus *dup.Corpus) error {
 	case j.all.on:
 		return j.listPairs(r, corpus, likeness, w, ifEmpty)
 	case j.regions.on:
-		return listRegions(r, corpus, func(yield func(dup.Region, error) bool) {
-			corpus.InexactRegions(r.ctx, likeness)(func(region dup.Region, err error) bool {
-				if w.Format == output.FASTA {
-					region.Text = corpus.Bases(region.Occurrence)
-				}
-				return yield(region, err)
-			})
-		}, ifEmpty)
+		return j.selectRegions(r, corpus, ifEmpty)
 	default:
 		return j.listFamilies(r, corpus, likeness, w, ifEmpty)
 	}
 }
 
 func (j *repeatsJob) listPairs(r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer, ifEmpty string) error {
-	options := dup.PairOptions{Likeness: likeness, MaxPartners: j.maxPartners.value, Limited: func() {
+	options := dup.PairOptions{Likeness: likeness, MaxPartners: j.maxPartners.value, Against: asideFiles(r)}
+	options.Limited = func() {
 		r.note(fmt.Sprintf("some stretches have more copies than --max-partners, which is %d, so not all their pairs are listed; without --all, a family lists every copy", cmp.Or(j.maxPartners.value, 50)))
-	}}
+	}
 	listing := r.listing(w, w.Pairs(corpus))
 	for pair, err := range corpus.Pairs(r.ctx, options) {
 		if err == nil {

@@ -42,6 +42,7 @@ var trials = map[string]string{
 	"filter alphabet": "ALPHABET | -k 31", "filter k": "2", "filter mask": "number | --min-share 1", "filter normalize": "| --min-share 0.8",
 	"filter reference": "INPUT | --min-share 1", "intersect normalize": "| --histogram", "subtract ignore-gaps": "| --histogram",
 	"longest-dup exclude": "[bc].txt", "longest-dup no-overlap": "| --min-count 20", "dedup interleaved log": "| --whole --log",
+	"repeats against": "OTHER | --regions", "repeats invert": "| --regions",
 	"repeats min-period": "200 | --tandem", "repeats by": "motif | --tandem", "subtract per-line": "| -k 40", "shapes mask": "path",
 }
 

@@ -186,8 +186,8 @@ func (r *run) finish(listing *output.Listing, ifEmpty string) error {
 }
 
 // source opens the input, and returns its records, with --learn as shapes.
-func (r *run) source() (dup.Source, error) {
-	if err := r.open(r.operands, read.AllPlaces); err != nil {
+func (r *run) source(aside ...string) (dup.Source, error) {
+	if err := r.open(r.operands, read.AllPlaces, aside...); err != nil {
 		return dup.Source{}, err
 	}
 	if !r.input.learn.on {

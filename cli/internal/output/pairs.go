@@ -42,7 +42,8 @@ func (p *pairPrinter) Place(row *Row, index uint64, b *read.Place) {
 		const noQuality = "\t255"
 		p.pafSide(a, pair.A).raw("\t").raw(strand(b)).raw("\t")
 		p.pafSide(b, pair.B).raw("\t").int(int64(pair.Matches)).raw("\t").int(int64(pair.Columns)).raw(noQuality)
-		p.raw("\tNM:i:").int(int64(pair.Columns - pair.Matches)).raw("\tcg:Z:").raw(pair.CIGAR(true)).raw("\n")
+		p.raw("\tNM:i:").int(int64(pair.Columns - pair.Matches))
+		p.raw("\tcg:Z:").raw(pair.CIGAR(true)).raw("\ttp:A:P\n") // paftools.js skips what is not marked primary
 	case BEDPE:
 		p.bedInterval(a).raw("\t").bedInterval(b).raw("\tpair").int(row.Number).raw("\t").int(int64(1000 * pair.Matches / pair.Columns))
 		p.raw("\t+\t").raw(strand(b)).raw("\n")

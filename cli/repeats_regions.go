@@ -1,0 +1,80 @@
+package cli
+
+import (
+	"fmt"
+	"iter"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+)
+
+// This file is --regions of repeats, with --invert and --against.
+
+// asideFiles returns how many first files the others are only compared with.
+func asideFiles(r *run) (count int) {
+	for _, file := range r.in.Files() {
+		if file.Aside {
+			count++
+		}
+	}
+	return count
+}
+
+// checkSides looks at the files of --against, once they are read.
+func (j *repeatsJob) checkSides(r *run) error {
+	switch {
+	case !j.against.given:
+	case asideFiles(r) == 0:
+		return fmt.Errorf("%s holds no file to compare with", j.against.values[0])
+	case r.unit() == dup.DNA && !r.options.BothStrands:
+		r.note("only one strand was compared; -C also finds what is inverted, or was assembled the other way round")
+	}
+	return nil
+}
+
+func (j *repeatsJob) selectRegions(r *run, corpus *dup.Corpus, ifEmpty string) error {
+	options := dup.RegionOptions{
+		RepeatFilter: dup.RepeatFilter{MinLength: j.minLength.value, MinCount: j.minCount.value, MinFiles: j.minFiles.value},
+		Identity:     j.identity.value, Against: asideFiles(r), Invert: j.invert.on, Spell: r.format.value == output.FASTA,
+	}
+	summary := regionSummary{lead: "repeats cover", ifEmpty: ifEmpty, total: corpus.SymbolsAfter(options.Against)}
+	switch {
+	case j.invert.on:
+		summary.lead, summary.ifEmpty = "no copy covers", "all of the input lies under copies"
+	case j.against.given:
+		summary.lead = "copies cover"
+	}
+	return summary.list(r, corpus.SelectRegions(r.ctx, options))
+}
+
+func listRegions(r *run, corpus *dup.Corpus, regions iter.Seq2[dup.Region, error], ifEmpty string) error {
+	return regionSummary{lead: "repeats cover", ifEmpty: ifEmpty, total: corpus.Symbols()}.list(r, regions)
+}
+
+// A regionSummary is the note under a list of regions, which gives their share of all symbols.
+type regionSummary struct {
+	lead, ifEmpty string
+	total         int64
+}
+
+func (s regionSummary) list(r *run, regions iter.Seq2[dup.Region, error]) error {
+	w := r.writer()
+	listing, covered := r.listing(w, w.Regions()), int64(0)
+	for region, err := range regions {
+		if err != nil {
+			return err
+		}
+		if err := listing.Add(&output.Row{Length: region.Length, Text: region.Text}, region.Occurrence); err != nil {
+			return err
+		}
+		covered += int64(region.Length)
+	}
+	if err := r.finish(listing, s.ifEmpty); err != nil {
+		return err
+	}
+	r.note(fmt.Sprintf("%s %s of the input: %s of %s", s.lead, output.Share(covered, s.total),
+		humanize.Comma(covered), output.Quantity(s.total, w.Unit)))
+	return nil
+}
