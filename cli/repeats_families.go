@@ -1,6 +1,11 @@
 package cli
 
 import (
+	"cmp"
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 )
@@ -8,13 +13,18 @@ import (
 func (j *repeatsJob) listFamilies(r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer, ifEmpty string) error {
 	var families []dup.Family
 	var repeats []dup.Repeat
-	options := dup.FamilyOptions{Likeness: likeness, MinCount: j.minCount.value, MinFiles: j.minFiles.value, Top: j.top.value, Order: j.sort.value}
+	top, total := cmp.Or(j.top.value, defaultTop), 0
+	options := dup.FamilyOptions{
+		Likeness: likeness, MinCount: j.minCount.value, MinFiles: j.minFiles.value, Top: top, Order: j.sort.value,
+		Cut: func(families int) { total = families },
+	}
 	for family, err := range corpus.Families(r.ctx, options) {
-		if families, repeats = append(families, family), append(repeats, family.Repeat); err != nil {
+		if err != nil {
 			return err
 		}
+		families, repeats = append(families, family), append(repeats, family.Repeat)
 	}
-	listing := r.listing(w, w.Repeats(corpus.Symbols()))
+	listing := r.listing(w, w.Families(corpus.Symbols(), families))
 	w.Overview(repeats, corpus.Symbols())
 	for _, family := range families {
 		row := output.RepeatRow(family.Repeat)
@@ -23,5 +33,11 @@ func (j *repeatsJob) listFamilies(r *run, corpus *dup.Corpus, likeness dup.Liken
 			return err
 		}
 	}
-	return r.finish(listing, ifEmpty)
+	if err := r.finish(listing, ifEmpty); err != nil {
+		return err
+	}
+	if total > top {
+		r.note(fmt.Sprintf("listed %s of %s families; --top %d lists all", humanize.Comma(int64(top)), humanize.Comma(int64(total)), total))
+	}
+	return nil
 }

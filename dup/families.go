@@ -6,28 +6,38 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/inexact"
+	"github.com/reprise/reprise/dup/internal/family"
 	"github.com/reprise/reprise/internal/engine"
 )
 
 // A Family is one real copy, its Text, and the Occurrences that are copies of it or of a part of it.
-// They do not overlap, and their strands are relative to the Text.
+// They do not overlap, and their strands are relative to the Text. A copy that an insertion
+// interrupts is listed as its parts. Each base of the Text lies under two Occurrences or more.
 type Family struct {
 	Repeat
 	// Identities are those of the Occurrences to the Text.
 	Identities []float64
+	// Consensus is what most copies have at each place of the Text.
+	Consensus []byte
+	// Whole is the number of copies that span 90% of the Text, in one part or in several.
+	Whole int
 }
 
 // FamilyOptions choose and order families, as [RepeatOptions] do repeats.
 type FamilyOptions struct {
 	Likeness
+	// A family is cut to what MinCount of its copies span.
 	MinCount, MinFiles int
 	// Top defaults to 20.
 	Top   int
 	Order RepeatOrder
+	// Cut, if set, is called before the first family if there are more than Top, with their number.
+	Cut func(families int)
 }
 
-// Families yields those that each cover mostly what no better one does. An element with thousands of copies is one.
+// Families yields elements and duplications. An element with thousands of copies is one family, and so
+// is the period of an array. An element that lies in a longer duplication is a family of its own,
+// and its other copies are none of the duplication's.
 func (c *Corpus) Families(ctx context.Context, options FamilyOptions) iter.Seq2[Family, error] {
 	return engine.Results(func(emit func(Family) error) error {
 		criteria, err := c.criteria(options.Likeness, defaultCopyLength)
@@ -39,53 +49,63 @@ func (c *Corpus) Families(ctx context.Context, options FamilyOptions) iter.Seq2[
 		case options.Order > MostFrequent:
 			return errUnknown
 		}
-		found, err := inexact.Families(ctx, c.text.Text, criteria)
-		if len(found) == 0 && err == nil { // all that repeats, if anything, is too simple to have anchors
+		found, err := family.Find(ctx, c.text.Text, family.Criteria{
+			Identity: criteria.Identity, Length: criteria.Length, Copies: options.MinCount, Files: options.MinFiles,
+		})
+		if err != nil {
+			return err
+		}
+		if len(found) == 0 { // all that repeats, if anything, is too simple to have anchors
 			return c.exactFamilies(ctx, options, criteria.Length, emit)
 		}
-		found = slices.DeleteFunc(found, func(f inexact.Family) bool {
-			return len(f.Members) < options.MinCount || c.filesOf(f) < options.MinFiles
-		})
-		slices.SortStableFunc(found, func(a, b inexact.Family) int {
-			return [...]int{MostCovered: 0, LongestFirst: b.Model.Length() - a.Model.Length(), MostFrequent: len(b.Members) - len(a.Members)}[options.Order]
-		})
-		for i := 0; i < min(len(found), cmp.Or(options.Top, 20)) && err == nil; i++ {
-			err = emit(c.family(found[i]))
+		switch options.Order {
+		case LongestFirst:
+			slices.SortStableFunc(found, func(a, b family.Family) int { return b.Model.Length() - a.Model.Length() })
+		case MostFrequent:
+			slices.SortStableFunc(found, func(a, b family.Family) int { return len(b.Copies) - len(a.Copies) })
+		case MostCovered:
 		}
-		return err
+		top := min(len(found), cmp.Or(options.Top, 20))
+		if top < len(found) && options.Cut != nil {
+			options.Cut(len(found))
+		}
+		for i := range top {
+			if err := emit(c.family(&found[i])); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 
 func (c *Corpus) exactFamilies(ctx context.Context, options FamilyOptions, length int, emit func(Family) error) error {
 	const listed = 1000
-	filter := RepeatFilter{MinLength: length, MinCount: options.MinCount, MinFiles: options.MinFiles}
-	for repeat, err := range c.Repeats(ctx, RepeatOptions{RepeatFilter: filter, Top: options.Top, Order: options.Order, MaxOccurrences: listed}) {
-		if err == nil {
-			err = emit(Family{repeat, slices.Repeat([]float64{1}, len(repeat.Occurrences))})
-		}
+	exact := RepeatOptions{
+		RepeatFilter: RepeatFilter{MinLength: length, MinCount: options.MinCount, MinFiles: options.MinFiles},
+		Top:          options.Top, Order: options.Order, MaxOccurrences: listed,
+	}
+	for repeat, err := range c.Repeats(ctx, exact) {
 		if err != nil {
+			return err
+		}
+		count := len(repeat.Occurrences)
+		if err := emit(Family{repeat, slices.Repeat([]float64{1}, count), repeat.Text, count + int(repeat.Omitted)}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *Corpus) filesOf(f inexact.Family) (files int) {
-	last := -1
-	for _, m := range f.Members {
-		if file := c.text.Records.Items[c.text.RecordAt(m.Start)].File; file != last {
-			files, last = files+1, file
-		}
+func (c *Corpus) family(found *family.Family) Family {
+	length := found.Model.Length()
+	f := Family{
+		Repeat:    Repeat{Text: c.text.Spelling(found.Model.Start, length), Length: length, Covered: int64(found.Covered)},
+		Consensus: found.Consensus, Whole: found.Whole,
 	}
-	return files
-}
-
-func (c *Corpus) family(f inexact.Family) Family {
-	family := Family{Repeat: Repeat{Text: c.text.Spelling(f.Model.Start, f.Model.Length()), Length: f.Model.Length(), Covered: int64(f.Covered)}}
-	for _, m := range f.Members {
-		at := c.place(m.Span())
-		at.Reverse = m.Reverse
-		family.Occurrences, family.Identities = append(family.Occurrences, at), append(family.Identities, m.Identity)
+	for _, one := range found.Copies {
+		at := c.place(one.Span())
+		at.Reverse = one.Reverse
+		f.Occurrences, f.Identities = append(f.Occurrences, at), append(f.Identities, one.Identity())
 	}
-	return family
+	return f
 }

@@ -117,10 +117,14 @@ const (
 func MerHashes(dst []uint32, packed []byte, m int) {
 	_, packed = dst[:len(dst)+Slack], packed[:len(dst)/4+Slack]
 	for i := merHashesVector(dst, packed, m); i < len(dst); i++ {
-		w := binary.BigEndian.Uint64(packed[i/4:]) << (i % 4 * 2)
-		canonical := min(w>>(64-2*m), ReverseComplement(w)&(1<<(2*m)-1))
-		dst[i] = (uint32(canonical) ^ merSalt) * merMultiplier
+		dst[i] = MerHash(binary.BigEndian.Uint64(packed[i/4:])<<(i%4*2), m)
 	}
+}
+
+// MerHash is one of MerHashes, for the m bases at the top of w.
+func MerHash(w uint64, m int) uint32 {
+	canonical := min(w>>(64-2*m), ReverseComplement(w)&(1<<(2*m)-1))
+	return (uint32(canonical) ^ merSalt) * merMultiplier
 }
 
 // GramBytes is the size of the grams that GramKeys hashes, and IndexBits how many

@@ -22,13 +22,37 @@ const (
 type repeatPrinter struct {
 	*Writer
 	symbols int64
+	// families, if set, are those of the rows, in order.
+	families []dup.Family
 }
 
 // Repeats returns the printer for the longest duplicate, or, given the number of
 // symbols in the input, for repeats with their share of it.
 func (w *Writer) Repeats(symbols int64) Printer {
-	w.tsvHeader("repeat\tlength\tcount\tcovered\t" + w.placeColumns() + "\ttext" + map[bool]string{true: "\tidentity"}[w.Inexact])
-	return repeatPrinter{w, symbols}
+	w.tsvHeader(w.repeatColumns())
+	return repeatPrinter{Writer: w, symbols: symbols}
+}
+
+// Families returns the printer for rows that are made of those families, in their order.
+func (w *Writer) Families(symbols int64, families []dup.Family) Printer {
+	w.tsvHeader(w.repeatColumns() + "\tconsensus\twhole")
+	return repeatPrinter{w, symbols, families}
+}
+
+func (w *Writer) repeatColumns() string {
+	columns := "repeat\tlength\tcount\tcovered\t" + w.placeColumns() + "\ttext"
+	if w.Inexact {
+		return columns + "\tidentity"
+	}
+	return columns
+}
+
+// family returns that of a row, or nil if the rows are no families.
+func (p repeatPrinter) family(row *Row) *dup.Family {
+	if p.families == nil {
+		return nil
+	}
+	return &p.families[row.Number-1]
 }
 
 func (p repeatPrinter) Places() uint64 {
@@ -54,6 +78,9 @@ func (p repeatPrinter) Begin(row *Row) {
 		}
 		if row.Pair != nil {
 			p.raw(`,"identity":`).identity(row.Pair.Identity()).raw(`,"cigar":"`).raw(row.Pair.CIGAR(false)).raw(`"`)
+		}
+		if family := p.family(row); family != nil {
+			p.raw(",").jsonText("consensus", family.Consensus).raw(`,"whole":`).int(int64(family.Whole))
 		}
 		p.raw(`,"occurrences":[`)
 	case FASTA:
@@ -88,6 +115,9 @@ func (p repeatPrinter) beginText(row *Row) {
 			p.raw("#").int(row.Number).raw("  ")
 		}
 		p.raw(Headline(row, p.Unit, p.symbols))
+		if family := p.family(row); family != nil && uint64(family.Whole) < row.Count {
+			p.raw("; ").raw(humanize.Comma(int64(family.Whole))).raw(" whole")
+		}
 	}).raw("\n")
 	width := shownWidth
 	if p.IsSequence() {
@@ -122,6 +152,9 @@ func (p repeatPrinter) Place(row *Row, index uint64, place *read.Place) {
 		p.int(row.Number).raw("\t").int(int64(row.Length)).raw("\t").uint(row.Count).raw("\t").int(row.Covered).raw("\t")
 		if p.tsvPlace(place).raw("\t").fragment(row.Text); p.Inexact {
 			p.raw("\t").identity(row.Identities[index])
+		}
+		if family := p.family(row); family != nil {
+			p.raw("\t").fragment(family.Consensus).raw("\t").int(int64(family.Whole))
 		}
 		p.tsvEnd(row)
 	case BED:

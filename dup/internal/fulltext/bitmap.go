@@ -97,3 +97,6 @@ func (b *Bitmap) AddSpanConcurrently(positions Span) {
 
 // Has reports whether a position is set.
 func (b *Bitmap) Has(position int) bool { return b.words.Items[position>>6]>>(position&63)&1 != 0 }
+
+// Set makes it equal to another of the same text.
+func (b *Bitmap) Set(other *Bitmap) { copy(b.words.Items, other.words.Items) }

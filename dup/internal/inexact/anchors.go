@@ -52,6 +52,8 @@ const (
 	manyMembers = 1<<countBits - 1
 	// farthestHost is the greatest distance of a guest.
 	farthestHost = 1<<(2*countBits) - 1
+	// anchorMultiplier turns a k-mer into its hash.
+	anchorMultiplier = 0x9e3779b97f4a7c15
 )
 
 func (a anchor) position() int { return int(a & (1<<positionBits - 1)) }
@@ -154,7 +156,7 @@ func (x *index) eachAnchor(starts span, visit func(position int, hash uint64)) {
 					if other := kernel.ReverseComplement(kmer) >> spare; x.BothStrands() && other < kmer {
 						kmer, position = other, x.Size-position-x.k
 					}
-					visit(position, kmer*0x9e3779b97f4a7c15)
+					visit(position, kmer*anchorMultiplier)
 				}
 			}
 		}
