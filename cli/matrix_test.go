@@ -19,7 +19,7 @@ import (
 var plainLines = map[string]string{
 	"repeats": "INPUT", "shapes": "INPUT", "longest-dup": "INPUT", "report": "INPUT -o page.html", "count": "-e PATTERN INPUT", "locate": "-e PATTERN INPUT",
 	"repeated-k-grams": "-k 9 INPUT", "merge": "INPUT", "intersect": "-k 9 INPUT OTHER", "subtract": "-k 9 INPUT OTHER", "compare": "-k 9 INPUT OTHER",
-	"lookup": "TABLE -f INPUT", "dedup": "INPUT", "filter": "-r OTHER INPUT",
+	"lookup": "TABLE -f INPUT", "dedup": "INPUT", "filter": "-r OTHER INPUT", "annotate": "INPUT",
 }
 
 // trials give each flag's value, then after a bar what both runs need for it to apply. A key may start with a command.
@@ -43,6 +43,7 @@ var trials = map[string]string{
 	"filter reference": "INPUT | --min-share 1", "intersect normalize": "| --histogram", "subtract ignore-gaps": "| --histogram",
 	"longest-dup exclude": "[bc].txt", "longest-dup no-overlap": "| --min-count 20", "dedup interleaved log": "| --whole --log",
 	"repeats against": "OTHER | --regions", "repeats invert": "| --regions",
+	"library": "OTHER", "library-only": "| --library PATTERNS", "annotate hard-mask": "| --output-dir out", "annotate min-count": "9", "annotate alphabet": "dna",
 	"repeats min-period": "200 | --tandem", "repeats by": "motif | --tandem", "subtract per-line": "| -k 40", "shapes mask": "path",
 }
 
@@ -50,6 +51,7 @@ var trials = map[string]string{
 var cannotMatter = map[string]string{
 	"threads": "the output is the same at any count", "memory": "the output is the same at any limit", "temp-dir": "only spills go there",
 	"compare both-strands": bothAlready, "intersect both-strands": bothAlready, "subtract both-strands": bothAlready, "filter both-strands": bothAlready,
+	"annotate alphabet":     "the input is taken for DNA already",
 	"shapes multiline json": "a record is a whole event already",
 	"no-prefilter":          "every match is verified", "quiet": "it changes only messages", "verbose": "it changes only messages",
 }
@@ -137,7 +139,7 @@ func TestEveryCommandTakesInputWithoutSymbols(t *testing.T) {
 		for command, line := range plainLines {
 			o := reprise(t, s.arguments(command, strings.TrimSuffix(line, " -o page.html")+" -o out")...)
 			assertOrderly(t, o, command+" "+name)
-			needsMore := command == "merge" || command == "shapes" && strings.HasPrefix(name, "bare") || command == "dedup" && name == "bare.fq"
+			needsMore := command == "merge" || command == "shapes" && strings.HasPrefix(name, "bare") || (command == "dedup" || command == "annotate") && name == "bare.fq"
 			if assert.Equal(t, needsMore, o.status != 0, "%s %s: %s", command, name, o.stderr) && !needsMore {
 				assert.Contains(t, o.written, "out", "%s %s", command, name)
 			}

@@ -1,0 +1,176 @@
+package cli
+
+import (
+	"cmp"
+	"io"
+	"path/filepath"
+
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/annotate"
+	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/outfile"
+)
+
+var annotateCommand = command{
+	name: "annotate", group: findGroup,
+	summary:  "a genome's repeat library, and the genome masked",
+	synopsis: "reprise annotate [options] GENOME... [--output-dir DIR]",
+	about: `Finds the repeat families of assembled DNA, their copies down to about 65% identity, and the
+tandem arrays. It needs no library, and does not classify elements. DIR gets masked.fa,
+repeats.gff3, families.fa and summary.tsv. Without it, only the summary is printed.`,
+	examples: `
+reprise annotate genome.fa.gz --output-dir repeats
+reprise annotate genome.fa.gz --library dfam.fa --hard-mask --output-dir repeats
+reprise annotate strain.fa --library repeats/families.fa --library-only --output-dir strain`,
+	job: func() job { return &annotateJob{} },
+}
+
+type annotateJob struct {
+	minCount              number
+	libraries             list
+	libraryOnly, hardMask toggle
+	outputDir             text
+}
+
+func (j *annotateJob) bind(f *flagSet) {
+	f.group("Families")
+	f.number(&j.minCount, "min-count", "a new family needs `M` copies (default: 3)", 2)
+	f.list(&j.libraries, "library", "search first for the elements in `FILE`, which is FASTA with name#class headers; repeatable")
+	f.toggle(&j.libraryOnly, "library-only", "find no other families")
+	f.group("Files")
+	f.path(&j.outputDir, "output-dir", "write masked.fa, repeats.gff3, families.fa and summary.tsv to `DIR`")
+	f.toggle(&j.hardMask, "hard-mask", "write N in masked.fa, in place of lower case")
+	f.group(inputGroup)
+	choose(f, &f.input.alphabet, "alphabet", "dna reads bare bases, or a genome that is taken for protein", "auto|dna", read.Detected, read.DNA)
+	f.toggle(&f.input.bothStrands, "both-strands, C", "accepted as in the other commands; both strands are always searched")
+	f.results("text|tsv|json")
+	f.resources()
+}
+
+func (j *annotateJob) check(*common, []string) error {
+	return cmp.Or(
+		needs(&j.libraries, "--library", &j.libraryOnly), excludes(&j.libraryOnly, &j.minCount),
+		needs(&j.outputDir, "--output-dir", &j.hardMask),
+	)
+}
+
+func (j *annotateJob) run(r *run) error {
+	options := annotate.Options{Options: r.options, MinCount: j.minCount.value, LibraryOnly: j.libraryOnly.on}
+	libraries, err := r.find(j.libraries.values...)
+	if err := cmp.Or(err, r.addSources(libraries...)); err != nil {
+		return err
+	}
+	if j.libraries.given && len(libraries) == 0 {
+		return usagef("%s holds no library", j.libraries.values[0])
+	}
+	for _, file := range libraries {
+		elements, err := annotate.ReadLibrary(r.ctx, r.reading, file)
+		if err != nil {
+			return err
+		}
+		options.Library = append(options.Library, elements...)
+	}
+	r.outputDir = j.outputDir.value
+	if err := r.open(r.operands, read.AllPlaces); err != nil {
+		return err
+	}
+	if err := cmp.Or(checkGenome(r), j.prepareDirectory(r)); err != nil {
+		return err
+	}
+	found, err := annotate.Genome(r.ctx, r.in, options)
+	if err != nil {
+		return err
+	}
+	if j.outputDir.given {
+		if err := j.writeFiles(r, found); err != nil {
+			return err
+		}
+	}
+	r.idle("both strands are always searched", &r.input.bothStrands)
+	return r.writer().Annotation(found)
+}
+
+func checkGenome(r *run) error {
+	if isEmpty(r.in) {
+		return nil
+	}
+	const needs = "annotate is for assembled DNA, but %s is "
+	switch name := r.in.Files()[0].Name; {
+	case r.in.Format() == read.FASTQ:
+		return usagef(needs+"reads; assemble them first, or see their repeats with kmers --histogram or repeats --tandem", name)
+	case r.unit() == dup.Protein:
+		return usagef(needs+"protein; repeats finds what repeats in it, and --alphabet dna reads it as DNA", name)
+	case r.unit() != dup.DNA:
+		return usagef(needs+"text; repeats finds what repeats in it, and --alphabet dna reads bare bases", name)
+	default:
+		return nil
+	}
+}
+
+// The files of an annotation. The genome's may get an ending for its compression.
+const maskedFile, gffFile, familiesFile, summaryFile = "masked.fa", "repeats.gff3", "families.fa", "summary.tsv"
+
+// prepareDirectory fails before the search, if it can tell that the files could not be written after it.
+func (j *annotateJob) prepareDirectory(r *run) error {
+	if !j.outputDir.given {
+		return nil
+	}
+	for _, name := range []string{maskedFile, gffFile, familiesFile, summaryFile} {
+		if _, err := j.target(r, name); err != nil {
+			return err
+		}
+	}
+	r.catchSignals()
+	return r.outputs.MakeDirectory(j.outputDir.value)
+}
+
+// target returns the path of a file in the directory, unless that is an input or the summary goes there.
+func (j *annotateJob) target(r *run, name string) (string, error) {
+	path := filepath.Join(j.outputDir.value, name)
+	if r.output.given && outfile.Resolve(path) == outfile.Resolve(r.output.value) {
+		return "", usagef("--output and --output-dir would both write %s", path)
+	}
+	return path, r.checkTarget(path)
+}
+
+func (j *annotateJob) writeFiles(r *run, found *annotate.Annotation) error {
+	mask, ending := annotate.Soft, ""
+	if j.hardMask.on {
+		mask = annotate.Hard
+	}
+	for _, compression := range found.Compressions() {
+		ending = compressedEndings[compression] + ending
+	}
+	files := []struct {
+		name         string
+		compressions []string
+		write        func(io.Writer) error
+	}{
+		{maskedFile + ending, found.Compressions(), func(out io.Writer) error { return found.WriteMasked(r.ctx, out, mask) }},
+		{gffFile, nil, found.WriteGFF3},
+		{familiesFile, nil, found.WriteFamilies},
+		{summaryFile, nil, func(out io.Writer) error {
+			return output.NewWriter(out, output.Style{Format: output.TSV}).Annotation(found)
+		}},
+	}
+	for _, file := range files {
+		path, err := j.target(r, file.name)
+		if err != nil {
+			return err
+		}
+		out, err := r.outputs.Create(path, file.compressions)
+		if err != nil {
+			return err
+		}
+		if err := cmp.Or(file.write(out), out.Close()); err != nil {
+			return err
+		}
+	}
+	if name := r.in.Remarks().SharedName; name != "" {
+		r.note("several records have the name " + name + ", which " + gffFile + " cannot tell apart")
+	}
+	return nil
+}
+
+var compressedEndings = map[string]string{"gzip": ".gz", "zstd": ".zst", "xz": ".xz", "bzip2": ".bz2", "lzma": ".lzma"}
