@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/family"
+	"github.com/reprise/reprise/dup/internal/homology"
 	"github.com/reprise/reprise/internal/engine"
 )
 
@@ -99,7 +100,7 @@ func (c *Corpus) exactFamilies(ctx context.Context, options FamilyOptions, lengt
 func (c *Corpus) family(found *family.Family) Family {
 	length := found.Model.Length()
 	f := Family{
-		Repeat:    Repeat{Text: c.text.Spelling(found.Model.Start, length), Length: length, Covered: int64(found.Covered)},
+		Repeat:    Repeat{Text: homology.Letters(c.text.Text, found.Model), Length: length, Covered: int64(found.Covered)},
 		Consensus: found.Consensus, Whole: found.Whole,
 	}
 	for _, one := range found.Copies {

@@ -105,6 +105,9 @@ func (c *column) majority(present byte, depth int) byte {
 	for _, votes := range c.others {
 		most -= int(votes)
 	}
+	if present == 'N' {
+		most = 0
+	}
 	for base, votes := range c.others[:noBase] {
 		if int(votes) > most {
 			present, most = "ACGT"[base], int(votes)

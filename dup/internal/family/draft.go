@@ -85,8 +85,8 @@ func (f *founder) overlaps(sample []stretch) bool {
 // Of a period that is too short for a family, it takes as few as are long enough.
 func (f *founder) draftOfArray(g *growth) draft {
 	two := f.text.forward(span{Start: g.inArray - g.period, End: g.inArray + wordBases})
-	segment := f.text.SegmentAt(two.Start)
-	bounds := align.Within(segment, segment, g.period)
+	contig := f.text.contigAt(two.Start)
+	bounds := align.Within(contig, contig, g.period)
 	bounds.LeastOffset, bounds.MostOffset = g.period-g.period/4, g.period+g.period/4
 	found := f.extenders[0].Extend(two.Start+wordBases/2, two.Start+wordBases/2+g.period, bounds)
 	array, period := span{Start: found.A.Start, End: found.B.End}, found.B.Start-found.A.Start
@@ -110,9 +110,9 @@ func (f *founder) draftOfArray(g *growth) draft {
 func (f *founder) bestCopy(d draft) span {
 	var candidates []stretch
 	for _, s := range d.sample {
-		// A model cannot hold a barrier, so a lane that crossed one offers the segment in its middle.
-		inside := intersection(s.span, f.text.segmentAt(s.Start))
-		if last := intersection(s.span, f.text.segmentAt(s.End-1)); last.Length() > inside.Length() {
+		// A model cannot hold an assembly gap, so a lane that crossed one offers the longer of its ends.
+		inside := intersection(s.span, f.text.contigAt(s.Start))
+		if last := intersection(s.span, f.text.contigAt(s.End-1)); last.Length() > inside.Length() {
 			inside = last
 		}
 		candidates = append(candidates, stretch{inside, s.score * inside.Length() / max(s.Length(), 1)})

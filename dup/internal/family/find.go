@@ -60,8 +60,8 @@ func (f *finder) settle(ctx context.Context, d draft, classSize int) error {
 		return nil
 	}
 	if len(d.sample) == 2 && d.right != nil { // the alignment of a pair finds its own ends
-		segment := f.text.SegmentAt(model.Start)
-		model = intersection(span{Start: model.Start - cliffWidth, End: model.End + cliffWidth}, segment)
+		contig := f.text.contigAt(model.Start)
+		model = intersection(span{Start: model.Start - cliffWidth, End: model.End + cliffWidth}, contig)
 	}
 	parts, relatives, err := f.gather(ctx, model, classSize)
 	if err != nil {

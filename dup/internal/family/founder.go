@@ -44,7 +44,7 @@ type founder struct {
 type seed struct{ number, size uint32 }
 
 func newFounder(text *fulltext.Text, p plan) (_ *founder, err error) {
-	f := &founder{plan: p, text: strands{text}, seeds: memory.NewArray[seed](text.Env.Budget)}
+	f := &founder{plan: p, text: strands{Text: text}, seeds: memory.NewArray[seed](text.Env.Budget)}
 	defer func() {
 		if err != nil {
 			f.free()
@@ -52,6 +52,9 @@ func newFounder(text *fulltext.Text, p plan) (_ *founder, err error) {
 	}()
 	for range text.Env.Threads {
 		f.extenders = append(f.extenders, align.NewExtender(text, p.identity))
+	}
+	if f.text.contigs, err = align.NewContigs(text); err != nil {
+		return nil, err
 	}
 	if f.claimed, err = text.NewBitmap(); err != nil {
 		return nil, err
@@ -105,6 +108,9 @@ func (f *founder) free() {
 		if bitmap != nil {
 			bitmap.Free()
 		}
+	}
+	if f.text.contigs != nil {
+		f.text.contigs.Free()
 	}
 	f.release(f.reserved)
 }

@@ -30,7 +30,7 @@ func (f *finder) gather(ctx context.Context, model span, classSize int) (parts [
 	var groups [][]pairing // so far apart that their alignments cannot meet
 	for start, i := 0, 1; i <= len(pairs); i++ {
 		if i == len(pairs) || pairs[i].place-pairs[i-1].place > 3*model.Length() ||
-			f.text.SegmentAt(pairs[i].place) != f.text.SegmentAt(pairs[i-1].place) {
+			f.text.contigAt(pairs[i].place) != f.text.contigAt(pairs[i-1].place) {
 			groups, start = append(groups, pairs[start:i]), i
 		}
 	}
@@ -132,7 +132,7 @@ func (f *finder) alignGroup(extender *align.Extender, model span, pairs []pairin
 		if b < floor || passesNear(tried, a, b) || f.likeness(f.memberAt(a), f.memberAt(b)) == 0 {
 			continue
 		}
-		free := f.text.SegmentAt(b)
+		free := f.text.contigAt(b)
 		free.Start = max(free.Start, floor)
 		if b < model.Start {
 			free.End = min(free.End, model.Start)

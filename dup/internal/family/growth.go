@@ -199,7 +199,7 @@ func (g *growth) rejoin(l *lane, found places, back int) bool {
 		return false
 	case !g.isFree(position) || g.recordAt(position-back-1) != g.recordAt(l.start.position-1):
 		return false
-	case position > g.text.segmentAt(position-back-1).End:
+	case position > g.text.contigAt(position-back-1).End:
 		return false
 	}
 	g.bridged = g.bridged || isBridge
@@ -224,7 +224,7 @@ func (g *growth) recruitFrom(found places, back int) {
 		position := end + back
 		count := differences(g.text.wordBefore(position), g.recent, lastBases(wordBases)) +
 			differences(g.text.wordBefore(position-wordBases), g.earlier, lastBases(wordBases))
-		if count < fewest && position <= g.text.segmentAt(end-1).End && g.isFree(position) {
+		if count < fewest && position <= g.text.contigAt(end-1).End && g.isFree(position) {
 			best, fewest = position, count
 		}
 	}
@@ -261,7 +261,7 @@ func (g *growth) lookForPeriod(first uint64) {
 		checked := g.consensus[:min(max(period, wordBases), checkedColumns)]
 		for _, l := range g.active {
 			again := l.at.position - back - wordBases
-			if l.state != running || again-period < g.text.segmentAt(l.limit-1).Start {
+			if l.state != running || again-period < g.text.contigAt(l.limit-1).Start {
 				continue
 			}
 			if 10*follow(g.text, g.scoring, checked, point{0, again}).peak.column >= 8*len(checked) {

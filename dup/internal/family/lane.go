@@ -56,7 +56,7 @@ type point struct{ column, position int }
 // A lane follows one copy along a consensus. It keeps to one diagonal until another fits the last bases better.
 type lane struct {
 	at    point
-	limit int // the end of its segment
+	limit int // the end of its contig
 	// start is where it joined, and peak where its score was best.
 	start, peak      point
 	score, peakScore int
@@ -87,7 +87,7 @@ func newLane(text strands, at point) *lane {
 
 // join sets a lane running from a point that follows a matching base.
 func (l *lane) join(text strands, at point) {
-	l.limit, l.turns = text.segmentAt(at.position-1).End, append(l.turns, turn{l.peak, at})
+	l.limit, l.turns = text.contigAt(at.position-1).End, append(l.turns, turn{l.peak, at})
 	l.at, l.peak, l.score, l.state = at, at, l.peakScore, running
 }
 
@@ -168,7 +168,7 @@ func (l *lane) end(text strands, s *scoring, consensus sequence) point {
 
 // follow runs a lane along a finished consensus.
 func follow(text strands, s *scoring, consensus sequence, from point) *lane {
-	l := &lane{at: from, start: from, peak: from, limit: text.segmentAt(from.position).End, turns: []turn{{from, from}}}
+	l := &lane{at: from, start: from, peak: from, limit: text.contigAt(from.position).End, turns: []turn{{from, from}}}
 	recent := consensus.wordBefore(from.column)
 	for l.state == running && l.at.column+stepBases <= len(consensus) {
 		for _, base := range consensus[l.at.column:][:stepBases] {

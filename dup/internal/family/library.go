@@ -83,7 +83,7 @@ func (a *annotator) claimLikelyCopies(d draft, classSize int) {
 			position := found.end(i)
 			if !a.taken.Has(a.text.forwardBase(position-1)) && a.likeness(own, a.memberAt(position-a.k)) > 0 {
 				near := span{Start: position - min(end, reach+a.k), End: position + min(len(consensus)-end, reach)}
-				a.claimed.AddSpan(a.text.forward(intersection(near, a.text.segmentAt(position-1))))
+				a.claimed.AddSpan(a.text.forward(intersection(near, a.text.contigAt(position-1))))
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/align"
 	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/kernel"
 )
@@ -13,7 +14,10 @@ const wordBases = 32
 
 // strands reads a text as if its reverse complement followed it, also where that is not stored.
 // Growth to the left is then growth to the right on the other strand.
-type strands struct{ *fulltext.Text }
+type strands struct {
+	*fulltext.Text
+	contigs *align.Contigs
+}
 
 // across returns the same gap between two bases, counted on the other strand.
 func (s strands) across(position int) int { return 2*s.Forward - position }
@@ -33,17 +37,20 @@ func (s strands) forward(positions span) span {
 // forwardBase is forward for one base.
 func (s strands) forwardBase(position int) int { return min(position, s.across(position+1)) }
 
-// segmentAt returns the stretch without barriers that holds a base. For any other position that is empty.
-func (s strands) segmentAt(position int) span {
+// contigAt returns the stretch without assembly gaps that holds a base. For any other position that is empty.
+func (s strands) contigAt(position int) span {
 	base := s.forwardBase(position)
-	next := s.SegmentAfter(max(base, 0))
-	if next == len(s.Segments.Items) || base < s.Segments.Items[next].Start {
+	if base < 0 || s.SegmentAfter(base) == len(s.Segments.Items) {
 		return span{Start: position, End: position}
 	}
-	if position < s.Forward {
-		return s.Segments.Items[next]
+	switch contig := s.contigs.At(base); {
+	case base < contig.Start:
+		return span{Start: position, End: position}
+	case position < s.Forward:
+		return contig
+	default:
+		return s.mirrored(contig)
 	}
-	return s.mirrored(s.Segments.Items[next])
 }
 
 // strandOf returns all positions on the strand of one.
