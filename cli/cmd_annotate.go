@@ -14,7 +14,7 @@ import (
 
 var annotateCommand = command{
 	name: "annotate", group: findGroup,
-	summary:  "a genome's repeat library, and the genome masked",
+	summary:  "a genome masked, with a library of its repeats",
 	synopsis: "reprise annotate [options] GENOME... [--output-dir DIR]",
 	about: `Finds the repeat families of assembled DNA, their copies down to about 65% identity, and the
 tandem arrays. It needs no library, and does not classify elements. DIR gets masked.fa,
