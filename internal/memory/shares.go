@@ -99,3 +99,6 @@ var (
 	// SmallFile is the size up to which files are compared by their hashed grams, since a larger one is counted faster.
 	SmallFile = Share{1, 512, 0}
 )
+
+// EditSeeds is of what a query has left, for the table that screens many patterns at once.
+var EditSeeds = Share{1, 2, 0}

@@ -14,7 +14,9 @@ const (
 	rivalCell = 16
 	// failuresPerRival is how many extensions that score too little count as one rival. Without
 	// this, every query that has a run of A would be tried at every such run of the text.
-	failuresPerRival = 4
+	failuresPerRival = 8
+	// basesPerCandidate bounds the memory of the candidates by the size of a tile.
+	basesPerCandidate = 8
 )
 
 // A Searcher belongs to one goroutine.
@@ -35,8 +37,8 @@ type triedWord struct{ strand, word int32 }
 // NewSearcher returns one for the library.
 func (l *Library) NewSearcher() *Searcher {
 	s := &Searcher{Library: l, tried: map[triedWord]uint64{}}
-	s.seeder.index = &l.index
-	s.seeder.screens = l.options.MinIdentity == 0 || l.options.MinLength >= screenedLength
+	s.seeder.index, s.seeder.screen = &l.index, l.options.screen()
+	s.seeder.mostCandidates = l.env.TileBases / basesPerCandidate
 	return s
 }
 
@@ -58,11 +60,13 @@ func (s *Searcher) search(text []byte, skip skipped) []Hit {
 
 // appendHits searches a text without assembly gaps.
 func (s *Searcher) appendHits(hits []Hit, text []byte, skip skipped) []Hit {
-	candidates := s.seeder.candidates(text, skip)
-	if len(candidates) == 0 {
-		return hits
+	clear(s.tried)
+	s.effort = append(s.effort[:0], make([]uint16, len(text)/rivalCell+1)...)
+	s.raw = s.raw[:0]
+	for candidates := range s.seeder.candidates(text, skip) {
+		s.extendAll(candidates, text)
 	}
-	raw := s.extendAll(candidates, text)
+	raw := s.raw
 	slices.SortStableFunc(raw, func(a, b Hit) int { return a.Query - b.Query })
 	for len(raw) > 0 {
 		count := 1
@@ -79,10 +83,8 @@ func (s *Searcher) appendHits(hits []Hit, text []byte, skip skipped) []Hit {
 	return hits
 }
 
-func (s *Searcher) extendAll(candidates []candidate, text []byte) []Hit {
-	clear(s.tried)
-	s.effort = append(s.effort[:0], make([]uint16, len(text)/rivalCell+1)...)
-	s.raw = s.raw[:0]
+// extendAll adds to the raw hits.
+func (s *Searcher) extendAll(candidates []candidate, text []byte) {
 	for _, c := range candidates {
 		for _, seed := range [...]int32{c.first, c.last} {
 			anchor := int(seed) + anchorOffset
@@ -106,7 +108,6 @@ func (s *Searcher) extendAll(candidates []candidate, text []byte) []Hit {
 			s.raw = append(s.raw, hit)
 		}
 	}
-	return s.raw
 }
 
 // isSettled reports whether a seed of a strand at an offset of the text is no longer worth extending.

@@ -2,20 +2,34 @@ package homology
 
 import (
 	"encoding/binary"
+	"iter"
+	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/reprise/reprise/internal/kernel"
 )
 
-const (
-	// The screen counts 1 for a transition and 2 for a transversion in a seed's surroundings. Chance
-	// gives about 33 a side, and a copy at 65% identity at most 16. One good side is enough, since a
-	// gap or the copy's end may spoil the other. About one seed in 500 passes by chance.
-	sideLimit, bothSidesLimit = 18, 46
-	// screenedLength is the shortest alignment that is sure to fill one side of the surroundings.
-	screenedLength = 2 * wordBases
+// A screen limits the distance between the surroundings of a seed in the text and in a query; see [distance].
+// Chance gives about 33 a side, and a copy at 65% identity at most 16. One good side is enough,
+// since a gap or the copy's end may spoil the other.
+type screen struct{ oneSide, bothSides int }
 
+func (o Options) screen() screen {
+	// A shorter alignment may fill neither side.
+	const screenedLength = 2 * wordBases
+	const closeIdentity = 0.8
+	switch {
+	case o.MinIdentity > 0 && o.MinLength < screenedLength:
+		return screen{math.MaxInt, math.MaxInt}
+	case o.MinIdentity >= closeIdentity:
+		return screen{16, 42} // about one seed in 5,000 passes by chance
+	default:
+		return screen{20, 49} // and here one in 150
+	}
+}
+
+const (
 	// lookupBatch is how many seeds are looked up together, so that their cache misses overlap.
 	lookupBatch = 1024
 	// cachedPlaces is up to how many places stay in the processor's cache.
@@ -45,38 +59,47 @@ type lookup struct {
 
 // A seeder finds the candidates in a text.
 type seeder struct {
-	index   *index
-	screens bool
-	packed  packedBases
-	lookups [lookupBatch]lookup
-	latest  [diagonalSlots]int32 // the candidate that last had each hash of a diagonal
-	found   []candidate
-	sorted  []candidate
+	index  *index
+	screen screen
+	// mostCandidates is about how many are ranked together. A satellite has several for each base.
+	mostCandidates int
+	packed         packedBases
+	lookups        [lookupBatch]lookup
+	latest         [diagonalSlots]int32 // the candidate that last had each hash of a diagonal
+	found          []candidate
+	sorted         []candidate
 }
 
-// candidates returns those with more seeds first, and otherwise in the order of the text.
-func (s *seeder) candidates(text []byte, skip skipped) []candidate {
-	s.packed.set(text)
-	s.found = s.found[:0]
-	seeds := len(text) - SeedLength + 1
-	for from := 0; from < seeds; from += lookupBatch {
-		lookups := s.filter(from, min(from+lookupBatch, seeds))
-		if skip.bitmap != nil {
-			lookups = slices.DeleteFunc(lookups, func(l lookup) bool { return skip.bitmap.Has(skip.start + int(l.offset)) })
+// candidates yields those of one stretch of the text after another. In
+// each, those with more seeds come first, and otherwise the earlier.
+func (s *seeder) candidates(text []byte, skip skipped) iter.Seq[[]candidate] {
+	return func(yield func([]candidate) bool) {
+		s.packed.set(text)
+		s.found = s.found[:0]
+		seeds := len(text) - SeedLength + 1
+		for from := 0; from < seeds; from += lookupBatch {
+			to := min(from+lookupBatch, seeds)
+			s.compare(s.filter(from, to, skip))
+			if len(s.found) > s.mostCandidates || len(s.found) > 0 && to == seeds {
+				if !yield(s.ranked()) {
+					return
+				}
+				s.found = s.found[:0]
+			}
 		}
-		s.screen(lookups)
 	}
-	return s.ranked()
 }
 
 // filter returns the seeds in a range that the library may have.
-func (s *seeder) filter(from, to int) []lookup {
+func (s *seeder) filter(from, to int, skip skipped) []lookup {
 	lookups := s.lookups[:0]
 	for first := from; first < to; first += 64 {
 		marks := s.index.mark(s.packed[(wordBases+first)/4:]) & (1<<min(to-first, 64) - 1)
 		for ; marks != 0; marks &= marks - 1 {
 			offset := first + bits.TrailingZeros64(marks)
-			lookups = append(lookups, lookup{surroundings: s.packed.around(offset), offset: int32(offset)})
+			if skip.bitmap == nil || !skip.bitmap.Has(skip.start+offset) {
+				lookups = append(lookups, lookup{surroundings: s.packed.around(offset), offset: int32(offset)})
+			}
 		}
 	}
 	return lookups
@@ -97,7 +120,8 @@ func (x *index) mark(packed []byte) (marks uint64) {
 	return marks
 }
 
-func (s *seeder) screen(lookups []lookup) {
+// compare adds the places that pass the screen to the candidates.
+func (s *seeder) compare(lookups []lookup) {
 	starts, places := s.index.starts.Items, s.index.places.Items
 	for i := range lookups {
 		bucket := lookups[i].seed() & s.index.bucketMask
@@ -111,8 +135,8 @@ func (s *seeder) screen(lookups []lookup) {
 		here := &lookups[i]
 		for _, p := range places[here.from:here.to] {
 			left, right := distance(here.left, p.left), distance(here.right, p.right)
-			alike := min(left, right) <= sideLimit || left+right <= bothSidesLimit
-			if (alike || !s.screens) && here.seed() == p.seed() {
+			alike := min(left, right) <= s.screen.oneSide || left+right <= s.screen.bothSides
+			if alike && here.seed() == p.seed() {
 				s.add(p.strand, here.offset-p.offset, here.offset)
 			}
 		}

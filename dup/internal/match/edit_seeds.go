@@ -3,6 +3,8 @@ package match
 import (
 	"math"
 	"slices"
+
+	"github.com/reprise/reprise/internal/memory"
 )
 
 // The bit vectors read the text once for each pattern. Many patterns of DNA are instead cut into parts, of
@@ -72,7 +74,7 @@ func (m *EditMatcher) cheapestPlan() (best seedPlan, size int) {
 			cost, entries := m.estimate(plan)
 			// An entry takes eight bytes, and as many again while the list grows.
 			bytes := 16*int(entries) + 1<<(2*length)/64*(8+4)
-			if cost+tableCost < leastCost && bytes < m.env.Budget.Available()/2 {
+			if cost+tableCost < leastCost && bytes < memory.EditSeeds.OfInt(m.env.Budget.Available()) {
 				best, size, leastCost = plan, bytes, cost+tableCost
 			}
 		}
