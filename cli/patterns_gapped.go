@@ -26,7 +26,8 @@ type gappedSearch interface {
 }
 
 func (g *gapFlags) bind(f *flagSet) {
-	f.number(&g.edits, "edits", "also match within `N` substitutions, insertions and deletions", 0)
+	f.number(&g.edits, "edits",
+		"match within `N` substitutions, insertions and deletions; of matches that overlap, only the best counts", 0)
 	f.share(&g.identity, "min-identity",
 		"DNA: find the parts of long patterns that align with the share `F` of matches, from 0.7 to 1", dup.MinSearchIdentity)
 	f.number(&g.minLength, "min-length",

@@ -9,7 +9,7 @@ import (
 
 const (
 	// dropLimit is how far the score may fall below its best before an extension ends.
-	// It pays for the longest gap that the band can hold.
+	// It pays for a gap of half the band's width.
 	dropLimit = 200
 	// legBlocks bounds the memory of an extension, and keeps its scores within 16 bits.
 	// A longer one starts anew from its best cell.
@@ -172,7 +172,7 @@ func (b *band) traceBack(path align.Cigar, at cell) align.Cigar {
 	for at != (cell{}) {
 		before := b.tracePairs(at)
 		if before == at {
-			before = b.traceGap(at)
+			b.backward, before = b.traceGap(b.backward, at, b.scoreAt)
 		}
 		at = before
 	}
@@ -202,18 +202,16 @@ func (b *band) tracePairs(at cell) cell {
 	return at
 }
 
-// traceGap returns the cell at which the gap that ends at another opened.
-func (b *band) traceGap(at cell) cell {
-	score := b.scoreAt(at)
+// traceGap appends the gap that ends at a cell, and returns the cell at which it opened.
+func (c *course) traceGap(backward align.Cigar, at cell, scoreAt func(cell) int) (align.Cigar, cell) {
+	score := scoreAt(at)
 	for length := 1; length <= max(at.rising, at.falling); length++ {
-		if from := (cell{at.rising - length, at.falling}); b.scoreAt(from)-gapCost(length) == score {
-			b.backward = b.backward.Add(b.risingOp, length)
-			return from
+		if from := (cell{at.rising - length, at.falling}); scoreAt(from)-gapCost(length) == score {
+			return backward.Add(c.risingOp, length), from
 		}
-		if from := (cell{at.rising, at.falling - length}); b.scoreAt(from)-gapCost(length) == score {
-			b.backward = b.backward.Add(b.fallingOp, length)
-			return from
+		if from := (cell{at.rising, at.falling - length}); scoreAt(from)-gapCost(length) == score {
+			return backward.Add(c.fallingOp, length), from
 		}
 	}
-	panic("homology: no path leads to a cell of the band")
+	panic("homology: no path leads to a cell")
 }

@@ -16,21 +16,29 @@ const siteDuplication = 20
 
 // appendCopies joins the hits of one query over long insertions, and appends
 // the parts that have the identity and length. The hits are disjoint, and ordered by place.
-func (l *Library) appendCopies(copies, hits []Hit, text []byte) []Hit {
+func (s *Searcher) appendCopies(copies, hits []Hit, text []byte) []Hit {
 	chains := hits[:0]
 	for _, h := range hits {
-		if !l.continueChain(chains[max(len(chains)-openChains, 0):], &h, text) {
+		if !s.continueChain(chains[max(len(chains)-openChains, 0):], &h, text) {
 			chains = append(chains, h)
 		}
 	}
 	var parts []Hit
-	for i := range chains {
-		parts = l.appendPassing(parts, &chains[i])
+	for _, chain := range chains {
+		if chain.Length()+2*endSlack < s.options.MinLength {
+			continue
+		}
+		count, query := len(parts), s.strandOf(&chain)
+		chain.Alignment = s.matrix.repair(chain.Alignment, query, text)
+		parts = s.appendPassing(parts, &chain)
+		if len(parts) == count && chain.Columns > 0 {
+			parts = s.appendWhole(parts, chain.withPart(toQueryEnds(chain.Alignment, query, text)))
+		}
 	}
 	slices.SortFunc(parts, byPlace)
 	end := 0
 	for i := range parts {
-		copies, end = l.appendAfter(copies, &parts[i], end)
+		copies, end = s.appendAfter(copies, &parts[i], end)
 	}
 	return copies
 }
@@ -43,8 +51,10 @@ func (l *Library) continueChain(chains []Hit, h *Hit, text []byte) bool {
 	longestGap := int(float64(segment.Length()) * (1/l.options.MinIdentity - 1))
 	for i := len(chains) - 1; i >= 0; i-- {
 		chain := &chains[i]
-		follows := chain.Reverse == h.Reverse && chain.A.Start >= segment.Start && chain.A.End < (h.A.Start+h.A.End)/2
-		if !follows || max(h.A.Start-chain.A.End, h.B.Start-chain.B.End) > longestGap {
+		sameSegment := chain.Reverse == h.Reverse && chain.A.Start >= segment.Start
+		follows := chain.A.Start < h.A.Start && chain.A.End+sureMatch <= h.A.End
+		shared := chain.A.End - h.A.Start
+		if !sameSegment || !follows || max(shared, -shared, h.B.Start-chain.B.End) > longestGap {
 			continue
 		}
 		rest := h.clip(chain.A.End, h.B)
@@ -54,12 +64,10 @@ func (l *Library) continueChain(chains []Hit, h *Hit, text []byte) bool {
 		joined := chain.Alignment
 		joined.Cigar = bridge(slices.Clone(chain.Cigar), query, fulltext.Span{Start: chain.A.End, End: rest.A.Start},
 			text[chain.B.End:rest.B.Start])
-		for _, run := range rest.Cigar {
-			joined.Cigar = joined.Cigar.Add(run.Op(), run.Length())
-		}
+		joined.Cigar = appendRuns(joined.Cigar, rest.Cigar)
 		joined = betweenMatches(joined)
 		// A join that fails is cut again later, but what the two shared of the query would be lost.
-		if chain.A.End-h.A.Start > siteDuplication && joined.Identity() < l.options.MinIdentity {
+		if shared > siteDuplication && joined.Identity() < l.options.MinIdentity {
 			continue
 		}
 		chain.Alignment, chain.Score = joined, chain.Score+rest.Score
@@ -72,18 +80,15 @@ func (l *Library) continueChain(chains []Hit, h *Hit, text []byte) bool {
 func bridge(path align.Cigar, query *strand, between fulltext.Span, text []byte) align.Cigar {
 	pairs := min(between.Length(), len(text))
 	queryOnly, textOnly := between.Length()-pairs, len(text)-pairs
-	column := func(queryOffset, textOffset int) align.Op {
-		if query.base(between.Start+queryOffset) == text[textOffset] {
-			return align.Match
-		}
-		return align.Mismatch
+	pair := func(queryOffset, textOffset int) align.Op {
+		return column(query.base(between.Start+queryOffset), text[textOffset])
 	}
 	gapAt, gain, bestGain := 0, 0, 0
 	for i := range pairs {
-		if column(i, i) == align.Match {
+		if pair(i, i) == align.Match {
 			gain++
 		}
-		if column(i+queryOnly, i+textOnly) == align.Match {
+		if pair(i+queryOnly, i+textOnly) == align.Match {
 			gain--
 		}
 		if gain > bestGain {
@@ -91,11 +96,11 @@ func bridge(path align.Cigar, query *strand, between fulltext.Span, text []byte)
 		}
 	}
 	for i := range gapAt {
-		path = path.Add(column(i, i), 1)
+		path = path.Add(pair(i, i), 1)
 	}
 	path = path.Add(align.Insertion, queryOnly).Add(align.Deletion, textOnly)
 	for i := gapAt; i < pairs; i++ {
-		path = path.Add(column(i+queryOnly, i+textOnly), 1)
+		path = path.Add(pair(i+queryOnly, i+textOnly), 1)
 	}
 	return path
 }
@@ -106,8 +111,39 @@ func (l *Library) appendPassing(parts []Hit, h *Hit) []Hit {
 	align.Copies(h.Alignment, l.options.MinIdentity, l.options.MinLength, func(part align.Alignment) {
 		parts = append(parts, h.withPart(part))
 	})
+	if len(parts) == first {
+		return l.appendWhole(parts, *h) // it may be long enough only with its weak ends
+	}
 	slices.SortFunc(parts[first:], byPlace)
 	return parts
+}
+
+func (l *Library) appendWhole(parts []Hit, h Hit) []Hit {
+	if h.Length() >= l.options.MinLength && h.Identity() >= l.options.MinIdentity {
+		return append(parts, h)
+	}
+	return parts
+}
+
+// endSlack is the most bases that toQueryEnds adds at each end.
+const endSlack = 20
+
+// toQueryEnds continues an alignment to the ends of the query that it nearly reaches, so that a whole copy
+// is long enough even if its last bases differ. The result may begin or end with a mismatch.
+func toQueryEnds(a align.Alignment, query *strand, text []byte) align.Alignment {
+	segment := query.segmentAt(a.A.Start)
+	before, after := a.A.Start-segment.Start, segment.End-a.A.End
+	if before > min(endSlack, a.B.Start) {
+		before = 0
+	}
+	if after > min(endSlack, len(text)-a.B.End) {
+		after = 0
+	}
+	path := bridge(nil, query, fulltext.Span{Start: a.A.Start - before, End: a.A.Start}, text[a.B.Start-before:a.B.Start])
+	path = appendRuns(path, a.Cigar)
+	a.Cigar = bridge(path, query, fulltext.Span{Start: a.A.End, End: a.A.End + after}, text[a.B.End:a.B.End+after])
+	a.A.Start, a.B.Start = a.A.Start-before, a.B.Start-before
+	return a.Part(0, len(a.Cigar))
 }
 
 // appendAfter appends what counts of a hit from an offset of the text on, and returns where that ends.

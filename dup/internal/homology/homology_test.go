@@ -81,7 +81,6 @@ func replay(t *testing.T, h Hit, query, text string) (score int) {
 		a, b, columns = a+inA, b+inB, columns+run.Length()
 	}
 	require.Equal(t, [4]int{a, b, matches, columns}, [4]int{h.A.End, h.B.End, h.Matches, h.Columns})
-	require.Equal(t, [2]align.Op{}, [2]align.Op{h.Cigar[0].Op(), h.Cigar[len(h.Cigar)-1].Op()})
 	return score
 }
 
@@ -142,6 +141,32 @@ func TestLongAlignmentDrifts(t *testing.T) {
 	require.Len(t, hits, 1)
 	require.Equal(t, len(query), hits[0].Matches)
 	require.Equal(t, hits[0].Score, replay(t, hits[0], query, text))
+}
+
+// The band cannot hold these gaps, but may wander across them.
+func TestWideGapsLoseNoEqualBases(t *testing.T) {
+	options := Options{MinScore: 99, MinIdentity: 0.9, MinLength: 100}
+	for seed := range uint64(100) {
+		random := rand.New(rand.NewPCG(8, seed))
+		long, at := texttest.Bases(random, 800), []int{60, 120, 620, 680}[random.IntN(4)]
+		query, text := long, long[:at]+long[at+25+random.IntN(36):]
+		if seed%2 == 0 {
+			query, text = text, query
+		}
+		hits := newLibrary(t, options, query).NewSearcher().Search([]byte(text))
+		require.Len(t, hits, 1, seed)
+		replay(t, hits[0], query, text)
+		require.Equal(t, min(len(query), len(text)), hits[0].Matches, "%d %s", seed, hits[0].Cigar.Append(nil))
+	}
+}
+
+func TestAWholeCopyHasTheLengthOfItsQuery(t *testing.T) {
+	query := "AAA" + texttest.Bases(rand.New(rand.NewPCG(9, 0)), 200) + "AAA"
+	text := "GGACC" + query[3:203] + "CACGG"
+	hits := newLibrary(t, Options{MinIdentity: 0.9, MinLength: len(query)}, query).NewSearcher().Search([]byte(text))
+	require.Len(t, hits, 1)
+	require.Equal(t, "1=2X200=1X1=1X", string(hits[0].Cigar.Append(nil)))
+	replay(t, hits[0], query, text)
 }
 
 func TestBiasIsDeducted(t *testing.T) {

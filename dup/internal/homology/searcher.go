@@ -24,6 +24,7 @@ type Searcher struct {
 	*Library
 	seeder seeder
 	band   band
+	matrix matrix
 	// tried has a bit for each base of the text that an extension of a strand has covered.
 	tried map[triedWord]uint64
 	// effort is how much has been aligned over each cell of the text, in failures.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/align"
@@ -115,8 +116,11 @@ func (m *EditMatcher) Scan(
 ) error {
 	workers := make([]*editWorker, m.env.Threads)
 	joiner := editJoiner{chooser: chooser{EditMatcher: m}, ends: make([]recordOffset, len(m.strands))}
+	env := *m.env
+	env.BatchBytes = m.batchBytes()
 	return stream.Scan[editResult]{
-		Overlap: (m.Edits + 2) * m.longest, Fold: m.fold, Unplaced: true,
+		Overlap: (m.Edits + 2) * m.longest, Fold: m.fold,
+		Unplaced: env.BatchBytes == m.env.BatchBytes, // the blocks of a file cannot be made smaller
 		Work: func(worker int, batch *stream.Batch, result *editResult) error {
 			if workers[worker] == nil {
 				workers[worker] = m.newWorker()
@@ -139,7 +143,27 @@ func (m *EditMatcher) Scan(
 			}
 			return nil
 		},
-	}.Run(ctx, m.env, source)
+	}.Run(ctx, &env, source)
+}
+
+// batchBytes is less than usual if the patterns are so short for their edits
+// that the hits in a batch of random text would take over eight times its memory.
+func (m *EditMatcher) batchBytes() int {
+	const hitBytes, allowance = 128, 8
+	letters := 4.0 // of DNA; other text has more, but uses them unevenly
+	if m.unit != stream.DNA {
+		letters = 8
+	}
+	hitsPerSymbol := 0.0
+	for _, s := range m.strands {
+		// Each edit has a place, and is one of about two kinds for each letter.
+		logChance := -float64(len(s.symbols)) * math.Log(letters)
+		for edit := range m.Edits {
+			logChance += math.Log(2 * letters * float64(len(s.symbols)-edit) / float64(edit+1))
+		}
+		hitsPerSymbol += min(math.Exp(logChance), 1/float64(len(s.symbols)-m.Edits))
+	}
+	return max(int(float64(m.env.BatchBytes)/max(hitsPerSymbol*hitBytes/allowance, 1)), 1)
 }
 
 func byStart(a, b EditHit) int { return cmp.Or(a.Start-b.Start, int(a.strand-b.strand)) }
