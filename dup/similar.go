@@ -22,6 +22,9 @@ type SimilarOptions struct {
 	MinJaccard, MinContainment float64
 	// ByFile makes one set of the records of each [Piece.File].
 	ByFile bool
+	// Against, if not zero, is a number of first files. Each pair then has a set of those as B, and one
+	// of the other files as A. No pair within either side is visited.
+	Against int
 	// Unrelated also yields the pairs that share nothing, if no share is asked for.
 	Unrelated bool
 }
@@ -35,6 +38,7 @@ func DefaultK(unit Unit) int {
 // does not visit all pairs, and goes to disk beyond [Options.Memory]. A record of fewer than K
 // symbols is one gram, and an empty one is like no other. Grams are known by a random 61-bit hash:
 // the chance that this miscounts two sets of n grams by one is about n² in 10^18.
+// The fields of a record make one set, which has the number of the first.
 func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Seq2[Overlap, error] {
 	return engine.Results(func(emit func(Overlap) error) error {
 		source, env, err := options.prepare(source)
@@ -42,6 +46,8 @@ func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Se
 		switch {
 		case err != nil:
 			return err
+		case options.Against < 0:
+			return errNegative
 		case k < 1 || k > MaxK:
 			return wrongK(k)
 		case !(min(threshold.Jaccard, threshold.Containment) >= 0 && max(threshold.Jaccard, threshold.Containment) <= 1):
@@ -52,15 +58,42 @@ func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Se
 		sets := similar.NewStore(env)
 		defer sets.Close()
 		grams := stream.GramSettings{K: k, Unit: source.Unit, BothStrands: source.BothStrands}
-		if err := sets.Load(ctx, source, similar.Settings{GramSettings: grams, ByFile: options.ByFile, Seed: rand.Uint64()}); err != nil {
+		settings := similar.Settings{GramSettings: grams, ByFile: options.ByFile, Fields: source.Fields, Seed: rand.Uint64()}
+		asideRecords := 0
+		if err := sets.Load(ctx, countRecords(source, options.Against, &asideRecords), settings); err != nil {
 			return err
 		}
+		against, stride := min(options.Against, sets.Sets), 1
+		if !options.ByFile {
+			stride = max(source.Fields, 1)
+			against = asideRecords / stride
+		}
+		if options.Against == 0 {
+			against = -1
+		}
 		each := func(p similar.Pair) error {
-			return emit(Overlap{p.A, p.B, uint64(p.ASize), uint64(p.BSize), uint64(p.Shared)})
+			return emit(Overlap{p.A * stride, p.B * stride, uint64(p.ASize), uint64(p.BSize), uint64(p.Shared)})
 		}
 		if options.Unrelated && threshold == (similar.Threshold{}) {
-			return sets.AllPairs(ctx, each)
+			return sets.AllPairs(ctx, against, each)
 		}
-		return sets.Pairs(ctx, threshold, each)
+		return sets.Pairs(ctx, threshold, against, each)
 	})
+}
+
+// countRecords counts those of some first files, while the source is read.
+func countRecords(source Source, files int, count *int) Source {
+	if files == 0 {
+		return source
+	}
+	pieces := source.Pieces
+	source.Pieces = func(yield func(Piece, error) bool) {
+		pieces(func(piece Piece, err error) bool {
+			if piece.NewRecord && piece.File < files {
+				*count++
+			}
+			return yield(piece, err)
+		})
+	}
+	return source
 }

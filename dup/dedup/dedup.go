@@ -5,6 +5,9 @@
 // only copies of what they hold go. [WriteMates] is for paired reads, and [Plan] for a corpus that
 // several machines share.
 //
+// A run is a decision and then a copy. [Duplicates] is the decision for whole records alone, and
+// writing to [io.Discard] gives the [Summary] and the calls of [Options.OnDrop] without a copy.
+//
 // Nothing is printed, and no writer is closed but those of [Options.Create]. Calls may run
 // concurrently, each with an input of its own.
 package dedup
@@ -13,7 +16,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"iter"
 	"slices"
 
 	"github.com/reprise/reprise/dup"
@@ -21,10 +26,11 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/files"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/engine"
 )
 
-// Options say what goes, and what is left in its place. With the zero value, a symbol goes if it
-// lies in a window of the default length that also starts at an earlier place. Sequences are masked instead.
+// Options say what goes, and what is left in its place. With the zero value, every passage of
+// the default length that has already appeared is removed, and the first copy stays. Sequences are masked instead.
 type Options struct {
 	// Options limit the work, and choose the strands.
 	dup.Options
@@ -34,7 +40,7 @@ type Options struct {
 
 	// Marker, if set, returns the note that is left in a text for so many symbols, which first stand there.
 	Marker func(symbols int, first read.Place) string
-	// OnDrop, if set, is told of each of the Records that goes, in order.
+	// OnDrop, if set, is told of each record that goes whole, in order.
 	OnDrop func(Duplicate) error
 	// Create, if set, starts a copy of its own for each file, which had the named compressions,
 	// outermost first. Each is closed before the next is started. A file that goes as one record has none.
@@ -47,7 +53,10 @@ type Fragments struct {
 	MinLength int
 	// Bridge also removes what is left between two cuts, if it has fewer symbols.
 	Bridge int
-	// Drop removes whole records of text in place of fragments: those of which more than the share DropAbove would go.
+	// MinRecords removes only the passages that stand in so many records, those that are set aside included.
+	MinRecords int
+	// Drop removes whole records of text in place of fragments: those of which more than the share
+	// DropAbove is in passages that an earlier record holds, which stays.
 	Drop      bool
 	DropAbove float64
 	// HardMask writes N, or X in protein, in place of lower case. KeepCase leaves the lower case that a sequence has.
@@ -66,38 +75,96 @@ type Records struct {
 
 func (r Records) goWhole() bool { return r.Whole || r.MinJaccard > 0 }
 
-// A Duplicate is a record that goes, and the first that stays of those that it matches.
+func (o *Options) dropsRecords() bool { return o.goWhole() || o.Drop }
+
+// A Duplicate is a record that goes whole, and one that stays.
 type Duplicate struct {
+	// Kept is the first record that it matches, or with Drop the one that holds its longest copied passage.
 	Record, Kept read.Place
+	// Jaccard is the index of the two. With Drop, Share is set instead: how much of the record is copied.
+	Jaccard, Share float64
+}
+
+// A Summary leaves out the files that were set aside.
+type Summary struct {
+	// Removed and Total count symbols, or for [Records] those or their pairs.
+	Removed, Total int64
+	// Dropped is how many of so many Records went by Drop.
+	Dropped, Records int64
+	// Emptied is how many records lost all their symbols to cuts or masks.
+	Emptied int64
+	// TooShort is how many records have symbols, but too few for one window or gram. Only their
+	// equals can be found: with MinJaccard, or among the files that are set aside.
+	TooShort int64
+}
+
+// add counts a gap so many times.
+func (s *Summary) add(g gap, times int64) {
+	s.Removed += times * int64(g.Length)
+	if g.empties {
+		s.Emptied += times
+	}
+}
+
+// addDrop counts the symbols of a record that goes by Drop.
+func (s *Summary) addDrop(l *ledger, record int) {
+	s.Removed += int64(l.sizeOf(record))
+	if l.isTooShort(record) {
+		s.TooShort--
+	}
+}
+
+// countSymbolsAs turns a summary of whole records into that of Drop.
+func (s *Summary) countSymbolsAs(symbols Summary) {
+	symbols.Dropped, symbols.Records = s.Removed, s.Total
+	*s = symbols
+}
+
+// Write reads the input and writes the copy to out, which may be nil if Options.Create is set.
+func Write(ctx context.Context, out io.Writer, in *read.Input, options Options) (Summary, error) {
+	if err := cmp.Or(options.check(inner(in)), checkFiles(in), options.checkOutput(out)); err != nil {
+		return Summary{}, err
+	}
+	c, err := newCopier(ctx, out, in, options.planFor(inner(in)), options)
+	if err != nil {
+		return Summary{}, err
+	}
+	return c.close(c.run())
+}
+
+// A Pair is a record that goes, and the first that stays of those that it matches. Both are numbered
+// as [dup.Occurrence.Record] numbers their first fields.
+type Pair struct {
+	Record, Kept int64
 	Jaccard      float64
 }
 
-// A Summary counts symbols, or else the Records or their pairs, less those of the files that were set aside.
-type Summary struct{ Removed, Total int64 }
-
-var defaultLength = map[dup.Unit]int{dup.Bytes: 100, dup.Chars: 100, dup.Words: 13, dup.Lines: 1, dup.DNA: 100, dup.Protein: 40}
-
-// Write reads the input and writes the copy to out, which may be nil if Options.Create is set.
-func Write(ctx context.Context, out io.Writer, source *read.Input, options Options) (Summary, error) {
-	in := inner(source)
-	if err := cmp.Or(options.check(in), checkFiles(source), options.checkOutput(out)); err != nil {
-		return Summary{}, err
-	}
-	records, err := in.Read(options.planFor(in))
-	if err != nil {
-		return Summary{}, err
-	}
-	c, err := newCopier(ctx, out, source, records, options)
-	if err != nil {
-		return Summary{}, err
-	}
-	if options.goWhole() {
-		err = c.removeRecords()
-	} else {
-		err = c.removeFragments()
-	}
-	return c.Summary, err
+// Duplicates yields the records of a Source that [Write] would drop, in order.
+func Duplicates(ctx context.Context, source dup.Source, limits dup.Options, records Records) iter.Seq2[Pair, error] {
+	return engine.Results(func(emit func(Pair) error) error {
+		options := Options{Options: limits, Records: records}
+		if err := options.checkAlone(); err != nil {
+			return err
+		}
+		if !records.goWhole() || source.Pieces == nil || source.Circular {
+			return errors.New("dedup: Duplicates takes Whole or MinJaccard, and a linear Source")
+		}
+		d, err := newDecider(ctx, source, options)
+		if err != nil {
+			return err
+		}
+		_, err = d.dropDuplicates(source, false, onlyDrops(func(found drop) error {
+			return emit(Pair{int64(found.record * d.fields), int64(found.kept * d.fields), found.jaccard})
+		}))
+		return err
+	})
 }
+
+// onlyDrops are verdicts for a caller that copies nothing.
+type onlyDrops func(drop) error
+
+func (tell onlyDrops) drop(found drop) error { return tell(found) }
+func (onlyDrops) keepBefore(int) error       { return nil }
 
 func inner(source *read.Input) *input.Input { return input.Of((*input.Handle)(source)) }
 
@@ -117,21 +184,69 @@ func (o *Options) checkOutput(out io.Writer) error {
 }
 
 func (o *Options) check(in *input.Input) error {
+	if err := cmp.Or(in.Unread(), o.checkAlone()); err != nil {
+		return err
+	}
+	forText := firstSet(option{"Drop", o.Drop}, option{"Marker", o.Marker != nil})
+	forSequences := firstSet(option{"HardMask", o.HardMask}, option{"KeepCase", o.KeepCase})
 	switch {
-	case in.Unread() != nil:
-		return in.Unread()
 	case in.Plan().Keep != places.KeepAll:
 		return errors.New("dedup: the input must keep all places")
-	case o.MinLength < 0 || o.Bridge < 0 || o.K < 0 || o.K > dup.MaxK || !(min(o.DropAbove, o.MinJaccard) >= 0 && max(o.DropAbove, o.MinJaccard) <= 1):
-		return errors.New("dedup: an option is out of range")
-	case o.Drop && o.Marker != nil || !o.Drop && o.DropAbove != 0 || o.HardMask && o.KeepCase || o.Circular,
-		o.goWhole() && (o.Fragments != Fragments{} || o.Marker != nil), o.Whole && o.MinJaccard > 0, o.MinJaccard == 0 && o.K != 0, !o.goWhole() && o.OnDrop != nil:
-		return errors.New("dedup: some options exclude each other")
-	case !in.IsEmpty() && (in.IsSequence() && (o.Drop || o.Marker != nil) || !in.IsSequence() && (o.HardMask || o.KeepCase) || o.BothStrands && in.UnitUnder(in.Plan()) != dup.DNA):
-		return errors.New("dedup: text is cut and sequences are masked, and an option is for the other")
+	case in.IsEmpty():
+		return nil
+	case in.IsSequence() && forText != "":
+		return fmt.Errorf("dedup: %s is for text, and sequences are masked", forText)
+	case !in.IsSequence() && forSequences != "":
+		return fmt.Errorf("dedup: %s is for sequences, and text is cut", forSequences)
+	case o.BothStrands && in.UnitUnder(in.Plan()) != dup.DNA:
+		return errors.New("dedup: BothStrands is for DNA")
 	default:
 		return nil
 	}
+}
+
+// An option is a field of Options, and whether something holds of it.
+type option struct {
+	name  string
+	isSet bool
+}
+
+func firstSet(options ...option) string {
+	for _, o := range options {
+		if o.isSet {
+			return o.name
+		}
+	}
+	return ""
+}
+
+// checkAlone names what is wrong with the options whatever the input.
+func (o *Options) checkAlone() error {
+	isShare := func(share float64) bool { return share >= 0 && share <= 1 }
+	outOfRange := firstSet(
+		option{"MinLength", o.MinLength < 0}, option{"Bridge", o.Bridge < 0}, option{"MinRecords", o.MinRecords < 0},
+		option{"K", o.K < 0 || o.K > dup.MaxK}, option{"DropAbove", !isShare(o.DropAbove)}, option{"MinJaccard", !isShare(o.MinJaccard)},
+	)
+	whole := firstSet(option{"Whole", o.Whole}, option{"MinJaccard", o.MinJaccard > 0})
+	fragments := firstSet(
+		option{"MinLength", o.MinLength != 0}, option{"Bridge", o.Bridge != 0}, option{"MinRecords", o.MinRecords != 0}, option{"Drop", o.Drop},
+		option{"HardMask", o.HardMask}, option{"KeepCase", o.KeepCase}, option{"Marker", o.Marker != nil},
+	)
+	wrong := firstSet(
+		option{outOfRange + " is out of range", outOfRange != ""},
+		option{fragments + " is for fragments, and " + whole + " drops whole records", whole != "" && fragments != ""},
+		option{"Whole and MinJaccard exclude each other", o.Whole && o.MinJaccard > 0},
+		option{"Drop and Marker exclude each other", o.Drop && o.Marker != nil},
+		option{"HardMask and KeepCase exclude each other", o.HardMask && o.KeepCase},
+		option{"DropAbove needs Drop", o.DropAbove != 0 && !o.Drop},
+		option{"K needs MinJaccard", o.K != 0 && o.MinJaccard == 0},
+		option{"OnDrop needs Whole, MinJaccard or Drop", o.OnDrop != nil && !o.dropsRecords()},
+		option{"Circular is not supported", o.Circular},
+	)
+	if wrong != "" {
+		return errors.New("dedup: " + wrong)
+	}
+	return nil
 }
 
 func asideFiles(in input.Kind) (count int) {

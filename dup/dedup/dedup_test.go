@@ -59,7 +59,7 @@ func TestReadsBeyondTheMemoryGoAsThoseWithinIt(t *testing.T) {
 	options.Memory, options.TempDir = 4<<20, t.TempDir()
 	summary, err := Write(ctx, &out, open(t, read.Options{Memory: 1 << 20}, in.String()), options)
 	require.NoError(t, err)
-	require.Equal(t, Summary{int64(60_000 - len(seen)), 60_000}, summary)
+	require.Equal(t, Summary{Removed: int64(60_000 - len(seen)), Total: 60_000}, summary)
 	require.Equal(t, want.String(), out.String())
 }
 
@@ -69,7 +69,7 @@ func TestAPairGoesIfBothMatesAreEqual(t *testing.T) {
 	summary, err := WriteMates(ctx, read.CopyOptions{Kept: [2]io.Writer{&first, &second}}, options,
 		open(t, read.Options{}, ">a\nAA\n>b\nAA\n>c\nAA\n>d\nCC\n"), open(t, read.Options{}, ">a\nCC\n>b\nGG\n>c\nCC\n>d\nAA\n"))
 	require.NoError(t, err)
-	require.Equal(t, Summary{1, 4}, summary)
+	require.Equal(t, Summary{Removed: 1, Total: 4}, summary)
 	require.Equal(t, ">a\nAA\n>b\nAA\n>d\nCC\n>a\nCC\n>b\nGG\n>d\nAA\n", first.String()+second.String())
 
 	_, err = WriteMates(ctx, read.CopyOptions{Interleaved: true}, options, open(t, read.Options{}, ">a\nAA\n>a\nAA\n>c\nAA\n"))
@@ -84,9 +84,9 @@ func (r result) into(options Options) Options {
 		r[file.Name] = &bytes.Buffer{}
 		return keptOpen{r[file.Name]}, nil
 	}
-	if r["removed"] = (&bytes.Buffer{}); options.goWhole() {
+	if r["removed"] = (&bytes.Buffer{}); options.dropsRecords() {
 		options.OnDrop = func(d Duplicate) error {
-			_, err := fmt.Fprintln(r["removed"], d.Record.File, d.Record.Record, d.Kept.File, d.Kept.Record, d.Jaccard)
+			_, err := fmt.Fprintln(r["removed"], d.Record.File, d.Record.Record, d.Kept.File, d.Kept.Record, d.Jaccard, d.Share)
 			return err
 		}
 	}
@@ -116,7 +116,7 @@ func writeCorpus(t *testing.T, random *rand.Rand, format string) (files []read.F
 	}
 	files, err := read.Find(read.Selection{}, folder)
 	require.NoError(t, err)
-	files[0].Aside = random.IntN(4) == 0
+	files[0].Aside = random.IntN(3) == 0
 	return files
 }
 
@@ -132,6 +132,11 @@ func TestJobsGiveTheBytesOfOneRun(t *testing.T) {
 		{"%s\n", read.Options{Preparation: words}, Options{Fragments: Fragments{MinLength: 6, Bridge: 3}}},
 		{"%s\n", read.Options{Preparation: lines}, Options{}},
 		{`{"t":"%s"}` + "\n", read.Options{Field: "t"}, Options{Fragments: Fragments{MinLength: 30, Drop: true, DropAbove: 0.9}}},
+		{`{"t":"%s"}` + "\n", read.Options{Field: "t"}, Options{Fragments: Fragments{MinLength: 8, Drop: true, DropAbove: 0.7, MinRecords: 3}}},
+		{"%s\n", read.Options{Preparation: words, Records: true}, Options{Fragments: Fragments{MinLength: 1, Drop: true, DropAbove: 0.9}}},
+		{"%s\n", read.Options{Records: true}, Options{Fragments: Fragments{MinLength: 70, Drop: true, DropAbove: 0.5}}},
+		{"%s\n", read.Options{Records: true}, Options{Fragments: Fragments{MinLength: 70}}},
+		{"%s\n", read.Options{Records: true}, Options{Fragments: Fragments{MinLength: 20, MinRecords: 3}}},
 		{">r\n%s\n", both, Options{Fragments: Fragments{MinLength: 16, Bridge: 4}}},
 		{">r\n%s\n", both, Options{Records: Records{Whole: true}}},
 		{">r\n%s\n", both, Options{Records: Records{MinJaccard: 0.7, K: 9}}},
@@ -149,6 +154,7 @@ func TestJobsGiveTheBytesOfOneRun(t *testing.T) {
 
 		scratch, shards, options := t.TempDir(), 1+random.IntN(5), got.into(c.options)
 		require.NoError(t, Plan(ctx, scratch, shards, c.reading, options, files...))
+		var sum Summary
 		for stage := Split; stage <= Copy; stage++ {
 			for shard := 1; shard <= shards; shard++ {
 				job := Job{scratch, stage, shard, shards}
@@ -157,11 +163,14 @@ func TestJobsGiveTheBytesOfOneRun(t *testing.T) {
 				}
 				part, err := job.Run(ctx, nil, c.reading, options)
 				require.NoError(t, err, "seed %d", seed)
-				summary.Removed, summary.Total = summary.Removed-part.Removed, summary.Total-part.Total
+				sum = Summary{
+					sum.Removed + part.Removed, sum.Total + part.Total, sum.Dropped + part.Dropped,
+					sum.Records + part.Records, sum.Emptied + part.Emptied, sum.TooShort + part.TooShort,
+				}
 			}
 		}
 		require.Equal(t, fmt.Sprint(want), fmt.Sprint(got), "seed %d", seed)
-		require.Zero(t, summary, "seed %d", seed)
+		require.Equal(t, summary, sum, "seed %d", seed)
 	}
 }
 

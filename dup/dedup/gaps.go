@@ -2,30 +2,25 @@ package dedup
 
 import (
 	"iter"
-	"math"
 
-	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
 )
 
-// A gap is symbols that go. In text its End includes a last separator.
-type gap struct {
-	dup.Copy
-	// note is left in its place, once.
-	note string
-}
-
-// gaps are read in order.
+// gaps are read in order. The End of one includes the separator after its last word or line.
 type gaps struct {
-	next    func() (gap, error, bool)
-	current gap
-	more    bool
-	err     error
+	next      func() (gap, error, bool)
+	separator int64
+	current   gap
+	more      bool
+	err       error
 }
 
 func (g *gaps) advance() {
 	g.current, g.err, g.more = g.next()
+	g.current.End += g.separator
 	g.more = g.more && g.err == nil
 }
 
@@ -40,95 +35,44 @@ func (g *gaps) at(record, offset int64) *gap {
 	return &g.current
 }
 
-// dropsRecords reports whether the records of the query are what DropAbove judges. Where the
-// values of a field are lines, they are not, and each page judges its own.
-func (c *copier) dropsRecords() bool {
-	return c.goWhole() || c.Drop && (c.in.Field == "" || c.in.RecordPerLine())
-}
-
-// gapsOf yields those of some copies, and adds them to the summary.
-func (c *copier) gapsOf(copies iter.Seq2[dup.Copy, error]) iter.Seq2[gap, error] {
+// withNotes gives gaps those of the Marker, many at a time, since their places are cheaper to find together.
+func (c *copier) withNotes(all iter.Seq2[gap, error]) iter.Seq2[gap, error] {
 	const noteBytes = 1000 // with its request and its place
-	return func(yield func(gap, error) bool) {
-		var waiting []gap
-		flush := func() bool {
-			if err := c.prepare(&waiting); err != nil {
-				yield(gap{}, err)
-				return false
+	size := max(int(memory.Listing.Of(c.in.Memory))/noteBytes, 1)
+	return engine.Results(func(emit func(gap) error) error {
+		var batch []gap
+		flush := func() error {
+			err := c.addNotes(batch)
+			for i := 0; i < len(batch) && err == nil; i++ {
+				err = emit(batch[i])
 			}
-			for _, g := range waiting {
-				if !yield(g, nil) {
-					return false
-				}
+			batch = batch[:0]
+			return err
+		}
+		for g, err := range all {
+			batch = append(batch, g)
+			if err == nil && len(batch) == size {
+				err = flush()
 			}
-			waiting = waiting[:0]
-			return true
-		}
-		batch := 1 << 10
-		if c.Marker != nil {
-			batch = max(c.backlog/noteBytes, 1)
-		}
-		for found, err := range copies {
 			if err != nil {
-				yield(gap{}, err)
-				return
+				return err
 			}
-			last := len(waiting) - 1
-			if c.dropsRecords() && last >= 0 && waiting[last].Record == found.Record {
-				waiting[last].Length += found.Length
-				continue
-			}
-			if len(waiting) >= batch && !flush() {
-				return
-			}
-			waiting = append(waiting, gap{Copy: found})
 		}
-		flush()
-	}
+		return flush()
+	})
 }
 
-// widen turns the gaps of each record into all of it, or into none.
-func (c *copier) widen(batch *[]gap) error {
-	kept := (*batch)[:0]
-	for _, g := range *batch {
-		size, err := c.sizes.of(g.Record)
-		if err != nil {
-			return err
-		}
-		if float64(g.Length)/float64(size) > c.DropAbove {
-			g.Start, g.End, g.Length = 0, math.MaxInt64, int(size)
-			kept = append(kept, g)
-		}
-	}
-	*batch = kept
-	return nil
-}
-
-func (c *copier) prepare(batch *[]gap) error {
-	if c.dropsRecords() {
-		if err := c.widen(batch); err != nil {
-			return err
-		}
-	}
-	var requests []places.Request
-	_, separated := separatorOf(c.in.SymbolUnit())
-	for i := range *batch {
-		g := &(*batch)[i]
-		if separated && !c.dropsRecords() {
-			g.End++
-		}
-		c.Removed += int64(g.Length)
-		if c.Marker != nil {
-			requests = append(requests, places.Request{Occurrence: g.First})
-		}
-	}
-	if len(requests) == 0 {
+func (c *copier) addNotes(batch []gap) error {
+	if len(batch) == 0 {
 		return nil
+	}
+	requests := make([]places.Request, len(batch))
+	for i, g := range batch {
+		requests[i].Occurrence = g.First
 	}
 	firsts, err := c.in.Places(c.ctx, requests)
 	for i, first := range firsts {
-		g := &(*batch)[i]
-		g.note = c.Marker(g.Length, read.Place(first))
+		batch[i].note = c.Marker(batch[i].Length, read.Place(first))
 	}
 	return err
 }

@@ -2,7 +2,6 @@ package dedup
 
 import (
 	"cmp"
-	"encoding/binary"
 	"iter"
 
 	"github.com/reprise/reprise/dup"
@@ -18,40 +17,109 @@ import (
 // This file is the stages for fragments. A window's minimizer gives it its shard, so all its
 // copies meet there. A shard searches its pieces in input order, as one run would the whole.
 
-// A piece is consecutive windows of one shard.
-type piece struct{ shard, span, from, to int }
+// A piece is consecutive windows of one shard: some bytes of a span of a batch, and so many symbols from a position there.
+type piece struct{ shard, span, from, to, position, symbols int }
 
-// splitWindows writes two sections for each shard: the pieces, and their places.
+// A tiling is the pieces of a batch, and how many symbols the next batch does not repeat.
+type tiling struct {
+	pieces []piece
+	own    int
+}
+
+// splitWindows writes two sections for each shard, with the pieces and their places, and then the ledger.
 func (w *worker) splitWindows(c *copier, part *parts.Writer) error {
-	source := c.in.Source(w.ctx)
+	l := c.newLedger()
+	defer l.close()
 	tiles := make([]minimizer.Tile, c.env.Threads)
 	for i := range tiles {
-		tiles[i] = minimizer.NewTile(stream.GramSettings{K: c.MinLength, Unit: source.Unit})
-		tiles[i].MerLength = max(min(tiles[i].MerLength, c.MinLength/5), min(c.MinLength, 3)) // shorter ones give longer pieces
+		tiles[i] = minimizer.NewTile(stream.GramSettings{K: w.length, Unit: c.unit})
+		tiles[i].MerLength = max(min(tiles[i].MerLength, w.length/5), min(w.length, 3)) // shorter ones give longer pieces
 	}
-	return stream.Scan[[]piece]{
-		Overlap: c.MinLength - 1,
-		Work: func(worker int, batch *stream.Batch, pieces *[]piece) error {
-			*pieces = (*pieces)[:0]
+	passed := 0
+	err := stream.Scan[tiling]{
+		Overlap: w.length - 1,
+		Work: func(worker int, batch *stream.Batch, t *tiling) error {
+			t.pieces = t.pieces[:0]
 			for i, span := range batch.Spans {
-				*pieces = w.appendPieces(*pieces, &tiles[worker], batch.Data[:span.To], span.From, i)
+				t.pieces = w.appendPieces(t.pieces, &tiles[worker], batch.Data[:span.To], span.From, i)
+			}
+			if w.Drop {
+				t.measure(batch, c.unit)
 			}
 			return nil
 		},
-		Finish: func(batch *stream.Batch, pieces *[]piece) error {
-			for _, p := range *pieces {
-				span, isOwn := &batch.Spans[p.span], 1
-				if span.File < c.aside {
-					isOwn = 0
+		Finish: func(batch *stream.Batch, t *tiling) error {
+			for _, p := range t.pieces {
+				span := &batch.Spans[p.span]
+				place := [2]int{int(span.Record), int(span.Offset) + p.from - span.From}
+				if w.Drop {
+					place = [2]int{passed + p.position, p.symbols}
 				}
-				err := part.Add(2*p.shard, batch.Data[p.from:p.to], isOwn, p.to-p.from)
-				if err := cmp.Or(err, part.Add(2*p.shard+1, nil, int(span.Record), int(span.Offset)+p.from-span.From)); err != nil {
+				err := part.Add(2*p.shard, batch.Data[p.from:p.to], w.holderOf(c, span), p.to-p.from)
+				if err := cmp.Or(err, part.Add(2*p.shard+1, nil, place[:]...)); err != nil {
 					return err
 				}
 			}
+			passed += t.own
 			return nil
 		},
-	}.Run(w.ctx, c.env, source)
+	}.Run(w.ctx, c.env, l.watch(c.source, w.plan.Seed))
+	if err != nil {
+		return err
+	}
+	return w.writeLedger(c, l, part)
+}
+
+// measure gives the pieces their positions and sizes in symbols.
+func (t *tiling) measure(batch *stream.Batch, unit dup.Unit) {
+	pieces, position := t.pieces, 0
+	for number, span := range batch.Spans {
+		passed := span.From
+		for ; len(pieces) > 0 && pieces[0].span == number; pieces = pieces[1:] {
+			p := &pieces[0]
+			position, passed = position+unit.Count(batch.Data[passed:p.from]), p.from
+			p.position, p.symbols = position, unit.Count(batch.Data[p.from:p.to])
+		}
+		position += unit.Count(batch.Data[passed:span.To])
+	}
+	t.own = position - unit.Count(batch.Data[batch.Own:])
+}
+
+// holderOf returns an even number for a piece that is set aside, and else an odd one. It differs
+// between the records of a slice if those are counted.
+func (w *worker) holderOf(c *copier, span *stream.Span) (holder int) {
+	if w.MinRecords > 1 {
+		holder = 2 * (int(span.Record) / w.fields)
+	}
+	if span.File >= c.asideFiles {
+		holder++
+	}
+	return holder
+}
+
+// firstOwnFile is above the numbers of all files of a shard's Source that are set aside.
+const firstOwnFile = 1 << 40
+
+// shardSource has a record for each piece of this shard, and a file for each record of the input that is counted.
+func (w *worker) shardSource() dup.Source {
+	file, last := 0, [2]int{}
+	return input.SourceOf(w.unit, func(emit func(dup.Piece) error) error {
+		return w.readAll(Split, 2*w.shard, func(slice int, message *tablefile.Decoder) error {
+			holder := int(message.Number())
+			if next := [2]int{slice, holder}; next != last {
+				file, last = file+1, next
+			}
+			return emit(dup.Piece{File: file + holder%2*firstOwnFile, Data: message.Bytes(), NewRecord: true})
+		})
+	})
+}
+
+// against is the number of first files of that Source that are set aside.
+func (w *worker) against() int {
+	if w.hasAside {
+		return firstOwnFile
+	}
+	return 0
 }
 
 func (w *worker) appendPieces(pieces []piece, tile *minimizer.Tile, data []byte, start, span int) []piece {
@@ -59,7 +127,7 @@ func (w *worker) appendPieces(pieces []piece, tile *minimizer.Tile, data []byte,
 	for from, windows := range tile.Over(data[start:]) {
 		for run := range tile.SuperKmers(windows) {
 			base := start + from
-			p := piece{run.Bin() % len(w.Ends), span, base + tile.Offset(run.First), base + tile.Offset(run.End-1+tile.K)}
+			p := piece{shard: run.Bin() % w.shards, span: span, from: base + tile.Offset(run.First), to: base + tile.Offset(run.End-1+tile.K)}
 			if last := len(pieces) - 1; p.from == next && pieces[last].shard == p.shard && pieces[last].to > p.from {
 				pieces[last].to = p.to
 			} else {
@@ -73,21 +141,14 @@ func (w *worker) appendPieces(pieces []piece, tile *minimizer.Tile, data []byte,
 
 // findCopies tells each slice the bytes of its records that lie under later windows of this shard.
 func (w *worker) findCopies(part *parts.Writer) error {
-	unit, options := w.Unit.Symbol(), w.options.Options
-	options.BothStrands, options.Memory = w.Settings.BothStrands && unit == dup.DNA, int64(max(w.env.TextBytes, engine.MinMemory))
-	corpus, err := dup.LoadAnySize(w.ctx, input.SourceOf(unit, func(emit func(dup.Piece) error) error {
-		return w.readAll(Split, 2*w.shard, func(_ int, message *tablefile.Decoder) error {
-			return emit(dup.Piece{File: int(message.Number()), Data: message.Bytes(), NewRecord: true})
-		})
-	}), options)
+	options := w.Options.Options
+	options.Memory = int64(max(w.env.TextBytes, engine.MinMemory))
+	corpus, err := dup.LoadAnySize(w.ctx, w.shardSource(), options)
 	if err != nil {
 		return err
 	}
 	defer corpus.Close()
-	wanted := dup.CopyOptions{MinLength: cmp.Or(w.options.MinLength, defaultLength[unit])}
-	if w.Files[0].Aside {
-		wanted.Against = 1
-	}
+	wanted := dup.CopyOptions{MinLength: w.length, MinFiles: w.MinRecords, Against: w.against()}
 	next, stop := iter.Pull2(corpus.Copies(w.ctx, wanted))
 	defer stop()
 	found, failure, more := next()
@@ -104,16 +165,22 @@ func (w *worker) findCopies(part *parts.Writer) error {
 	return cmp.Or(err, failure)
 }
 
+func intervalLayout(f *spill.Fields, at *dup.Occurrence) {
+	f.Int64(&at.Record)
+	f.Int64(&at.Start)
+	f.Int64(&at.End)
+}
+
 // gatherCopies sorts the intervals of a slice, and merges those that touch. Their ends then include a separator.
 func (w *worker) gatherCopies(part *parts.Writer) error {
-	sorter, order := spill.NewSorter(w.env, 0), binary.BigEndian
-	defer sorter.Close()
-	var row []byte
+	intervals := spill.NewRows(w.env, 0, intervalLayout)
+	defer intervals.Close()
 	err := w.readAll(Match, w.shard, func(_ int, message *tablefile.Decoder) error {
-		row = order.AppendUint32(order.AppendUint64(order.AppendUint64(row[:0], message.Number()), message.Number()), uint32(message.Number()))
-		return sorter.Add(row)
+		at := dup.Occurrence{Record: int64(message.Number()), Start: int64(message.Number())}
+		at.End = at.Start + int64(message.Number()) + separatorBytes(w.unit)
+		return intervals.Add(at)
 	})
-	if err := cmp.Or(err, sorter.Seal(w.ctx)); err != nil {
+	if err != nil {
 		return err
 	}
 	var open dup.Occurrence
@@ -123,9 +190,8 @@ func (w *worker) gatherCopies(part *parts.Writer) error {
 		}
 		return part.Add(0, nil, int(open.Record), int(open.Start), int(open.End))
 	}
-	err = spill.Merge(w.ctx, []*spill.Sorter{sorter}, func(row []byte) (err error) {
-		next := dup.Occurrence{Record: int64(order.Uint64(row)), Start: int64(order.Uint64(row[8:]))}
-		if next.End = next.Start + int64(order.Uint32(row[16:])) + separatorBytes(w.Unit.Symbol()); next.Record == open.Record && next.Start <= open.End && open.End > 0 {
+	err = intervals.InOrder(w.ctx, func(next dup.Occurrence) (err error) {
+		if next.Record == open.Record && next.Start <= open.End && open.End > 0 {
 			open.End = max(open.End, next.End)
 		} else {
 			err, open = flush(), next
@@ -135,38 +201,43 @@ func (w *worker) gatherCopies(part *parts.Writer) error {
 	return cmp.Or(err, flush())
 }
 
-func separatorBytes(unit dup.Unit) int64 {
-	if _, separated := separatorOf(unit); separated {
-		return 1
+// decideTwins lists the short records that equal one that is set aside.
+func (w *worker) decideTwins(part *parts.Writer) error {
+	all, err := w.readLedgers()
+	defer all.close()
+	if err != nil {
+		return err
 	}
-	return 0
+	return all.twins(func(t twin) error { return all.list(part, t.record) })
 }
 
 func (w *worker) copyFragments(c *copier) error {
-	defer c.prepareFragments()()
-	copies, order := spill.NewSorter(c.env, 0), binary.BigEndian
+	l, copies := c.newLedger(), newList[dup.Copy](c.decider)
+	defer l.close()
 	defer copies.Close()
-	var row []byte
-	err := w.countSymbols(c, func(found dup.Copy) error {
-		row = row[:0]
-		for _, number := range []int64{found.Record, found.Start, found.End - separatorBytes(w.Unit.Symbol()), int64(found.Length)} {
-			row = order.AppendUint64(row, uint64(number))
-		}
-		return copies.Add(row)
+	err := w.countSymbols(c, l.watch(c.source, 0), func(found dup.Copy) error {
+		found.End -= separatorBytes(w.unit)
+		copies.Append(found)
+		return copies.Err()
 	})
-	if err := cmp.Or(err, copies.Seal(w.ctx)); err != nil {
+	if err != nil {
 		return err
 	}
-	return c.copyWithout(c.gapsOf(engine.Results(func(emit func(dup.Copy) error) error {
-		return spill.Merge(w.ctx, []*spill.Sorter{copies}, func(row []byte) error {
-			at := dup.Occurrence{Record: int64(order.Uint64(row)), Start: int64(order.Uint64(row[8:])), End: int64(order.Uint64(row[16:]))}
-			return emit(dup.Copy{Occurrence: at, Length: int(order.Uint64(row[24:]))})
-		})
-	})))
+	inOrder := func(yield func(dup.Copy, error) bool) {
+		for i := range copies.Len() {
+			if !yield(copies.At(i), copies.Err()) {
+				return
+			}
+		}
+	}
+	eachTwin := func(emit func(twin) error) error {
+		return w.eachDecided(func(record int) error { return emit(twin{record: record}) })
+	}
+	return c.copyWithout(engine.Results(func(emit func(gap) error) error { return l.gaps(inOrder, eachTwin, &c.summary, emit) }))
 }
 
 // countSymbols reads the slice, and gives its intervals their lengths, by which they are bridged.
-func (w *worker) countSymbols(c *copier, keep func(dup.Copy) error) error {
+func (w *worker) countSymbols(c *copier, source dup.Source, keep func(dup.Copy) error) error {
 	type edge struct {
 		record, offset int64
 		isEnd          bool
@@ -181,7 +252,6 @@ func (w *worker) countSymbols(c *copier, keep func(dup.Copy) error) error {
 		})
 	}))
 	defer stop()
-	source := c.measured(c.in.Source(w.ctx))
 	at, failure, more := next()
 	var open dup.Copy
 	symbols, first := 0, 0 // so far, and before the open copy
@@ -211,7 +281,7 @@ func (w *worker) countSymbols(c *copier, keep func(dup.Copy) error) error {
 		}
 		return failure
 	}}.Run(w.ctx, c.env, source)
-	if c.Total += int64(symbols); err != nil || open.Length == 0 {
+	if err != nil || open.Length == 0 {
 		return cmp.Or(err, failure)
 	}
 	return keep(open)

@@ -27,6 +27,8 @@ type plan struct {
 	// Unit and Format are as they were detected.
 	Unit   read.Unit
 	Format read.Format
+	// Fields is how many each record has.
+	Fields int
 	Seed   uint64
 	Files  []plannedFile
 	// Ends divide the files into a slice for each shard.
@@ -59,7 +61,7 @@ func planFile(file read.File) plannedFile {
 
 // version names this build of the module, and the order of its bytes.
 func version() string {
-	const layout = 1
+	const layout = 2
 	name := fmt.Sprint(layout, binary.NativeEndian.Uint16([]byte{0, 1}))
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range append(info.Deps, &info.Main) {
@@ -88,7 +90,13 @@ func Plan(ctx context.Context, scratch string, shards int, reading read.Options,
 	if err := cmp.Or(options.check(inner(in)), checkFiles(in)); err != nil {
 		return err
 	}
-	p := plan{Version: version(), Settings: settingsOf(reading, options), Unit: in.Preparation().Unit, Format: in.Format(), Seed: rand.Uint64()}
+	if options.spansValues(inner(in).Plan()) {
+		return errors.New("dedup: several machines judge a value only by passages within it, and these run over several; make each value a record, or take passages of one line")
+	}
+	p := plan{
+		Version: version(), Settings: settingsOf(reading, options), Seed: rand.Uint64(),
+		Unit: in.Preparation().Unit, Format: in.Format(), Fields: in.Source(ctx).Fields,
+	}
 	total := int64(0)
 	for _, file := range in.Files() {
 		if file.Name == "-" || file.Info == nil || !file.Info.Mode().IsRegular() {

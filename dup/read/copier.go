@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/input"
@@ -30,11 +29,18 @@ type CopyOptions struct {
 type Copier struct {
 	options CopyOptions
 	inputs  []*input.Records
-	queues  []*originals.Queue
-	sinks   [2][2]*originals.Sink
-	mates   int
-	done    int64 // records or pairs
+	// dividers are those of the inputs, and joiners all that they write to.
+	dividers []*originals.Divider
+	joiners  []*originals.Joiner
+	counts   CopyCounts
+	// sinks are those of each mate.
+	sinks [2]originals.Sinks
+	mates int
+	done  int64 // records or pairs
 }
+
+// CopyCounts are of records, or of pairs. The parts of a container's line are one, and an empty row of a table is none.
+type CopyCounts struct{ Kept, Total int64 }
 
 // NewCopier prepares one or two inputs that are not read yet. Each line of text becomes a record.
 func NewCopier(options CopyOptions, inputs ...*Input) (*Copier, error) {
@@ -45,21 +51,24 @@ func NewCopier(options CopyOptions, inputs ...*Input) (*Copier, error) {
 	if c.mates != 1 && c.mates != 2 {
 		return nil, errors.New("read: a Copier takes one input, or two that are not interleaved")
 	}
+	for i, writers := range [2][2]io.Writer{options.Kept, options.Rest} {
+		for mate, out := range writers {
+			c.sinks[mate][i] = c.sinks[0][i]
+			if out != nil {
+				joiner := originals.NewJoiner(out)
+				c.sinks[mate][i], c.joiners = joiner, append(c.joiners, joiner)
+			}
+		}
+	}
 	for _, in := range inputs {
-		plan := in.inner().Plan()
+		plan := in.inner().SplitLines(in.inner().Plan())
 		plan.Originals = options.originals(c.mates)
 		records, err := in.inner().Read(plan)
 		if err != nil {
 			return nil, err
 		}
-		c.inputs, c.queues = append(c.inputs, records), append(c.queues, records.Queue())
-	}
-	for i, writers := range [2][2]io.Writer{options.Kept, options.Rest} {
-		for mate, out := range writers {
-			if c.sinks[i][mate] = c.sinks[i][0]; out != nil {
-				c.sinks[i][mate] = originals.NewSink(out)
-			}
-		}
+		c.inputs = append(c.inputs, records)
+		c.dividers = append(c.dividers, originals.NewDivider(records.Queue()))
 	}
 	return c, nil
 }
@@ -77,17 +86,17 @@ func (o CopyOptions) originals(mates int) input.Originals {
 
 // Next writes the next record or pair to Kept or to Rest. Its Source must have passed its end.
 func (c *Copier) Next(keep bool) error {
-	sinks := c.sinks[1]
-	if keep {
-		sinks = c.sinks[0]
-	}
 	var names [2]uint64
 	for mate := range c.mates {
-		var err error
-		if names[mate], err = c.queues[mate%len(c.queues)].Take(sinks[mate]); errors.Is(err, originals.ErrNoRecord) {
+		entry, err := c.dividers[mate%len(c.dividers)].Next(keep, c.sinks[mate])
+		if errors.Is(err, originals.ErrNoRecord) {
 			return c.outOfStep(mate)
 		} else if err != nil {
 			return err
+		}
+		names[mate] = entry.Key
+		if mate == 0 && entry.Kind == originals.Record {
+			c.count(keep)
 		}
 	}
 	if c.done++; c.mates == 1 {
@@ -102,6 +111,16 @@ func (c *Copier) Next(keep bool) error {
 	}
 	return nil
 }
+
+func (c *Copier) count(isKept bool) {
+	c.counts.Total++
+	if isKept {
+		c.counts.Kept++
+	}
+}
+
+// Counts returns how many have been written or dropped so far.
+func (c *Copier) Counts() CopyCounts { return c.counts }
 
 // record returns the first of the latest pair in its input.
 func (c *Copier) record() int64 { return (c.done - 1) * int64(c.mates/len(c.inputs)) }
@@ -128,10 +147,15 @@ func (c *Copier) wrongNames() error {
 		first.RecordNumber, first.File, first.Record, second.RecordNumber, second.File, second.Record)
 }
 
-// Flush writes what is buffered. It does not close the writers.
+// Flush writes what is buffered, and what closes the format after the last record. It does not close the writers.
 func (c *Copier) Flush() error {
-	for _, sink := range slices.Concat(c.sinks[0][:], c.sinks[1][:]) {
-		if err := sink.Flush(); err != nil {
+	for mate, divider := range c.dividers {
+		if err := divider.Finish(c.sinks[mate]); err != nil {
+			return err
+		}
+	}
+	for _, joiner := range c.joiners {
+		if err := joiner.Flush(); err != nil {
 			return err
 		}
 	}

@@ -69,9 +69,6 @@ func (in *Input) Read(plan Plan) (*Records, error) {
 	if err := in.Unread(); err != nil {
 		return nil, err
 	}
-	if plan.Originals.areQueued() {
-		plan = in.SplitLines(plan)
-	}
 	records := newRecords(in, plan)
 	in.records.Store(records)
 	return records, nil

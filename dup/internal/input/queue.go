@@ -6,23 +6,33 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/input/originals"
+	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
 )
 
 func (r *Records) newQueuer() *queuer {
-	return &queuer{
+	q := &queuer{
 		Queue:      originals.NewQueue(r.Memory, r.TempDir),
 		keysMates:  r.Originals == NamedMates && r.HasHeaders(),
 		seeksMates: r.Originals == WholeRecords && r.HasHeaders(),
 	}
+	if r.Keep == places.KeepAll && !r.IsSequence() {
+		q.pages = r.store
+	}
+	return q
 }
 
 // A queuer tells a Queue of blocks and records.
 type queuer struct {
 	*originals.Queue
+	// pages, if set, keep the blocks already.
+	pages     *places.Store
 	file      *originals.File
 	fileStart int64
 	inLine    bool
+	// hasObject is set once the file has had a record that its JSON frames.
+	hasObject bool
+	entries   []originals.Entry
 	// unmatched is how many lines still lack their record.
 	unmatched int
 
@@ -36,7 +46,7 @@ func (q *queuer) startSequence(header []byte, offset int64, warn func(fault.Note
 	if q.keysMates {
 		key = sequence.MateKey(sequence.Name(header))
 	}
-	q.Start(q.fileStart+offset, key)
+	q.Start(originals.Entry{Start: q.fileStart + offset, Key: key})
 	if !q.seeksMates {
 		return
 	}
@@ -50,34 +60,72 @@ func (q *queuer) startSequence(header []byte, offset int64, warn func(fault.Note
 }
 
 func (q *queuer) add(b *block) (offset int64, err error) {
-	if b.first {
-		q.file, q.inLine = &originals.File{Name: b.stream.Name, Coding: b.stream.Coding, Mark: b.stream.Mark}, false
+	if s := b.stream; b.first {
+		q.file = &originals.File{Name: s.Name, Number: b.file, Coding: s.Coding, Mark: s.Mark}
+		q.inLine, q.hasObject = false, false
 	}
-	offset, err = q.Add(q.file, b.asStored(), len(b.raw))
+	if q.pages != nil && len(b.raw) > 0 {
+		offset = q.AddKept(q.file, len(b.raw), q.pages.LatestLoader())
+	} else {
+		offset, err = q.Add(q.file, b.asStored(), len(b.raw))
+	}
 	if b.first {
 		q.fileStart = offset
 	}
 	return offset, err
 }
 
-func (q *queuer) addLines(b *block) error {
+// addText adds a block and its entries. Unless records are per line, each file is one.
+func (q *queuer) addText(b *block, perLine bool) error {
 	offset, err := q.add(b)
-	if b.Framing.IsJSON() { // each is written on lines of its own, whatever stood between them
-		for _, record := range b.Records {
-			q.Start(offset+int64(record.Start), 0)
-			q.End(offset + int64(record.End))
-		}
-		return err
+	q.entries = q.entries[:0]
+	switch {
+	case !perLine && b.first:
+		q.note(0, originals.Record)
+	case !perLine:
+	case b.Framing.IsJSON():
+		q.noteObjects(b)
+	default:
+		q.noteLines(b)
 	}
-	for line := range bytes.Lines(b.raw) {
-		if !q.inLine {
-			q.Start(offset, 0)
-			q.unmatched++
-		}
-		offset, q.inLine = offset+int64(len(line)), line[len(line)-1] != '\n'
+	for i := range q.entries {
+		q.entries[i].Start += offset
 	}
+	q.Start(q.entries...)
 	if b.last {
 		q.EndFile()
 	}
 	return err
+}
+
+// note begins an entry at an offset of the present block.
+func (q *queuer) note(start int, kind originals.Kind) {
+	q.entries = append(q.entries, originals.Entry{Start: int64(start), Kind: kind})
+}
+
+func (q *queuer) noteObjects(b *block) {
+	passed := 0
+	for _, record := range b.Records {
+		kind := originals.Frame
+		if q.hasObject {
+			kind = originals.KindOfGap(b.raw[passed:record.Start])
+		}
+		q.note(passed, kind)
+		q.note(record.Start, originals.Record)
+		passed, q.hasObject = record.End, true
+	}
+	if passed < len(b.raw) {
+		q.note(passed, originals.Frame)
+	}
+}
+
+func (q *queuer) noteLines(b *block) {
+	start := 0
+	for line := range bytes.Lines(b.raw) {
+		if !q.inLine {
+			q.note(start, originals.Record)
+			q.unmatched++
+		}
+		start, q.inLine = start+len(line), line[len(line)-1] != '\n'
+	}
 }

@@ -64,13 +64,13 @@ func (t *textRecords) consume(b *block) error {
 	if err := t.keep(b); err != nil {
 		return err
 	}
-	if !t.RecordPerLine() {
-		return t.add(b.symbols, b.file)
-	}
 	if t.queue != nil {
-		if err := t.queue.addLines(b); err != nil {
+		if err := t.queue.addText(b, t.RecordPerLine()); err != nil {
 			return err
 		}
+	}
+	if !t.RecordPerLine() {
+		return t.add(b.symbols, b.file)
 	}
 	lacking, number := b.Fields.Lacking, 0
 	for start, end := range b.Lines(b.symbols) {
@@ -84,7 +84,7 @@ func (t *textRecords) consume(b *block) error {
 			t.inRecord, t.offset = false, 0
 		}
 	}
-	if b.last && t.queue != nil && t.queue.unmatched > 0 && !b.Framing.IsJSON() { // a last line without an ending or a symbol
+	if b.last && t.queue != nil && t.queue.unmatched > 0 && t.Field == "" { // a last line without an ending or a symbol
 		return t.add(nil, b.file)
 	}
 	return nil

@@ -3,6 +3,7 @@ package overflow
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"sort"
 	"unicode/utf8"
@@ -15,8 +16,55 @@ import (
 
 // This file lists links in order. A link is kept as a mark over the starts of its windows.
 
-// LinksInMemory passes on what [search.Text.Links] finds, in order and joined.
-func LinksInMemory(ctx context.Context, text *search.Text, marking search.Marking, emit func(search.Link) error) error {
+// A Linkable is a text with one strand, in memory or on disk. It must be closed.
+type Linkable struct {
+	held *search.Text
+	disk *Text
+}
+
+// LoadLinkable reads a source. Only bytes and characters can go to disk.
+func LoadLinkable(ctx context.Context, env *engine.Env, source stream.Source) (t *Linkable, err error) {
+	t = &Linkable{}
+	if canMove(source.Unit) {
+		t.held, t.disk, err = Load(ctx, env, source, int(source.SizeHint))
+	} else {
+		t.held, err = search.Load(ctx, env, source, int(source.SizeHint), false)
+	}
+	return t, err
+}
+
+func canMove(unit stream.Unit) bool { return unit == stream.Bytes || unit == stream.Chars }
+
+// Close releases memory and disk. It may be called again.
+func (t *Linkable) Close() {
+	if t.disk != nil {
+		t.disk.Close()
+	} else if t.held != nil {
+		t.held.Free()
+	}
+	*t = Linkable{}
+}
+
+// Links passes on what [search.Text.Links] finds, in order and joined. It moves the
+// text to disk if the search turns out not to fit.
+func (t *Linkable) Links(ctx context.Context, marking search.Marking, emit func(search.Link) error) error {
+	if t.disk == nil {
+		hasBegun := false
+		err := linksInMemory(ctx, t.held, marking, func(link search.Link) error {
+			hasBegun = true
+			return emit(link)
+		})
+		if _, isRefused := errors.AsType[*memory.LimitError](err); !isRefused || hasBegun || !canMove(t.held.Unit) {
+			return err
+		}
+		if t.disk, err = Move(t.held.Env, t.held.Unit, t.held); err != nil {
+			return err
+		}
+	}
+	return t.disk.links(ctx, marking, emit)
+}
+
+func linksInMemory(ctx context.Context, text *search.Text, marking search.Marking, emit func(search.Link) error) error {
 	marks := newLinkMarks(text.Env, text.Size)
 	defer marks.close()
 	err := text.Links(ctx, marking, func(worker int, link search.Link) error {
@@ -30,8 +78,8 @@ func LinksInMemory(ctx context.Context, text *search.Text, marking search.Markin
 	})
 }
 
-// Links is [LinksInMemory] for a text on disk. Its positions count symbols too.
-func (t *Text) Links(ctx context.Context, marking search.Marking, emit func(search.Link) error) error {
+// links finds them in bytes, and turns those into symbols.
+func (t *Text) links(ctx context.Context, marking search.Marking, emit func(search.Link) error) error {
 	marking.Later = true
 	marks := newLinkMarks(t.env, t.size)
 	defer marks.close()

@@ -11,7 +11,7 @@ import (
 
 // A keyed is the key of a whole record, and the number of its set.
 type keyed struct {
-	key    [keyWords]uint64
+	key    Key
 	number int
 }
 
@@ -83,7 +83,7 @@ func (s *Store) eachKey(ctx context.Context, phase string, visit func(keyed) err
 			err = cmp.Or(err, ctx.Err())
 		}
 		if err == nil && len(key) > 0 {
-			err = visit(keyed{[keyWords]uint64(key), number})
+			err = visit(keyed{Key(key), number})
 		}
 		if err != nil {
 			return err

@@ -45,7 +45,7 @@ func (f *Firsts) Prepare(block Block) bool {
 	for 4*(f.used+len(block)/(1+keyWords)+1) > 3*len(f.slots.Items) {
 		old, size := f.slots, max(4*len(f.slots.Items), 16)
 		f.slots = memory.NewArray[first](f.env.Budget)
-		fits := size*slotBytes <= f.env.TextBytes/4 && f.slots.Resize(size) == nil
+		fits := size*slotBytes <= memory.FirstRecords.OfInt(f.env.TextBytes) && f.slots.Resize(size) == nil
 		for i := 0; fits && i < len(old.Items); i++ {
 			if slot := old.Items[i]; slot.key[1] != 0 {
 				*f.find(slot.key) = slot
@@ -56,13 +56,18 @@ func (f *Firsts) Prepare(block Block) bool {
 		}
 	}
 	for _, key := range block.Sets() {
-		kernel.Prefetch(f.slots.Items[f.home([2]uint64(key)):][:1])
+		if len(key) > 0 {
+			kernel.Prefetch(f.slots.Items[f.home([2]uint64(key)):][:1])
+		}
 	}
 	return true
 }
 
-// Of returns the number of the first record with a key, which is this one's if it is new.
+// Of returns the number of the first record with a key, which is this one's if it is new or has none.
 func (f *Firsts) Of(key []uint64, number int) int {
+	if len(key) == 0 {
+		return number
+	}
 	slot := f.find([2]uint64(key))
 	if slot.key[1] == 0 {
 		*slot, f.used = first{[2]uint64(key), number}, f.used+1

@@ -1,11 +1,9 @@
 package similar
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/hashing"
@@ -36,7 +34,8 @@ type hasher struct {
 	base, leaving uint64 // the latter is the negative of the base to the K
 	separators    kernel.ASCIISet
 	scratch       memory.Array[uint64]
-	folded, other []byte
+	other         []byte
+	keyer         Keyer
 	counts        []uint32
 }
 
@@ -44,7 +43,7 @@ func newHasher(env *engine.Env, s Settings) hasher {
 	separator, _ := s.Unit.Separator()
 	h := hasher{
 		Settings: s, base: hashing.Prefilter(binary.LittleEndian.AppendUint64(nil, s.Seed)) % prime, leaving: 1,
-		separators: kernel.NewASCIISet(string(separator)), scratch: memory.NewArray[uint64](env.Budget),
+		separators: kernel.NewASCIISet(string(separator)), scratch: memory.NewArray[uint64](env.Budget), keyer: Keyer{Settings: s},
 	}
 	for range s.K {
 		h.leaving = mulAdd(h.leaving, h.base, 0)
@@ -55,7 +54,7 @@ func newHasher(env *engine.Env, s Settings) hasher {
 
 func (h *hasher) hash(b *batch) error {
 	if b.block.Items = b.block.Items[:0]; h.Whole {
-		return h.hashWhole(b)
+		return h.keyer.hashWhole(b)
 	}
 	h.Unit.Fold(b.text.Items)
 	for first, end := 0, 1; first < len(b.records); first, end = end, end+1 {
@@ -66,8 +65,9 @@ func (h *hasher) hash(b *batch) error {
 			return err
 		}
 		start := len(b.block.Items)
-		for _, short := range []bool{false, true} { // short records count only where no other does
-			for i := first; i < end && (!short || end-first > 1 || len(b.block.Items) == start); i++ {
+		// A short field is a gram of its record. The short records of a file count only where no other does.
+		for _, short := range []bool{!h.ByFile, true} {
+			for i := first; i < end; i++ {
 				if err := h.appendGrams(&b.block, b.record(i), short); err != nil {
 					return err
 				}
@@ -85,13 +85,11 @@ func (h *hasher) hash(b *batch) error {
 	return nil
 }
 
-// appendGrams adds those of a record, or with short the record itself if it has fewer than K symbols.
-func (h *hasher) appendGrams(dst *memory.Array[uint64], text []byte, short bool) error {
+// appendGrams adds those of a record, or with orShort the record itself if it has fewer than K symbols.
+func (h *hasher) appendGrams(dst *memory.Array[uint64], text []byte, orShort bool) error {
 	for from, to := range h.Unit.Stretches(text) {
 		stretch := text[from:to]
-		if short && len(stretch) < len(text) {
-			return nil
-		}
+		short := orShort && len(stretch) == len(text)
 		if err := dst.Grow(h.Unit.Count(stretch) + 2); err != nil {
 			return err
 		}
@@ -210,66 +208,4 @@ func (h *hasher) sortUnique(hashes []uint64) (size int, err error) {
 		hashes[at], size = hash, size+1
 	}
 	return size, nil
-}
-
-func (h *hasher) hashWhole(b *batch) error {
-	if err := b.block.Grow(3 * len(b.records)); err != nil {
-		return err
-	}
-	for i, r := range b.records {
-		if r.absent {
-			b.block.Items = append(b.block.Items, 0)
-			continue
-		}
-		// What precedes the text moves it across xxhash's lanes, so the two hashes are independent.
-		const lead = 11
-		h.folded = append(binary.LittleEndian.AppendUint64(append(h.folded[:0], 0, 0, 0), h.Seed), b.record(i)...)
-		h.canonical(h.folded[lead:], b.record(i))
-		b.block.Items = AppendKey(b.block.Items, hashing.Prefilter(h.folded), hashing.Prefilter(h.folded[lead:]))
-	}
-	return nil
-}
-
-// The size of a whole record's set.
-const keyWords, keyBytes = 2, 16
-
-// AppendKey adds the set that stands for a whole record with two hashes.
-func AppendKey(block Block, a, b uint64) Block {
-	a, b = a&^1, b|1 // so that they differ
-	return append(block, keyWords, min(a, b), max(a, b))
-}
-
-// canonical spells a copy of a sequence in upper case, on its lesser strand. Ambiguity codes stay apart.
-func (h *hasher) canonical(letters, original []byte) {
-	if h.Unit != stream.DNA && h.Unit != stream.Protein {
-		return
-	}
-	plain := h.Unit == stream.DNA
-	if plain {
-		kernel.FoldBases(letters)
-		plain = bytes.IndexByte(letters, 'N') < 0
-	}
-	for i := 0; !plain && i < len(letters); i++ {
-		if letters[i] = original[i]; letters[i]-'a' < 26 {
-			letters[i] -= 'a' - 'A'
-		}
-		if letters[i] == 'U' && h.Unit == stream.DNA {
-			letters[i] = 'T'
-		}
-	}
-	if !h.BothStrands {
-		return
-	}
-	h.other = slices.Grow(h.other[:0], len(letters))[:len(letters)]
-	stream.ReverseComplement(h.other, letters)
-	for i := 0; !plain && i < len(letters); i++ {
-		const codes, complements = "ACGTRYKMBVDH", "TGCAYRMKVBHD"
-		h.other[i] = letters[len(letters)-1-i]
-		if at := strings.IndexByte(codes, h.other[i]); at >= 0 {
-			h.other[i] = complements[at]
-		}
-	}
-	if bytes.Compare(h.other, letters) < 0 {
-		copy(letters, h.other)
-	}
 }

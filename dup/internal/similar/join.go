@@ -15,6 +15,9 @@ import (
 // A Pair is two sets by number, with their sizes and the grams that they share.
 type Pair struct{ A, B, ASize, BSize, Shared int }
 
+// Jaccard returns the share of their grams that both have.
+func (p Pair) Jaccard() float64 { return float64(p.Shared) / float64(p.ASize+p.BSize-p.Shared) }
+
 // A join is one search of a Store.
 type join struct {
 	*Store
@@ -23,6 +26,8 @@ type join struct {
 	index    *index
 	probers  []prober
 	found    []*spill.Rows[Pair] // of each prober
+	// isBetween is set if pairs are sought between two sides, and have the later set first.
+	isBetween bool
 }
 
 // search runs passes, each of which returns the set that the next starts at, and then emits what they found.
@@ -61,43 +66,66 @@ func (j *join) prefixLength(_, size int) int { return size - j.LeastShared(size)
 
 var errFull = errors.New("the index is full")
 
-// Pairs emits those that reach a threshold, with A before B, in order.
-func (s *Store) Pairs(ctx context.Context, t Threshold, emit func(Pair) error) error {
+// Pairs emits those that reach a threshold, in order. If against is negative, A is before B. Otherwise B is
+// one of the sets before that number and A one of the others, and no pair within either side is visited.
+func (s *Store) Pairs(ctx context.Context, t Threshold, against int, emit func(Pair) error) error {
+	wanted := t
 	if t.Jaccard > 0 { // the prefixes are for that alone
-		all, inner := t, emit
-		t.Containment, emit = 0, func(p Pair) error {
-			if !all.Reached(p.ASize, p.BSize, p.Shared) {
-				return nil
-			}
-			return inner(p)
-		}
+		t.Containment = 0
 	}
-	return s.search(ctx, t, func(j *join, from int) (next int, err error) {
-		next = s.Sets
-		err = j.scan(ctx, scan{phase: "indexing", from: from, length: j.prefixLength, finish: func(p *page) error {
-			for it := range p.items {
-				if len(it.prefix) == 0 {
-					continue
-				}
-				if !j.index.takes(it) {
-					next = it.number
-					return errFull
-				}
-				if err := j.index.add(it); err != nil {
-					return err
-				}
-			}
-			return nil
-		}})
-		if err != nil && !errors.Is(err, errFull) {
+	pass := func(j *join, from int) (next int, err error) {
+		j.isBetween = against >= 0
+		indexed, probing := span{from, s.Sets}, span{from, s.Sets}
+		switch {
+		case !j.isBetween && t.byContainment():
+			probing.from = 0
+		case !j.isBetween:
+		case from < against:
+			indexed.to, probing.from = against, against
+		case t.byContainment(): // the smaller set of a pair may be on either side
+			probing = span{0, against}
+		default:
+			return s.Sets, nil
+		}
+		if next, err = j.fillIndex(ctx, indexed); err != nil {
 			return 0, err
 		}
-		probing := scan{phase: "comparing", from: from, length: j.prefixLength, work: j.pair}
+		comparing := scan{phase: "comparing", span: probing, length: j.prefixLength, work: j.pair}
 		if t.byContainment() {
-			probing.from, probing.length = 0, func(_, size int) int { return size }
+			comparing.length = func(_, size int) int { return size }
 		}
-		return next, j.scan(ctx, probing)
-	}, emit)
+		return next, j.scan(ctx, comparing)
+	}
+	return s.search(ctx, t, pass, func(p Pair) error {
+		if !wanted.Reached(p.ASize, p.BSize, p.Shared) {
+			return nil
+		}
+		return emit(p)
+	})
+}
+
+// fillIndex adds as many of some sets as fit, and returns the number of the next.
+func (j *join) fillIndex(ctx context.Context, sets span) (next int, err error) {
+	next = sets.to
+	err = j.scan(ctx, scan{phase: "indexing", span: sets, length: j.prefixLength, finish: func(p *page) error {
+		for it := range p.items {
+			if len(it.prefix) == 0 {
+				continue
+			}
+			if !j.index.takes(it) {
+				next = it.number
+				return errFull
+			}
+			if err := j.index.add(it); err != nil {
+				return err
+			}
+		}
+		return nil
+	}})
+	if errors.Is(err, errFull) {
+		return next, nil
+	}
+	return next, err
 }
 
 // pair finds the members that come before each set of a page: in the input, or for a containment by size.
@@ -113,7 +141,7 @@ func (j *join) pair(worker int, p *page) (err error) {
 		}
 		failure := j.probers[worker].probe(it, uint32(before), smaller, func(m *member, shared int) bool {
 			pair := Pair{m.number, it.number, int(m.size), size, shared}
-			if pair.A > pair.B {
+			if isLaterFirst := pair.A > pair.B; isLaterFirst != j.isBetween {
 				pair = Pair{pair.B, pair.A, pair.BSize, pair.ASize, shared}
 			}
 			err = j.found[worker].Add(pair)
@@ -166,7 +194,7 @@ func (s *Store) Duplicates(ctx context.Context, jaccard float64, against int, em
 				return j.index.add(it)
 			}
 		}
-		err = j.scan(ctx, scan{phase: "comparing", from: from, length: length, finish: func(p *page) error {
+		err = j.scan(ctx, scan{phase: "comparing", span: span{from, s.Sets}, length: length, finish: func(p *page) error {
 			for it := range p.items {
 				if len(it.prefix) == 0 {
 					continue
@@ -181,8 +209,8 @@ func (s *Store) Duplicates(ctx context.Context, jaccard float64, against int, em
 	}, emit)
 }
 
-// AllPairs emits every pair in order, also those that share nothing.
-func (s *Store) AllPairs(ctx context.Context, emit func(Pair) error) error {
+// AllPairs is Pairs for every pair, also those that share nothing.
+func (s *Store) AllPairs(ctx context.Context, against int, emit func(Pair) error) error {
 	sizes := memory.NewArray[uint32](s.env.Budget)
 	defer sizes.Free()
 	for set, err := range s.All() {
@@ -190,21 +218,33 @@ func (s *Store) AllPairs(ctx context.Context, emit func(Pair) error) error {
 			return err
 		}
 	}
-	a, b := 0, 0
-	upTo := func(p Pair) (err error) {
-		for err == nil {
-			if b++; b >= s.Sets {
-				a, b, err = a+1, a+2, ctx.Err()
+	partnersOf := func(a int) span {
+		if against >= 0 {
+			return span{0, against}
+		}
+		return span{a + 1, s.Sets}
+	}
+	a := max(against, 0)
+	partners := partnersOf(a)
+	// emitUnrelated passes all pairs up to one, which it leaves out.
+	emitUnrelated := func(until Pair) (err error) {
+		for a < s.Sets && err == nil {
+			b := partners.from
+			partners.from++
+			switch {
+			case b >= partners.to:
+				a++
+				partners, err = partnersOf(a), ctx.Err()
+			case a == until.A && b == until.B:
+				return nil
+			default:
+				err = emit(Pair{A: a, B: b, ASize: int(sizes.Items[a]), BSize: int(sizes.Items[b])})
 			}
-			if b >= s.Sets || a == p.A && b == p.B {
-				break
-			}
-			err = cmp.Or(err, emit(Pair{A: a, B: b, ASize: int(sizes.Items[a]), BSize: int(sizes.Items[b])}))
 		}
 		return err
 	}
-	err := s.Pairs(ctx, Threshold{}, func(p Pair) error {
-		if err := upTo(p); err != nil {
+	err := s.Pairs(ctx, Threshold{}, against, func(p Pair) error {
+		if err := emitUnrelated(p); err != nil {
 			return err
 		}
 		return emit(p)
@@ -212,5 +252,5 @@ func (s *Store) AllPairs(ctx context.Context, emit func(Pair) error) error {
 	if err != nil {
 		return err
 	}
-	return upTo(Pair{})
+	return emitUnrelated(Pair{A: s.Sets})
 }

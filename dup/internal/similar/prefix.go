@@ -145,10 +145,13 @@ func (p *page) addPrefix(c *rarities, t Threshold, set []uint64, length int) err
 	return nil
 }
 
-// A scan reads the sets from one on.
+// A span is the sets from one number up to another.
+type span struct{ from, to int }
+
+// A scan reads some sets.
 type scan struct {
 	phase string
-	from  int
+	span
 	// length gives that of a set's prefix. It is zero for a set that is to be passed over.
 	length func(number, size int) int
 	// work, if set, gets the pages on several goroutines, and finish, if set, gets them in order.
@@ -167,7 +170,7 @@ func (j *join) scan(ctx context.Context, s scan) error {
 	return parallel.Pipeline[page]{
 		Threads: j.env.Threads, Weight: func(p *page) int { return 16 * (p.end - p.start) }, MaxWeight: memory.SetPages.OfInt(j.env.TextBytes),
 		Fill: func(p *page) (bool, error) {
-			if len(blocks) == 0 {
+			if len(blocks) == 0 || blocks[0].firstSet >= s.to {
 				return false, nil
 			}
 			if p.ends == nil {
@@ -182,7 +185,7 @@ func (j *join) scan(ctx context.Context, s scan) error {
 			}
 			p.tokens.Items, p.ends = p.tokens.Items[:0], p.ends[:0]
 			for _, set := range p.block.Sets() {
-				if number := p.firstSet + len(p.ends); number >= s.from && len(set) > 0 && err == nil {
+				if number := p.firstSet + len(p.ends); number >= s.from && number < s.to && len(set) > 0 && err == nil {
 					if length := s.length(number, len(set)); length > 0 {
 						err = p.addPrefix(j.rarities, j.Threshold, set, length)
 					}

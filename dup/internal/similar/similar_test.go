@@ -59,15 +59,14 @@ func TestEqualsAreThoseOfTheFirstEqualRecord(t *testing.T) {
 		store, universe, against := NewStore(env), 1+random.IntN(20), max(random.IntN(200)-100, -1)
 		hash := func() uint64 { return uint64(random.IntN(universe)) * 0x9e3779b97f4a7c15 }
 		var want, got []Pair
-		firsts := map[[2]uint64]int{}
+		firsts := map[Key]int{}
 		for number := range random.IntN(200) {
 			if random.IntN(10) == 0 { // it lacks the field
 				require.NoError(t, store.Add(Block{0}))
 				continue
 			}
-			block := AppendKey(nil, hash(), hash())
-			require.NoError(t, store.Add(block))
-			key := [2]uint64(block[1:])
+			key := newKey(hash(), hash())
+			require.NoError(t, store.Add(Block{keyWords, key[0], key[1]}))
 			if first, seen := firsts[key]; seen && number >= against {
 				want = append(want, Pair{number, first, keyWords, keyWords, keyWords})
 			} else if !seen && (against < 0 || number < against) {

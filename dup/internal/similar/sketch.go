@@ -17,6 +17,8 @@ type Settings struct {
 	Whole bool
 	// ByFile makes one set of the records of each file.
 	ByFile bool
+	// Fields, if above one, makes one set of so many records, unless ByFile is set.
+	Fields int
 	// Seed chooses the hash. Only sets of one seed can be compared.
 	Seed uint64
 	// Absent, if set, is asked as each record begins whether it is to have the empty set.
@@ -103,7 +105,7 @@ func (b *batch) free() {
 // fill calls ready whenever the open batch is, which may then be another.
 func (s *Settings) fill(source stream.Source, size int, open **batch, ready func(error) bool) {
 	const recordCost = 48
-	file, began := -1, false
+	file, began, fields := -1, false, 0
 	begin := func(startsSet, absent bool) bool {
 		if b := *open; startsSet && len(b.text.Items)+recordCost*len(b.records) >= size && !ready(nil) {
 			return false
@@ -119,10 +121,14 @@ func (s *Settings) fill(source stream.Source, size int, open **batch, ready func
 					return
 				}
 			}
-			if !begin(!s.ByFile || piece.File > file, s.Absent != nil && s.Absent()) {
+			startsSet := fields%max(s.Fields, 1) == 0
+			if s.ByFile {
+				startsSet = piece.File > file
+			}
+			if !begin(startsSet, s.Absent != nil && s.Absent()) {
 				return
 			}
-			file = piece.File
+			file, fields = piece.File, fields+1
 		}
 		if b := *open; err == nil {
 			if err = b.text.Grow(len(piece.Data) + stream.Padding); err == nil {

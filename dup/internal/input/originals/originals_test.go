@@ -18,17 +18,18 @@ func TestRecordsComeOutAsTheyWentInFromMemoryOrDisk(t *testing.T) {
 				offset, err := q.Add(file, part, len(part))
 				require.NoError(t, err)
 				if at := bytes.IndexByte(part, '>'); at >= 0 {
-					q.Start(offset+int64(at), 0)
+					q.Start(Entry{Start: offset + int64(at)})
 				}
 			}
 			q.EndFile()
 		}
-		sink := NewSink(out)
-		for _, to := range []*Sink{sink, nil, sink, sink} {
-			_, err := q.Take(to)
+		sink := NewJoiner(out)
+		divider := NewDivider(q)
+		for _, keep := range []bool{true, false, true, true} {
+			_, err := divider.Next(keep, Sinks{sink})
 			require.NoError(t, err)
 		}
-		_, err := q.Take(sink)
+		_, err := divider.Next(true, Sinks{sink})
 		require.ErrorIs(t, err, ErrNoRecord)
 		require.NoError(t, sink.Flush())
 		require.Equal(t, "\ufeff>a\r\nAC\r\n>c\nT\n>d\nA", out.String())

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/field"
+	"github.com/reprise/reprise/dup/internal/input/originals"
 	"github.com/reprise/reprise/dup/internal/input/places"
 )
 
@@ -28,87 +30,61 @@ type cutter struct {
 	// afterWord is set if the last word of the page before went, and so what follows it goes too.
 	afterWord bool
 	lastFile  int
-	// keptAny is set once a record of the present array stays, and err if a cut cannot be made.
-	keptAny bool
-	err     error
+	// hasObject is set once the file has had a record that its JSON frames, and keptAny once one of the present array stays.
+	hasObject, keptAny bool
+	// emptiedValues counts those that lose all their lines, where values are the lines of their file.
+	emptiedValues int64
+	// err is set if a cut cannot be made.
+	err error
 }
 
 func (c *copier) cutText() error {
-	t := &cutter{copier: c}
-	return input.Replay(c.ctx, c.in, c.in.Threads, func(_ int, page *places.Page, _ *struct{}) error {
-		if page.File >= c.aside && (!c.dropsRecords() || page.Framing.IsJSON()) {
+	t := &cutter{copier: c, lastFile: -1}
+	trace := func(_ int, page *places.Page, _ *struct{}) error {
+		if page.File >= c.asideFiles {
 			page.Tokenize(true)
 		}
 		return nil
-	}, func(page *places.Page, _ *struct{}) error {
-		if page.File < c.aside {
+	}
+	err := input.Replay(c.ctx, c.in, c.in.Threads, trace, func(page *places.Page, _ *struct{}) error {
+		if page.File < c.asideFiles {
 			return nil
 		}
-		t.Page, t.cuts, t.afterWord, t.lastFile = page, t.cuts[:0], t.afterWord && page.File == t.lastFile, page.File
+		if page.File != t.lastFile {
+			t.lastFile, t.afterWord, t.hasObject = page.File, false, false
+		}
+		t.Page, t.cuts = page, t.cuts[:0]
 		t.findCuts()
 		if err := cmp.Or(c.gaps.err, t.err); err != nil {
 			return err
 		}
 		return t.writePage()
 	})
+	if c.in.Field != "" && !c.in.RecordPerLine() && err == nil {
+		c.gaps.at(math.MaxInt64, 0)
+		c.summary.Emptied = t.emptiedValues
+	}
+	return err
 }
 
 func (t *cutter) findCuts() {
 	record, offset := t.First()
-	switch {
-	case t.dropsRecords() && t.Framing.IsJSON():
-		t.dropObjects(func(i int) bool { return t.gaps.at(record+int64(i), 0) != nil })
-	case t.dropsRecords():
-		for start := 0; start < len(t.Raw); record++ {
-			end := len(t.Raw)
-			if t.in.RecordPerLine() {
-				_, end = t.lineAround(start)
-			}
-			if t.gaps.at(record, 0) != nil {
-				t.cuts = append(t.cuts, cut{from: start, to: end})
-			}
-			start = end
-		}
-	case t.in.RecordPerLine():
-		for start, end := range t.Lines(t.Symbols) {
-			t.cutRecord(record, offset, start, end)
-			record, offset, t.afterWord = record+1, 0, t.afterWord && end == len(t.Symbols)
-		}
-	default:
+	if !t.in.RecordPerLine() {
 		t.cutRecord(record, offset, 0, len(t.Symbols))
-		if t.Drop || t.dropsHusks() {
-			t.dropValues()
+		if t.in.Field != "" {
+			t.finishValues()
 		}
+		return
+	}
+	for start, end := range t.Lines(t.Symbols) {
+		t.cutRecord(record, offset, start, end)
+		record, offset, t.afterWord = record+1, 0, t.afterWord && end == len(t.Symbols)
 	}
 }
 
 // dropsHusks reports whether a line of a log goes once its message has.
 func (t *cutter) dropsHusks() bool {
-	return t.in.Field != "" && t.in.Unit == dup.Lines && t.in.Verdicts && !t.Drop
-}
-
-// dropObjects cuts records that their JSON frames, each with a comma if it is in an array.
-func (t *cutter) dropObjects(goes func(record int) bool) {
-	passed := 0
-	for i, record := range t.Page.Records {
-		before := bytes.TrimRight(t.Raw[passed:record.Start], " \t\r\n")
-		comma, follows := passed+len(before)-1, bytes.HasSuffix(before, []byte(","))
-		t.keptAny = t.keptAny && follows
-		switch {
-		case !goes(i):
-			if follows && !t.keptAny {
-				t.cuts = append(t.cuts, cut{from: comma, to: record.Start})
-			}
-			t.keptAny = true
-		case follows:
-			t.cuts = append(t.cuts, cut{from: comma, to: record.End})
-		case len(before) == 0:
-			t.cuts = append(t.cuts, cut{from: passed, to: record.End})
-		default:
-			t.cuts = append(t.cuts, cut{from: record.Start, to: record.End})
-		}
-		passed = record.End
-	}
+	return t.asOpened.Verdicts && t.in.Field != "" && t.in.Unit == dup.Lines
 }
 
 // lineAround returns the bounds of the line at an offset of the decoded text, with its ending.
@@ -159,6 +135,10 @@ func (t *cutter) cutLines(g *gap, from, to int) {
 	for line := range bytes.Lines(t.Symbols[from:to]) {
 		first, _ := t.Origin(from)
 		from += len(line)
+		if len(line) == 1 && line[0] == '\n' && t.splitsValues() {
+			t.summary.Removed--
+			continue
+		}
 		ending, end := t.Origin(from - 1)
 		if t.in.Field == "" {
 			first, end = t.lineAround(first)
@@ -212,12 +192,12 @@ func (t *cutter) add(from, to int, g *gap, afterNote string) {
 	if note != "" {
 		note += afterNote
 	}
-	if t.in.Field == "" || t.Drop {
+	if t.in.Field == "" {
 		t.cuts, g.note = append(t.cuts, cut{from, to, note}), ""
 		return
 	}
 	number, _ := t.value(from)
-	if t.dropsHusks() { // a level may stand for what precedes the value
+	if t.in.Verdicts && t.in.Unit == dup.Lines { // a level may stand for what precedes the value
 		number = t.recordAt(from)
 		from = max(from, t.Fields.Values[number].Start)
 	}
@@ -259,43 +239,58 @@ func (t *cutter) cutValue(value field.Value, from, to int, note string) {
 	t.cuts = append(t.cuts, cut{min(from, to), to, note})
 }
 
-// dropValues turns the cuts of single lines into those of whole values' source lines.
-func (t *cutter) dropValues() {
+// finishValues counts the values that lose all their lines. In a log, their records then go whole.
+func (t *cutter) finishValues() {
 	count := len(t.Fields.Values)
-	lines, going, noted := make([]int, count), make([]int, count), make([]bool, count)
+	left, hasCut, hasNote := make([]int, count), make([]bool, count), make([]bool, count)
 	at := 0
 	for line := range bytes.Lines(t.Symbols) {
 		start, _ := t.Origin(at)
-		lines[t.recordAt(start)]++
+		left[t.recordAt(start)]++
 		at += len(line)
 	}
 	for _, c := range t.cuts {
-		i := t.recordAt(c.from)
-		going[i], noted[i] = going[i]+1, noted[i] || c.note != ""
+		value := t.recordAt(c.from)
+		left[value]--
+		hasCut[value], hasNote[value] = true, hasNote[value] || c.note != ""
 	}
-	goes := func(i int) bool {
-		if t.Drop {
-			return going[i] > 0 && float64(going[i])/float64(lines[i]) > t.DropAbove
-		}
-		return going[i] > 0 && going[i] >= lines[i] && !noted[i]
-	}
-	t.cuts = slices.DeleteFunc(t.cuts, func(c cut) bool { return t.Drop || goes(t.recordAt(c.from)) })
-	for i, value := range t.Fields.Values {
-		if t.Drop {
-			t.Removed -= int64(going[i])
-		}
-		if t.Drop && goes(i) {
-			t.Removed += int64(lines[i])
-		}
-		if goes(i) && !t.Framing.IsJSON() {
-			start, end := t.lineAround(value.Start)
-			t.cuts = append(t.cuts, cut{from: start, to: end})
+	isEmptied := func(value int) bool { return hasCut[value] && left[value] <= 0 }
+	for value := range left {
+		if isEmptied(value) {
+			t.emptiedValues++
 		}
 	}
-	if t.Framing.IsJSON() {
-		t.dropObjects(goes)
+	if t.dropsHusks() {
+		goes := func(value int) bool { return isEmptied(value) && !hasNote[value] }
+		t.cuts = slices.DeleteFunc(t.cuts, func(c cut) bool { return goes(t.recordAt(c.from)) })
+		t.cutHusks(goes)
+		slices.SortStableFunc(t.cuts, func(a, b cut) int { return a.from - b.from })
 	}
-	slices.SortStableFunc(t.cuts, func(a, b cut) int { return a.from - b.from })
+}
+
+// cutHusks cuts some records of the page whole, by the rules of an [originals.Divider].
+func (t *cutter) cutHusks(goes func(record int) bool) {
+	if !t.Framing.IsJSON() {
+		for i, value := range t.Fields.Values {
+			if goes(i) {
+				start, end := t.lineAround(value.Start)
+				t.cuts = append(t.cuts, cut{from: start, to: end})
+			}
+		}
+		return
+	}
+	passed := 0
+	for i, record := range t.Page.Records {
+		isSeparated := t.hasObject && originals.KindOfGap(t.Raw[passed:record.Start]) == originals.Separator
+		t.hasObject, t.keptAny = true, t.keptAny && isSeparated
+		if isSeparated && (goes(i) || !t.keptAny) {
+			t.cuts = append(t.cuts, cut{from: passed, to: record.Start})
+		}
+		if goes(i) {
+			t.cuts = append(t.cuts, cut{from: record.Start, to: record.End})
+		}
+		passed, t.keptAny = record.End, t.keptAny || !goes(i)
+	}
 }
 
 // writePage copies the stored bytes between the cuts.
