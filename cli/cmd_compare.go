@@ -2,10 +2,12 @@ package cli
 
 import (
 	"cmp"
-	"encoding/binary"
+	"errors"
+	"fmt"
 	"iter"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
@@ -27,6 +29,7 @@ var compareCommand = command{
 reprise compare genomes/
 reprise compare -i --min-containment 0.3 essays/
 reprise compare --field text --min-jaccard 0.8 corpus.jsonl
+reprise compare --field text --min-containment 0.8 test.jsonl --against train.jsonl
 reprise compare --qv assembly.fa reads.fq.gz`,
 	job: func() job { return &compareJob{} },
 }
@@ -37,6 +40,7 @@ type compareJob struct {
 	qv                         toggle
 	minJaccard, minContainment share
 	by                         choice[dup.Grouping]
+	against                    list
 }
 
 func (j *compareJob) bind(f *flagSet) {
@@ -44,6 +48,7 @@ func (j *compareJob) bind(f *flagSet) {
 	f.share(&j.minJaccard, "min-jaccard", "list only the pairs whose Jaccard index is at least `F`", aboveZero)
 	f.share(&j.minContainment, "min-containment", "list only those in which one holds the share `F` of the other", aboveZero)
 	choose(f, &j.by, "by", "what a set is", "file|record", dup.ByFile, dup.ByRecord)
+	f.list(&j.against, "against", "list only the pairs with one side, b, in `FILE` and the other in the input; repeatable")
 	f.number(&j.top, "top", "list the first `N` pairs, the most alike first", 1)
 	f.toggle(&j.qv, "qv", "DNA: add the quality of an assembly, the first set, by its reads, all the others")
 	j.setFlags.bind(f)
@@ -59,22 +64,28 @@ func (j *compareJob) check(c *common, _ []string) error {
 		j.by.value = dup.ByRecord
 	}
 	c.input.prefersWords, c.input.wholeRecords = j.hasThreshold() || j.by.value == dup.ByRecord, j.by.value == dup.ByRecord && !j.qv.on
-	return cmp.Or(j.setFlags.check(c), excludes(&j.qv, &j.minJaccard, &j.minContainment))
+	return cmp.Or(j.setFlags.check(c), excludes(&j.qv, &j.minJaccard, &j.minContainment, &j.against))
 }
 
 func (j *compareJob) run(r *run) error {
-	groups := eachAlone(r.operands)
 	switch {
 	case j.qv.on:
 		return j.measure(r)
 	case j.by.value == dup.ByRecord:
 		return j.compareRecords(r)
-	case len(groups) == 0:
+	case len(r.operands) == 0:
 		return usagef("it takes at least two sets; usage: %s", r.synopsis)
 	}
-	list, err := j.find(r, groups, true)
+	list, err := j.find(r, eachAlone(slices.Concat(j.against.values, r.operands)), true)
 	if err != nil || len(list.sets) < 2 {
 		return cmp.Or(err, usagef("it takes at least two sets, or --by record; usage: %s", r.synopsis))
+	}
+	options := dup.CompareOptions{
+		SetOptions: list.options(), MinJaccard: j.minJaccard.value, MinContainment: j.minContainment.value,
+		Against: sort.SearchInts(list.groupOf, len(j.against.values)), OnUncounted: list.noteUncounted,
+	}
+	if err := checkSides(&j.against, options.Against, len(list.sets)); err != nil {
+		return err
 	}
 	list.noteIdleFlags()
 	style, err := r.startTable(list.prepared.Unit.Symbol())
@@ -82,29 +93,25 @@ func (j *compareJob) run(r *run) error {
 		return err
 	}
 	w := output.NewWriter(r.out, style).Overlaps(list.names(), list.length, nil)
-	// A table's grams have no order of records, and those of a genome are counted faster together.
-	if j.hasThreshold() && list.model == nil && !slices.ContainsFunc(r.in.Files(), func(f read.File) bool { return f.Info != nil && f.Info.Size() > r.memory.query/512 }) {
-		return j.write(r, w, dup.Similar(r.ctx, list.source(), j.similar(r, list.length, list.prepared.BothStrands)))
+	return j.write(r, w, dup.CompareSets(r.ctx, list.sets, list.source(), options))
+}
+
+// checkSides refuses --against unless some of all files or sets are aside, and some are not.
+func checkSides(against *list, aside, all int) error {
+	switch {
+	case against.given && aside == 0:
+		return fmt.Errorf("%s holds no file to compare with", against.values[0])
+	case against.given && aside == all:
+		return errors.New("there is no file to compare with those of --against")
+	default:
+		return nil
 	}
-	sets, err := list.count()
-	if err != nil {
-		return err
-	}
-	return j.write(r, w, sets.Compare(r.ctx))
 }
 
 func (j *compareJob) ranks(r *run) bool { return r.format.value == output.Text || j.top.given }
 
-func (j *compareJob) similar(r *run, k int, bothStrands bool) dup.SimilarOptions {
-	options := dup.SimilarOptions{
-		Options: r.options, K: k, MinJaccard: j.minJaccard.value, MinContainment: j.minContainment.value, ByFile: j.by.value == dup.ByFile, Unrelated: !j.ranks(r),
-	}
-	options.BothStrands = bothStrands
-	return options
-}
-
 func (j *compareJob) compareRecords(r *run) error {
-	files, err := r.findFiles(r.operands)
+	files, err := r.findBeside(r.operands, j.against.values)
 	if err != nil {
 		return err
 	}
@@ -128,50 +135,71 @@ func (j *compareJob) compareRecords(r *run) error {
 	if len(files) == 1 && r.in.Format() == read.Text && given(&r.input.perLine, &r.input.field) == "" {
 		return usagef("a file of text is one record; --per-line or --field makes more")
 	}
-	k := cmp.Or(j.k.value, dup.DefaultK(r.unit()))
-	w := output.NewWriter(r.out, style).RecordOverlaps(r.in.Record, k)
-	return j.write(r, w, dup.Similar(r.ctx, r.in.Source(r.ctx), j.similar(r, k, r.unit() == dup.DNA && !j.forwardOnly.on)))
+	options := dup.SimilarOptions{
+		Options: r.options, K: cmp.Or(j.k.value, dup.DefaultK(r.unit())), Against: countAside(r.in.Files()),
+		MinJaccard: j.minJaccard.value, MinContainment: j.minContainment.value, Unrelated: !j.ranks(r),
+	}
+	options.BothStrands = r.unit() == dup.DNA && !j.forwardOnly.on
+	if err := checkSides(&j.against, options.Against, len(r.in.Files())); err != nil {
+		return err
+	}
+	w := output.NewWriter(r.out, style).RecordOverlaps(r.in.Record, options.K)
+	return j.write(r, w, dup.Similar(r.ctx, r.in.Source(r.ctx), options))
+}
+
+// countAside returns how many files are only compared with.
+func countAside(files []read.File) int {
+	return sort.Search(len(files), func(i int) bool { return !files[i].Aside })
+}
+
+// rankingLayout puts the most alike pairs first.
+func rankingLayout(f *spill.Fields, o *dup.Overlap) {
+	jaccard := output.Jaccard(*o)
+	f.Greatest(&jaccard)
+	f.Int(&o.A)
+	f.Int(&o.B)
+	f.Uint64(&o.AGrams)
+	f.Uint64(&o.BGrams)
+	f.Uint64(&o.Shared)
 }
 
 func (j *compareJob) write(r *run, w *output.OverlapWriter, all iter.Seq2[dup.Overlap, error]) error {
 	// All is read by the first row, so the input's share of the memory is free.
-	env := &engine.Env{Budget: memory.NewBudget(r.memory.input), SortBytes: int(r.memory.input / 2), TempDir: r.options.TempDir}
-	ranked, order, rows := spill.NewSorter(env, j.top.value), binary.BigEndian, 0
+	env := &engine.Env{
+		Budget: memory.ForReading.Budget(r.memory.input), SortBytes: int(memory.Ranking.Of(r.memory.input)), TempDir: r.options.TempDir,
+	}
+	ranked, rows := spill.NewRows(env, j.top.value, rankingLayout), 0
 	defer ranked.Close()
-	var row []byte
 	for o, err := range all {
 		switch {
 		case err != nil:
-		case output.Jaccard(o) < j.minJaccard.value || output.Containment(o) < j.minContainment.value || j.ranks(r) && o.Shared == 0:
-			continue
-		case j.ranks(r):
-			row = row[:0]
-			for _, number := range [...]uint64{^math.Float64bits(output.Jaccard(o)), uint64(o.A), uint64(o.B), o.AGrams, o.BGrams, o.Shared} {
-				row = order.AppendUint64(row, number)
-			}
-			err = ranked.Add(row)
-		default:
+		case !j.ranks(r):
 			err = w.Row(o)
+		case o.Shared == 0:
+			continue
+		default:
+			err = ranked.Add(o)
 		}
-		if rows++; err != nil {
+		if err != nil {
 			return err
 		}
+		rows++
 	}
 	if rows == 0 && j.hasThreshold() {
 		r.note("no pair is so alike; try a lower " + given(&j.minJaccard, &j.minContainment) + " or -k")
 	} else if rows == 0 && j.ranks(r) {
 		r.note("no two sets share a gram; try a lower -k")
 	}
-	if err := ranked.Seal(r.ctx); err != nil || rows == 0 && j.ranks(r) {
-		return err
+	if rows == 0 && j.ranks(r) {
+		return nil
 	}
 	left := cmp.Or(j.top.value, math.MaxInt)
-	err := spill.Merge(r.ctx, []*spill.Sorter{ranked}, func(row []byte) error {
-		if left--; left < 0 {
+	err := ranked.InOrder(r.ctx, func(o dup.Overlap) error {
+		if left == 0 {
 			return nil
 		}
-		field := func(i int) uint64 { return order.Uint64(row[8*i:]) }
-		return w.Row(dup.Overlap{A: int(field(1)), B: int(field(2)), AGrams: field(3), BGrams: field(4), Shared: field(5)})
+		left--
+		return w.Row(o)
 	})
 	return cmp.Or(err, w.Flush())
 }

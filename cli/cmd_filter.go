@@ -82,27 +82,13 @@ func (j *filterJob) run(r *run) error {
 		source.Unit = list.prepared.Unit.Symbol()
 		sources = append(sources, source)
 	}
-	if list.isGenome() {
-		options := r.options
-		options.BothStrands = list.prepared.BothStrands
-		genome, err := dup.LoadReference(r.ctx, list.source(), list.length, options)
-		if err != nil {
-			return err
-		}
-		defer genome.Close()
-		list.noteUncounted(genome.Uncounted())
-		return j.divide(r, genome.Screen(r.ctx, sources...), copier, list.length)
-	}
-	sets, err := list.count()
+	screener, err := dup.OpenScreener(r.ctx, list.sets, list.source(), list.options())
 	if err != nil {
 		return err
 	}
-	return j.divide(r, sets.Screen(r.ctx, sources...), copier, list.length)
-}
-
-// isGenome reports whether the sets are smaller as their bases than as their k-mers. Reads repeat theirs too often.
-func (l *setList) isGenome() bool {
-	return l.model == nil && l.prepared.Unit == read.DNA && l.run.in.Format() != read.FASTQ && l.length >= dup.MinReferenceK && l.length <= dup.MaxReferenceK
+	defer screener.Close()
+	list.noteUncounted(screener.Uncounted())
+	return j.divide(r, screener.Screen(r.ctx, sources...), copier, list.length)
 }
 
 // checkRecords refuses those that were not prepared as the sets were. Each is judged alone, whatever a record was there.
@@ -135,7 +121,7 @@ func (j *filterJob) divide(r *run, screened iter.Seq2[[]dup.Hits, error], copier
 	if j.mates.hasMates() {
 		noun, size = "pair", 2
 	}
-	var kept, total, short, found, windows int64
+	var short, found, windows int64
 	waiting := 0
 	for all, err := range screened {
 		if err != nil {
@@ -148,16 +134,14 @@ func (j *filterJob) divide(r *run, screened iter.Seq2[[]dup.Hits, error], copier
 			continue
 		}
 		matches := found >= int64(max(j.minHits.value, 1)) && float64(found)/float64(windows) >= j.minShare.value
-		if matches != j.invert.on {
-			kept++
-		}
-		if windows == 0 {
-			short++
-		}
+		before := copier.Counts().Total
 		if err := copier.Next(matches != j.invert.on); err != nil {
 			return err
 		}
-		found, windows, waiting, total = 0, 0, 0, total+1
+		if windows == 0 {
+			short += copier.Counts().Total - before // which leaves out what is no record
+		}
+		found, windows, waiting = 0, 0, 0
 	}
 	if waiting > 0 {
 		return copier.Next(false) // which says whose mate is missing
@@ -168,6 +152,7 @@ func (j *filterJob) divide(r *run, screened iter.Seq2[[]dup.Hits, error], copier
 	if err := copier.Flush(); err != nil {
 		return err
 	}
+	kept, total := copier.Counts().Kept, copier.Counts().Total
 	r.note(fmt.Sprintf("kept %s of %s (%s)", humanize.Comma(kept), wording.Count(total, noun, noun+"s"), output.Share(kept, total)))
 	return nil
 }

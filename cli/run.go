@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"os"
 	"runtime"
@@ -55,7 +56,11 @@ func (p *process) execute(ctx context.Context, line commandLine) error {
 	if err := r.configure(line.job); err != nil {
 		return err
 	}
+	r.noteOverridden(line)
 	err := line.job.run(r)
+	if isClosedPipe(err) && r.outputs.HasFiles() { // which would be taken for success
+		err = errors.New("standard output was closed before the end, so no other output was written either")
+	}
 	if err == nil {
 		err = r.outputs.Commit(r.save.given)
 	}
@@ -113,21 +118,27 @@ func (r *run) note(message string) {
 
 // open opens the input, after any files that it is only compared with, and then the output.
 func (r *run) open(paths []string, keep read.Keep, aside ...string) error {
-	found, err := r.findFiles(paths)
+	files, err := r.findBeside(paths, aside)
 	if err != nil {
 		return err
 	}
-	others, err := r.find(aside...)
-	if err != nil {
-		return err
-	}
-	for i := range others {
-		others[i].Aside = true
-	}
-	if r.in, err = r.openInput(r.reading, keep, append(others, found...)); err != nil {
+	if r.in, err = r.openInput(r.reading, keep, files); err != nil {
 		return err
 	}
 	return r.createOutput()
+}
+
+// findBeside returns the input, after any files that it is only compared with.
+func (r *run) findBeside(paths, aside []string) ([]read.File, error) {
+	found, err := r.findFiles(paths)
+	if err != nil {
+		return nil, err
+	}
+	others, err := r.find(aside...)
+	for i := range others {
+		others[i].Aside = true
+	}
+	return append(others, found...), err
 }
 
 // openInput opens files until the run ends. The output must then not replace them.

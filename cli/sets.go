@@ -41,6 +41,8 @@ type setList struct {
 	sets []dup.SavedTable
 	// setOf gives the set of each file of the run's input.
 	setOf []int
+	// groupOf gives the operand that each set is of.
+	groupOf []int
 	// length and prepared are those of the model, which is the first table, or else of the files.
 	length   int
 	prepared read.Preparation
@@ -56,7 +58,8 @@ func (s *setFlags) find(r *run, groups [][]string, apart bool) (*setList, error)
 	l := &setList{setFlags: s, run: r}
 	var all []read.File
 	var roots []string // of each set
-	for _, paths := range groups {
+	var groupOf []int
+	for group, paths := range groups {
 		found, err := r.find(paths...)
 		if err != nil {
 			return nil, err
@@ -71,6 +74,7 @@ func (s *setFlags) find(r *run, groups [][]string, apart bool) (*setList, error)
 				roots = append(roots, strings.Join(paths, ","))
 			}
 			file.Group = len(roots) - 1
+			groupOf = append(groupOf[:file.Group], group)
 			all = append(all, file)
 		}
 	}
@@ -98,7 +102,7 @@ func (s *setFlags) find(r *run, groups [][]string, apart bool) (*setList, error)
 			set.Name, l.setOf = roots[i], append(l.setOf, len(l.sets))
 		}
 		if set.Name != "" {
-			l.sets = append(l.sets, set)
+			l.sets, l.groupOf = append(l.sets, set), append(l.groupOf, groupOf[i])
 		} else if !apart {
 			return nil, fmt.Errorf("%s holds no file that can be read as the other sets are", roots[i])
 		}
@@ -259,12 +263,18 @@ func (l *setList) source() dup.Source {
 	return source
 }
 
+// options say how the files are counted.
+func (l *setList) options() dup.SetOptions {
+	options := dup.SetOptions{K: l.length, Label: l.prepared.Label()}
+	options.MergeOptions = dup.MergeOptions{Options: l.run.options, Shard: l.shard.index, Shards: l.shard.count}
+	options.BothStrands = l.prepared.BothStrands
+	return options
+}
+
 // count counts the files. The sets last until the run ends.
 func (l *setList) count() (*dup.Sets, error) {
 	r := l.run
-	options := dup.SetOptions{MergeOptions: dup.MergeOptions{Options: r.options, Shard: l.shard.index, Shards: l.shard.count}, K: l.length, Label: l.prepared.Label()}
-	options.BothStrands = l.prepared.BothStrands
-	sets, err := dup.OpenSets(r.ctx, l.sets, l.source(), options)
+	sets, err := dup.OpenSets(r.ctx, l.sets, l.source(), l.options())
 	if err != nil {
 		return nil, err
 	}

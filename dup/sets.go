@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"slices"
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -77,8 +76,7 @@ func OpenSets(ctx context.Context, tables []SavedTable, source Source, options S
 	if err != nil {
 		return nil, err
 	}
-	hasTables := slices.ContainsFunc(tables, func(table SavedTable) bool { return table.Data != nil })
-	isLabelled := !table.Blank && (hasTables || table.Label != "" || stream.OriginOf(source).Admits != nil)
+	isLabelled := !table.Blank && (anySaved(tables) || table.Label != "" || stream.OriginOf(source).Admits != nil)
 	return &Sets{table: table, circular: source.Circular, isLabelled: isLabelled}, nil
 }
 
@@ -193,7 +191,7 @@ func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, 
 func inStep(sources []Source, emit func([]Hits) error, screen func(Source, func(gram.Hits) error) error) error {
 	nexts, all := make([]func() (gram.Hits, error, bool), len(sources)), make([]Hits, len(sources))
 	for i, source := range sources {
-		next, stop := iter.Pull2(engine.Results(func(emit func(gram.Hits) error) error { return screen(source, emit) }))
+		next, stop := iter.Pull2(engine.Results(func(emit func(gram.Hits) error) error { return screen(source, joinFields(source, emit)) }))
 		defer stop()
 		nexts[i] = next
 	}

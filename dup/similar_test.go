@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
 )
 
@@ -55,6 +56,35 @@ func (s sample) gramSet(record []byte, k int) map[string]bool {
 	return set
 }
 
+// between keeps the pairs with one set before a number, and turns them round.
+func between(all []Overlap, against int) (kept []Overlap) {
+	for _, o := range all {
+		if o.A < against && o.B >= against {
+			kept = append(kept, Overlap{o.B, o.A, o.BGrams, o.AGrams, o.Shared})
+		}
+	}
+	slices.SortStableFunc(kept, func(x, y Overlap) int { return x.A - y.A })
+	return kept
+}
+
+func TestSetsAreComparedAlikeByEitherMethod(t *testing.T) {
+	for seed := range sampleCount(20) {
+		random := rand.New(rand.NewPCG(26, uint64(seed)))
+		const k = 4
+		s := nearCopies(random, Bytes)
+		s.records = slices.DeleteFunc(s.records, func(record []byte) bool { return len(record) < k })
+		if len(s.records) < 2 {
+			continue
+		}
+		options := CompareOptions{SetOptions: SetOptions{K: k}, MinContainment: 0.5, Against: random.IntN(len(s.records))}
+		compare := func(largestFile int64) string {
+			source := stream.WithOrigin(Records(Bytes, s.records...), stream.Origin{LargestFile: largestFile})
+			return fmt.Sprint(listed(t, CompareSets(t.Context(), make([]SavedTable, len(s.records)), source, options)))
+		}
+		require.Equal(t, compare(0), compare(1<<60), "seed %d", seed)
+	}
+}
+
 func TestSimilarIsAllPairsThatReachTheThreshold(t *testing.T) {
 	for seed := range sampleCount(400) {
 		random := rand.New(rand.NewPCG(25, uint64(seed)))
@@ -85,6 +115,10 @@ func TestSimilarIsAllPairsThatReachTheThreshold(t *testing.T) {
 		want := slices.DeleteFunc(all, func(o Overlap) bool {
 			return jaccard(o) < options.MinJaccard || containment(o) < options.MinContainment || o.Shared == 0 && !options.Unrelated
 		})
+		if random.IntN(3) == 0 {
+			options.Against = 1 + random.IntN(len(s.records))
+			want = between(want, options.Against)
+		}
 		require.Equal(t, fmt.Sprint(want), fmt.Sprint(listed(t, Similar(context.Background(), Records(s.unit, s.records...), options))), "seed %d", seed)
 	}
 }

@@ -87,11 +87,21 @@ func (s *Set) MakeDirectory(name string) error {
 	if s.discarded {
 		return context.Canceled
 	}
-	if err := os.Mkdir(name, 0o777); err != nil {
-		return (&File{name: name}).describe(err)
+	err := os.Mkdir(name, 0o777)
+	if errors.Is(err, fs.ErrExist) { // another process has just made it
+		return nil
 	}
-	s.directories = append(s.directories, name)
-	return nil
+	if err == nil {
+		s.directories = append(s.directories, name)
+	}
+	return (&File{name: name}).describe(err)
+}
+
+// HasFiles reports whether any file waits for its name.
+func (s *Set) HasFiles() bool {
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	return slices.ContainsFunc(s.files, func(f *File) bool { return f.partial != "" })
 }
 
 // openDirect follows links to the target, which need not exist, and opens it if it is no regular file.

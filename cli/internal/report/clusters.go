@@ -1,10 +1,7 @@
 package report
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
-	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -12,10 +9,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/reprise/reprise/cli/internal/output"
-	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/dedup"
 	"github.com/reprise/reprise/dup/read"
-	"github.com/reprise/reprise/internal/tempfile"
 )
 
 const (
@@ -38,70 +33,71 @@ type cluster struct {
 	furthest int64
 }
 
-// A shelf holds the records on disk, each as a line, since the input can be read only once.
-type shelf struct {
-	file *tempfile.File
-	out  *bufio.Writer
-}
-
-func newShelf(dir string) *shelf {
-	file := tempfile.New(dir)
-	return &shelf{file, bufio.NewWriterSize(file, 1<<16)}
-}
-
-// add starts a record with a line feed, so no record can pass for a compressed file's header.
-func (s *shelf) add(piece dup.Piece) error {
-	if piece.NewRecord {
-		_ = s.out.WriteByte('\n') // an error stays for the next write
-	}
-	_, err := s.out.Write(bytes.ReplaceAll(piece.Data, []byte("\n"), []byte("\f")))
-	return err
-}
-
-func (b *builder) addClusters(s *shelf) error {
-	if err := s.out.Flush(); err != nil {
-		return err
-	}
-	// The input has been read, so its share of the memory is free for this.
-	words := read.Options{Preparation: read.Preparation{Unit: read.Words, PerLine: true}, Format: read.Text, Threads: b.Query.Threads, Memory: b.Query.Memory / 8, TempDir: b.Query.TempDir}
-	in, err := read.OpenFiles(b.ctx, words, read.FromReader("the records", io.NewSectionReader(s.file, 0, s.file.Size())))
-	if err != nil {
-		return err
-	}
-	defer in.Close()
-	found, options := map[int64]*cluster{}, dedup.Options{Options: b.Query, Records: dedup.Records{MinJaccard: clusterJaccard}}
-	options.OnDrop = func(d dedup.Duplicate) error {
-		first, later := d.Kept.RecordNumber-2, d.Record.RecordNumber-2
-		if found[first] == nil {
-			found[first] = &cluster{Size: 1, Jaccard: 100, members: []int64{first}, furthest: later}
+func (b *builder) addClusters() error {
+	found, dropped := map[int64]*cluster{}, int64(0)
+	words := read.AsWords(b.in.Again(b.ctx))
+	for pair, err := range dedup.Duplicates(b.ctx, words, b.Query, dedup.Records{MinJaccard: clusterJaccard}) {
+		if err != nil {
+			return err
 		}
-		c := found[first]
-		if c.Size++; len(c.members) < maxMembers {
-			c.members = append(c.members, later)
+		if found[pair.Kept] == nil {
+			found[pair.Kept] = &cluster{Size: 1, Jaccard: 100, members: []int64{pair.Kept}, furthest: pair.Record}
 		}
-		if output.Percentage(d.Jaccard) < c.Jaccard {
-			c.Jaccard, c.furthest = output.Percentage(d.Jaccard), later
-		}
+		found[pair.Kept].add(pair)
+		dropped++
+	}
+	if dropped == 0 {
 		return nil
 	}
-	summary, err := dedup.Write(b.ctx, io.Discard, in, options)
-	if err != nil || len(found) == 0 {
-		return err
-	}
-	b.addFact(humanize.Comma(summary.Removed), "of "+plural(len(b.layout.starts), "record")+" nearly repeat an earlier one")
+	records := len(b.layout.starts) / max(words.Fields, 1)
+	b.addFact(humanize.Comma(dropped), "of "+plural(records, "record")+" nearly repeat an earlier one")
 	b.Clusters = slices.SortedFunc(maps.Values(found), func(x, y *cluster) int {
 		return cmp.Or(cmp.Compare(y.Size, x.Size), cmp.Compare(x.Jaccard, y.Jaccard), cmp.Compare(x.members[0], y.members[0]))
 	})[:min(len(found), maxClusters)]
 	b.leaveOut("Of %s, all but the %d largest, and their members after the first %d. Differences are sought in a record's first megabyte.", plural(len(found), "cluster"), maxClusters, maxMembers)
-	for _, c := range b.Clusters {
-		if err := b.fillCluster(c, s); err != nil {
-			return err
-		}
+	texts, err := b.comparedTexts()
+	for i := 0; i < len(b.Clusters) && err == nil; i++ {
+		err = b.fillCluster(b.Clusters[i], texts)
 	}
-	return nil
+	return err
 }
 
-func (b *builder) fillCluster(c *cluster, s *shelf) error {
+func (c *cluster) add(pair dedup.Pair) {
+	c.Size++
+	if len(c.members) < maxMembers {
+		c.members = append(c.members, pair.Record)
+	}
+	if percentage := output.Percentage(pair.Jaccard); percentage < c.Jaccard {
+		c.Jaccard, c.furthest = percentage, pair.Record
+	}
+}
+
+// comparedTexts returns the starts of the records that the clusters show side by side.
+func (b *builder) comparedTexts() (map[int64][]byte, error) {
+	texts := map[int64][]byte{}
+	for _, c := range b.Clusters {
+		texts[c.members[0]], texts[c.furthest] = nil, nil
+	}
+	source, field := b.in.Again(b.ctx), int64(-1)
+	for piece, err := range source.Pieces {
+		if err != nil {
+			return nil, err
+		}
+		if piece.NewRecord {
+			field++
+		}
+		record := field - field%int64(max(source.Fields, 1))
+		if text, isWanted := texts[record]; isWanted && len(text) < comparedBytes {
+			if piece.NewRecord {
+				text = append(text, ' ')
+			}
+			texts[record] = append(text, piece.Data[:min(len(piece.Data), comparedBytes-len(text))]...)
+		}
+	}
+	return texts, nil
+}
+
+func (b *builder) fillCluster(c *cluster, texts map[int64][]byte) error {
 	var names []string
 	for _, record := range append(c.members, c.furthest) {
 		place, err := b.in.Record(record)
@@ -114,15 +110,8 @@ func (b *builder) fillCluster(c *cluster, s *shelf) error {
 		names = append(names, shortLabel(output.Escape(place.File)))
 	}
 	c.Members, c.Names = names[:len(c.members)], [2]string{names[0], names[len(c.members)]}
-	var words [2][]string
-	for side, record := range [2]int64{c.members[0], c.furthest} {
-		text := make([]byte, min(b.layout.recordSize(int(record)), comparedBytes))
-		if _, err := s.file.ReadAt(text, b.layout.starts[record]+record+1); err != nil {
-			return err
-		}
-		words[side] = strings.Fields(string(text))
-	}
-	c.Sides = [2][]string{differences(words[0], words[1]), differences(words[1], words[0])}
+	first, furthest := strings.Fields(string(texts[c.members[0]])), strings.Fields(string(texts[c.furthest]))
+	c.Sides = [2][]string{differences(first, furthest), differences(furthest, first)}
 	return nil
 }
 

@@ -20,13 +20,9 @@ func (b *builder) gatherText() error {
 			return err
 		}
 	}
-	records := newShelf(b.Query.TempDir)
-	defer records.file.Close()
 	hasRecords := b.Log == nil && b.unit != dup.Bytes && (len(b.files) > 1 || b.in.Preparation().PerLine)
 	corpus, err := dup.Load(b.ctx, watched(source(b.ctx), func(piece dup.Piece) error {
-		if b.layout.add(piece); hasRecords {
-			return records.add(piece)
-		}
+		b.layout.add(piece)
 		return nil
 	}), b.Query)
 	if err != nil {
@@ -51,7 +47,7 @@ func (b *builder) gatherText() error {
 	if corpus.Close(); err != nil || !hasRecords {
 		return err
 	}
-	err = b.addClusters(records)
+	err = b.addClusters()
 	if _, refused := errors.AsType[*memory.LimitError](err); refused {
 		b.leaveOut("Near-duplicate records, since one is too long for --memory.")
 		return nil

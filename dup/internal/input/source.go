@@ -22,7 +22,10 @@ func (in *Input) Source(ctx context.Context) dup.Source {
 		}
 		return records.read(ctx, emit)
 	})
-	origin := stream.Origin{Spell: in.speller()}
+	origin := stream.Origin{Spell: in.speller(), AreReads: in.Format == sequence.FASTQ}
+	for _, file := range in.Files {
+		origin.LargestFile = max(origin.LargestFile, file.Size())
+	}
 	if records := in.Records(); in.isPlain() && (records == nil || !records.isReshaped) {
 		origin.Reopen = func() dup.Source { return in.reopen(ctx) }
 		origin.Blocks = func() stream.BlockReader { return in.blockReader(ctx) }

@@ -57,6 +57,9 @@ type Origin struct {
 	Reopen func() Source
 	// Blocks returns another way to read the records, or nil if they are no plain files of text.
 	Blocks func() BlockReader
+	// AreReads is set for FASTQ. LargestFile is the stored size of that, as far as it is known.
+	AreReads    bool
+	LargestFile int64
 
 	pieces iter.Seq2[Piece, error]
 }

@@ -1,0 +1,59 @@
+package dup
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/gram"
+	"github.com/reprise/reprise/dup/internal/stream"
+)
+
+// A Screener is [Sets] or a [Reference]. It must be closed.
+type Screener interface {
+	Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error]
+	Uncounted() Uncounted
+	Close()
+}
+
+// OpenScreener is [OpenSets] for sets that are only screened against. It holds a genome as a [Reference],
+// which is far smaller. Reads repeat their k-mers too often for that.
+func OpenScreener(ctx context.Context, tables []SavedTable, source Source, options SetOptions) (Screener, error) {
+	isGenome := source.Unit == DNA && !anySaved(tables) && !stream.OriginOf(source).AreReads
+	isLinear := !source.Circular && !options.Circular
+	if !isGenome || !isLinear || options.Shards > 0 || options.K < MinReferenceK || options.K > MaxReferenceK {
+		return asScreener(OpenSets(ctx, tables, source, options))
+	}
+	return asScreener(LoadReference(ctx, source, options.K, options.Options))
+}
+
+// asScreener keeps a nil pointer from becoming an interface that is not nil.
+func asScreener[Kind Screener](opened Kind, err error) (Screener, error) {
+	if err != nil {
+		return nil, err
+	}
+	return opened, nil
+}
+
+func anySaved(tables []SavedTable) bool {
+	return slices.ContainsFunc(tables, func(table SavedTable) bool { return table.Data != nil })
+}
+
+// joinFields returns a function that emits the hits of all fields of a record together, under the number of the first.
+func joinFields(source Source, emit func(gram.Hits) error) func(gram.Hits) error {
+	if source.Fields < 2 {
+		return emit
+	}
+	var sum gram.Hits
+	return func(hits gram.Hits) error {
+		field := hits.Record % int64(source.Fields)
+		if field == 0 {
+			sum = gram.Hits{Record: hits.Record}
+		}
+		sum.Found, sum.Windows = sum.Found+hits.Found, sum.Windows+hits.Windows
+		if field < int64(source.Fields)-1 {
+			return nil
+		}
+		return emit(sum)
+	}
+}
