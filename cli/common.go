@@ -18,6 +18,8 @@ type common struct {
 	output, save   text
 	maxOccurrences number
 	quiet, verbose toggle
+	// dryRun sends the results nowhere.
+	dryRun toggle
 
 	threads     number
 	memoryFlag  text

@@ -18,11 +18,16 @@ import (
 
 // This file is where results go.
 
-func (c *common) outputPath() string { return cmp.Or(c.save.value, c.output.value, "-") }
+func (c *common) outputPath() string {
+	if c.dryRun.on {
+		return os.DevNull
+	}
+	return cmp.Or(c.save.value, c.output.value, "-")
+}
 
 func (c *common) checkTargets() error {
 	flags := map[string]string{}
-	if !c.output.given && !c.save.given {
+	if !c.output.given && !c.save.given && !c.dryRun.on {
 		flags["-"] = "--output"
 	}
 	for _, target := range c.targets {

@@ -24,7 +24,7 @@ func (m *mateFlags) hasMates() bool { return m.paired.on || m.interleaved.on }
 
 func (m *mateFlags) check(c *common, operands []string) error {
 	switch {
-	case m.paired.on && (len(operands) != 2 || !c.output.given || !m.output2.given):
+	case m.paired.on && (len(operands) != 2 || !c.dryRun.on && !(c.output.given && m.output2.given)):
 		return usagef("--paired takes two files and two outputs, as in: --paired A B -o OUT1 --output2 OUT2")
 	case m.noNameCheck.on && !m.hasMates():
 		return usagef("--no-name-check makes no sense without --paired or --interleaved")
@@ -36,7 +36,7 @@ func (m *mateFlags) check(c *common, operands []string) error {
 func (m *mateFlags) open(r *run, keep read.Keep) (inputs []*read.Input, err error) {
 	options, groups := r.reading, [][]string{r.operands}
 	if m.paired.on {
-		options.Memory, groups = options.Memory/2, eachAlone(r.operands)
+		options.Memory, groups = options.Memory/int64(len(r.operands)), eachAlone(r.operands)
 	}
 	if m.hasMates() {
 		keep = min(keep, read.RecordNames)
@@ -60,6 +60,9 @@ func (m *mateFlags) open(r *run, keep read.Keep) (inputs []*read.Input, err erro
 // outputs starts those of the records that are kept.
 func (m *mateFlags) outputs(r *run) (read.CopyOptions, error) {
 	options := read.CopyOptions{Interleaved: m.interleaved.on, NoNameCheck: m.noNameCheck.on}
+	if r.dryRun.on {
+		return options, nil
+	}
 	var errs [2]error
 	options.Kept[0], errs[0] = r.create(r.outputPath())
 	options.Kept[1], errs[1] = r.createIf(&m.output2)

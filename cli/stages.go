@@ -1,9 +1,8 @@
 package cli
 
 import (
-	"fmt"
+	"io"
 
-	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/dedup"
 )
@@ -31,7 +30,7 @@ func (s *stageFlags) check(j *dedupJob, c *common, operands []string) error {
 	switch {
 	case !s.stage.given:
 		return needs(&s.stage, "--stage", &s.scratch, &s.shards, &s.shard)
-	case !s.scratch.given || !j.outputDir.given:
+	case !s.scratch.given || !j.outputDir.given && !c.dryRun.on:
 		return usagef("--stage needs --scratch and --output-dir")
 	case s.shards.given != (stage == 0):
 		return usagef("--stage plan needs --shards, and no other stage takes it")
@@ -54,9 +53,9 @@ func (j *dedupJob) runStage(r *run, options dedup.Options) error {
 		return dedup.Plan(r.ctx, s.scratch.value, s.shards.value, r.reading, options, r.in.Files()...)
 	}
 	job := dedup.Job{Scratch: s.scratch.value, Stage: s.stage.value, Shard: s.shard.index, Shards: s.shard.count}
-	summary, err := job.Run(r.ctx, nil, r.reading, options)
+	summary, err := job.Run(r.ctx, io.Discard, r.reading, options)
 	if err == nil && job.Stage == dedup.Copy {
-		r.note(fmt.Sprintf("removed %s of this shard's files", output.Share(summary.Removed, summary.Total)))
+		j.summarize(r, summary)
 	}
 	return err
 }

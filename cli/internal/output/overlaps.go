@@ -144,7 +144,12 @@ func (w *Writer) field(key, name string) *Writer {
 // Duplicate writes a record that was dropped, as JSON.
 func (w *Writer) Duplicate(d dedup.Duplicate) error {
 	w.raw("{").jsonName("record", d.Record.Record)
-	w.field("kept", d.Kept.Record).field("file", d.Record.File).field("kept_file", d.Kept.File).raw(`,"jaccard":`).float(d.Jaccard)
+	w.field("kept", d.Kept.Record).field("file", d.Record.File).field("kept_file", d.Kept.File)
+	if d.Share > 0 {
+		w.raw(`,"share":`).float(d.Share)
+	} else {
+		w.raw(`,"jaccard":`).float(d.Jaccard)
+	}
 	return w.raw("}\n").Err()
 }
 
