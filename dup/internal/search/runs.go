@@ -89,8 +89,9 @@ func (f *runFinder) scan(period int) {
 	matching := max(period, min(f.minLength, longRun)-period)
 	gram := min(f.PerWord(), maxGram, (matching+1)/2)
 	stride := matching - gram + 1
-	if f.Packing == fulltext.BasePacking && stride >= 8 {
+	if f.Packing == fulltext.BasePacking && stride >= 4 {
 		stride &^= 3 // whole bytes, for nextEcho
+		gram = min(maxGram, matching-stride+1)
 	}
 	sampleFrom := func(position int) int { return (position + stride - 1) / stride * stride }
 	end := min(f.tile.End, f.Forward-period-gram+1)

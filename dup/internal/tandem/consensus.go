@@ -1,82 +1,146 @@
 package tandem
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/align"
 )
 
-// consensus returns the commonest base at each place of the block. Only stretches without a gap
-// vote: the longest first, and each other one turned to agree best with the votes so far. The
-// block is then turned to start as the array does.
-func (f *finder) consensus(a *align.Alignment, period int) []byte {
-	const mostSteps = 1 << 22
-	stretches := inPhase(a, period)
-	slices.SortStableFunc(stretches, func(x, y span) int { return y.Length() - x.Length() })
-	votes := make([][4]int32, period)
-	steps := 0
-	for i, stretch := range stretches {
-		turn := 0
-		if i > 0 {
-			if steps += period * min(period, turnBases); steps > mostSteps {
-				break
-			}
-			turn = f.bestTurn(votes, stretch.Start)
-		}
-		for at, place := stretch.Start, turn; at < min(stretch.End, stretch.Start+max(mostSteps, 4*period)); at++ {
-			if votes[place][f.Symbol(at)]++; place+1 == period {
-				place = -1
-			}
-			place++
-		}
-	}
-	block, turn := make([]byte, period), 0
-	if stretches[0].Start != a.A.Start {
-		turn = f.bestTurn(votes, a.A.Start)
-	}
-	for i := range block {
-		counts, best := &votes[(turn+i)%period], f.Symbol(a.A.Start+i) // which wins a tie
-		for base, count := range counts {
-			if count > counts[best] {
-				best = uint32(base)
-			}
-		}
-		block[i] = "ACGT"[best]
-	}
-	return block
+// letters are the bases in the order of code.
+const letters = "ACTG"
+
+func code(base byte) int { return int(base >> 1 & 3) }
+
+// A ballot counts what the copies have at one column of a block, and before it.
+type ballot struct {
+	bases, inserted [4]int32
+	deleted         int32
 }
 
-// turnBases is how many bases decide how a stretch is turned.
-const turnBases = 48
+// A lengthRule says whether a vote may add columns to a block and drop them.
+type lengthRule bool
 
-// bestTurn returns the place of the block at which the bases from a position fit best.
-func (f *finder) bestTurn(votes [][4]int32, at int) (best int) {
-	bestScore := -1
-	for turn := range votes {
-		score := 0
-		for i := range min(len(votes), turnBases) {
-			score += int(votes[(turn+i)%len(votes)][f.Symbol(at+i)])
+const anyLength, sameLength lengthRule = true, false
+
+// gapVoters is how many copies it takes to vote on gaps. Fewer would mostly follow where their gaps happen to be put.
+const gapVoters = 8
+
+// consensus returns the primitive block that most copies of a fit agree with, and an anchor to align it by.
+func (w *wrapper) consensus(f *fit, rule lengthRule) ([]byte, anchor) {
+	ballots, sure := w.vote(f)
+	gapsCount := rule == anyLength && f.Length() >= gapVoters*f.period()
+	block, sureColumn := make([]byte, 0, f.period()), 0
+	for column, b := range ballots {
+		present := total(b.bases)
+		if gapsCount && 2*total(b.inserted) > present+b.deleted {
+			block = append(block, elected(b.inserted, letters[0]))
 		}
-		if score > bestScore {
-			best, bestScore = turn, score
+		if column == sure.column {
+			sureColumn = len(block)
+		} else if gapsCount && b.deleted > present {
+			continue
 		}
+		block = append(block, elected(b.bases, f.block[column]))
 	}
-	return best
+	block = primitiveRoot(block)
+	return block, anchor{sure.at, sureColumn % len(block)}
 }
 
-// inPhase returns the stretches, each a period or longer, in which the alignment keeps that offset.
-func inPhase(a *align.Alignment, period int) (stretches []span) {
-	at, offset, open := a.A.Start, a.B.Start-a.A.Start, false
-	for _, run := range a.Cigar {
-		inA, inB := run.Bases()
-		switch at, offset = at+inA, offset+inB-inA; {
-		case inA != inB || offset != period:
-			open = false
-		case open:
-			stretches[len(stretches)-1].End = at + period
-		default:
-			stretches, open = append(stretches, span{Start: at - inA, End: at + period}), true
+// usualCopy returns a copy whose length is the commonest distance from a matching base to its like in the next copy.
+func (f *fit) usualCopy() (usual span) {
+	period, column := f.period(), f.column
+	latest := slices.Repeat([]int{dead}, period) // the place of a match in each column
+	matches := make([]int32, 3*period/2+1)       // by distance; a longer one has skipped a copy
+	for i, run := range f.matches() {
+		for at := run.Start; at < run.End; at, column = at+1, f.nextColumn(column) {
+			between := span{Start: latest[column], End: at}
+			latest[column] = at
+			if between.Length() >= len(matches) {
+				continue
+			}
+			matches[between.Length()]++
+			if matches[between.Length()] > matches[usual.Length()] {
+				usual = between
+			}
+		}
+		if i < len(f.edits) && f.edits[i].op != align.Insertion {
+			column = f.nextColumn(column)
 		}
 	}
-	return stretches
+	return usual
+}
+
+// vote also returns the middle of the longest run of matches, which is the surest place of the alignment.
+func (w *wrapper) vote(f *fit) (ballots []ballot, sure anchor) {
+	period, column, longest := f.period(), f.column, -1
+	w.ballots = zeroed(w.ballots, period)
+	ballots = w.ballots
+	for i, run := range f.matches() {
+		if run.Length() > longest {
+			longest = run.Length()
+			sure = anchor{run.Start + longest/2, (column + longest/2) % period}
+		}
+		for _, base := range w.bases[run.Start:run.End] {
+			ballots[column].bases[code(base)]++
+			column = f.nextColumn(column)
+		}
+		if i == len(f.edits) {
+			break
+		}
+		op, base := f.edits[i].op, w.bases[run.End]
+		switch {
+		case op == align.Deletion:
+			ballots[column].deleted++
+		case base == unknown:
+		case op == align.Mismatch:
+			ballots[column].bases[code(base)]++
+		case run.Length() > 0: // a copy votes only for the first base of its insertion
+			ballots[column].inserted[code(base)]++
+		}
+		if op != align.Insertion {
+			column = f.nextColumn(column)
+		}
+	}
+	return ballots, sure
+}
+
+func total(votes [4]int32) int32 { return votes[0] + votes[1] + votes[2] + votes[3] }
+
+// elected returns the base with most votes. The present one stays on a tie, or against a single copy.
+func elected(votes [4]int32, present byte) byte {
+	for other, count := range votes {
+		if count > max(votes[code(present)], 1) {
+			present = letters[other]
+		}
+	}
+	return present
+}
+
+// primitiveRoot returns the shortest block of which this one is copies: it is found in itself again that far on.
+func primitiveRoot(block []byte) []byte {
+	return block[:1+bytes.Index(slices.Concat(block[1:], block), block)]
+}
+
+// turnedTo returns the rotation of a block that is most like the first copy of its array.
+func turnedTo(block, first []byte) []byte {
+	const compared = 32
+	twice := slices.Concat(block, block)
+	best, mostSame := bytes.Index(twice, first), -1
+	if best >= 0 {
+		return rotated(block, best)
+	}
+	first = first[:min(len(first), compared)]
+	for column := range block {
+		same := 0
+		for i, base := range first {
+			if twice[column+i] == base {
+				same++
+			}
+		}
+		if same > mostSame {
+			best, mostSame = column, same
+		}
+	}
+	return rotated(block, best)
 }

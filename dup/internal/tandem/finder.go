@@ -1,215 +1,177 @@
 package tandem
 
 import (
-	"cmp"
-	"encoding/binary"
+	"bytes"
 	"math"
-	"math/bits"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/align"
-	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/kernel"
 )
 
-const (
-	// scannedPeriod is the longest that is compared everywhere.
-	scannedPeriod = 2048
-	// shortPeriod is up to where an array may be too short to fill a window, so that a run of matches seeds it.
-	shortPeriod = 64
-)
-
-// A finder searches one tile at a time.
+// A finder searches one tile at a time. Its positions count from the start of the tile's window.
 type finder struct {
-	*fulltext.Text
 	Criteria
-	extender *align.Extender
-	earlier  *fulltext.Bitmap
-	surprise float64
-
-	tile span
-	// planes has the bases from the tile's start on, less the first 0 to 7.
-	planes [8]kernel.Planes
-	marks  []byte
-	// covered has a bit for each base of the tile that an array covers.
-	covered []uint64
-	found   []Array
-	// tried is up to where the present period has been aligned.
-	tried int
+	wrapper
+	seeder
+	tile   tile
+	chance chance
+	// offered are the fits to choose from.
+	offered []fit
+	// taken marks the bases that have a row.
+	taken bitset
 }
 
-func (f *finder) search(tile span) []Array {
-	f.tile, f.found = tile, nil
-	f.covered = append(f.covered[:0], make([]uint64, tile.Length()/64+2)...)
-	if f.earlier.CountIn(tile) == tile.Length() {
-		return nil
-	}
-	scanned := min(f.MaxPeriod, scannedPeriod, (f.Forward-tile.Start)/2+f.Forward/2)
-	f.slice(scanned)
-	differences := min(int((1-f.Identity)*kernel.EchoWindow)+1, 8)
-	for period := 1; period <= scanned; period++ {
-		later := kernel.Planes{f.planes[period%8][0][period/8:], f.planes[period%8][1][period/8:]}
-		if period <= shortPeriod {
-			f.seedByRuns(&later, period)
-		}
-		kernel.MarkEchoes(f.marks, f.planes[0], later, differences)
-		f.tried = 0
-		for at := 0; at < len(f.marks); at += 8 {
-			for set := binary.LittleEndian.Uint64(f.marks[at:]); set != 0; set &= set - 1 {
-				offset := (8*at + bits.TrailingZeros64(set)) * kernel.EchoWindow
-				same := ^uint32(kernel.Differences(&f.planes[0], &later, offset/8))
-				for longer := same; longer != 0; longer &= longer >> 1 { // down to the start of the longest run
-					same = longer
-				}
-				f.try(tile.Start+offset+bits.TrailingZeros32(same), period)
-			}
+// search returns the rows of a tile, by their offsets in its contig.
+func (f *finder) search(t tile, criteria Criteria) (rows []row) {
+	f.Criteria = criteria
+	f.load(t)
+	f.seedAll()
+	for _, chosen := range f.choose() {
+		where := span{Start: t.window.Start + chosen.Start, End: t.window.Start + chosen.End}
+		if where.End > t.core.Start && where.Start < t.core.End {
+			endColumn := (chosen.columnAt(chosen.End) + chosen.period() - chosen.column) % chosen.period()
+			rows = append(rows, row{where, chosen.tally(), rotated(chosen.block, chosen.column), endColumn, t.core.Start})
 		}
 	}
-	if f.MaxPeriod > scannedPeriod {
-		f.seedByAnchors()
-	}
-	return f.found
+	return rows
 }
 
-// slice fills the planes, as far as some periods past the tile.
-func (f *finder) slice(reach int) {
-	const block = 64 * kernel.EchoWindow // bases for each word of marks
-	bases := (f.tile.Length() + block - 1) / block * block
-	words := (bases+reach)/64 + 3
-	f.marks = slices.Grow(f.marks[:0], bases/kernel.EchoWindow/8)[:bases/kernel.EchoWindow/8]
-	for plane := range 2 {
-		for shift := range f.planes {
-			f.planes[shift][plane] = slices.Grow(f.planes[shift][plane][:0], 8*words)[:8*words]
-		}
-		var next uint64
-		for word := words - 1; word >= 0; word-- {
-			var own uint64
-			for half := range 2 {
-				if at := f.tile.Start + 64*word + 32*half; at < f.Forward {
-					own |= evenBits(bits.Reverse64(kernel.BasesAt(f.Data, at))>>plane) << (32 * half)
-				}
-			}
-			for shift := range f.planes {
-				binary.LittleEndian.PutUint64(f.planes[shift][plane][8*word:], own>>shift|next<<1<<(63-shift))
-			}
-			next = own
-		}
-	}
+func (f *finder) load(t tile) {
+	f.tile, f.offered = t, f.offered[:0]
+	f.bases = t.contig.read(f.bases, t.window)
+	size := len(f.bases)
+	f.backward = append(slices.Grow(f.backward[:0], size+kernel.Slack), f.bases...)
+	slices.Reverse(f.backward)
+	f.claimed, f.flawed, f.taken = f.claimed.cleared(size), f.flawed.cleared(size), f.taken.cleared(size)
+	f.chance = chanceIn(f.bases)
 }
 
-// evenBits packs every other bit.
-func evenBits(word uint64) uint64 {
-	word &= 0x5555555555555555
-	word = (word | word>>1) & 0x3333333333333333
-	word = (word | word>>2) & 0x0f0f0f0f0f0f0f0f
-	word = (word | word>>4) & 0x00ff00ff00ff00ff
-	word = (word | word>>8) & 0x0000ffff0000ffff
-	return (word | word>>16) & 0xffffffff
+// trialCost is that of a difference while the block is still one copy, which has differences of its own.
+const trialCost = differenceCost - 1
+
+// fitSeed fits the copy at a seed, and returns up to where its period needs no other seed.
+func (f *finder) fitSeed(own span) (end int) {
+	trial := f.trial(own)
+	end = trial.End
+	if !f.deservesVote(&trial, own) {
+		return end - own.Length()
+	}
+	found := f.settled(trial, anyLength)
+	if found.period() == own.Length() {
+		end = max(end, found.End)
+	}
+	f.keep(f.atUsualPeriod(found))
+	return end - own.Length()
 }
 
-// seedByRuns tries each run of seven matches, or of ten where the period is long enough to have them.
-func (f *finder) seedByRuns(later *kernel.Planes, period int) {
-	const step = 48
-	last := 0
-	if period > shortPeriod/2 {
-		last = 3
+// trial takes one copy for the block. Only the nearest copies are aligned with it, so that a variant of the motif
+// can win their vote.
+func (f *finder) trial(own span) fit {
+	const nearCopies, nearBases = 3, 40
+	block := f.bases[own.Start:own.End]
+	if bytes.IndexByte(block, unknown) >= 0 {
+		block = bytes.ReplaceAll(block, []byte{unknown}, []byte("A"))
 	}
-	f.tried = 0
-	for offset := 0; offset < f.tile.Length(); offset += step {
-		same := ^kernel.Differences(&f.planes[0], later, offset/8)
-		same &= same >> 1
-		same &= same >> 2
-		same &= same >> 3
-		same &= same >> last & (1<<step - 1)
-		for starts := same &^ (same << 1); starts != 0; starts &= starts - 1 {
-			f.try(f.tile.Start+offset+bits.TrailingZeros64(starts), period)
-		}
-	}
+	near := widened(own, max(nearCopies*own.Length(), nearBases), len(f.bases))
+	return f.wrap(block, anchor{own.Start, 0}, near, trialCost)
 }
 
-// seedByAnchors tries the distance from each of some 16-mers to the next that is equal.
-func (f *finder) seedByAnchors() {
-	const k, every = 16, 16
-	type seed struct{ at, period int }
-	var seeds []seed
-	last := map[uint64]int{}
-	for at := f.tile.Start; at < min(f.tile.End+f.MaxPeriod, f.Forward-k+1); at++ {
-		kmer := f.Word(at) >> (64 - 2*k)
-		if kmer*0x9e3779b97f4a7c15 > math.MaxUint64/every {
-			continue
-		}
-		if before, seen := last[kmer]; seen && before < f.tile.End && at-before > scannedPeriod && at-before <= f.MaxPeriod {
-			seeds = append(seeds, seed{before, at - before})
-		}
-		last[kmer] = at
+// deservesVote reports whether a trial scores enough, and gains on the claims outside its own copy.
+func (f *finder) deservesVote(trial *fit, own span) bool {
+	const leastScore, leastGain = 20, 10
+	if trial.score()+(differenceCost-trialCost)*len(trial.edits) < leastScore || !trial.hasNearlyTwoCopies() {
+		return false
 	}
-	slices.SortFunc(seeds, func(a, b seed) int { return cmp.Or(a.period-b.period, a.at-b.at) })
-	for i, s := range seeds {
-		if i == 0 || s.period != seeds[i-1].period {
-			f.tried = 0
-		}
-		f.try(s.at, s.period)
-	}
+	_, gain := f.bestGain(trial)
+	ownGain := baseScore*own.Length() - f.worth(own)
+	return gain-ownGain >= leastGain
 }
 
-func (f *finder) isCovered(at int) bool {
-	offset := at - f.tile.Start
-	return f.earlier.Has(at) || f.covered[offset/64]>>(offset%64)&1 != 0
+// voters returns the copies of a fit that are better than their claims. If all voted, a variant would be outvoted
+// by the array that it lies in.
+func (f *finder) voters(whole *fit) fit {
+	better, _ := f.bestGain(whole)
+	return whole.part(better)
 }
 
-func (f *finder) try(at, period int) {
-	const seedBases = 8
-	if at < f.tried || at+seedBases >= f.tile.End+seedBases || at+period+seedBases > f.Forward || f.isCovered(at) && f.isCovered(min(at+seedBases, f.tile.End-1)) {
+// settled votes and aligns in turn, until the block stays as it is.
+func (f *finder) settled(current fit, rule lengthRule) fit {
+	const mostRounds = 4
+	for round := range mostRounds {
+		voters := f.voters(&current)
+		block, sure := f.consensus(&voters, rule)
+		if round > 0 && bytes.Equal(block, current.block) {
+			break
+		}
+		current = f.wrap(block, sure, span{End: len(f.bases)}, differenceCost)
+	}
+	current.edits = slices.Clone(current.edits)
+	if current.hasNearlyTwoCopies() {
+		return f.withTwoCopies(current)
+	}
+	return current
+}
+
+// atUsualPeriod fits the copies again at the distance that most of their matches have, if their block has another
+// length: that of the seed, or one that a vote on gaps gave by a narrow margin. Few copies take the new period if
+// it gives a row, and many if it fits about as well.
+func (f *finder) atUsualPeriod(found fit) fit {
+	voters := f.voters(&found)
+	if !slices.ContainsFunc(voters.edits, func(e edit) bool { return e.shift() != 0 }) {
+		return found
+	}
+	usual := voters.usualCopy()
+	if usual.Length() == found.period() || usual.Length() == 0 {
+		return found
+	}
+	again := f.settled(f.trial(usual), sameLength)
+	isWorse := found.Length() >= gapVoters*found.period() && 10*again.score() < 9*found.score()
+	if isWorse || len(f.acceptable(&again)) == 0 {
+		return found
+	}
+	return again
+}
+
+// keep notes a fit's claim whatever the criteria, and offers it for the choice.
+func (f *finder) keep(found fit) {
+	const leastGain = 16 // beyond the first copy
+	if found.Length() < 2*found.period() || !f.chance.isBeatenBy(&found) {
 		return
 	}
-	index := f.SegmentAfter(at)
-	if index == len(f.Segments.Items) {
-		return
+	better, gain := f.bestGain(&found)
+	if gain > baseScore*found.period()+leastGain {
+		part := found.part(better)
+		f.claim(&part)
 	}
-	segment := f.Segments.Items[index]
-	if at < segment.Start || at+period >= segment.End {
-		return
+	f.offered = append(f.offered, f.offer(&found)...)
+}
+
+// offer returns the parts of a fit that pass the criteria. A satellite that just misses the identity is offered
+// whole and cut after the choice, or its weaker stretches would be filled with multiples of its period.
+func (f *finder) offer(whole *fit) []fit {
+	const satelliteCopies, nearMiss = 50, 0.04
+	period := whole.period()
+	isSatellite := whole.Length() >= satelliteCopies*period && f.admits(f.possibleLength(whole), period)
+	if isSatellite && whole.tally().identity(period) >= f.Identity-nearMiss {
+		return []fit{*whole}
 	}
-	slack := min(period-1, max(period/8, 2))
-	whole := f.extender.Extend(at, at+period, align.Bounds{A: segment, B: segment, LeastOffset: period - slack, MostOffset: period + slack})
-	f.tried = whole.A.End
-	f.extender.Copies(whole, max(period*2/3, 1), func(part align.Alignment) {
-		array := Array{Span: span{Start: part.A.Start, End: part.B.End}, Period: usualOffset(&part), Identity: part.Identity()}
-		if array.Period > f.MaxPeriod || !f.beatsChance(&part, array.Period) || !f.completeSecondCopy(&array, &part, segment) || array.Length() < f.Length {
-			return
-		}
-		array.Consensus = f.consensus(&part, array.Period)
-		f.found = append(f.found, array)
-		inTile := span{Start: max(array.Start, f.tile.Start) - f.tile.Start, End: min(array.End, f.tile.End) - f.tile.Start}
-		for word, mask := range inTile.Masks() {
-			f.covered[word] |= mask
-		}
+	return f.acceptable(whole)
+}
+
+// acceptable returns the parts of a fit that could be rows.
+func (f *finder) acceptable(whole *fit) []fit {
+	return slices.DeleteFunc(whole.passing(f.Identity), func(part fit) bool {
+		return !f.admits(f.possibleLength(&part), part.period()) || !f.chance.isBeatenBy(&part)
 	})
 }
 
-// beatsChance weighs the matches against the ways to place the differences, in nats. The bar rises
-// with the period, since more periods are tried and each false array covers more, and
-// with a skew of the bases, which leaves a gap more ways to gain matches.
-func (f *finder) beatsChance(a *align.Alignment, period int) bool {
-	const perDifference, bar = 2.5, 11.5
-	return float64(a.Matches)*math.Log(4)*f.surprise-float64(a.Columns-a.Matches)*perDifference >= bar+0.6*math.Log(float64(period))+13*(1-f.surprise)
-}
-
-// usualOffset returns the one at which most of the matches are.
-func usualOffset(a *align.Alignment) (usual int) {
-	offset := a.B.Start - a.A.Start
-	if len(a.Cigar) == 1 {
-		return offset
+// possibleLength has no bound for a fit of two copies that may go on in another tile.
+func (f *finder) possibleLength(part *fit) int {
+	t := f.tile
+	crossesStart := t.core.Start > 0 && t.window.Start+part.Start < t.core.Start
+	crossesEnd := t.core.End < t.contig.Length() && t.window.Start+part.End > t.core.End
+	if (crossesStart || crossesEnd) && part.Length() >= 2*part.period() {
+		return math.MaxInt
 	}
-	matches := map[int]int{}
-	for _, run := range a.Cigar {
-		inA, inB := run.Bases()
-		if offset += inB - inA; run.Op() != align.Match {
-			continue
-		}
-		if matches[offset] += run.Length(); matches[offset] > matches[usual] {
-			usual = offset
-		}
-	}
-	return usual
+	return part.Length()
 }

@@ -1,24 +1,26 @@
-// Package tandem finds arrays of DNA in which neighbouring copies are alike.
+// Package tandem finds arrays: stretches in which a block stands back to back, exactly or with differences.
 //
-// Idea: in an array of period p, the text is like itself p bases on. For each short period a vector
-// pass marks the windows where it is; a longer period shows as the distance between equal anchors.
-// Package align extends each such seed along the text itself, within a band around p.
+// Idea: in an array of period p, the text is like itself p bases on. Such an echo is only a seed (seeds.go). One
+// copy at the seed serves as a block, and the text is aligned with that block, over and over (wrap.go). The copies
+// vote for a better block (consensus.go), and the text is aligned again. The result is a fit (fit.go). Several
+// fits may lie over one stretch, and the rows are the pieces of them that describe it most briefly (choose.go).
 //
-// Invariant: an array rests on that alignment. Periods are tried from the shortest up, and what an
-// array covers seeds no other, so the multiples of its period are seldom aligned at all.
+// Invariants: a row rests on an alignment with its block. Each contig is searched on the same one of its two
+// strands, whichever the input has (tiles.go), so the strand cannot matter. The exact search has the last word,
+// so none of its arrays is missed (exact.go).
 //
-// Cost: the bases times the scanned periods, at 256 bases a step, plus the extensions.
+// Cost: the bases times the scanned periods, at 256 bases a step, plus the fits. Periods are tried from the
+// shortest up, and a stretch that has a fit seeds another only where the fit's differences recur. No fit leaves
+// its tile, so the time is linear in the length of an array; join.go puts the parts together.
 package tandem
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"slices"
-	"sort"
 
 	"github.com/reprise/reprise/dup/internal/align"
 	"github.com/reprise/reprise/dup/internal/fulltext"
+	"github.com/reprise/reprise/internal/parallel"
 )
 
 type span = fulltext.Span
@@ -31,108 +33,93 @@ type Criteria struct {
 	MinPeriod, Copies int
 }
 
-// Admits reports whether an array of a length and a period passes all criteria but the identity.
-func (c Criteria) Admits(length, period int) bool {
+// admits reports whether an array of a length and a period passes all criteria but the identity.
+func (c Criteria) admits(length, period int) bool {
 	return period >= c.MinPeriod && period <= c.MaxPeriod && length >= c.Length && length/period >= max(c.Copies, 2)
 }
 
-// An Array is a stretch whose copies align with their neighbours.
+// An Array is a stretch of the forward strand that aligns with copies of its Consensus.
 type Array struct {
 	fulltext.Span
-	Period    int
-	Identity  float64
+	Period   int
+	Identity float64
+	// Consensus is never a shorter block repeated, and starts as the array does.
 	Consensus []byte
 }
 
-// Find returns the arrays by start.
+// arrayBytes is the memory of an Array but for its Consensus, with room for a list of them to grow.
+const arrayBytes = 3 * 56
+
+// Find returns the arrays of a text of DNA by start. None lies within another.
 func Find(ctx context.Context, text *fulltext.Text, criteria Criteria) ([]Array, error) {
-	covered, err := text.NewBitmap()
-	if err != nil {
-		return nil, err
-	}
-	defer covered.Free()
-	tile, surprise := text.Env.TileBases/4, chanceOfMatch(text)
-	finders := make([]finder, text.Env.Threads)
-	for i := range finders {
-		finders[i] = finder{Text: text, Criteria: criteria, extender: align.NewExtender(text, criteria.Identity), earlier: covered, surprise: surprise}
-		finders[i].extender.Patience, finders[i].extender.MostPatience = 5, 30
-	}
-	var all []Array
+	var exact, all []Array
 	size := 0
-	err = align.InRounds(ctx, text.Env, "finding arrays", (text.Forward+tile-1)/tile, func(worker, number int) []Array {
-		return finders[worker].search(span{Start: number * tile, End: min((number+1)*tile, text.Forward)})
-	}, func(found []Array) error {
-		for _, array := range found {
-			const arrayBytes = 2 * 64
-			if size += arrayBytes + array.Period; array.Length() > tile { // a shorter one is cheap to find again
-				covered.AddSpan(array.Span)
-			}
-		}
-		all = append(all, found...)
+	err := Exact(ctx, text, criteria, func(array Array) error {
+		exact = append(exact, array)
+		size += arrayBytes + array.Period
 		return text.Afford(size)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(oneForEach(all), func(a Array) bool { return !criteria.Admits(a.Length(), a.Period) }), nil
-}
-
-// chanceOfMatch returns what a match is worth, beside one among equally common bases, from a sample.
-func chanceOfMatch(text *fulltext.Text) float64 {
-	const prior, sample = 500, 1 << 16
-	counts, total := [4]float64{prior, prior, prior, prior}, 4.0*prior
-	for _, segment := range text.Segments.Items {
-		for at := segment.Start; at < min(segment.End, text.Forward); at += text.Forward/sample + 1 {
-			counts[text.Symbol(at)]++
-			total++
+	var rows []row // of the contig whose tiles are coming in
+	err = searchTiles(ctx, text, criteria, func(t tile, found []row) error {
+		for _, r := range found {
+			size += arrayBytes + len(r.block)
 		}
-	}
-	same := 0.0
-	for _, count := range counts {
-		same += count * count / (total * total)
-	}
-	// An array's own bases say nothing of chance, so a text of one letter is not judged by itself.
-	return math.Log(min(same, 0.37)) / math.Log(0.25)
-}
-
-// oneForEach gives an array the shortest period that explains nearly all of it, and then drops
-// those that lie mostly within a longer one.
-func oneForEach(all []Array) []Array {
-	slices.SortFunc(all, func(a, b Array) int { return cmp.Or(a.Start-b.Start, b.End-a.End, a.Period-b.Period) })
-	var kept []Array
-	for len(all) > 0 {
-		size, end := 1, all[0].End
-		for ; size < len(all) && all[size].Start < end; size++ {
-			end = max(end, all[size].End)
+		rows = append(rows, found...)
+		if t.core.End == t.contig.Length() {
+			rows = slices.DeleteFunc(joinRows(rows, criteria.Identity), func(r row) bool {
+				return !criteria.admits(r.Length(), len(r.block))
+			})
+			rows = covering(rows, t.contig.exactRows(exact), criteria.Identity)
+			all, rows = t.contig.appendArrays(all, rows), rows[:0]
 		}
-		kept, all = append(kept, amongOverlapping(all[:size])...), all[size:]
+		return text.Afford(size)
+	})
+	if err != nil {
+		return nil, err
 	}
-	slices.SortFunc(kept, func(a, b Array) int { return cmp.Or(a.Start-b.Start, a.Period-b.Period) })
-	return kept
+	return all, nil
 }
 
-func amongOverlapping(group []Array) []Array {
-	if len(group) == 1 {
-		return group
+// searchTiles passes the rows of each tile to keep, in order.
+func searchTiles(ctx context.Context, text *fulltext.Text, criteria Criteria, keep func(tile, []row) error) error {
+	const batchTiles = 1024 // so that millions of reads need no list of their tiles
+	contigs, err := align.NewContigs(text)
+	if err != nil {
+		return err
 	}
-	// keepUnless takes them in their order, and drops those that the kept cover by more than a share.
-	keepUnless := func(group []Array, percent int) (kept []Array) {
-		var union []span // ascending and apart
-		for _, array := range group {
-			first := sort.Search(len(union), func(i int) bool { return union[i].End >= array.Start })
-			last, merged, shared := first, array.Span, 0
-			for ; last < len(union) && union[last].Start <= array.End; last++ {
-				shared += min(union[last].End, array.End) - max(union[last].Start, array.Start)
-				merged = span{Start: min(merged.Start, union[last].Start), End: max(merged.End, union[last].End)}
+	defer contigs.Free()
+	layout := layoutFor(text, criteria)
+	working := text.Env.Threads * layout.finderBytes()
+	if err := text.Env.Budget.Reserve(working); err != nil {
+		return err
+	}
+	defer text.Env.Budget.Release(working)
+
+	finders := make([]finder, text.Env.Threads)
+	search := func(batch []tile) error {
+		found := make([][]row, len(batch))
+		err := parallel.For(ctx, len(finders), len(batch), func(worker, i int) error {
+			text.Env.Progress("finding arrays", batch[i].contig.Start+batch[i].core.Start, text.Forward)
+			found[i] = finders[worker].search(batch[i], criteria)
+			return nil
+		})
+		for i := 0; i < len(batch) && err == nil; i++ {
+			err = keep(batch[i], found[i])
+		}
+		return err
+	}
+	var batch []tile
+	for t := range layout.tiles(contigs) {
+		batch = append(batch, t)
+		if len(batch) == batchTiles {
+			if err := search(batch); err != nil {
+				return err
 			}
-			if 100*shared <= percent*array.Length() {
-				kept, union = append(kept, array), slices.Replace(union, first, last, merged)
-			}
+			batch = batch[:0]
 		}
-		return kept
 	}
-	slices.SortStableFunc(group, func(a, b Array) int { return cmp.Or(a.Period-b.Period, b.Length()-a.Length()) })
-	group = keepUnless(group, 85)
-	slices.SortStableFunc(group, func(a, b Array) int { return b.Length() - a.Length() })
-	return keepUnless(group, 60)
+	return search(batch)
 }
