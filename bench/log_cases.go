@@ -39,7 +39,7 @@ var logCases = []comparison{
 	},
 	{
 		name: "shapes, 5 million different lines, 128M", ours: "reprise shapes -j2 --memory 128M --temp-dir . unique.log > shapes.txt", target: 1 / 13.0, maxMemory: fixed(128 << 20), once: true,
-		peerName: "its own tenth", peer: "reprise shapes -j2 --memory 128M --temp-dir . unique-tenth.log > tenth.txt", agree: "test $(wc -l < shapes.txt) = 5000000",
+		peerName: "its own tenth", peer: "reprise shapes -j2 --memory 128M --temp-dir . unique-tenth.log > tenth.txt", agree: "test $(tail -n +2 shapes.txt | wc -l) = 5000000",
 	},
 	{
 		name: "--field, a million JSON lines", ours: "reprise count -j2 --field log accepted service.jsonl > count.txt", target: 10,

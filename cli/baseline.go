@@ -111,3 +111,11 @@ func (r *run) loadSaved(file read.File, earlier []*shapes.Baseline) (*shapes.Bas
 	}
 	return saved, err
 }
+
+// noteIfOutdated tells why a log may have something new against its own baseline.
+func (r *run) noteIfOutdated(baseline *shapes.Baseline) {
+	if baseline != nil && baseline.IsOutdated() {
+		r.note("the baseline was saved by an earlier release, which hid some lines that are now judged; " +
+			"save it again from its log")
+	}
+}

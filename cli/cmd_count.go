@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
@@ -44,7 +46,9 @@ func (j *countJob) run(r *run) error {
 	w := r.writer()
 	w.Inexact = j.identity.given
 	w.CountHeader(by)
+	anyFound := false
 	write := func(number int64, counts []uint64) error {
+		anyFound = anyFound || slices.ContainsFunc(counts, func(count uint64) bool { return count > 0 })
 		group, err := groupOf(number)
 		if err != nil {
 			return err
@@ -86,5 +90,8 @@ func (j *countJob) run(r *run) error {
 		return err
 	}
 	noteOneStrand(r, search)
+	if !anyFound && r.unit() == dup.Lines {
+		r.note("a pattern must be a whole line here; without --log or --unit line, it may be any part of one")
+	}
 	return nil
 }

@@ -29,6 +29,7 @@ reprise report --field text corpus.jsonl -o corpus.html`,
 type reportJob struct {
 	repeatFlags
 	baseline baselineFlags
+	lines    logFilterFlags
 	top, k   number
 	identity identityFlag
 }
@@ -41,12 +42,13 @@ func (j *reportJob) bind(f *flagSet) {
 	j.baseline.bind(f)
 	j.repeatFlags.bind(f)
 	j.identity.bind(f, identityHelp+", which is exact (default: 0.9, and 0.8 in tandem)")
+	j.lines.bind(f)
 	f.inputs(0)
 	f.resources()
 }
 
 func (j *reportJob) check(c *common, _ []string) error {
-	c.input.forLog, c.input.verdicts = given(&j.baseline.paths), true
+	c.input.forLog, c.input.verdicts = given(&j.baseline.paths, &j.lines), true
 	switch {
 	case !c.output.given:
 		return usagef("-o is required, as in: reprise report FILE -o page.html")
@@ -80,7 +82,9 @@ func (j *reportJob) run(r *run) error {
 		r.note("this looks like a log, so it is read as with --log; --unit char reads it as other text")
 	}
 	if isLog {
-		if options.Log, err = shapes.Read(r.ctx, r.in, logOptions); err != nil {
+		options.Filtered = j.lines.flag() != ""
+		options.Log, err = j.lines.readLog(r, logOptions)
+		if err != nil {
 			return err
 		}
 		defer options.Log.Close()
@@ -90,7 +94,16 @@ func (j *reportJob) run(r *run) error {
 	if in.ignoreGaps.on { // places are then columns, which no alignment counts in
 		options.Identity = 1
 	}
-	return report.Write(r.ctx, r.out, r.in, options)
+	if err := report.Write(r.ctx, r.out, r.in, options); err != nil || !isLog {
+		return err
+	}
+	if options.Filtered && options.Log.Chosen() == 0 {
+		r.note(j.lines.leftNothing(options.Log))
+	}
+	if options.Log.NewShapes() > 0 {
+		r.noteIfOutdated(logOptions.Baseline)
+	}
+	return nil
 }
 
 // shellWords quotes arguments so that a shell would read them as text.

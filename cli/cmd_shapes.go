@@ -12,6 +12,7 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/dup/shapes"
+	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/wording"
 )
 
@@ -23,15 +24,18 @@ var shapesCommand = command{
 to vary. What tells how things went stays. Lines of JSON or logfmt give their message.`,
 	examples: `
 reprise shapes /var/log/auth.log
-reprise shapes --sort rare --top 20 logs/
+reprise shapes --level error --sort time logs/
+reprise shapes --show 3fa9 --since 15m logs/
 reprise shapes good.log --save good.shapes
-reprise shapes today.log --baseline good.shapes --fail-on-new
+reprise shapes today.log --baseline good.shapes --level error --fail-on-new
 tail -F app.log | reprise shapes --baseline good.shapes --follow`,
 	job: func() job { return &shapesJob{} },
 }
 
 type shapesJob struct {
 	baselineFlags
+	lines                                 logFilterFlags
+	show                                  text
 	top, minCount, maxCount               number
 	sort                                  choice[shapes.Order]
 	changed, failOnNew, follow, positions toggle
@@ -41,11 +45,14 @@ func (j *shapesJob) bind(f *flagSet) {
 	f.group("Shapes")
 	f.toggle(&j.multiline, "multiline", "count a stack trace or other continuation with the line above it")
 	f.toggle(&j.noLearn, "no-learn", "use the masks only")
-	f.number(&j.top, "top", "list the first `N`", 1)
+	f.number(&j.top, "top", "list the first `N`; with --show, so many values of each placeholder", 1)
 	f.number(&j.minCount, "min-count", "keep what occurs at least `M` times (default: 1)", 1)
 	f.number(&j.maxCount, "max-count", "keep what occurs at most `M` times", 1)
-	choose(f, &j.sort, "sort", "the order of the shapes", "count|first|rare", shapes.Commonest, shapes.FirstSeen, shapes.Rarest)
+	choose(f, &j.sort, "sort", "the order of the shapes", "count|first|rare|bytes|time",
+		shapes.Commonest, shapes.FirstSeen, shapes.Rarest, shapes.Largest, shapes.Earliest)
 	f.positions(&j.positions)
+	f.text(&j.show, "show", "show the shape with this `ID` in full: its times, files, values and lines")
+	j.lines.bind(f)
 	f.group("The gate")
 	j.baselineFlags.bind(f)
 	f.target(&f.save, "save", "write the shapes to `FILE` as a baseline, with any --baseline, instead of printing them")
@@ -61,26 +68,29 @@ func (j *shapesJob) bind(f *flagSet) {
 func (j *shapesJob) check(c *common, operands []string) error {
 	c.input.spansLines = j.multiline.on
 	c.input.forLog, c.input.verdicts = cmp.Or(given(&j.paths), "shapes"), true
-	listing := []setting{&j.top, &j.minCount, &j.maxCount, &j.sort, &j.positions, &j.changed}
+	listing := []setting{&j.top, &j.minCount, &j.maxCount, &j.sort, &j.positions, &j.changed, &j.show}
 	switch {
 	case j.maxCount.given && j.maxCount.value < j.minCount.value:
 		return usagef("--max-count %d is below --min-count, which is %d", j.maxCount.value, j.minCount.value)
 	case j.follow.on && len(operands) > 1:
 		return usagef("--follow reads one pipe; tail -q -F joins several files")
+	case j.show.given && (j.show.value == "" || strings.Trim(strings.ToLower(j.show.value), "0123456789abcdef") != ""):
+		return usagef("--show takes an ID from the list of shapes, such as 3fa9c012, or its start; --match finds lines by their text")
+	case c.maxOccurrences.given && !j.show.given && !j.positions.on:
+		return usagef("--max-occurrences makes no sense without --positions or --show")
 	}
 	return cmp.Or(
-		needs(&j.paths, "--baseline", &j.changed, &j.failOnNew, &j.follow), needs(&j.positions, "--positions", &c.maxOccurrences),
-		excludes(&c.save, append(listing, &j.failOnNew, &j.follow, &c.format, &c.output)...),
+		needs(&j.paths, "--baseline", &j.changed, &j.failOnNew, &j.follow),
+		excludes(&c.save, append(listing, &j.failOnNew, &j.follow, &c.format, &c.output, &j.lines)...),
 		excludes(&j.follow, append(listing, &c.output, &c.input.text, &c.input.encoding, &c.input.format)...),
+		excludes(&j.follow, &j.lines.since, &j.lines.until),
+		excludes(&j.show, &j.minCount, &j.maxCount, &j.sort, &j.changed, &j.failOnNew),
 	)
 }
 
 func (j *shapesJob) run(r *run) error {
-	query := shapes.Query{
-		Order: j.sort.value, Top: j.top.value, MinCount: int64(j.minCount.value), MaxCount: int64(j.maxCount.value),
-		Details: r.format.value != output.Text || j.positions.on,
-	}
-	options, err := j.load(r, query.Details && j.changed.on)
+	isText := r.format.value == output.Text
+	options, err := j.load(r, j.changed.on && (!isText || j.positions.on))
 	r.idle("shapes always reads a log", &r.input.log)
 	switch {
 	case err != nil:
@@ -90,25 +100,43 @@ func (j *shapesJob) run(r *run) error {
 	case r.save.given:
 		return j.saveBaseline(r, options)
 	}
+	// Beside a baseline, the text shows real lines too.
+	hasDetails := !isText || j.positions.on || j.show.given || j.paths.given
 	keep := read.NoPlaces
-	if query.Details {
+	if hasDetails || j.lines.byTime() {
 		keep = read.AllPlaces
 	}
 	if err := r.open(r.operands, keep); err != nil {
 		return err
 	}
-	log, err := shapes.Read(r.ctx, r.in, options)
+	options.KeepValues = isText && !j.show.given
+	log, err := j.lines.readLog(r, options)
 	if err != nil {
 		return err
 	}
 	defer log.Close()
-	return j.list(r, log, query)
+	if j.show.given {
+		r.idle("--show lists the lines anyway", &j.positions)
+		return j.showShape(r, log)
+	}
+	err = j.list(r, log, hasDetails)
+	if err == nil && log.NewShapes() > 0 {
+		r.noteIfOutdated(options.Baseline)
+	}
+	return err
 }
 
-func (j *shapesJob) list(r *run, log *shapes.Log, query shapes.Query) (err error) {
-	w := &output.ShapeWriter{Writer: r.writer(), Log: log, Compared: j.changed.on, Gated: j.paths.given, Positions: j.positions.on}
-	if w.Format == output.Text {
-		query.Bins = output.SparkBins
+func (j *shapesJob) list(r *run, log *shapes.Log, hasDetails bool) error {
+	query := shapes.Query{
+		Order: j.sort.value, Top: j.top.value, MinCount: int64(j.minCount.value), MaxCount: int64(j.maxCount.value),
+		Details: hasDetails,
+	}
+	w := &output.ShapeWriter{
+		Writer: r.writer(), Log: log, Compared: j.changed.on, Gated: j.paths.given, Positions: j.positions.on,
+		BySize: query.Order == shapes.Largest, ByLevel: j.lines.level.given,
+	}
+	if w.Format == output.Text && j.paths.given && !j.sort.given {
+		query.Order = shapes.Worst
 	}
 	if j.changed.on {
 		query.Show = shapes.Changed
@@ -116,21 +144,16 @@ func (j *shapesJob) list(r *run, log *shapes.Log, query shapes.Query) (err error
 	if j.positions.on {
 		query.EachLine = w.Place
 	}
-	for shape, shapeErr := range log.Shapes(r.ctx, query) {
-		if err = shapeErr; err == nil {
-			err = w.Row(shape)
-		}
-		if err != nil {
-			break
-		}
-	}
+	err := w.WriteAll(r.ctx, query)
 	if log.NewShapes() > 0 && j.failOnNew.on {
 		r.answerStatus = statusNewShape
 	}
-	switch err = cmp.Or(err, w.Close()); {
+	switch {
 	case err != nil:
 	case log.Lines() == 0:
 		r.note("the input has no line")
+	case log.Chosen() == 0 && j.lines.flag() != "":
+		r.note(j.lines.leftNothing(log))
 	case j.paths.given:
 		r.note(wording.Count(log.NewShapes(), "shape is", "shapes are") + " new")
 	case w.Rows == 0:
@@ -190,7 +213,8 @@ func (j *shapesJob) followPipe(r *run, baseline *shapes.Baseline) error {
 	if err := w.EventHeader(); err != nil {
 		return err
 	}
-	for event, err := range baseline.Follow(r.ctx, pipe, min(r.memory.total/8, 64<<20)) {
+	r.noteIfOutdated(baseline)
+	for event, err := range baseline.FollowFiltered(r.ctx, pipe, memory.FollowedLines.Of(r.memory.total), j.lines.filter()) {
 		if err != nil {
 			return fmt.Errorf("%s: %w", files[0].Name, err)
 		}

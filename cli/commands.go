@@ -25,7 +25,7 @@ const (
 
 // commands are in the order of the help.
 var commands = []*command{
-	&repeatsCommand, &shapesCommand, &longestDupCommand, &annotateCommand, &reportCommand,
+	&repeatsCommand, &shapesCommand, &digestCommand, &longestDupCommand, &annotateCommand, &reportCommand,
 	&countCommand, &locateCommand,
 	&gramsCommand, &mergeCommand, &intersectCommand, &subtractCommand, &compareCommand, &lookupCommand,
 	&dedupCommand, &filterCommand,

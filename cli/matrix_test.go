@@ -17,7 +17,7 @@ import (
 
 // plainLines are each command's arguments without the flag under trial.
 var plainLines = map[string]string{
-	"repeats": "INPUT", "shapes": "INPUT", "longest-dup": "INPUT", "report": "INPUT -o page.html", "count": "-e PATTERN INPUT", "locate": "-e PATTERN INPUT",
+	"repeats": "INPUT", "shapes": "INPUT", "digest": "INPUT", "longest-dup": "INPUT", "report": "INPUT -o page.html", "count": "-e PATTERN INPUT", "locate": "-e PATTERN INPUT",
 	"repeated-k-grams": "-k 9 INPUT", "merge": "INPUT", "intersect": "-k 9 INPUT OTHER", "subtract": "-k 9 INPUT OTHER", "compare": "-k 9 INPUT OTHER",
 	"lookup": "TABLE -f INPUT", "dedup": "INPUT", "filter": "-r OTHER INPUT", "annotate": "INPUT",
 }
@@ -31,6 +31,7 @@ var trials = map[string]string{
 	"min-length": "350", "min-count": "3", "min-files": "3", "min-records": "3", "max-count": "2", "top": "1", "sort": "SORT", "k": "8", "by": "record",
 	"min-identity": "0.9", "max-partners": "1 | --min-identity 0.9 --all -C", "min-period": "12 | --tandem", "max-period": "1 | --tandem",
 	"baseline": "OTHER", "fail-on-new": "| --baseline OTHER", "changed": "| --baseline OTHER", "follow": "| --baseline OTHER",
+	"level": "error", "match": "7", "ignore": "7", "since": "1s", "until": "1s", "show": "0000", "lines": "2",
 	"pattern": "AC", "pattern-file": "PATTERNS", "mismatches": "3", "edits": "3", "shard": "1/2", "min-jaccard": "0.9", "min-containment": "1",
 	"bridge": "500", "drop-above": "0.5", "removed": "out | --whole", "against": "OTHER", "output-dir": "out", "stage": "plan", "scratch": "out", "shards": "2",
 	"reference": "INPUT", "min-hits": "200", "min-share": "1", "rest": "out", "output2": "out", "rest2": "out",
@@ -51,10 +52,14 @@ var trials = map[string]string{
 var cannotMatter = map[string]string{
 	"threads": "the output is the same at any count", "memory": "the output is the same at any limit", "temp-dir": "only spills go there",
 	"compare both-strands": bothAlready, "intersect both-strands": bothAlready, "subtract both-strands": bothAlready, "filter both-strands": bothAlready,
-	"annotate alphabet":     "the input is taken for DNA already",
+	"annotate alphabet":  "the input is taken for DNA already",
+	"digest ignore-case": onlyRanks, "digest normalize": onlyRanks, "digest mask": onlyRanks, "digest mask-regex": onlyRanks,
+	"digest field":          onlyRanks,
 	"shapes multiline json": "a record is a whole event already",
 	"no-prefilter":          "every match is verified", "quiet": "it changes only messages", "verbose": "it changes only messages",
 }
+
+const onlyRanks = "it changes the shapes, but a digest shows real lines"
 
 const bothAlready = "sets are read on both strands unless told otherwise"
 
@@ -139,7 +144,8 @@ func TestEveryCommandTakesInputWithoutSymbols(t *testing.T) {
 		for command, line := range plainLines {
 			o := reprise(t, s.arguments(command, strings.TrimSuffix(line, " -o page.html")+" -o out")...)
 			assertOrderly(t, o, command+" "+name)
-			needsMore := command == "merge" || command == "shapes" && strings.HasPrefix(name, "bare") || (command == "dedup" || command == "annotate") && name == "bare.fq"
+			needsText := command == "shapes" || command == "digest"
+			needsMore := command == "merge" || needsText && strings.HasPrefix(name, "bare") || (command == "dedup" || command == "annotate") && name == "bare.fq"
 			if assert.Equal(t, needsMore, o.status != 0, "%s %s: %s", command, name, o.stderr) && !needsMore {
 				assert.Contains(t, o.written, "out", "%s %s", command, name)
 			}

@@ -197,8 +197,10 @@ func TestReportInABrowser(t *testing.T) {
 	t.Run("log", func(t *testing.T) {
 		good := writeFile(t, "good.log", "2026-03-13 09:00:44,423 INFO session 7 opened\n")
 		page := openReport(t, browser, samples+"/server.log")
-		require.Equal(t, "shapes ranked", sections(page))
+		require.Equal(t, "failures shapes ranked", sections(page))
 		require.Contains(t, page.MustElement("#shapes .moments").MustText(), "Mar 14")
+		require.Regexp(t, `server.log:94:1: .* order 71627 could not`, page.MustElement("#failures .evidence").MustText())
+		page.MustElement("#shapes [role=button]").MustClick()
 		require.Regexp(t, `(?s)Example, from.*INFO GET /.*Commonest values.*/`, chosen(page))
 		page.MustElement("#shapes [role=button]").MustFocus()
 		require.NoError(t, page.Keyboard.Type(input.ArrowDown))
@@ -211,6 +213,13 @@ func TestReportInABrowser(t *testing.T) {
 		require.Equal(t, "new shapes ranked", sections(page))
 		require.NotContains(t, page.MustElement("#new").MustText(), "opened")
 		require.Equal(t, "New: no shape fits", page.MustElement("#new .reason").MustText())
+
+		licence := writeFile(t, "LICENSE", "Anyone may use this.\n")
+		require.Equal(t, "failures shapes ranked sharing", sections(openReport(t, browser, licence, samples+"/server.log")))
+		page = openReport(t, browser, samples+"/server.log", samples+"/auth.log", "--level", "error", "--ignore", "SQL")
+		require.Equal(t, "failures", sections(page))
+		require.Contains(t, page.MustElement("#failures").MustText(), "in auth.log (5)")
+		require.NotContains(t, page.MustElement("#failures").MustText(), "SQL")
 	})
 	t.Run("documents", func(t *testing.T) {
 		page := openReport(t, browser, "--unit", "word", "-i", samples+"/essays", writeFile(t, "third.txt", readFile(t, samples+"/essays/rivers.txt")))

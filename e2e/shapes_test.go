@@ -103,7 +103,7 @@ func TestOnlyNewShapesFailARun(t *testing.T) {
 	today := writeFile(t, "today.log", strings.Repeat("sent 2 mail\nretrying\n", 50)+"disk \a is full\n")
 	r := run(t, "", "shapes", today, "--baseline", good, "--fail-on-new")
 	require.Equal(t, 3, r.status)
-	require.Regexp(t, `^ +1 +0.99% +·+█ +disk is full  ← no shape fits\n$`, r.stdout)
+	require.Regexp(t, `^ +count .*\n +1 +0.99% +·+█ +info +[0-9a-f]{8}  disk is full  ← no shape fits\n$`, r.stdout)
 	require.Equal(t, result{"", "reprise: 0 shapes are new\n", 0}, run(t, "", "shapes", good, "--baseline", good, "--fail-on-new"))
 	type change struct {
 		Text     string

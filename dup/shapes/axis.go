@@ -126,6 +126,9 @@ type axis struct {
 	Lines    int64
 	// yearEnd is the time without a year before which one is in the next year.
 	yearEnd logtime.Time
+	// class is that of most times. first and last are those of each class, however few lines have one.
+	class       logtime.Class
+	first, last [logtime.Classes]logtime.Time
 }
 
 // minTimed is the share of the lines, as one in so many, that must have a time. Traces have none.
@@ -153,13 +156,21 @@ func (r *timeRange) axis() (a axis) {
 			silence, a.yearEnd, first, last = month.first-before, month.first, month.first, before+logtime.Year
 		}
 	}
-	if best != logtime.Yearless {
-		first, last = r.first[best], r.last[best]
-	}
-	if r.lines[best]*minTimed >= a.Lines && first < last {
-		a.From, a.To = first, last
+	a.class, a.first, a.last = best, r.first, r.last
+	a.first[logtime.Yearless], a.last[logtime.Yearless] = first, last
+	if r.lines[best]*minTimed >= a.Lines && a.first[best] < a.last[best] {
+		a.From, a.To = a.first[best], a.last[best]
 	}
 	return a
+}
+
+// narrow makes the axis cover only the times that are chosen, if any are.
+func (a *axis) narrow(w *window) {
+	zone := a.From & 1
+	from, to := max(a.From, w.since[a.class]|zone), min(a.To, w.until[a.class]&^1|zone)
+	if w.isSet && a.From != 0 && from < to {
+		a.From, a.To = from, to
+	}
 }
 
 func (a *axis) unwrap(at logtime.Time) logtime.Time {

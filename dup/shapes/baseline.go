@@ -15,6 +15,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
 	"github.com/reprise/reprise/dup/internal/learn"
+	"github.com/reprise/reprise/dup/internal/mask"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/engine"
@@ -95,7 +96,10 @@ func newBaseline(reading Reading, known []learn.Known) (*Baseline, error) {
 		return nil, ErrEmptyBaseline
 	}
 	slices.SortStableFunc(known, func(a, b learn.Known) int { return strings.Compare(a.Text, b.Text) })
-	b := &Baseline{Reading: reading, gate: learn.NewGate(known), counts: make([]int64, len(known)), samples: map[string]Shape{}}
+	b := &Baseline{
+		Reading: reading, gate: learn.NewGate(known, mask.IsOlder(reading.Preparation.MaskVersion)),
+		counts: make([]int64, len(known)), samples: map[string]Shape{},
+	}
 	for i, first := 0, 0; i < len(known); i++ {
 		if known[i].Text != known[first].Text {
 			first = i
@@ -108,7 +112,16 @@ func newBaseline(reading Reading, known []learn.Known) (*Baseline, error) {
 }
 
 // Memory returns about how many bytes it takes. [Read] counts them against its limit.
-func (b *Baseline) Memory() int64 { return b.size }
+func (b *Baseline) Memory() int64 {
+	if b == nil {
+		return 0
+	}
+	return b.size
+}
+
+// IsOutdated reports whether it was saved with older masks. Lines are then read nearly as they were, but one that
+// those hid, in an event or in a field, is new even in the log that it was made from.
+func (b *Baseline) IsOutdated() bool { return mask.IsOlder(b.Preparation.MaskVersion) }
 
 // ReadBaseline is [Read] and then [Log.Baseline].
 func ReadBaseline(ctx context.Context, in *read.Input, options Options) (*Baseline, error) {
@@ -120,7 +133,8 @@ func ReadBaseline(ctx context.Context, in *read.Input, options Options) (*Baseli
 	return log.Baseline(ctx, false)
 }
 
-// Baseline returns all shapes of a log that was read without one. With samples, which need all
+// Baseline returns all shapes of a log that was read without one, whatever its Filter.
+// With samples, which need all
 // places, a shape that later vanishes is listed with its example and places; those are never saved.
 func (l *Log) Baseline(ctx context.Context, samples bool) (*Baseline, error) {
 	switch {
@@ -143,14 +157,17 @@ func (l *Log) Baseline(ctx context.Context, samples bool) (*Baseline, error) {
 		if err != nil {
 			return nil, err
 		}
-		b.samples[string(shape.Text)] = Shape{Example: slices.Clone(shape.Example), First: shape.First, Last: shape.Last}
+		b.samples[string(shape.Text)] = Shape{
+			Example: slices.Clone(shape.Example), First: shape.First, Last: shape.Last,
+			Earliest: shape.Earliest, Latest: shape.Latest,
+		}
 	}
 	return b, nil
 }
 
 // survey passes the distinct lines on in sorted order, so that the result depends on nothing but their counts.
 func (l *Log) survey(ctx context.Context) ([]learn.Known, error) {
-	share := max(l.options.Memory*3/8, engine.MinMemory)
+	share := l.learningShare()
 	env, err := engine.For(1, share, l.options.TempDir, nil, nil)
 	if err != nil {
 		return nil, err
@@ -159,26 +176,26 @@ func (l *Log) survey(ctx context.Context) ([]learn.Known, error) {
 		return l.countLines(ctx, adders[0])
 	})
 	if err != nil {
-		return nil, l.explain(err, share)
+		return nil, l.explain(err)
 	}
 	defer table.Close()
 	survey := l.model.NewSurvey(memory.NewBudget(share))
 	err = table.Rows(ctx, gram.Query{MinCount: 1, MaxCount: math.MaxUint64}, func(row *gram.Row) error { return survey.Add(row.Text, int64(row.Count)) })
-	return survey.Known(), l.explain(err, share)
+	return survey.Known(), l.explain(err)
 }
 
 func (l *Log) countLines(ctx context.Context, add gram.Adder) error {
-	var d digest
+	var d ledger
 	var buffer []byte
-	for _, b := range l.blocks {
-		data, err := l.load(b, &buffer)
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+	for i := range l.blocks {
+		if err := cmp.Or(l.load(&l.blocks[i], &d, &buffer), ctx.Err()); err != nil {
 			return err
 		}
-		d.decode(data)
 		counts := make([]uint64, len(d.distinct))
-		for index := range d.each {
-			counts[index]++
+		for _, e := range d.entries {
+			if e.role <= rides {
+				counts[e.index]++
+			}
 		}
 		for i, line := range d.distinct {
 			if err := add(line[:len(line)+1], counts[i]); err != nil { // with the line feed that follows it

@@ -3,119 +3,304 @@ package shapes
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
+	"context"
+	"errors"
+	"iter"
+	"slices"
+	"sort"
 
-	"github.com/cespare/xxhash/v2"
-
-	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/logtime"
+	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/parallel"
 )
 
-// A digest is a block of lines with each distinct one spelled once. It is all that the
-// second pass needs, and spares it the masking, which takes most of the first.
-type digest struct {
-	distinct [][]byte
-	// lines are pairs of varints: an index in distinct, and the step from the time before.
-	lines []byte
+// A digest is made in four steps, of which only the last reads the text again:
+//
+//  1. digest_kinds.go sums up the shapes, and keeps those that are common or stand out.
+//  2. digest_rank.go scores the lines around those that stand out, and puts them in one order. That
+//     depends on no budget, so a larger one keeps all that a smaller one did.
+//  3. The lines between the chosen ones are counted by shape.
+//  4. The chosen lines are fetched.
 
-	slots []int32 // index+1, by open addressing
-	timed []bool  // of each distinct line, whether it may have a time
-	// starts are where the lines are in the symbols, if the block was traced.
-	starts []int
-	times  fileTimes
-	count  int
-	finder logtime.Finder
-	last   logtime.Time
+// An Excerpt is a line of a digest, or a gap between two.
+type Excerpt struct {
+	// Skipped is how many lines a gap has, and zero for a line.
+	Skipped int64
+	// File, Line and Text are those of a line, which is as it is stored, less its ending.
+	File string
+	Line int64
+	Text []byte
+	// ID and Level are those of a line's shape. A blank line has no ID.
+	ID    string
+	Level Level
+	// IsNew is set if there is a baseline, and it does not know the line.
+	IsNew bool
+	// Count is how many lines the shape has, on the first that is shown of a shape of which some are not.
+	// For a gap, it is how many of its lines are of the shape that most are, whose ID it has and whose start is its Text.
+	Count int64
 }
 
-func (d *digest) fill(w *tokenize.Workspace, raw, symbols []byte) {
-	*d = digest{distinct: d.distinct[:0], lines: d.lines[:0], slots: d.slots, timed: d.timed[:0], starts: d.starts[:0]}
-	clear(d.slots)
-	before := logtime.Time(0)
-	sources := w.Sources(raw)
-	for start, end := range w.Lines(symbols) {
-		source := sources.Next()
-		for own := true; start < end; own = false {
-			line := symbols[start:end]
-			if w.Fields.Found > 0 { // a message may have several lines
-				line, _, _ = bytes.Cut(line, []byte("\n"))
+// Digest yields at most that many lines, those that a reader should see first, and the gaps between them. They are
+// in the log's order, and several files are merged by time. The Input must keep all places.
+//
+// It chooses failures and the lines around them, then what is rare or comes back after a silence, and then the end.
+// With a baseline, what is new comes first. A log that fits is given whole, and a larger budget keeps every line that
+// a smaller one did. If the failures (with a baseline, the new ones) have at most a quarter as many shapes as there
+// are lines to give, the earliest line of each is among them.
+func (l *Log) Digest(ctx context.Context, lines int) iter.Seq2[*Excerpt, error] {
+	return engine.Results(func(emit func(*Excerpt) error) error {
+		switch {
+		case l.closed:
+			return errClosed
+		case lines < 1:
+			return errors.New("shapes: a digest needs at least one line")
+		case l.in.Keep != places.KeepAll:
+			return errNoPlaces
+		}
+		d := &digester{Log: l, budget: lines}
+		for _, step := range []func(context.Context) error{d.findKinds, d.choose, d.locate, d.countGaps, d.fetch} {
+			if err := step(ctx); err != nil {
+				return err
 			}
-			if len(line) > 0 {
-				index := d.index(line)
-				at := d.timeOf(source, d.timed[index], own && w.Fields.Found > 0)
-				d.lines = binary.AppendVarint(binary.AppendUvarint(d.lines, uint64(index)), int64(at-before))
-				before, d.last, d.count = at, cmp.Or(at, d.last), d.count+1
-				d.times.add(at)
-				if w.Traced {
-					d.starts = append(d.starts, start)
-				}
+		}
+		return d.tell(emit)
+	})
+}
+
+// A digester makes one digest.
+type digester struct {
+	*Log
+	budget int
+	kinds  kindTable
+	// entries are those that were chosen. picks are their records, in the order of the digest.
+	entries []int64
+	picks   []pick
+	// gaps has one before each pick, and one after the last.
+	gaps []gap
+}
+
+// A turn is a record's place in the digest. The time is the latest so far in its file, so that each file keeps its order.
+type turn struct {
+	at     logtime.Time
+	record int64
+}
+
+func (t turn) compare(other turn) int {
+	return cmp.Or(cmp.Compare(t.at, other.at), cmp.Compare(t.record, other.record))
+}
+
+type pick struct {
+	turn
+	block int
+	line  *judgedLine // nil if it is blank
+	Excerpt
+}
+
+type gap struct {
+	lines int64
+	// counts are by the index of a kind.
+	counts map[int32]int64
+}
+
+// choose takes all lines if they fit, and otherwise the best.
+func (d *digester) choose(ctx context.Context) error {
+	takesBlanks := d.filter.IsZero() && d.end.firstRecord <= int64(d.budget)
+	if takesBlanks || d.chosen <= int64(d.budget) {
+		fits, err := d.chooseAll(ctx, takesBlanks)
+		if err != nil || fits {
+			return err
+		}
+	}
+	candidates, err := d.loadCandidates(ctx)
+	if err != nil {
+		return err
+	}
+	d.entries = withFailures(rank(candidates), d.kinds.failures, d.budget)
+	slices.Sort(d.entries)
+	return nil
+}
+
+func (d *digester) chooseAll(ctx context.Context, takesBlanks bool) (fits bool, err error) {
+	r := d.newReader()
+	for number := range d.blocks {
+		if err := cmp.Or(ctx.Err(), r.open(number)); err != nil {
+			return false, err
+		}
+		taken := int64(-1)
+		for line := range r.lines {
+			if line.record != taken && (takesBlanks || r.isChosen(line)) {
+				d.entries, taken = append(d.entries, line.number), line.record
 			}
-			start += len(line) + 1
+		}
+		if len(d.entries) > d.budget {
+			return false, nil
 		}
 	}
+	return true, nil
 }
 
-func (d *digest) timeOf(source []byte, masked, structured bool) logtime.Time {
-	switch {
-	case structured:
-		return logtime.FindStructured(source)
-	case masked:
-		return d.finder.Find(source)
-	case len(source) > 0 && source[0] == '1':
-		return logtime.Epoch(source)
-	default:
-		return 0
-	}
-}
-
-func (d *digest) index(line []byte) int {
-	if 4*len(d.distinct) >= len(d.slots) {
-		d.slots = make([]int32, max(2*len(d.slots), 1<<10))
-		for i, known := range d.distinct {
-			*d.slot(known) = int32(i + 1)
+// locate finds the record of each chosen entry, and its turn.
+func (d *digester) locate(ctx context.Context) error {
+	r, rest := d.newReader(), d.entries
+	for len(rest) > 0 {
+		number := d.blockOf(rest[0])
+		if err := cmp.Or(ctx.Err(), r.open(number)); err != nil {
+			return err
+		}
+		for line := range r.lines {
+			if len(rest) == 0 || rest[0] != line.number {
+				continue
+			}
+			rest = rest[1:]
+			if len(d.picks) == 0 || d.picks[len(d.picks)-1].record != line.record {
+				d.picks = append(d.picks, pick{turn: line.turn, block: number})
+			}
+			p := &d.picks[len(d.picks)-1]
+			if judged := r.judged(line.entry); judged != nil && (p.line == nil || judged.level > p.line.level) {
+				p.line = judged
+			}
 		}
 	}
-	slot := d.slot(line)
-	if *slot == 0 {
-		d.distinct, d.timed = append(d.distinct, line), append(d.timed, bytes.Contains(line, []byte("<time>")))
-		*slot = int32(len(d.distinct))
-	}
-	return int(*slot - 1)
+	slices.SortFunc(d.picks, func(a, b pick) int { return a.compare(b.turn) })
+	return nil
 }
 
-func (d *digest) slot(line []byte) *int32 {
-	for at := xxhash.Sum64(line); ; at++ {
-		if slot := &d.slots[at&uint64(len(d.slots)-1)]; *slot == 0 || bytes.Equal(d.distinct[*slot-1], line) {
-			return slot
+func (l *Log) blockOf(entry int64) int {
+	return sort.Search(len(l.blocks), func(i int) bool { return l.blocks[i].firstEntry > entry }) - 1
+}
+
+// countGaps counts the records between the picks, and their shapes.
+func (d *digester) countGaps(ctx context.Context) error {
+	readers, found := make([]*reader, d.in.Threads), make([][]gap, d.in.Threads)
+	err := parallel.For(ctx, len(readers), len(d.blocks), func(worker, number int) error {
+		if readers[worker] == nil {
+			readers[worker], found[worker] = d.newReader(), make([]gap, len(d.picks)+1)
+		}
+		if err := readers[worker].open(number); err != nil {
+			return err
+		}
+		d.countBlock(readers[worker], found[worker])
+		return nil
+	})
+	d.gaps = make([]gap, len(d.picks)+1)
+	for _, gaps := range found {
+		for i, g := range gaps {
+			d.gaps[i].lines += g.lines
+			for kind, n := range g.counts {
+				d.gaps[i].add(kind, n)
+			}
 		}
 	}
+	return err
 }
 
-// each yields the index and time of each line.
-func (d *digest) each(yield func(int, logtime.Time) bool) {
-	at := logtime.Time(0)
-	for rest := d.lines; len(rest) > 0; {
-		index, n := binary.Uvarint(rest)
-		step, m := binary.Varint(rest[n:])
-		rest, at = rest[n+m:], at+logtime.Time(step)
-		if !yield(int(index), at) {
-			return
+func (g *gap) add(kind int32, n int64) {
+	if g.counts == nil {
+		g.counts = map[int32]int64{}
+	}
+	g.counts[kind] += n
+}
+
+// countBlock sums by distinct line for as long as the gap stays the same, which is mostly all the block.
+func (d *digester) countBlock(r *reader, gaps []gap) {
+	counts, next := make([]int64, len(r.ledger.distinct)), -1
+	var seen []int32
+	endGap := func() {
+		for _, index := range seen {
+			if kind := r.judgedAt(index).kind; kind != nil {
+				gaps[next].add(kind.index, counts[index])
+			}
+			counts[index] = 0
+		}
+		seen = seen[:0]
+	}
+	for line := range r.lines {
+		if line.isInner {
+			continue
+		}
+		if next < 0 || next < len(d.picks) && d.picks[next].compare(line.turn) < 0 {
+			endGap()
+			next, _ = slices.BinarySearchFunc(d.picks, line.turn, func(p pick, t turn) int { return p.compare(t) })
+		}
+		if next < len(d.picks) && d.picks[next].record == line.record {
+			continue
+		}
+		gaps[next].lines++
+		if line.role == isBlank {
+			continue
+		}
+		if counts[line.index] == 0 {
+			seen = append(seen, line.index)
+		}
+		counts[line.index]++
+	}
+	endGap()
+}
+
+// fetch reads the text of the picks.
+func (d *digester) fetch(ctx context.Context) error {
+	byBlock := map[int][]*pick{}
+	for i := range d.picks { // within a file, their order is that of the records
+		byBlock[d.picks[i].block] = append(byBlock[d.picks[i].block], &d.picks[i])
+	}
+	isWanted := func(number int) bool { return byBlock[number] != nil }
+	return d.in.Visit(ctx, isWanted, func(page *places.Page) {
+		if page.Framing.IsJSON() {
+			page.Tokenize(false)
+		}
+		sources, record := page.Sources(page.Raw), d.blocks[page.Number].firstRecord
+		for _, p := range byBlock[page.Number] {
+			var text []byte
+			for ; record <= p.record; record++ {
+				text = sources.Next()
+			}
+			p.File, p.Line = d.in.Files[page.File].Name, page.Position(offsetIn(page.Raw, text)).Lines+1
+			p.Text = bytes.Clone(bytes.TrimSuffix(text, []byte("\r")))
+		}
+	})
+}
+
+func (d *digester) tell(emit func(*Excerpt) error) error {
+	shown := map[*kind]int64{}
+	for _, p := range d.picks {
+		if p.line != nil && p.line.kind != nil {
+			shown[p.line.kind]++
 		}
 	}
+	for i, g := range d.gaps {
+		if g.lines > 0 {
+			if err := emit(d.describeGap(g)); err != nil {
+				return err
+			}
+		}
+		if i == len(d.picks) {
+			break
+		}
+		p := &d.picks[i]
+		if p.line != nil {
+			p.ID, p.Level, p.IsNew = spellID(p.line.hash), p.line.level, p.line.isNew
+			if k := p.line.kind; k != nil && shown[k] > 0 && shown[k] < k.count {
+				p.Count, shown[k] = k.count, 0
+			}
+		}
+		if err := emit(&p.Excerpt); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// encode appends the distinct lines, an empty one and the rest, and returns where the first part ends.
-func (d *digest) encode(out []byte) (_ []byte, textEnd int) {
-	for _, line := range d.distinct {
-		out = append(append(out, line...), '\n')
+func (d *digester) describeGap(g gap) *Excerpt {
+	excerpt, most := &Excerpt{Skipped: g.lines}, int32(-1)
+	for index, n := range g.counts {
+		if n > excerpt.Count || n == excerpt.Count && index < most {
+			excerpt.Count, most = n, index
+		}
 	}
-	return append(append(out, '\n'), d.lines...), len(out)
-}
-
-func (d *digest) decode(data []byte) {
-	for d.distinct = d.distinct[:0]; data[0] != '\n'; {
-		end := bytes.IndexByte(data, '\n')
-		d.distinct, data = append(d.distinct, data[:end]), data[end+1:]
+	if most >= 0 {
+		k := d.kinds.all[most]
+		excerpt.Text, excerpt.ID, excerpt.Level = []byte(k.start), spellID(k.hash), k.level
 	}
-	d.lines = data[1:]
+	return excerpt
 }

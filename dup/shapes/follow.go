@@ -24,6 +24,7 @@ type Event struct {
 	// Number counts lines from one. Start is the line's offset in bytes.
 	Number, Start int64
 	Reason        Reason
+	Level         Level
 }
 
 const (
@@ -36,14 +37,28 @@ const (
 // It takes about limit bytes, or 64 MiB if that is zero; once that is full, a shape that has
 // not come for long may be yielded again. It ends with r or ctx, and may leave a Read of r behind.
 func (b *Baseline) Follow(ctx context.Context, r io.Reader, limit int64) iter.Seq2[*Event, error] {
+	return b.FollowFiltered(ctx, r, limit, Filter{})
+}
+
+// FollowFiltered is [Baseline.Follow] for the lines that a Filter keeps. That cannot be one by time.
+func (b *Baseline) FollowFiltered(ctx context.Context, r io.Reader, limit int64, filter Filter) iter.Seq2[*Event, error] {
 	return engine.Results(func(emit func(*Event) error) error {
-		if b.gate == nil {
+		switch {
+		case b.gate == nil:
 			return ErrEmptyBaseline
+		case filter.hasTimes():
+			return errors.New("shapes: a log that is followed cannot be filtered by time")
+		case filter.check() != nil:
+			return filter.check()
 		}
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()
 		room := int(cmp.Or(max(limit, 0), 64<<20))
-		f := &follower{gate: b.gate, tokenizer: b.tokenizer(), novelty: learn.NewNovelty(room / 2), room: room / 8, emit: emit, judged: map[string]struct{}{}}
+		f := &follower{
+			gate: b.gate, tokenizer: b.tokenizer(), filter: filter, novelty: learn.NewNovelty(room / 2),
+			room: room / 8, emit: emit, judged: map[string]struct{}{},
+		}
+		f.tokenizer.KeepsValues = filter.hasExpressions()
 		return f.follow(ctx, chunksOf(ctx, r))
 	})
 }
@@ -77,7 +92,10 @@ type follower struct {
 	tokenizer *tokenize.Tokenizer
 	novelty   *learn.Novelty
 	emit      func(*Event) error
+	filter    Filter
 	workspace tokenize.Workspace
+	spans     []lineSpan
+	entries   []entry
 	// judged are masked lines that need no second look; they take up to room bytes, as the longest line may.
 	judged     map[string]struct{}
 	used, room int
@@ -134,17 +152,33 @@ func (f *follower) judge(size int) error {
 	if f.workspace.Fault != nil {
 		return fmt.Errorf("record %d: %w", f.lines+int64(len(f.workspace.Records))+1, f.workspace.Fault)
 	}
-	sources := f.workspace.Sources(raw)
-	for start, end := range f.workspace.Lines(symbols) {
-		source := sources.Next()
-		f.lines++
-		for masked := range bytes.SplitSeq(symbols[start:end], []byte("\n")) {
-			if reason := f.isFirst(masked); reason.Why != learn.NotNew {
-				offset := int64(cap(raw) - cap(source))
-				if err := f.emit(&Event{bytes.TrimSuffix(source, []byte("\r")), masked, f.lines, f.bytes + offset, reasonOf(reason)}); err != nil {
-					return err
-				}
-			}
+	f.spans = appendLines(f.spans[:0], &f.workspace, raw, symbols)
+	f.entries = append(f.entries[:0], make([]entry, len(f.spans))...)
+	f.filter.markIgnored(f.entries, f.spans, &f.workspace)
+	continuations := f.workspace.Continuations
+	for number, line := range f.spans {
+		if !line.isInner {
+			f.lines++
+		}
+		masked, isSkipped := symbols[line.start:line.end], f.entries[number].isIgnored
+		if len(continuations) > 0 && continuations[0].Line == number { // a rider speaks only if its event is known
+			head := f.spans[continuations[0].Head]
+			isSkipped = isSkipped || len(masked) == 0 || !f.gate.Knows(symbols[head.start:head.end])
+			continuations = continuations[1:]
+		}
+		if isSkipped {
+			continue
+		}
+		reason := f.isFirst(masked)
+		if reason.Why == learn.NotNew {
+			continue
+		}
+		event := Event{
+			Line: bytes.TrimSuffix(line.record, []byte("\r")), Masked: masked, Number: f.lines,
+			Start: f.bytes + int64(offsetIn(raw, line.record)), Reason: reasonOf(reason), Level: LevelOf(masked),
+		}
+		if err := f.emit(&event); err != nil {
+			return err
 		}
 	}
 	f.bytes, f.waiting = f.bytes+int64(size), f.waiting[:copy(f.waiting, f.waiting[size:])]
@@ -161,6 +195,9 @@ func (f *follower) isFirst(masked []byte) learn.Reason {
 		f.used = 0
 	}
 	f.judged[string(masked)] = struct{}{}
+	if LevelOf(masked) < f.filter.Level {
+		return learn.Reason{}
+	}
 	if _, reason := f.gate.Judge(masked); reason.Why != learn.NotNew && f.novelty.IsFirst(masked, reason.Text) {
 		return reason
 	}

@@ -8,7 +8,6 @@
 package shapes
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -18,7 +17,6 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/input"
-	"github.com/reprise/reprise/dup/internal/input/field"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
 	"github.com/reprise/reprise/dup/internal/learn"
@@ -27,7 +25,7 @@ import (
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
-	"github.com/reprise/reprise/internal/tempfile"
+	"github.com/reprise/reprise/internal/spill"
 )
 
 // The first pass masks the lines and has the k-gram engine find the distinct ones, from which
@@ -43,9 +41,12 @@ type Options struct {
 	NoLearn bool
 	// Multiline takes a stack trace or other continuation for a part of the line above it.
 	Multiline bool
-	// Baseline, if set, keeps the lines that it knows out of the learning. It decides
-	// NoLearn and Multiline, and must have been made from input that was prepared alike.
+	// Baseline, if set, keeps the lines that it knows out of the learning. It decides NoLearn,
+	// Multiline and the version of the masks, and must have been made from input that was prepared alike.
 	Baseline *Baseline
+	Filter   Filter
+	// KeepValues gives each Shape its Filled and Names, at some cost. With a Filter by time, it needs all places.
+	KeepValues bool
 }
 
 // A Log is input that has been read once. It must be closed, before its Input, and answers one query at a time.
@@ -54,32 +55,42 @@ type Log struct {
 	axis            axis
 	baseline        *Baseline
 	orders          []logtime.Order // of each file's dates
-	fresh           int64
+	filter          Filter
+	window          window
+	fresh, chosen   int64
+	size            int64 // of the lines that are not blank
 	closed, noLearn bool
-	source          *read.Input
+	// isAllKnown is set if it is sure that the baseline knows every line.
+	isAllKnown bool
+	source     *read.Input
 
 	in      *input.Records
 	options dup.Options
 	blocks  []block
-	held    memory.Array[byte] // the first digests
-	spilled *tempfile.File     // the rest
+	end     block // where one after the last would start
+	ledgers *spill.Buffer
 }
 
-// A block is where a digest is, and what came before it.
+// A block is where a ledger is, and what came before it.
 type block struct {
-	offset    int64
-	size      int
-	file      int
-	firstLine int64
+	offset int64
+	size   int
+	file   int
+	// These count over all files.
+	firstEvent, firstEntry, firstRecord int64
 	// carried is the last time before it in its file, which lines without one go by.
 	carried logtime.Time
+	// peak is its latest time, and peakBefore that of the blocks before it in its file, once a digest has asked.
+	peak, peakBefore logtime.Time
+	// before and after are bytes outside it that belong to its first event, and to its last.
+	before, after int64
 }
 
 var errClosed = errors.New("shapes: used after Close")
 
 // tokensFor returns how a log is tokenized, given how the input would be.
 func tokensFor(tokens tokenize.Options, multiline bool) tokenize.Options {
-	tokens.Unit, tokens.PerLine, tokens.PickMessage = dup.Lines, true, tokens.Field == ""
+	tokens.Unit, tokens.PerLine, tokens.PickMessage = dup.Lines, true, true
 	tokens.Verdicts, tokens.Multiline = true, multiline
 	if len(tokens.Masks) == 0 {
 		tokens.Masks = mask.Names()
@@ -88,7 +99,24 @@ func tokensFor(tokens tokenize.Options, multiline bool) tokenize.Options {
 }
 
 // Read makes one pass over an Input that has not been read.
-func Read(ctx context.Context, source *read.Input, given Options) (_ *Log, err error) {
+func Read(ctx context.Context, source *read.Input, given Options) (*Log, error) {
+	l, err := newLog(source, given)
+	if err != nil {
+		return nil, err
+	}
+	err = l.explain(l.learn(ctx))
+	if err == nil {
+		l.window, err = l.filter.window(&l.axis)
+	}
+	if err != nil {
+		l.Close()
+		return nil, err
+	}
+	l.axis.narrow(&l.window)
+	return l, nil
+}
+
+func newLog(source *read.Input, given Options) (*Log, error) {
 	in, options := input.Of((*input.Handle)(source)), given.Options
 	switch {
 	case in.IsSequence() && !in.IsEmpty():
@@ -98,11 +126,18 @@ func Read(ctx context.Context, source *read.Input, given Options) (_ *Log, err e
 	case options.Memory == 0:
 		options.Memory = memory.DefaultLimit()
 	}
-	if given.Baseline != nil {
-		given.NoLearn, given.Multiline = given.Baseline.NoLearn, given.Baseline.Multiline
+	if err := cmp.Or(given.Filter.check(), checkBaselineSize(given.Baseline.Memory(), options.Memory)); err != nil {
+		return nil, err
 	}
+	options.Memory -= given.Baseline.Memory()
 	plan := in.Plan()
+	if b := given.Baseline; b != nil {
+		given.NoLearn, given.Multiline = b.NoLearn, b.Multiline
+		plan.MaskVersion = cmp.Or(plan.MaskVersion, b.Preparation.MaskVersion)
+	}
 	plan.Options = tokensFor(plan.Options, given.Multiline)
+	plan.KeepsValues = given.KeepValues || given.Filter.hasExpressions()
+	plan.Partial = given.Baseline != nil // a log that has lost the field is what a gate is for
 	records, err := in.Read(plan)
 	if err != nil {
 		return nil, err
@@ -110,141 +145,170 @@ func Read(ctx context.Context, source *read.Input, given Options) (_ *Log, err e
 	if err := given.Baseline.suits(source); err != nil {
 		return nil, err
 	}
-	l := &Log{model: &learn.Model{}, baseline: given.Baseline, source: source, in: records, options: options, spilled: tempfile.New(options.TempDir)}
-	l.noLearn = given.NoLearn
-	defer func() {
-		if err != nil {
-			l.Close()
-		}
-	}()
-	// The digests take an eighth of the memory, the model and the counting three eighths each.
-	l.held, options.Memory = memory.NewArray[byte](memory.NewBudget(options.Memory/8)), max(options.Memory*3/8, engine.MinMemory)
-	if given.NoLearn {
-		return l, l.digestAll(ctx, func([]byte) error { return nil })
+	room := memory.Ledgers.Of(options.Memory)
+	return &Log{
+		model: &learn.Model{}, baseline: given.Baseline, filter: given.Filter, noLearn: given.NoLearn,
+		source: source, in: records, options: options,
+		ledgers: spill.NewBuffer(memory.NewBudget(room), room, options.TempDir),
+	}, nil
+}
+
+func (l *Log) learningShare() int64 {
+	return max(memory.Learning.Of(l.options.Memory), engine.MinMemory)
+}
+
+// learn makes the first pass, and the model of the lines that the baseline does not know.
+func (l *Log) learn(ctx context.Context) error {
+	if l.noLearn {
+		return l.writeLedgers(ctx, func([]byte) error { return nil })
 	}
+	options := dup.GramOptions{Options: l.options}
+	options.Memory = l.learningShare()
 	table, err := dup.CountGrams(ctx, input.SourceOf(dup.Lines, func(emit func(dup.Piece) error) error {
-		return l.digestAll(ctx, func(lines []byte) error { return emit(dup.Piece{Data: lines}) })
-	}), 1, dup.GramOptions{Options: options})
+		return l.writeLedgers(ctx, func(lines []byte) error { return emit(dup.Piece{Data: lines}) })
+	}), 1, options)
 	if err != nil {
-		return l, l.explain(err, options.Memory)
+		return err
 	}
 	defer table.Close()
+	l.isAllKnown = l.baseline != nil
 	l.model, err = learn.Learn(func(yield func([]byte, error) bool) {
 		for gram, err := range table.Grams(ctx, dup.ListOptions{MinCount: 1, ByText: true}) {
-			if (err != nil || l.baseline == nil || !l.baseline.gate.Knows(gram.Text)) && !yield(gram.Text, err) {
+			if err == nil && l.baseline != nil && l.baseline.gate.Knows(gram.Text) {
+				continue
+			}
+			l.isAllKnown = false
+			if !yield(gram.Text, err) {
 				return
 			}
 		}
 	}, memory.NewBudget(options.Memory))
-	return l, l.explain(err, options.Memory)
+	return err
 }
 
-// explain turns the refusal of a share of the memory into one of the whole.
-func (l *Log) explain(err error, share int64) error {
-	if refusal, ok := errors.AsType[*memory.LimitError](err); ok && refusal.Limit == share {
-		return &memory.LimitError{Need: refusal.Need * 8 / 3, Limit: l.options.Memory}
+// explain turns the refusal of the share for learning into one of the whole memory.
+func (l *Log) explain(err error) error {
+	refusal, ok := errors.AsType[*memory.LimitError](err)
+	if !ok || refusal.Budget != memory.ForQuery || refusal.Limit != l.learningShare() {
+		return err
 	}
-	return err
+	whole := refusal.ScaledTo(l.options.Memory)
+	whole.Need, whole.Limit = whole.Need+l.baseline.Memory(), whole.Limit+l.baseline.Memory()
+	return &whole
 }
 
 // Close releases memory and disk.
 func (l *Log) Close() {
-	l.held.Free()
-	l.spilled.Close()
+	l.ledgers.Close()
 	l.closed = true
 }
 
 // Lines returns how many were read that are not blank, or with Multiline how many events.
 func (l *Log) Lines() int64 { return l.axis.Lines }
 
-// Span returns the first and last time of the log, or zeros if too few lines have one.
+// Span returns the first and last time of the log, as far as the Filter chooses them,
+// or zeros if too few lines have one.
 func (l *Log) Span() (from, to Time) { return Time(l.axis.From), Time(l.axis.To) }
 
-func (l *Log) digestAll(ctx context.Context, distinct func(lines []byte) error) error {
-	type result struct {
-		digest
-		encoded []byte
-		textEnd int
-	}
+// Times returns the first and last time of all lines, however few have one, or zeros if none has.
+func (l *Log) Times() (first, last Time) {
+	return Time(l.axis.first[l.axis.class]), Time(l.axis.last[l.axis.class])
+}
+
+// Bytes returns the size of the lines as they are stored, less the blank ones.
+func (l *Log) Bytes() int64 { return l.size }
+
+// Shown returns a line as a terminal would show it: without its codes, and as it was last redrawn.
+func Shown(line []byte) []byte { return tokenize.Shown(line) }
+
+// writeLedgers reads the input, and passes the distinct lines of each block on.
+func (l *Log) writeLedgers(ctx context.Context, distinct func(lines []byte) error) error {
 	var times timeRange
 	var ofFile fileTimes
 	l.orders = make([]logtime.Order, len(l.in.Files))
+	var next block
 	endFile := func() {
-		if len(l.blocks) > 0 && ofFile.any {
-			l.orders[l.blocks[len(l.blocks)-1].file] = ofFile.settle(&times)
+		if ofFile.any {
+			l.orders[next.file] = ofFile.settle(&times)
 		}
 		ofFile = fileTimes{}
 	}
-	var lines int64
-	var carried logtime.Time
-	err := input.Scan(ctx, l.in, func(_ int, text *input.Text, r *result) error {
-		r.fill(text.Workspace, text.Raw, text.Symbols)
-		r.encoded, r.textEnd = r.encode(r.encoded[:0])
+	lastWithEvents := -1 // the block, in this file
+	err := input.Scan(ctx, l.in, func(_ int, text *input.Text, s *scribe) error {
+		s.write(l, text)
 		return nil
-	}, func(text *input.Text, r *result) error {
+	}, func(text *input.Text, s *scribe) error {
 		if text.First {
-			carried = 0
 			endFile()
+			next.file, next.carried, lastWithEvents = text.File, 0, -1
+			next.before = int64(len(text.Mark))
 		}
 		if len(text.Raw) == 0 { // it has no page either
 			return nil
 		}
-		b := block{size: len(r.encoded), file: text.File, firstLine: lines, carried: carried}
-		b.offset, carried = int64(len(l.held.Items))+l.spilled.Size(), cmp.Or(r.last, carried)
-		l.blocks = append(l.blocks, b)
-		ofFile.addAll(&r.times)
-		lines += int64(r.count)
-		if l.spilled.Size() > 0 || l.held.Append(r.encoded...) != nil {
-			if _, err := l.spilled.Write(r.encoded); err != nil {
-				return err
-			}
+		if lastWithEvents >= 0 {
+			l.blocks[lastWithEvents].after += s.unowned
+		} else {
+			next.before += s.unowned
 		}
-		return distinct(r.encoded[:r.textEnd])
+		next.offset, next.size = l.ledgers.Size(), len(s.encoded)
+		l.blocks = append(l.blocks, next)
+		if s.events > 0 {
+			lastWithEvents, next.before = len(l.blocks)-1, 0
+		}
+		next.pass(s)
+		l.size += s.bytes
+		ofFile.addAll(&s.times)
+		if _, err := l.ledgers.Write(s.encoded); err != nil {
+			return err
+		}
+		return distinct(s.encoded[:s.textEnd])
 	})
 	endFile()
-	l.axis = times.axis()
+	l.axis, l.end = times.axis(), next
 	return err
 }
 
-func (l *Log) load(b block, buffer *[]byte) ([]byte, error) {
-	held := int64(len(l.held.Items))
-	if b.offset < held {
-		return l.held.Items[b.offset:][:b.size], nil
-	}
-	*buffer = slices.Grow((*buffer)[:0], b.size)[:b.size]
-	_, err := l.spilled.ReadAt(*buffer, b.offset-held)
-	return *buffer, err
+// pass moves the start of a block past what a scribe has written.
+func (b *block) pass(s *scribe) {
+	b.firstEvent += int64(s.events)
+	b.firstEntry += int64(len(s.entries))
+	b.firstRecord += int64(s.records)
+	b.carried = cmp.Or(s.lastTime, b.carried)
 }
 
-// Source gives the log again with each line as its shape, and a record for each file. The Input must
-// have kept all places, and from now on finds those of this Source. The Log may then be closed.
+// load reads the ledger of a block, which may lie in the buffer.
+func (l *Log) load(b *block, d *ledger, buffer *[]byte) error {
+	data, err := l.ledgers.Load(b.offset, b.size, buffer)
+	if err != nil {
+		return err
+	}
+	d.decode(data)
+	first := slices.IndexFunc(d.entries, func(e entry) bool { return e.role == opens })
+	if first < 0 {
+		return nil
+	}
+	last := len(d.entries) - 1
+	for d.entries[last].role != opens {
+		last--
+	}
+	d.entries[first].size += b.before
+	d.entries[last].size += b.after
+	return nil
+}
+
+// Source gives all the log again, whatever the Filter, with each line as its shape, and a record for each file.
+// The Input must have kept all places, and from now on finds those of this Source.
+// The Log may then be closed.
 func (l *Log) Source(ctx context.Context) dup.Source {
 	if l.closed || l.in.Keep != places.KeepAll {
 		return input.SourceOf(dup.Lines, func(func(dup.Piece) error) error { return errNoPlaces })
 	}
 	tokens := l.in.Options
-	tokens.PerLine, tokens.Reshape = false, learn.Reshaper(l.model, l.baseline.gateOrNil())
+	tokens.PerLine, tokens.KeepsValues = false, false
+	tokens.Reshape = learn.Reshaper(l.model, l.baseline.gateOrNil())
 	l.closed = true
 	return l.in.Reshape(tokens).Source(ctx)
 }
 
 var errNoPlaces = errors.New("shapes: that needs an open Log, whose Input keeps all places")
-
-// IsLog judges the start of an Input that has not been read: a good part of its lines must start
-// with a time or be structured messages.
-func IsLog(source *read.Input) bool {
-	in := input.Of((*input.Handle)(source))
-	if in.IsSequence() || in.Unread() != nil {
-		return false
-	}
-	const timeReach, fewLines = 64, 3
-	head := in.Head()
-	lines, entries := 0, 0
-	for line := range bytes.Lines(head) {
-		lines++
-		if logtime.Find(line[:min(len(line), timeReach)]) != 0 || field.FindMessage(bytes.TrimSpace(line)).Found() && logtime.FindStructured(line) != 0 {
-			entries++
-		}
-	}
-	return entries >= fewLines && entries*minTimed >= lines
-}

@@ -1,7 +1,6 @@
 package shapes
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -22,6 +21,11 @@ const (
 	Commonest Order = iota
 	FirstSeen
 	Rarest
+	// Largest goes by Bytes, and Earliest by Began.
+	Largest
+	Earliest
+	// Worst goes by Level, and within one as FirstSeen does.
+	Worst
 )
 
 // Show says which shapes are listed beside a baseline. Without one, all are.
@@ -48,7 +52,15 @@ type Query struct {
 	Details bool
 	// EachLine, if set, is told where each line of a shape is, after that was yielded. It implies Details.
 	EachLine func(read.Place) error
+	// EachText is EachLine with the line itself, which lasts until it returns.
+	EachText func(place read.Place, line []byte) error
+	// ID, if set, keeps the shapes whose ID starts so.
+	ID string
+	// Values is how many of the commonest a Variable has. The default is five.
+	Values int
 }
+
+const defaultValues = 5
 
 // A Shape is a kind of line. Its slices last until the next is yielded.
 type Shape struct {
@@ -63,13 +75,37 @@ type Shape struct {
 	Example     []byte
 	First, Last read.Place
 	Variables   []Variable
+
+	// ID is a short hash of Text, the same in every run.
+	ID    string
+	Level Level
+	// Bytes is the size of its lines as stored, with their ends and continuations.
+	Bytes int64
+	Files []FileCount
+	// Began is FirstTime, or if no line has a time of its own, the earliest that one has from the line above.
+	Began Time
+	// Earliest and Latest are the places of the lines at Began and LastTime, or else First and Last.
+	Earliest, Latest read.Place
+	EarliestExample  []byte
+
+	// With [Options.KeepValues], Filled is Text with its value in place of each placeholder that had only one.
+	// Names are then a few of the words that a <*> stands for in a failure, masked and sorted.
+	Filled       []byte
+	Names        []string
+	HasMoreNames bool
+}
+
+// A FileCount is how many lines of a shape are in a file.
+type FileCount struct {
+	File  string
+	Count int64
 }
 
 // A Variable is the values behind one placeholder.
 type Variable struct {
 	// Start and End are where the placeholder is in the shape's Text.
 	Start, End int
-	// Top are the five commonest.
+	// Top are the commonest.
 	Top      []Value
 	Distinct int64
 }
@@ -105,11 +141,14 @@ func (r Reason) String() string {
 	if r.Why == NotNew || r.Why == NoShape {
 		return [...]string{"", "no shape fits"}[r.Why]
 	}
-	text := "new value "
-	if r.Why == NewVerdict {
-		text = "new verdict "
+	text := "new value " + r.Text
+	switch {
+	case r.Text == "":
+		text = "a value is missing"
+	case r.Why == NewVerdict:
+		text = "new verdict " + r.Text
 	}
-	if text += cmp.Or(r.Text, "(none)"); len(r.Seen) == 0 {
+	if len(r.Seen) == 0 {
 		return text
 	}
 	text += ", not " + strings.Join(r.Seen[:min(len(r.Seen), shown)], " or ")
@@ -138,12 +177,13 @@ func decodeReason(data []byte) Reason {
 
 // Shapes yields those that the query asks for, in order.
 func (l *Log) Shapes(ctx context.Context, query Query) iter.Seq2[*Shape, error] {
-	query.Details = query.Details || query.EachLine != nil
+	query.Details = query.Details || query.EachLine != nil || query.EachText != nil
+	least := min(query.MinCount, query.MaxCount, int64(query.Top), int64(query.Bins), int64(query.Values))
 	return engine.Results(func(emit func(*Shape) error) error {
 		switch {
 		case l.closed:
 			return errClosed
-		case query.Order > Rarest || query.Show > All || min(query.MinCount, query.MaxCount, int64(query.Top), int64(query.Bins)) < 0:
+		case query.Order > Worst || query.Show > All || least < 0:
 			return errors.New("shapes: an option is out of range")
 		case query.Details && l.in.Keep != places.KeepAll:
 			return errNoPlaces
@@ -152,5 +192,9 @@ func (l *Log) Shapes(ctx context.Context, query Query) iter.Seq2[*Shape, error] 
 	})
 }
 
-// NewShapes returns how many the baseline does not know, listed or not, once Shapes has yielded any or ended.
+// NewShapes returns how many the baseline does not know among the lines that the Filter keeps, listed or not,
+// once Shapes has yielded any or ended.
 func (l *Log) NewShapes() int64 { return l.fresh }
+
+// Chosen returns how many lines the Filter keeps, at the same time as NewShapes.
+func (l *Log) Chosen() int64 { return l.chosen }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/learn"
-	"github.com/reprise/reprise/dup/internal/logtime"
 )
 
 // Sums are sorted as bytes. A record starts with its shape: a kind, and then a number or the text
@@ -38,70 +37,42 @@ func shapeSize(record []byte) int {
 	return bytes.IndexByte(record, '\n') + 1
 }
 
-// A sum is what is known of some lines of one shape.
-type sum struct {
-	count               int64
-	firstLine           int64
-	firstTime, lastTime logtime.Time
-	bins                []int64 // those after the last that is used are left out
-	first, last         spot
-	example             []byte
-	// reason is why the first line is new: a learn.Why, and its words with line feeds between them.
-	reason []byte
-}
-
-// A spot is a line in a file.
-type spot struct{ file, start, end, line, column int64 }
-
-func (a spot) before(b spot) bool { return a.file < b.file || a.file == b.file && a.start < b.start }
-
-func (s *sum) add(other *sum) {
-	if other.count == 0 {
-		return
-	}
-	if s.count == 0 || other.firstLine < s.firstLine || other.firstLine == s.firstLine && other.first.before(s.first) {
-		s.firstLine, s.first, s.example = other.firstLine, other.first, append(s.example[:0], other.example...)
-		s.reason = append(s.reason[:0], other.reason...)
-	}
-	if s.count == 0 || s.last.before(other.last) {
-		s.last = other.last
-	}
-	s.count, s.firstTime, s.lastTime = s.count+other.count, earlier(s.firstTime, other.firstTime), max(s.lastTime, other.lastTime)
-	for bin, n := range other.bins {
-		s.addToBin(bin, n)
-	}
-}
-
-func (s *sum) addToBin(bin int, n int64) {
-	if bin >= len(s.bins) {
-		s.bins = append(s.bins, make([]int64, bin+1-len(s.bins))...)
-	}
-	s.bins[bin] += n
-}
-
-func (s *sum) reset() { *s = sum{bins: s.bins[:0], example: s.example[:0], reason: s.reason[:0]} }
-
 // A coder writes fields or reads them, so that each record is described once.
 type coder struct {
 	data  []byte
 	reads bool
 }
 
+// code codes a number.
+func code[Number ~int64 | ~int32 | ~uint8](c *coder, field *Number) {
+	if c.reads {
+		n, size := uvarint(c.data, 0)
+		*field, c.data = Number(n), c.data[size:]
+	} else {
+		c.data = binary.AppendUvarint(c.data, uint64(*field))
+	}
+}
+
 func (c *coder) numbers(fields ...*int64) {
 	for _, field := range fields {
-		if c.reads {
-			n, size := binary.Uvarint(c.data)
-			*field, c.data = int64(n), c.data[size:]
-		} else {
-			c.data = binary.AppendUvarint(c.data, uint64(*field))
-		}
+		code(c, field)
 	}
+}
+
+// flag codes one, and returns it.
+func (c *coder) flag(is bool) bool {
+	var n uint8
+	if is {
+		n = 1
+	}
+	code(c, &n)
+	return n != 0
 }
 
 // codeLength codes a list's length, and in reading makes the list that long.
 func codeLength[T any](c *coder, list *[]T) {
 	n := int64(len(*list))
-	c.numbers(&n)
+	code(c, &n)
 	if c.reads {
 		*list = slices.Grow((*list)[:0], int(n))[:n]
 	}
@@ -118,27 +89,70 @@ func (c *coder) text(field *[]byte) {
 
 func (c *coder) spot(s *spot) { c.numbers(&s.file, &s.start, &s.end, &s.line, &s.column) }
 
+func (c *coder) sighting(s *sighting) {
+	code(c, &s.at)
+	code(c, &s.entry)
+	s.isOwn = c.flag(s.isOwn)
+}
+
 func (c *coder) sum(s *sum) {
-	c.numbers(&s.count, &s.firstLine, (*int64)(&s.firstTime), (*int64)(&s.lastTime))
-	c.spot(&s.first)
-	c.spot(&s.last)
-	c.text(&s.example)
+	c.numbers(&s.count, &s.bytes, &s.rides, &s.firstEntry, &s.lastEntry)
+	code(c, &s.level)
+	c.sighting(&s.earliest)
+	c.sighting(&s.latest)
 	c.text(&s.reason)
 	codeLength(c, &s.bins)
 	for i := range s.bins {
-		c.numbers(&s.bins[i])
+		code(c, &s.bins[i])
+	}
+	codeLength(c, &s.files)
+	for i := range s.files {
+		c.numbers(&s.files[i].file, &s.files[i].count)
+	}
+	codeLength(c, &s.openers)
+	for i := range s.openers {
+		code(c, &s.openers[i].bin)
+		c.sighting(&s.openers[i].sighting)
+	}
+	c.glimpse(&s.glimpse)
+	if !c.flag(s.details.first.line > 0) {
+		s.details = details{example: s.example[:0], earliestText: s.earliestText[:0]}
+		return
+	}
+	for _, at := range [...]*spot{&s.first, &s.last, &s.earliestSpot, &s.latestSpot} {
+		c.spot(at)
+	}
+	c.text(&s.example)
+	c.text(&s.earliestText)
+}
+
+func (c *coder) glimpse(g *glimpse) {
+	codeLength(c, &g.only)
+	for i := range g.only {
+		g.only[i].varies = c.flag(g.only[i].varies)
+		c.text(&g.only[i].text)
+	}
+	codeLength(c, &g.names)
+	for i := range g.names {
+		name := []byte(g.names[i])
+		c.text(&name)
+		g.names[i] = string(name)
 	}
 }
 
-// appendPlace writes a spot so that records sort in input order.
-func appendPlace(out []byte, at spot) []byte {
-	c := coder{data: binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(append(out, placeRecord), uint32(at.file)), uint64(at.start))}
+// placeKeySize is that of what makes the records of places sort in input order.
+const placeKeySize = 1 + 4 + 8
+
+// appendPlace writes a spot, and after it the text of its line, if that is wanted.
+func appendPlace(out []byte, at spot, text []byte) []byte {
+	out = binary.BigEndian.AppendUint32(append(out, placeRecord), uint32(at.file))
+	c := coder{data: binary.BigEndian.AppendUint64(out, uint64(at.start))}
 	c.spot(&at)
-	return c.data
+	return append(c.data, text...)
 }
 
-func readPlace(record []byte) (at spot) {
-	c := coder{record[1+4+8:], true}
+func readPlace(record []byte) (at spot, text []byte) {
+	c := coder{record[placeKeySize:], true}
 	c.spot(&at)
-	return at
+	return at, c.data
 }

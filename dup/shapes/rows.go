@@ -6,17 +6,18 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"math"
+	"strings"
 
 	"github.com/reprise/reprise/dup/internal/learn"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
 
-const topValues = 5
-
-// An entry is a Shape as it is sorted.
-type entry struct {
+// A row is a Shape as it is sorted.
+type row struct {
 	text []byte
 	sum
 	// known is its index in the baseline, plus one.
@@ -24,92 +25,100 @@ type entry struct {
 	variables []Variable
 }
 
-func (c *coder) entry(e *entry) {
-	c.sum(&e.sum)
-	c.numbers(&e.known)
-	codeLength(c, &e.variables)
-	for i := range e.variables {
-		c.variable(&e.variables[i])
+func (c *coder) row(r *row) {
+	c.sum(&r.sum)
+	code(c, &r.known)
+	codeLength(c, &r.variables)
+	for i := range r.variables {
+		c.variable(&r.variables[i])
 	}
 }
 
 func (c *coder) variable(v *Variable) {
-	c.numbers(&v.Distinct)
+	code(c, &v.Distinct)
 	codeLength(c, &v.Top)
 	for j := range v.Top {
 		c.text(&v.Top[j].Text)
-		c.numbers(&v.Top[j].Count)
+		code(c, &v.Top[j].Count)
 	}
 }
 
-func (l *Log) rows(ctx context.Context, query Query, visit func(*Shape) error) error {
-	l.fresh = 0
-	env, err := engine.New(l.in.Threads, max(l.options.Memory/2, engine.MinMemory))
+func (l *Log) newEnv() (*engine.Env, error) {
+	env, err := engine.New(l.in.Threads, max(memory.ShapeRows.Of(l.options.Memory), engine.MinMemory))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	env.TempDir, env.OnProgress, env.SortBytes = l.options.TempDir, l.options.Progress, 2*env.SortBytes
 	env.BinBytes, env.StageBytes = min(env.BinBytes/2, 12<<20), min(env.StageBytes, 1<<20) // more would count values no faster
+	return env, nil
+}
+
+// sums passes the records of all shapes to a ranker, those of each together.
+func (l *Log) sums(ctx context.Context, env *engine.Env, r *ranker) error {
+	l.fresh = 0
 	sorters := make([]*spill.Sorter, env.Threads)
 	for i := range sorters {
 		sorters[i] = spill.NewSorter(env, 0)
 		defer sorters[i].Close()
 	}
-	if err := l.tallyAll(ctx, env, query, sorters); err != nil {
+	if err := l.tallyAll(ctx, env, r.pass, sorters); err != nil {
+		return err
+	}
+	env.Progress("sorting", 0, 0)
+	if err := spill.Merge(ctx, sorters, r.add); err != nil {
+		return err
+	}
+	return r.endShape()
+}
+
+func (l *Log) rows(ctx context.Context, query Query, visit func(*Shape) error) error {
+	env, err := l.newEnv()
+	if err != nil {
 		return err
 	}
 	keep := query.Top
-	if query.EachLine != nil {
+	if query.EachLine != nil || query.EachText != nil {
 		keep = 0
 	}
-	ranker := ranker{Log: l, Query: query, sorter: spill.NewSorter(env, keep)}
-	defer ranker.sorter.Close()
-	env.Progress("sorting", 0, 0)
-	if err := spill.Merge(ctx, sorters, ranker.add); err != nil {
+	r := &ranker{Log: l, pass: pass{Query: query}, sorter: spill.NewSorter(env, keep)}
+	defer r.sorter.Close()
+	r.keep = r.sort
+	if err := l.sums(ctx, env, r); err != nil {
 		return err
 	}
-	if err := cmp.Or(ranker.endShape(), ranker.sorter.Seal(ctx)); err != nil {
+	if err := r.sorter.Seal(ctx); err != nil {
 		return err
 	}
-	return l.list(ctx, query, ranker.sorter, visit)
+	return l.list(ctx, query, r.sorter, visit)
 }
 
-const rankBytes = 8
+// rankSize returns how many bytes stand before a shape's text in the records that are sorted.
+func (o Order) rankSize() int {
+	if o == Earliest || o == Worst {
+		return 16
+	}
+	return 8
+}
 
 func (l *Log) list(ctx context.Context, query Query, ranked *spill.Sorter, visit func(*Shape) error) error {
-	var e entry
-	var row Shape
+	var r row
+	var shape Shape
 	rows, enough := 0, errors.New("enough rows")
 	err := spill.Merge(ctx, []*spill.Sorter{ranked}, func(record []byte) error {
-		text, rest, _ := bytes.Cut(record[rankBytes:], []byte("\n"))
+		text, rest, _ := bytes.Cut(record[query.Order.rankSize():], []byte("\n"))
 		if rest[0] == placeRecord {
-			return query.EachLine(l.place(readPlace(rest)))
+			at, line := readPlace(rest)
+			return query.tellLine(l.place(at), line)
 		}
 		rows++
 		if query.Top > 0 && rows > query.Top {
 			return enough
 		}
-		(&coder{rest[1:], true}).entry(&e)
-		e.bins = append(e.bins, make([]int64, query.Bins-len(e.bins))...)
-		row = Shape{
-			Text: text, Count: e.count, Reason: decodeReason(e.reason), Bins: e.bins, FirstTime: Time(e.firstTime), LastTime: Time(e.lastTime),
-			Example: e.example, Variables: e.variables,
-		}
-		if e.known > 0 {
-			row.BaselineCount = l.baseline.counts[e.known-1]
-		}
-		if e.count == 0 {
-			sample := l.baseline.samples[string(text)]
-			row.Example, row.First, row.Last = sample.Example, sample.First, sample.Last
-		} else if query.Details {
-			row.First, row.Last = l.place(e.first), l.place(e.last)
-			for i, span := range learn.Placeholders(string(text)) {
-				if i < len(row.Variables) {
-					row.Variables[i].Start, row.Variables[i].End = span.Start, span.End
-				}
-			}
-		}
-		return visit(&row)
+		(&coder{rest[1:], true}).row(&r)
+		r.text = text
+		r.bins = append(r.bins, make([]int64, query.Bins-len(r.bins))...)
+		l.describe(&shape, &r, query.Details)
+		return visit(&shape)
 	})
 	if errors.Is(err, enough) {
 		return nil
@@ -117,17 +126,65 @@ func (l *Log) list(ctx context.Context, query Query, ranked *spill.Sorter, visit
 	return err
 }
 
-func (l *Log) place(at spot) read.Place {
-	return read.Place{File: l.in.Files[at.file].Name, Start: at.start, End: at.end, Line: at.line, Column: at.column, EndLine: at.line}
+func (q *Query) tellLine(place read.Place, text []byte) error {
+	if q.EachLine != nil {
+		if err := q.EachLine(place); err != nil {
+			return err
+		}
+	}
+	if q.EachText != nil {
+		return q.EachText(place, text)
+	}
+	return nil
 }
 
-// A ranker takes the records of one shape after another, and sorts the shapes as the query asks.
+// describe fills a Shape, and reuses its slices.
+func (l *Log) describe(s *Shape, r *row, hasDetails bool) {
+	*s = Shape{
+		Text: r.text, ID: idOf(r.text), Level: r.level, Count: r.count, Bytes: r.bytes, Reason: decodeReason(r.reason),
+		Bins: r.bins, FirstTime: r.earliest.ownTime(), LastTime: r.latest.ownTime(), Began: Time(r.earliest.at),
+		Filled: r.fill(s.Filled[:0], r.text), Names: r.names[:min(len(r.names), mostNames)],
+		HasMoreNames: len(r.names) > mostNames, Files: s.Files[:0],
+		Example: r.example, EarliestExample: r.earliestText, Variables: r.variables,
+	}
+	for _, f := range r.files {
+		s.Files = append(s.Files, FileCount{l.in.Files[f.file].Name, f.count})
+	}
+	if r.known > 0 {
+		s.BaselineCount = l.baseline.counts[r.known-1]
+	}
+	if r.count == 0 {
+		sample := l.baseline.samples[string(r.text)]
+		s.Example, s.First, s.Last = sample.Example, sample.First, sample.Last
+		s.Earliest, s.Latest = sample.Earliest, sample.Latest
+		return
+	}
+	if !hasDetails {
+		return
+	}
+	s.First, s.Last = l.place(r.first), l.place(r.last)
+	s.Earliest, s.Latest = l.place(r.earliestSpot), l.place(r.latestSpot)
+	for i, span := range learn.Placeholders(string(r.text)) {
+		if i < len(s.Variables) {
+			s.Variables[i].Start, s.Variables[i].End = span.Start, span.End
+		}
+	}
+}
+
+func (l *Log) place(at spot) read.Place {
+	name := l.in.Files[at.file].Name
+	return read.Place{File: name, Start: at.start, End: at.end, Line: at.line, Column: at.column, EndLine: at.line}
+}
+
+// A ranker takes the records of one shape after another, and keeps the shapes that the query asks for.
 type ranker struct {
 	*Log
-	Query
+	pass
+	// keep is told of each whole row that is wanted.
+	keep   func() error
 	sorter *spill.Sorter
 	key    []byte // of the present shape
-	entry
+	row
 	part       sum
 	someValues Variable
 	// rank starts the shape's records, once it is ended; it stays empty if the shape is not kept.
@@ -152,7 +209,7 @@ func (r *ranker) add(record []byte) error {
 		v := &r.variables[len(r.variables)-1]
 		v.Distinct += r.someValues.Distinct
 		for _, value := range r.someValues.Top {
-			v.offer(value.Text, value.Count)
+			v.offer(value.Text, value.Count, cmp.Or(r.Values, defaultValues))
 		}
 	case placeRecord:
 		if err := r.endShape(); err != nil || len(r.rank) == 0 {
@@ -167,9 +224,10 @@ func (r *ranker) add(record []byte) error {
 }
 
 func (r *ranker) startShape(key []byte) {
-	r.key, r.ended, r.rank, r.variables = append(r.key[:0], key...), false, r.rank[:0], r.variables[:0]
+	r.key, r.rank, r.variables = append(r.key[:0], key...), r.rank[:0], r.variables[:0]
+	r.ended, r.known = false, 0
 	r.reset()
-	switch r.known = 0; key[0] {
+	switch key[0] {
 	case learnedShape:
 		r.text = append(r.text[:0], r.model.Text(int(binary.BigEndian.Uint32(key[1:])))...)
 	case knownShape:
@@ -183,39 +241,64 @@ func (r *ranker) startShape(key []byte) {
 // wanted judges the present shape, and counts it if it is new.
 func (r *ranker) wanted() bool {
 	count, shown := r.count, true
-	if r.known == 0 && r.baseline != nil {
-		r.fresh++
-	} else if r.known > 0 {
+	switch {
+	case count == 0 && r.rides > 0:
+		return false
+	case count == 0: // it vanished, and goes by what it was
+		count, r.level = r.baseline.counts[r.known-1], LevelOf(r.text)
+		shown = r.level >= r.filter.Level && r.filter.matchesShape(r.text)
+	case r.known > 0:
 		const tenfold = 10
-		before := r.baseline.counts[r.known-1]
-		now, then := float64(count)*float64(r.baseline.lines), float64(before)*float64(r.axis.Lines)
+		now := float64(count+r.rides) * float64(r.baseline.lines)
+		then := float64(r.baseline.counts[r.known-1]) * float64(r.axis.Lines)
 		shown = r.Show == All || r.Show == Changed && (now >= tenfold*then || then >= tenfold*now)
-		count = cmp.Or(count, before) // a shape that vanished goes by what it was
+	case r.baseline != nil:
+		r.fresh++
 	}
-	return shown && count >= r.MinCount && count <= cmp.Or(r.MaxCount, count)
+	return shown && count >= r.MinCount && count <= cmp.Or(r.MaxCount, count) &&
+		(r.ID == "" || strings.HasPrefix(idOf(r.text), r.ID))
 }
 
 func (r *ranker) endShape() error {
 	if r.ended || r.key == nil {
 		return nil
 	}
-
 	r.ended = true
-	own := &r.sum
 	if !r.wanted() {
 		return nil
 	}
-	rank := ^uint64(own.count)
-	switch {
-	case r.Order == Rarest:
-		rank = uint64(own.count)
-	case r.Order == FirstSeen && own.count > 0:
-		rank = uint64(own.firstLine)
-	}
-	r.rank = append(append(binary.BigEndian.AppendUint64(r.rank, rank), r.text...), '\n')
+	return r.keep()
+}
+
+// sort passes the present shape to the sorter.
+func (r *ranker) sort() error {
+	r.rank = append(append(r.appendRank(r.rank), r.text...), '\n')
 	size := len(r.rank)
 	c := coder{data: append(r.rank, sumRecord)}
-	c.entry(&r.entry)
+	c.row(&r.row)
 	r.rank = c.data[:size]
 	return r.sorter.Add(c.data)
+}
+
+// appendRank appends what sorts the present shape. One that has no time, or has vanished, comes last in such orders.
+func (r *ranker) appendRank(out []byte) []byte {
+	put := binary.BigEndian.AppendUint64
+	firstEntry, earliestEntry := uint64(r.firstEntry), uint64(r.earliest.entry)
+	if r.count == 0 {
+		firstEntry, earliestEntry = math.MaxUint64, math.MaxUint64
+	}
+	switch r.Order {
+	case Rarest:
+		return put(out, uint64(r.count))
+	case FirstSeen:
+		return put(out, firstEntry)
+	case Largest:
+		return put(out, ^uint64(r.bytes))
+	case Earliest:
+		return put(put(out, uint64(r.earliest.at>>1)-1), earliestEntry)
+	case Worst:
+		return put(put(out, uint64(Error-r.level)), firstEntry)
+	default:
+		return put(out, ^uint64(r.count))
+	}
 }

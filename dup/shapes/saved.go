@@ -218,10 +218,11 @@ func (p *baselineParser) finish() (*Baseline, error) {
 	return newBaseline(Reading{preparation, p.header.Field, p.header.NoLearn, p.header.Multiline}, p.known)
 }
 
-// checkBaselineSize leaves half of a job's memory to the log that is judged.
+// checkBaselineSize leaves a share of a job's memory to the log that is judged.
 func checkBaselineSize(size, limit int64) error {
-	if 2*size > limit {
-		return &memory.LimitError{Need: 2 * size, Limit: limit}
+	if room := memory.Baseline.Of(limit); size > room {
+		refusal := (&memory.LimitError{Need: size, Limit: room}).ScaledTo(limit)
+		return &refusal
 	}
 	return nil
 }

@@ -5,25 +5,34 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/learn"
+	"github.com/reprise/reprise/dup/internal/logtime"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/parallel"
 	"github.com/reprise/reprise/internal/spill"
 )
 
 // The costs are about the memory of a tally's entries, beyond their text.
-const lineCost, shapeCost, variableKeyCost = 150, 400, 64
+const lineCost, shapeCost, variableKeyCost, openerCost = 180, 700, 64, 48
 
 // cacheBytes bounds a worker's maps; more would only make each lookup slower.
 const cacheBytes = 4 << 20
 
+// A pass is a Query as the workers have it.
+type pass struct {
+	Query
+	// forDigest makes Bins give each shape its openers, and each block its peak.
+	forDigest bool
+}
+
 // A tally is one worker's second pass.
 type tally struct {
 	*Log
-	Query
+	pass
 	sorter  *spill.Sorter
 	matcher *learn.Matcher
 	limit   int
@@ -32,116 +41,261 @@ type tally struct {
 	shapes map[string]*shapeSums
 	values *valueFiler
 	used   int
+	chosen int64
 
-	digest         digest
-	known          []*knownLine // of its distinct lines
+	ledger ledger
+	// known and isCounted are for its distinct lines, and spans for its entries.
+	known     []*knownLine
+	isCounted []bool
+	spans     []lineSpan
+	keeper    constantFinder
+	held      []heldValue
+
 	buffer, record []byte
 }
 
 type knownLine struct {
 	*shapeSums
 	slots  []learn.Span
-	reason []byte
+	reason []byte // empty unless it is new
+	level  Level
 }
 
 type shapeSums struct {
 	key string
 	sum
 	variables []variableKey
+	// isListed is false if the query cannot list it, so that its details are of no use.
+	isListed bool
+	// learned marks the slots that are a <*>, if their names are gathered.
+	learned []bool
 }
 
 func (t *tally) know(line []byte) *knownLine {
 	if known := t.lines[string(line)]; known != nil {
 		return known
 	}
-	var shape learn.Shape
-	var reason learn.Reason
-	kind := knownShape
-	if t.baseline != nil {
-		shape, reason = t.baseline.gate.Judge(line)
-	}
-	if t.baseline == nil || reason.Why != learn.NotNew {
-		shape, kind = t.matcher.Shape(line), learnedShape
-	} else {
-		shape.ID = t.baseline.firstAlike[shape.ID]
-	}
-	t.record = appendShape(t.record[:0], shape, kind)
+	j := t.judge(t.matcher, line)
+	t.record = appendShape(t.record[:0], j.Shape, j.kind)
 	sums := t.shapes[string(t.record)]
 	if sums == nil {
-		sums = &shapeSums{key: string(t.record)}
-		t.shapes[sums.key], t.used = sums, t.used+shapeCost+len(sums.key)+8*t.Bins
+		sums = t.newSums(&j)
 	}
-	for t.Details && len(sums.variables) < len(shape.Slots) {
-		sums.variables, t.used = append(sums.variables, newVariableKey(sums.key, len(sums.variables))), t.used+variableKeyCost
+	for t.Details && sums.isListed && len(sums.variables) < len(j.Slots) {
+		sums.variables = append(sums.variables, newVariableKey(sums.key, len(sums.variables)))
+		t.used += variableKeyCost
 	}
-	known := &knownLine{sums, shape.Slots, encodeReason(reason)}
-	t.lines[string(line)], t.used = known, t.used+lineCost+len(line)+16*len(shape.Slots)
+	known := &knownLine{sums, j.Slots, encodeReason(j.reason), j.level}
+	t.lines[string(line)] = known
+	t.used += lineCost + len(line) + 16*len(j.Slots)
 	return known
 }
 
-// addBlock adds the digest of a block. The page is nil unless details are wanted.
-func (t *tally) addBlock(b block, page *places.Page) error {
+func (t *tally) newSums(j *judgement) *shapeSums {
+	sums := &shapeSums{key: string(t.record)}
+	sums.isListed = (t.baseline == nil || j.isNew() || t.Show != OnlyNew) &&
+		(t.ID == "" || strings.HasPrefix(idOf([]byte(j.Text)), t.ID))
+	if j.level == Error && t.in.KeepsValues && strings.Contains(j.Text, learn.Wildcard) {
+		for _, span := range learn.Placeholders(j.Text) {
+			sums.learned = append(sums.learned, j.Text[span.Start:span.End] == learn.Wildcard)
+		}
+	}
+	t.shapes[sums.key] = sums
+	t.used += shapeCost + len(sums.key)
+	return sums
+}
+
+// addBlock adds one. The page is nil unless the pass reads the text again.
+func (t *tally) addBlock(number int, page *places.Page) error {
 	if t.used > t.limit || t.lines == nil {
 		if err := t.flush(); err != nil {
 			return err
 		}
 	}
+	b := &t.blocks[number]
+	if err := t.load(b, &t.ledger, &t.buffer); err != nil {
+		return err
+	}
 	t.known = t.known[:0]
-	for _, line := range t.digest.distinct {
+	for _, line := range t.ledger.distinct {
 		t.known = append(t.known, t.know(line))
 	}
-	order := t.orders[b.file]
-	number, latest := 0, t.axis.unwrap(b.carried.In(order))
-	for index, at := range t.digest.each {
-		known, line := t.known[index], b.firstLine+int64(number)
-		s := &known.sum
-		if s.count == 0 {
-			s.firstLine, s.reason = line, known.reason
-		}
-		if at = at.In(order); at != 0 {
-			latest = t.axis.unwrap(at)
-			s.firstTime, s.lastTime = earlier(s.firstTime, latest), max(s.lastTime, latest)
-		}
-		if t.Bins > 0 {
-			s.addToBin(t.axis.bin(latest, line, t.Bins), 1)
-		}
-		if page != nil {
-			if err := t.addDetails(page, known, s, t.digest.starts[number], len(t.digest.distinct[index])); err != nil {
-				return err
-			}
-		}
-		s.count, number = s.count+1, number+1
+	t.isCounted = append(t.isCounted[:0], make([]bool, len(t.known))...)
+	t.spans = t.spans[:0]
+	isCutByTime, err := t.addEntries(b, page)
+	if err != nil || !t.in.KeepsValues {
+		return err
 	}
+	t.addGlimpses(page, isCutByTime)
 	return nil
 }
 
-// addDetails traces the line that has size bytes from start in the page's symbols.
-func (t *tally) addDetails(page *places.Page, known *knownLine, s *sum, start, size int) error {
+// addEntries counts the lines that are chosen. It marks as ignored those that only their time rules out,
+// and reports whether there were any.
+func (t *tally) addEntries(b *block, page *places.Page) (isCutByTime bool, err error) {
+	clock, event, peak := t.clockOf(b), b.firstEvent-1, logtime.Time(0)
+	for i := range t.ledger.entries {
+		e := &t.ledger.entries[i]
+		if e.role > rides {
+			continue
+		}
+		seen := sighting{entry: b.firstEntry + int64(i)}
+		seen.at, seen.isOwn = clock.pass(e)
+		peak = max(peak, seen.at)
+		known := t.known[e.index]
+		if e.role == opens {
+			event++
+		}
+		switch {
+		case e.isIgnored || known.level < t.filter.Level:
+			continue
+		case !t.window.holds(seen.at):
+			e.isIgnored, isCutByTime = true, true
+			continue
+		case e.role == rides && (len(known.reason) == 0 || len(t.known[e.head].reason) > 0):
+			known.rides++
+			continue
+		}
+		t.chosen++
+		t.isCounted[e.index] = true
+		t.addLine(known, e, seen, event, int64(b.file))
+		if t.Details && known.isListed {
+			if err := t.addDetails(page, known, i, seen.entry); err != nil {
+				return false, err
+			}
+		}
+	}
+	if t.forDigest {
+		b.peak = peak
+	}
+	return isCutByTime, nil
+}
+
+func (t *tally) addLine(known *knownLine, e *entry, seen sighting, event, file int64) {
+	s := &known.sum
+	if s.count == 0 {
+		s.firstEntry, s.reason, s.earliest, s.latest = seen.entry, known.reason, seen, seen
+	} else if seen.isOwn && s.latest.isOwn && seen.at >= s.latest.at { // as nearly always
+		s.latest = seen
+	} else {
+		if seen.isEarlier(s.earliest) {
+			s.earliest = seen
+		}
+		if seen.isLater(s.latest) {
+			s.latest = seen
+		}
+	}
+	s.count++
+	s.bytes += e.size
+	s.lastEntry, s.level = seen.entry, max(s.level, known.level)
+	if last := len(s.files) - 1; last >= 0 && s.files[last].file == file {
+		s.files[last].count++
+	} else {
+		s.addToFile(file, 1)
+		t.used += 32
+	}
+	if t.Bins == 0 {
+		return
+	}
+	bin, before := t.axis.bin(seen.at, event, t.Bins), len(s.bins)+len(s.openers)
+	if t.forDigest {
+		s.addOpener(opener{int32(bin), seen})
+		t.used += (len(s.openers) - before) * openerCost
+	} else {
+		s.addToBin(bin, 1)
+		t.used += (len(s.bins) - before) * 16
+	}
+}
+
+// trace tokenizes a page again, the first time that a line of it is needed.
+func (t *tally) trace(page *places.Page) {
+	if len(t.spans) == 0 {
+		page.Tokenize(true)
+		t.spans = appendLines(t.spans, &page.Workspace, page.Raw, page.Symbols)
+	}
+}
+
+// addDetails takes the values and the place of a line that has just been counted.
+func (t *tally) addDetails(page *places.Page, known *knownLine, line int, entry int64) error {
+	t.trace(page)
+	start, end := t.spans[line].start, t.spans[line].end
 	from, _ := page.Origin(start)
 	for i, slot := range known.slots { // in between, since tracing is fastest from left to right
-		var value []byte
-		if slot.Start < slot.End {
-			value = bytes.TrimLeft(page.Unmasked(start+slot.Start, start+slot.End), " ")
-		}
-		if err := t.values.add(known.variables[i], value); err != nil {
+		if err := t.values.add(known.variables[i], unmasked(&page.Workspace, start, slot)); err != nil {
 			return err
 		}
 	}
-	_, to := page.Origin(start + size - 1)
-	if (page.Fields.Found > 0 || t.in.Multiline) && t.in.Field == "" { // the example of a structured line is all of it
+	_, to := page.Origin(end - 1)
+	isRewritten := page.Fields.Found > 0 || t.in.Multiline
+	if isRewritten && t.in.Field == "" { // the example of a structured line is all of it
 		from, to = page.RecordAround(page.Raw, from)
 	}
-	position := page.Position(from)
+	s, position := &known.sum, page.Position(from)
 	s.last = spot{int64(page.File), position.Bytes, page.StoredOffset(to), position.Lines + 1, position.Chars + 1}
-	if s.count == 0 {
+	if s.count == 1 {
 		s.first, s.example = s.last, slices.Clone(page.Raw[from:to])
-		t.used += to - from
+		t.used += 2 * (to - from)
 	}
-	if t.EachLine == nil {
+	if s.earliest.entry == entry {
+		s.earliestSpot, s.earliestText = s.last, append(s.earliestText[:0], page.Raw[from:to]...)
+	}
+	if s.latest.entry == entry {
+		s.latestSpot = s.last
+	}
+	var text []byte
+	switch {
+	case t.EachText != nil:
+		text = page.Raw[from:to]
+	case t.EachLine == nil:
 		return nil
 	}
-	t.record = appendPlace(append(t.record[:0], known.key...), s.last)
+	t.record = appendPlace(append(t.record[:0], known.key...), s.last, text)
 	return t.sorter.Add(t.record)
+}
+
+// addGlimpses takes the constants of the lines that were counted. The first pass knew no times, so where those
+// cut a block, its constants are found again.
+func (t *tally) addGlimpses(page *places.Page, isCutByTime bool) {
+	constants := t.ledger.constants
+	if t.window.isSet && page == nil {
+		constants = make([]byte, len(t.known)) // none for any line
+	} else if isCutByTime && slices.Contains(t.isCounted, true) {
+		t.trace(page)
+		constants = t.keeper.appendConstants(nil, &t.ledger, t.spans, &page.Workspace)
+	}
+	for i, known := range t.known {
+		t.held, constants = nextConstants(t.held[:0], constants)
+		if !t.isCounted[i] || !known.isListed {
+			continue
+		}
+		line := t.ledger.distinct[i]
+		for slot, span := range known.slots {
+			if slot < len(known.learned) && known.learned[slot] {
+				t.addName(known, line[span.Start:span.End])
+			}
+			if slot < len(known.only) && known.only[slot].varies {
+				continue
+			}
+			var isConstant bool
+			t.record, isConstant = appendFilled(t.record[:0], line, span, t.held)
+			if slot == len(known.only) {
+				t.used += variableKeyCost + len(t.record)
+			}
+			known.addValue(slot, t.record, !isConstant)
+		}
+	}
+}
+
+// addName takes what a <*> stood for, if that is a name and not just another placeholder.
+func (t *tally) addName(known *knownLine, value []byte) {
+	name := string(bytes.Trim(value, " \t\"',:"))
+	spans := learn.Placeholders(name)
+	isBare := len(spans) == 1 && spans[0].End-spans[0].Start == len(name)
+	if name != "" && len(name) <= longestConstant && !isBare {
+		before := len(known.names)
+		known.addName(name)
+		t.used += (len(known.names) - before) * (variableKeyCost + len(name))
+	}
 }
 
 func (t *tally) addSum(key []byte, s *sum) error {
@@ -153,7 +307,7 @@ func (t *tally) addSum(key []byte, s *sum) error {
 
 func (t *tally) flush() error {
 	for key, sums := range t.shapes {
-		if sums.count == 0 {
+		if sums.count == 0 && sums.rides == 0 {
 			continue
 		}
 		if err := t.addSum([]byte(key), &sums.sum); err != nil {
@@ -170,48 +324,53 @@ func (t *tally) flush() error {
 }
 
 // tallyAll makes the second pass, into a sorter for each thread.
-func (l *Log) tallyAll(ctx context.Context, env *engine.Env, query Query, sorters []*spill.Sorter) (err error) {
+func (l *Log) tallyAll(ctx context.Context, env *engine.Env, p pass, sorters []*spill.Sorter) error {
 	tallies := make([]tally, len(sorters))
 	var filers []*valueFiler
 	for i := range tallies {
-		tallies[i] = tally{Log: l, Query: query, sorter: sorters[i], matcher: l.model.NewMatcher(), limit: min(env.TableBytes/2, cacheBytes)}
-		if query.Details {
+		tallies[i] = tally{Log: l, pass: p, sorter: sorters[i], matcher: l.model.NewMatcher()}
+		tallies[i].limit = min(env.TableBytes/2, cacheBytes)
+		if p.Details {
 			tallies[i].values = &valueFiler{bins: spill.NewBins(env)}
 			filers = append(filers, tallies[i].values)
 			defer filers[i].bins.Close()
 		}
 	}
-	for id := 0; query.Show == Changed && l.baseline != nil && id < len(l.baseline.firstAlike); id++ { // those that vanished too
-		if err := tallies[0].addSum(appendShape(nil, learn.Shape{ID: l.baseline.firstAlike[id]}, knownShape), &sum{}); err != nil {
+	if p.Show == Changed && l.baseline != nil { // those that vanished too
+		for _, id := range l.baseline.firstAlike {
+			if err := tallies[0].addSum(appendShape(nil, learn.Shape{ID: id}, knownShape), &sum{}); err != nil {
+				return err
+			}
+		}
+	}
+	if err := l.eachBlock(ctx, env, p, tallies); err != nil {
+		return err
+	}
+	if p.Details {
+		if err := countValues(ctx, env, filers, sorters, cmp.Or(p.Values, defaultValues)); err != nil {
 			return err
 		}
 	}
-	if query.Details {
-		err = input.Replay(ctx, l.in, len(tallies), func(worker int, page *places.Page, _ *struct{}) error {
-			env.Progress("counting", page.Number, len(l.blocks))
-			page.Tokenize(true)
-			tallies[worker].digest.fill(&page.Workspace, page.Raw, page.Symbols)
-			return tallies[worker].addBlock(l.blocks[page.Number], page)
-		}, func(*places.Page, *struct{}) error { return nil })
-	} else {
-		err = parallel.For(ctx, len(tallies), len(l.blocks), func(worker, number int) error {
+	l.chosen = 0
+	for i := range tallies {
+		l.chosen += tallies[i].chosen
+	}
+	return parallel.For(ctx, len(tallies), len(tallies), func(_, i int) error {
+		return cmp.Or(tallies[i].flush(), sorters[i].Seal(ctx))
+	})
+}
+
+// eachBlock gives the blocks to the workers, with their pages if the pass needs the text.
+func (l *Log) eachBlock(ctx context.Context, env *engine.Env, p pass, tallies []tally) error {
+	needsText := p.Details || l.window.isSet && l.in.KeepsValues && l.in.Keep == places.KeepAll
+	if !needsText || l.isAllKnown && p.Show == OnlyNew {
+		return parallel.For(ctx, len(tallies), len(l.blocks), func(worker, number int) error {
 			env.Progress("counting", number, len(l.blocks))
-			t := &tallies[worker]
-			data, err := l.load(l.blocks[number], &t.buffer)
-			if err != nil {
-				return err
-			}
-			t.digest.decode(data)
-			return t.addBlock(l.blocks[number], nil)
+			return tallies[worker].addBlock(number, nil)
 		})
 	}
-	if err == nil && query.Details {
-		if err = parallel.For(ctx, len(filers), len(filers), func(_, i int) error { return filers[i].seal() }); err == nil {
-			err = countValues(ctx, env, filers, sorters)
-		}
-	}
-	if err != nil {
-		return err
-	}
-	return parallel.For(ctx, len(tallies), len(tallies), func(_, i int) error { return cmp.Or(tallies[i].flush(), sorters[i].Seal(ctx)) })
+	return input.Replay(ctx, l.in, len(tallies), func(worker int, page *places.Page, _ *struct{}) error {
+		env.Progress("counting", page.Number, len(l.blocks))
+		return tallies[worker].addBlock(page.Number, page)
+	}, func(*places.Page, *struct{}) error { return nil })
 }

@@ -92,6 +92,7 @@ func (f *valueFiler) seal() error {
 type valueCounter struct {
 	sorter    *spill.Sorter
 	limit     int
+	most      int // of each variable
 	buffer    memory.Array[byte]
 	keys      []byte
 	entries   []countedValue
@@ -164,20 +165,20 @@ func (c *valueCounter) offer(key []byte, count int64) {
 	v := c.variables[string(key[:size])]
 	if v == nil {
 		v = &Variable{}
-		c.variables[string(key[:size])], c.used = v, c.used+variableCost+topValues*len(key)
+		c.variables[string(key[:size])], c.used = v, c.used+variableCost+c.most*len(key)
 	}
 	v.Distinct++
-	v.offer(key[size:], count)
+	v.offer(key[size:], count, c.most)
 }
 
 // offer keeps the commonest values, and of equally common ones the least.
-func (v *Variable) offer(text []byte, count int64) {
+func (v *Variable) offer(text []byte, count int64, most int) {
 	at := len(v.Top)
 	for at > 0 && (v.Top[at-1].Count < count || v.Top[at-1].Count == count && bytes.Compare(v.Top[at-1].Text, text) > 0) {
 		at--
 	}
-	if at < topValues {
-		v.Top = slices.Insert(v.Top[:min(len(v.Top), topValues-1)], at, Value{slices.Clone(text), count})
+	if at < most {
+		v.Top = slices.Insert(v.Top[:min(len(v.Top), most-1)], at, Value{slices.Clone(text), count})
 	}
 }
 
@@ -195,11 +196,17 @@ func (c *valueCounter) flush() error {
 	return nil
 }
 
-// countValues passes the variables of sealed filers to the sorters.
-func countValues(ctx context.Context, env *engine.Env, filers []*valueFiler, sorters []*spill.Sorter) error {
+// countValues passes up to most values of each variable to the sorters.
+func countValues(ctx context.Context, env *engine.Env, filers []*valueFiler, sorters []*spill.Sorter, most int) error {
+	if err := parallel.For(ctx, len(filers), len(filers), func(_, i int) error { return filers[i].seal() }); err != nil {
+		return err
+	}
 	counters := make([]valueCounter, len(sorters))
 	for i := range counters {
-		counters[i] = valueCounter{sorter: sorters[i], limit: min(env.TableBytes/2, cacheBytes), buffer: memory.NewArray[byte](env.Budget), variables: map[string]*Variable{}}
+		counters[i] = valueCounter{
+			sorter: sorters[i], limit: min(env.TableBytes/2, cacheBytes), most: most,
+			buffer: memory.NewArray[byte](env.Budget), variables: map[string]*Variable{},
+		}
 		defer counters[i].buffer.Free()
 	}
 	err := parallel.For(ctx, len(counters), spill.BinCount, func(worker, bin int) error { return counters[worker].countBin(filers, bin) })

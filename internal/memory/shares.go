@@ -102,3 +102,13 @@ var (
 
 // EditSeeds is of what a query has left, for the table that screens many patterns at once.
 var EditSeeds = Share{1, 2, 0}
+
+// Shares of a query's memory where the lines of a log get their shapes.
+var (
+	// Baseline is the most that the shapes of one may take. The other shares are of what they leave.
+	Baseline = Share{1, 2, 0}
+	// Ledgers are what is kept of each block of lines, and ShapeRows is for summing and sorting the shapes.
+	Ledgers, ShapeRows = Share{1, 8, 0}, Share{1, 2, 0}
+	// Learning is what finding the distinct lines takes, and what the model takes beside that.
+	Learning = Share{3, 8, 0}
+)

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/shapes"
 )
 
 // previewedBytes is how much of a fragment a preview is chosen from.
@@ -52,17 +53,13 @@ func charsWithin(text []byte, size int) []byte {
 }
 
 // tellingLines returns a block's distinct lines as one, less the placeholders that
-// each starts with, and a preview: the line that names a failure, or else the first.
+// each starts with, and a preview: the last line that names a failure, or else the first.
 func tellingLines(block []byte, width int) (joined []byte, preview string) {
 	var lines [][]byte
 	var telling []byte
 	for line := range bytes.SplitSeq(charsWithin(block, previewedBytes), []byte("\n")) {
-		words := bytes.Fields(line)
-		for len(words) > 1 && isPlaceholder(words[0]) {
-			words = words[1:]
-		}
-		line = bytes.Join(words, []byte(" "))
-		if len(lines) == 0 || !namesFailure(telling) && namesFailure(line) {
+		line = bytes.Join(withoutLeadingPlaceholders(line), []byte(" "))
+		if len(lines) == 0 || namesFailure(line) {
 			telling = line
 		}
 		if len(lines) == 0 || !bytes.Equal(line, lines[len(lines)-1]) {
@@ -75,11 +72,21 @@ func tellingLines(block []byte, width int) (joined []byte, preview string) {
 	return bytes.Join(lines, []byte(" ⏎ ")), preview
 }
 
+// withoutLeadingPlaceholders returns the words of a masked line, from the first that says anything.
+func withoutLeadingPlaceholders(line []byte) [][]byte {
+	words := bytes.Fields(line)
+	for len(words) > 1 && isPlaceholder(words[0]) {
+		words = words[1:]
+	}
+	return words
+}
+
 func isPlaceholder(word []byte) bool {
 	word = bytes.Trim(word, "[]:,")
 	return slices.Contains([]string{"<time>", "<num>", "<ip>", "<uuid>", "<hex>", "<id>", "<path>", "<masked>"}, string(word))
 }
 
+// namesFailure leaves out the frames of a trace, whose functions may have any name.
 func namesFailure(line []byte) bool {
-	return bytes.Contains(line, []byte("Exception:")) || bytes.Contains(line, []byte("Error:")) || bytes.HasPrefix(line, []byte("panic:"))
+	return shapes.LevelOf(line) == shapes.Error && !bytes.HasPrefix(line, []byte("at "))
 }

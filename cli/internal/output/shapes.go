@@ -1,19 +1,17 @@
 package output
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
-	"unicode/utf8"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/dup/shapes"
 )
-
-// SparkBins is the width of a sparkline.
-const SparkBins = 16
 
 // A ShapeWriter writes the shapes of a log.
 type ShapeWriter struct {
@@ -23,29 +21,52 @@ type ShapeWriter struct {
 	Gated bool
 	// Compared adds the baseline's counts, and Positions every line's place.
 	Compared, Positions bool
-	Rows                int64
+	// InFull is for one shape, whose lines are listed with their text.
+	InFull bool
+	// In text, BySize adds the bytes, and ByLevel where each shape is and what its names are.
+	BySize, ByLevel bool
+	Rows            int64
 
-	row    *shapes.Shape
-	places uint64
+	// leadCells and tailCells are those of the latest row of TSV, around its place and example.
+	leadCells, tailCells, example []byte
+	places                        uint64
+	timeWidth                     int
 }
 
-// Row starts a shape.
-func (w *ShapeWriter) Row(row *shapes.Shape) error {
+// WriteAll writes the shapes that a query asks for.
+func (w *ShapeWriter) WriteAll(ctx context.Context, query shapes.Query) error {
+	if w.Format == Text {
+		query.Bins = sparkBins
+	}
+	for shape, err := range w.Log.Shapes(ctx, query) {
+		if err == nil {
+			err = w.row(shape)
+		}
+		if err != nil {
+			return cmp.Or(err, w.close())
+		}
+	}
+	return w.close()
+}
+
+func (w *ShapeWriter) row(row *shapes.Shape) error {
 	w.endRow()
 	if w.Rows == 0 {
 		w.header()
 	}
-	w.Rows, w.row, w.places = w.Rows+1, row, 0
+	w.Rows, w.places = w.Rows+1, 0
 	switch {
-	case w.Format == Text:
-		w.textRow(row)
 	case w.Format == JSON:
 		w.jsonRow(row)
-	case !w.Positions || row.Count == 0:
-		w.tsvRow(&row.First)
-	}
-	if w.Positions { // the row's bytes do not outlast its record
-		w.row = &shapes.Shape{Text: slices.Clone(row.Text), Count: row.Count, BaselineCount: row.BaselineCount, FirstTime: row.FirstTime, LastTime: row.LastTime, Example: slices.Clone(row.Example), Reason: row.Reason}
+	case w.Format == TSV:
+		w.keepCells(row)
+		if !w.Positions || row.Count == 0 {
+			w.tsvRow(&row.First, row.Example)
+		}
+	case w.InFull:
+		w.inFull(row)
+	default:
+		w.textRow(row)
 	}
 	return w.Err()
 }
@@ -57,7 +78,7 @@ func (w *ShapeWriter) Place(at read.Place) error {
 	case w.Format == JSON:
 		w.jsonListedPlace(w.places, place)
 	case w.Format == TSV:
-		w.tsvRow(place)
+		w.tsvRow(place, w.example)
 	case w.places < w.allPlaces():
 		w.raw("  at ").painted(green, func() { w.textPlace(place) }).raw("\n")
 	}
@@ -65,8 +86,21 @@ func (w *ShapeWriter) Place(at read.Place) error {
 	return w.Err()
 }
 
-// Close writes the rest.
-func (w *ShapeWriter) Close() error {
+// Line is Place with the line's text.
+func (w *ShapeWriter) Line(place read.Place, text []byte) error {
+	switch {
+	case w.Format == JSON:
+		w.raw(","[:min(w.places, 1)]).raw("{").jsonPlace(&place).raw(",").jsonText("text", text).raw("}")
+	case w.Format == TSV:
+		w.tsvRow(&place, text)
+	case w.places < w.allPlaces():
+		w.realLine(&place, text)
+	}
+	w.places++
+	return w.Err()
+}
+
+func (w *ShapeWriter) close() error {
 	if w.Rows == 0 && w.Format == TSV {
 		w.header()
 	}
@@ -82,65 +116,65 @@ func (w *ShapeWriter) endRow() {
 	case w.Format == JSON:
 		w.raw("}\n")
 	case w.places > w.allPlaces():
-		w.raw("  and ").raw(humanize.Comma(int64(w.places - w.allPlaces()))).raw(" more\n")
+		w.raw("  and ").raw(humanize.Comma(int64(w.places - w.allPlaces()))).raw(" more")
+		if w.InFull {
+			w.raw("; --max-occurrences ").uint(w.places).raw(" lists all")
+		}
+		w.raw("\n")
 	}
 }
 
-// header is for TSV, and for people. A pipe gets a line for each shape and no other.
 func (w *ShapeWriter) header() {
-	compared := ""
-	if w.Compared {
-		compared = map[Format]string{TSV: "baseline_count\t", Text: "   baseline"}[w.Format]
+	if w.Format == Text && !w.InFull {
+		w.textHeader()
 	}
-	if w.Format == TSV {
-		w.raw("text\tcount\t" + compared + "first_time\tlast_time\t" + w.placeColumns() + "\texample" + map[bool]string{true: "\treason"}[w.Gated] + "\n")
-	}
-	if w.Format != Text || !w.Terminal {
+	if w.Format != TSV {
 		return
 	}
-	over, span := "over position", ""
-	if from, to := w.Log.Span(); from != 0 {
-		over, span = "over time", fmt.Sprintf(", from %s to %s", from, to)
-	}
-	w.painted(bold, func() {
-		w.raw(fmt.Sprintf("%9s%s  %6s  %-*s  of %s%s", "count", compared, "share", SparkBins, over, Quantity(w.Log.Lines(), dup.Lines), span))
-	}).raw("\n")
-}
-
-func (w *ShapeWriter) textRow(row *shapes.Shape) {
-	padded := func(text string, width int) { w.raw("           "[:max(width-len(text), 0)]).raw(text) }
-	padded(humanize.Comma(row.Count), 9)
+	columns := []string{"text", "count"}
 	if w.Compared {
-		w.raw(" ")
-		padded(humanize.Comma(row.BaselineCount), 10)
+		columns = append(columns, "baseline_count")
 	}
-	w.raw("  ")
-	padded(Share(row.Count, w.Log.Lines()), 6)
-	w.raw("  ").painted(green, func() { w.sparkline(row.Bins) }).raw("  ").raw(Line(row.Text, shownWidth)).reason(row.Reason).raw("\n")
+	columns = append(columns, "first_time", "last_time", w.placeColumns(), "example")
+	if w.Gated {
+		columns = append(columns, "reason")
+	}
+	columns = append(columns, "id", "level", "bytes", "earliest", "latest", "files")
+	w.raw(strings.Join(columns, "\t")).raw("\n")
 }
 
-func (w *Writer) sparkline(bins []int64) {
-	const lowest, levels = '▁', 8
-	most := slices.Max(bins)
-	for _, n := range bins {
-		if n == 0 {
-			w.raw("·")
-		} else {
-			w.buffer = utf8.AppendRune(w.buffer, lowest+rune((n*levels-1)/most))
+// keepCells spells those that all lines of a shape share, since the shape does not outlast its record.
+func (w *ShapeWriter) keepCells(row *shapes.Shape) {
+	cells := Writer{Style: w.Style, buffer: w.leadCells[:0]}
+	cells.fragment(row.Text).raw("\t").int(row.Count).raw("\t")
+	if w.Compared {
+		cells.int(row.BaselineCount).raw("\t")
+	}
+	w.leadCells = cells.raw(row.FirstTime.String()).raw("\t").raw(row.LastTime.String()).raw("\t").buffer
+
+	cells.buffer = w.tailCells[:0]
+	if w.Gated {
+		cells.raw("\t").name(row.Reason.String())
+	}
+	cells.raw("\t").raw(row.ID).raw("\t").raw(row.Level.String()).raw("\t").int(row.Bytes)
+	for _, place := range []*read.Place{&row.Earliest, &row.Latest} {
+		cells.raw("\t")
+		if place.Line > 0 {
+			cells.name(fmt.Sprintf("%s:%d", place.File, place.Line))
 		}
 	}
+	files := make([]string, len(row.Files))
+	for i, f := range row.Files {
+		files[i] = fmt.Sprintf("%s=%d", f.File, f.Count)
+	}
+	w.tailCells = cells.raw("\t").name(strings.Join(files, ",")).raw("\n").buffer
+	w.example = slices.Clone(row.Example)
 }
 
-func (w *ShapeWriter) tsvRow(place *read.Place) {
-	w.fragment(w.row.Text).raw("\t").int(w.row.Count).raw("\t")
-	if w.Compared {
-		w.int(w.row.BaselineCount).raw("\t")
-	}
-	w.raw(w.row.FirstTime.String()).raw("\t").raw(w.row.LastTime.String()).raw("\t").tsvPlace(place).raw("\t").fragment(w.row.Example)
-	if w.Gated {
-		w.raw("\t").name(w.row.Reason.String())
-	}
-	w.raw("\n")
+func (w *ShapeWriter) tsvRow(place *read.Place, example []byte) {
+	w.buffer = append(w.buffer, w.leadCells...)
+	w.tsvPlace(place).raw("\t").fragment(example)
+	w.buffer = append(w.buffer, w.tailCells...)
 }
 
 func (w *Writer) reason(reason shapes.Reason) *Writer {
@@ -153,7 +187,7 @@ func (w *Writer) reason(reason shapes.Reason) *Writer {
 // EventHeader starts the rows of a stream.
 func (w *Writer) EventHeader() error {
 	if w.Format == TSV {
-		w.raw("text\tfile\tline\texample\treason\n")
+		w.raw("text\tfile\tline\texample\treason\tlevel\n")
 	}
 	return w.Flush()
 }
@@ -164,9 +198,10 @@ func (w *Writer) Event(file string, event *shapes.Event) error {
 	case JSON:
 		place := read.Place{File: file, Start: event.Start, End: event.Start + int64(len(event.Line)), Line: event.Number, Column: 1, EndLine: event.Number}
 		w.raw("{").jsonText("text", event.Masked).raw(",").jsonText("example", event.Line).raw(`,"first":{`).jsonPlace(&place).raw("},")
-		w.jsonText("reason", []byte(event.Reason.String())).raw("}")
+		w.jsonText("reason", []byte(event.Reason.String())).raw(`,"level":"`).raw(event.Level.String()).raw(`"}`)
 	case TSV:
-		w.fragment(event.Masked).raw("\t").name(file).raw("\t").int(event.Number).raw("\t").fragment(event.Line).raw("\t").name(event.Reason.String())
+		w.fragment(event.Masked).raw("\t").name(file).raw("\t").int(event.Number).raw("\t").fragment(event.Line)
+		w.raw("\t").name(event.Reason.String()).raw("\t").raw(event.Level.String())
 	default:
 		w.fragment(event.Line).reason(event.Reason)
 	}
@@ -188,7 +223,13 @@ func (w *ShapeWriter) jsonRow(row *shapes.Shape) {
 	if row.Reason.Why != shapes.NotNew {
 		w.raw(",").jsonText("reason", []byte(row.Reason.String()))
 	}
-	w.raw(`,"variables":[`)
+	w.raw(`,"id":"`).raw(row.ID).raw(`","level":"`).raw(row.Level.String()).raw(`","bytes":`).int(row.Bytes)
+	w.raw(`,"earliest":{`).jsonPlace(&row.Earliest).raw(`},"latest":{`).jsonPlace(&row.Latest).raw(`},"files":[`)
+	for i, f := range row.Files {
+		w.raw(","[:min(i, 1)]).raw("{").jsonName("file", f.File)
+		w.raw(`,"count":`).int(f.Count).raw("}")
+	}
+	w.raw(`],"variables":[`)
 	for i, variable := range row.Variables {
 		w.raw(","[:min(i, 1)]).raw(`{"top":[`)
 		for j, value := range variable.Top {

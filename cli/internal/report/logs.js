@@ -19,34 +19,52 @@ function timeAxis() {
   return html("div", { class: "moments" }, Array.from({ length: steps + 1 }, (_, i) => html("span", {}, momentAt(i / steps))));
 }
 
+function moreFiles(shape) {
+  return shape.moreFiles ? ` and ${comma(shape.moreFiles)} more` : null;
+}
+
+// evidence is what a failure's row shows without being chosen: its earliest line, and its count by file.
+function evidence(shape) {
+  if (shape.level !== "error") return null;
+  const files = shape.files?.map(({ text, count }) => `${text} (${comma(count)})`).join(", ");
+  return html("div", { class: "evidence" },
+    html("div", {}, `${shape.place}: `, html("code", {}, shape.example)),
+    files ? html("div", {}, `in ${files}`, moreFiles(shape)) : null);
+}
+
 function showShape(source, shape) {
+  const bar = ({ text, count }) => html("div", { class: "value", style: `--part: ${(100 * count) / shape.count}%` },
+    html("code", {}, text || "(empty)"), html("span", {}, comma(count)));
   const values = ({ name, top, distinct }) => html("div", { class: "variable" },
     html("div", {}, html("code", {}, marked(name)), html("span", {}, ` ${comma(distinct)} ${distinct === 1 ? "value" : "values"}`)),
-    distinct === shape.count && distinct > top.length || name.endsWith("<time>") ? null : top.map(({ text, count }) =>
-      html("div", { class: "value", style: `--part: ${(100 * count) / shape.count}%` }, html("code", {}, text || "(empty)"), html("span", {}, comma(count)))));
+    distinct === shape.count && distinct > top.length || name.endsWith("<time>") ? null : top.map(bar));
   show(source, html("h2", {}, `${comma(shape.count)} ${shape.count === 1 ? "line" : "lines"}, ${shape.share} of the log`),
     shape.reason ? html("p", { class: "reason" }, `New: ${shape.reason}`) : null,
     shape.firstTime ? html("p", {}, shape.firstTime === shape.lastTime ? shape.firstTime : `${shape.firstTime} to ${shape.lastTime}`) : null,
-    html("h3", {}, `Example, from ${shape.place}`), html("pre", {}, shape.example),
+    html("p", {}, `Level ${shape.level}. All its lines: `, html("code", {}, `reprise shapes --show ${shape.id}`)),
+    html("h3", {}, `Example, from ${shape.place}, where it began`), html("pre", {}, shape.example),
+    shape.files ? [html("h3", {}, "Files"), html("div", { class: "variable" }, shape.files.map(bar)), moreFiles(shape)] : null,
     shape.variables ? [html("h3", {}, "Commonest values"), shape.variables.map(values)] : null);
 }
 
 function shapeSection(id, title, caption, shapes, ...lead) {
   const rows = shapes.map(shape => html("div", { class: "shape", role: "button" },
     html("div", { class: "count" }, html("b", {}, comma(shape.count)), shape.share),
-    html("div", {}, html("code", {}, marked(shape.text)), shape.reason ? html("div", { class: "reason" }, `New: ${shape.reason}`) : null, binChart(shape.bins, ""))));
+    html("div", {}, html("code", {}, marked(shape.text)), shape.reason ? html("div", { class: "reason" }, `New: ${shape.reason}`) : null,
+      evidence(shape), binChart(shape.bins, ""))));
   choosable(rows, (i, row) => showShape(row, shapes[i]));
   const beside = (name, content) => html("div", { class: "shape scale" }, html("div", { class: "count" }, name), html("div", {}, content));
   return section(id, title, caption, lead.length ? beside("all lines", lead) : null, rows.length ? [beside("", timeAxis()), rows] : null);
 }
 
 function logSections() {
-  const { fresh, common, rare, compared, bins, from, hasYear, hasZone } = page.shapes;
+  const { fresh, failures, common, rare, compared, bins, from, hasYear, hasZone } = page.shapes;
   const when = from ? `when its lines came${hasYear ? `, in ${new Date(from).getUTCFullYear()}` : ""}${hasZone ? " (UTC)" : ""}` : "where its lines are, since too few have a time";
   return [
     compared ? shapeSection("new", "New since the baseline", fresh ? "The baseline has no line of these shapes. Each says why." : "No shape is new.", fresh ?? []) : null,
+    failures ? shapeSection("failures", "Failures", "The shapes of level error, in the order in which they began.", failures) : null,
     common ? shapeSection("shapes", from ? "Shapes over time" : "Shapes along the log",
-      `The commonest kinds of message, with what varies marked. The bars under each show ${when}. Choose one for its example and values.`, common, binChart(bins, "all")) : null,
+      `The commonest ${failures ? "other " : ""}kinds of message, with what varies marked. The bars under each show ${when}. Choose one for its example and values.`, common, binChart(bins, "all")) : null,
     rare ? shapeSection("rare", "Rare shapes", "The rarest first.", rare) : null,
   ];
 }

@@ -65,7 +65,7 @@ function drawSections() {
     page.density && page.parts.length ? densitySection() : null,
     page.spectrum && !page.spectrum.reads ? spectrumSection() : null,
     page.sharing && !page.shapes ? sharingSection() : null,
-    page.identity ? null : rankedSection(),
+    page.identity || page.shapes?.filtered ? null : rankedSection(),
     page.sharing && page.shapes ? sharingSection() : null,
   ]);
   choices()[chosen]?.classList.add("chosen");

@@ -57,8 +57,8 @@ type Options struct {
 	Command                  string
 	// Log is set if the input is one, and has been read as one.
 	Log *shapes.Log
-	// Compared is set if that was against a baseline.
-	Compared bool
+	// Compared is set if that was against a baseline, and Filtered if only some lines were chosen.
+	Compared, Filtered bool
 }
 
 // A page is all that the script draws. Offsets run along all records laid end to end.
@@ -203,7 +203,7 @@ func (p *page) texts() (all []*string) {
 		}
 	}
 	if p.Shapes != nil {
-		for _, s := range slices.Concat(p.Shapes.New, p.Shapes.Common, p.Shapes.Rare) {
+		for _, s := range slices.Concat(p.Shapes.New, p.Shapes.Failures, p.Shapes.Common, p.Shapes.Rare) {
 			all = append(all, &s.Text, &s.Example)
 			for _, v := range s.Variables {
 				for j := range v.Top {

@@ -16,7 +16,7 @@ func (b *builder) gatherText() error {
 	source := b.in.Source
 	if b.Log != nil {
 		source = b.Log.Source
-		if err := b.addShapes(); err != nil {
+		if err := b.addShapes(); err != nil || b.Filtered {
 			return err
 		}
 	}

@@ -162,6 +162,8 @@ func (r *Records) concludeFields() error {
 		verb := "skipping"
 		if r.Copying {
 			verb = "keeping, unjudged,"
+		} else if r.PickMessage {
+			verb = "taking as plain text"
 		}
 		r.Warn(fault.Other.Notef("%s %s", verb, strings.Join(lapses, " and ")))
 	}

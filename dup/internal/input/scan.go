@@ -71,6 +71,11 @@ func Replay[Result any](ctx context.Context, r *Records, threads int, work func(
 	return places.Replay(ctx, r.store, threads, work, finish)
 }
 
+// Visit is [Replay] for a few pages, on one goroutine.
+func (r *Records) Visit(ctx context.Context, isWanted func(number int) bool, visit func(*places.Page)) error {
+	return r.store.Visit(ctx, isWanted, visit)
+}
+
 // Reshape ends these records, and returns the text that [Scan] kept as new ones: in other tokens,
 // and with a record for each file. Those that were set aside are empty. The input's places are theirs from now on.
 func (r *Records) Reshape(tokens tokenize.Options) *Records {

@@ -2,10 +2,11 @@ package learn
 
 import (
 	"iter"
-	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
+
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 // A Gate tells the lines that a baseline knows from those that are new. It never changes, so a
@@ -18,9 +19,10 @@ type Gate struct {
 	patterns []string // padded, as lines are
 	exact    map[string]int
 	byWord   map[string][]int // under "" are those without a word
-
-	// lenient has the shapes with a wildcard for each verdict, to say which one differs.
-	lenient func() *Gate
+	// older is set if the shapes were saved with masks before version 4.
+	older bool
+	// stock is what the shapes hold that a line's own might be exchanged for.
+	stock func() *stock
 }
 
 // A Why is the way in which a line is new.
@@ -42,10 +44,14 @@ type Reason struct {
 }
 
 // NewGate returns the Gate of some shapes.
-func NewGate(known []Known) *Gate {
-	g, uses := &Gate{Known: known, exact: map[string]int{}, byWord: map[string][]int{}}, map[string]int{}
+func NewGate(known []Known, older bool) *Gate {
+	g := &Gate{Known: known, patterns: make([]string, len(known)), older: older}
+	g.exact, g.byWord = map[string]int{}, map[string][]int{}
+	uses := map[string]int{}
 	for i, k := range known {
-		if g.patterns = append(g.patterns, " "+k.Text+" "); len(k.Slots) == 0 {
+		g.patterns[i] = " " + k.Text + " "
+		known[i].Text = g.patterns[i][1 : 1+len(k.Text)] // so that it is held once
+		if len(k.Slots) == 0 {
 			g.exact[g.patterns[i]] = i
 			continue
 		}
@@ -65,7 +71,7 @@ func NewGate(known []Known) *Gate {
 		}
 		g.byWord[rarest] = append(g.byWord[rarest], i)
 	}
-	g.lenient = sync.OnceValue(g.withoutVerdicts)
+	g.stock = sync.OnceValue(g.takeStock)
 	return g
 }
 
@@ -107,31 +113,57 @@ func (g *Gate) fitting(text string) iter.Seq2[int, []Span] {
 	}
 }
 
-// find returns the shape that knows a padded line, or -1 and why the first that fits refuses it.
+// find returns the shape that knows a padded line, or -1 and why the nearest that fits refuses it.
+// A shape that is mostly wildcards is near to nothing.
 func (g *Gate) find(text string) (int, Reason) {
 	if shape, known := g.exact[text]; known {
 		return shape, Reason{}
 	}
-	nearest := Reason{Why: NoShape}
+	nearest, mostAlike := Reason{Why: NoShape}, len(text)/3
 	for shape, spans := range g.fitting(text) {
-		var reason Reason
-		for i := 0; i < len(spans) && reason.Why == NotNew; i++ {
-			reason = g.Known[shape].Slots[i].refuses(text[spans[i].Start:spans[i].End])
-		}
+		reason := g.refusal(g.Known[shape].Slots, spans, text)
 		if reason.Why == NotNew {
 			return shape, reason
 		}
-		if nearest.Why == NoShape {
-			nearest = reason
+		alike := len(g.patterns[shape]) - len(spans)*len(Wildcard)
+		if alike > mostAlike {
+			nearest, mostAlike = reason, alike
 		}
 	}
 	return -1, nearest
+}
+
+// refusal returns why some values of a line do not belong in their slots, or the zero Reason.
+func (g *Gate) refusal(slots []Slot, spans []Span, text string) Reason {
+	for i, span := range spans {
+		if reason := slots[i].refuses(text[span.Start:span.End], g.older); reason.Why != NotNew {
+			return reason
+		}
+	}
+	// A verdict of several words, such as "timed out", shows only in the whole line.
+	i := 0
+	for mark := range verdict.Scan(text) {
+		for i < len(spans) && spans[i].End <= mark.Start {
+			i++
+		}
+		if i == len(spans) {
+			break
+		}
+		from, to := max(mark.Start, spans[i].Start), min(mark.End, spans[i].End)
+		if mark.Level > verdict.Info && from < to && !slots[i].has(text[from:to]) {
+			return Reason{Why: NewVerdict, Text: text[mark.Start:mark.End]}
+		}
+	}
+	return Reason{}
 }
 
 // Knows reports whether a masked line is known.
 func (g *Gate) Knows(line []byte) bool {
 	text, _ := squeeze(line, nil)
 	shape, _ := g.find(text)
+	if shape < 0 {
+		shape, _ = g.findRespelled(text)
+	}
 	return shape >= 0
 }
 
@@ -139,51 +171,18 @@ func (g *Gate) Knows(line []byte) bool {
 func (g *Gate) Judge(line []byte) (Shape, Reason) {
 	text, dropped := squeeze(line, nil)
 	shape, reason := g.find(text)
+	var slots []Span
+	if shape >= 0 {
+		slots, _ = match(nil, g.patterns[shape], text)
+	} else {
+		shape, slots = g.findRespelled(text)
+	}
 	switch {
 	case shape >= 0:
-		slots, _ := match(nil, g.patterns[shape], text)
-		return Shape{g.Known[shape].Text, shape, inLine(slots, dropped, len(line))}, reason
+		return Shape{g.Known[shape].Text, shape, inLine(slots, dropped, len(line))}, Reason{}
 	case reason.Why == NoShape:
 		return Shape{}, g.otherVerdict(text)
 	default:
 		return Shape{}, reason
 	}
-}
-
-// withoutVerdicts leaves in each new slot's Words what stood there.
-func (g *Gate) withoutVerdicts() *Gate {
-	var lenient []Known
-	for _, pattern := range g.patterns {
-		var k Known
-		others := 0
-		for at := 1; at < len(pattern)-1; {
-			end := max(tokenEnd(pattern, at), at+1)
-			token := pattern[at:end]
-			if at = end; IsVerdict(token) && !strings.Contains(token, Wildcard) {
-				k.Text, k.Slots = k.Text+Wildcard, append(k.Slots, Slot{Words: []string{token}})
-				continue
-			}
-			k.Text, k.Slots = k.Text+token, append(k.Slots, make([]Slot, strings.Count(token, Wildcard))...)
-			if len(token) > 1 && !hasPlaceholder(token) {
-				others++
-			}
-		}
-		if others > 0 && len(k.Slots) > strings.Count(pattern, Wildcard) {
-			lenient = append(lenient, k)
-		}
-	}
-	return NewGate(lenient)
-}
-
-func (g *Gate) otherVerdict(text string) Reason {
-	lenient := g.lenient()
-	for shape, spans := range lenient.fitting(text) {
-		for i, span := range spans {
-			seen, value := lenient.Known[shape].Slots[i].Words, text[span.Start:span.End]
-			if len(seen) > 0 && value != seen[0] && value != "" && len(strings.Fields(value)) <= fewWords && !slices.Contains(strings.Fields(value), seen[0]) {
-				return Reason{NewVerdict, value, seen}
-			}
-		}
-	}
-	return Reason{Why: NoShape}
 }

@@ -36,7 +36,11 @@ func (n *Novelty) IsFirst(line []byte, refused string) bool {
 		t.words = append(t.words, term{text: text[w.start:w.end], kind: w.kind})
 	}
 	if refused != "" {
-		t.words = append(t.words, term{text: refused, kind: classify(refused, strings.ToLower(refused))})
+		value := term{text: refused, kind: classify(refused, strings.ToLower(refused))}
+		if isTelling(refused, false) {
+			value.kind = signal
+		}
+		t.words = append(t.words, value)
 	}
 	hash := t.placeHashes()
 	if n.count(hash(len(t.words), len(t.words))) > 0 {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 // A Slot is what a baseline has shown behind one Wildcard. It holds no value that keeps changing.
@@ -83,7 +85,8 @@ func (t *slotTally) add(value string, count int64) (cost int) {
 	}
 	words, before := 0, len(t.words)+len(t.verdicts)
 	for token, kind := range tokensOf(value) {
-		if t.kinds[kind] = true; IsVerdict(token) {
+		t.kinds[kind] = true
+		if isTelling(token, false) {
 			t.verdicts[strings.Clone(token)] = true
 		}
 		if kind != plainWord {
@@ -116,27 +119,71 @@ func (t *slotTally) slot() Slot {
 	return s
 }
 
+// isTelling reports whether a token never passes for just another name: it is a verdict or a state, or has
+// a word of failure among its parts. An older baseline lists only those that were telling then.
+func isTelling(token string, older bool) bool {
+	if token == "" || strings.Contains(token, "<path>") {
+		return false
+	}
+	for mark := range verdict.Scan(token) {
+		isWhole := mark.End-mark.Start == len(token)
+		if mark.Kind >= verdict.State && (!older || isWhole || mark.Level > verdict.Info) {
+			return true
+		}
+	}
+	switch {
+	case len(token) == 1:
+		return classify(token, "") == signal
+	case !strings.ContainsAny(token, "-_"):
+		return false
+	case older:
+		return verdict.HadFailurePart(token)
+	default:
+		return verdict.HasFailurePart(token)
+	}
+}
+
+func (s *Slot) has(token string) bool {
+	_, found := slices.BinarySearch(s.Words, token)
+	return found
+}
+
 // refuses returns why a value does not belong in the slot, or the zero Reason.
-func (s *Slot) refuses(value string) Reason {
+func (s *Slot) refuses(value string, older bool) Reason {
 	words, isList := 0, strings.Contains(value, ",")
 	serial := s.Open > 0 || slices.ContainsFunc(s.Kinds, Kind.isSerial)
 	for token, kind := range tokensOf(value) {
 		if kind == plainWord {
 			words++
 		}
-		switch _, seen := slices.BinarySearch(s.Words, token); {
-		case seen:
-		case IsVerdict(token):
-			return Reason{NewVerdict, token, s.Words}
+		switch {
+		case s.has(token):
+		case isTelling(token, older):
+			return s.reason(NewVerdict, token, value)
 		case kind == plainWord && s.Open > 0 && (isList || words <= s.Open+extraWords):
-		case kind == plainWord && len(s.Words) == 0 && slices.Contains(s.Kinds, identifier) && classify(token, strings.ToLower(token)) == name:
+		case kind == plainWord && s.takesName(token):
 		case kind == plainWord && s.Open > 0:
 			return Reason{Why: NewValue, Text: strings.TrimSpace(value)}
 		case kind == plainWord:
-			return Reason{NewValue, token, s.Words}
+			return s.reason(NewValue, token, value)
 		case !slices.Contains(s.Kinds, kind) && (!kind.isSerial() || !serial) && (kind != "<ip>" || s.Open == 0):
 			return Reason{Why: NewValue, Text: token}
 		}
 	}
 	return Reason{}
+}
+
+// takesName reports whether a token is a name where the baseline had names with numbers in them.
+func (s *Slot) takesName(token string) bool {
+	return len(s.Words) == 0 && slices.Contains(s.Kinds, identifier) && classify(token, strings.ToLower(token)) == name
+}
+
+// reason names what the baseline has in a token's place only where that is plain to see: the slot had
+// a few words, and the token is all of the value. A level is compared with levels alone.
+func (s *Slot) reason(why Why, token, value string) Reason {
+	_, isLevel := verdict.OfName(token)
+	if s.Open > 0 || isLevel || len(strings.Fields(value)) > 1 {
+		return Reason{Why: why, Text: token}
+	}
+	return Reason{why, token, s.Words}
 }

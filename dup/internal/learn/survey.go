@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/reprise/reprise/dup/internal/verdict"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -82,7 +83,10 @@ func (t *template) isCatchAll() bool {
 	lead, _, _ := strings.Cut(t.gaps[last], Wildcard)
 	hasTime := strings.Contains(strings.Join(t.gaps[:min(last, 3)], ""), "<time>")
 	endsHeader := t.header() == 0 && (strings.HasSuffix(lead, "|") || hasTime && (strings.HasSuffix(lead, ": ") || strings.HasSuffix(lead, "] ") || strings.HasSuffix(lead, "- ")))
-	return endsHeader || !slices.ContainsFunc(t.words[t.header():], func(w term) bool { return w.text != "" && !levels()[strings.ToLower(w.text)] })
+	return endsHeader || !slices.ContainsFunc(t.words[t.header():], func(w term) bool {
+		_, isLevel := verdict.OfName(strings.TrimLeft(w.text, "."))
+		return w.text != "" && !isLevel
+	})
 }
 
 // Known returns the shapes, sorted.

@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/reprise/reprise/dup/internal/mask"
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 // A kind says how readily a word is taken for a value.
@@ -19,9 +20,9 @@ const (
 	name
 	// verb ends in -ed or -ing, and so mostly tells what happened.
 	verb
-	// signal is what a reader must see: an outcome, a level or a method.
+	// signal is a state, which is a value only among very many others, as the user name "no" is.
 	signal
-	// fixed never varies: an exception's class, a frame, a status, a level in capitals.
+	// fixed never varies: a verdict, a frame or a method.
 	fixed
 )
 
@@ -43,16 +44,8 @@ func set(words string) func() map[string]bool {
 	})
 }
 
-const failureWords = `fail failed failure fails failing denied rejected refused invalid unhealthy unavailable unreachable timeout timedout aborted kill killed lost
-	error errored crash crashed dead died oom oomkilled corrupt corrupted broken degraded evicted forbidden unauthorized unsuccessful segfault deadlock exceeded exhausted`
-
 var (
-	levels  = set("trace debug info notice warn warning err error severe crit critical alert emerg fatal panic dbg inf wrn ftl")
-	signals = set(`ok success successful successfully succeeded done complete completed finished ready pass passed accepted allowed granted valid healthy
-		cannot not no unablet no
-		start started stop stopped open opened close closed up down enabled disabled connected disconnected online offline ` + failureWords)
-	failures = set(failureWords)
-	methods  = set("GET HEAD POST PUT PATCH DELETE OPTIONS CONNECT")
+	methods = set("GET HEAD POST PUT PATCH DELETE OPTIONS CONNECT")
 	// tellingKeys name a field that says what happened, and not to what.
 	tellingKeys = set("msg message event err error type action op")
 	// cues are mostly followed by a name.
@@ -127,14 +120,12 @@ func IsFrame(line string) bool {
 	return starts("at ") && (len(trimmed) < len(line) || strings.HasSuffix(line, ")")) || starts(`File "`) || starts("<path>/") || starts("from <path>/")
 }
 
+// classify goes by a token's spelling. Verdicts and states are found in the whole line.
 func classify(token, lower string) kind {
 	switch {
-	case len(token) > len("Error") && token[0] != '<' && (strings.HasSuffix(token, "Exception") || strings.HasSuffix(token, "Error")),
-		mask.IsVerdict(token), strings.Contains(token, "<path>/"), strings.Contains(token, `<path>\`):
+	case strings.Contains(token, "<path>/"), strings.Contains(token, `<path>\`), methods()[token]:
 		return fixed
-	case levels()[lower] && token[1] < 'a', methods()[token]:
-		return fixed
-	case levels()[lower] || signals()[lower] || len(token) == 1 && strings.Contains("VDIWEF", token):
+	case len(token) == 1 && strings.Contains("VDIWEF", token): // perhaps a level
 		return signal
 	case len(token) > 4 && (strings.HasSuffix(lower, "ed") || strings.HasSuffix(lower, "ing")) && !strings.ContainsAny(token, "./@"):
 		return verb
@@ -164,13 +155,21 @@ type splitter struct {
 	afterValue bool
 	// listEnd is where the value of a pair ends, in a list of pairs with semicolons between them.
 	listEnd int
+	// marks are the verdicts and states of the line, of which those before nextMark are passed.
+	marks    []verdict.Mark
+	nextMark int
 }
 
 func (s *splitter) split(line string) []word {
-	*s = splitter{line: line, words: s.words[:0]}
+	*s = splitter{line: line, words: s.words[:0], marks: s.marks[:0]}
 	if IsFrame(line[1 : len(line)-1]) {
 		start := len(line) - len(strings.TrimLeft(line, " \t"))
 		return append(s.words, word{start: start, end: len(line) - 1, kind: fixed})
+	}
+	for mark := range verdict.Scan(line) {
+		if mark.Kind >= verdict.State {
+			s.marks = append(s.marks, mark)
+		}
 	}
 	s.scan(0, len(line), 0)
 	s.groupList()
@@ -243,22 +242,48 @@ func (s *splitter) quoted(opening, closing int) {
 	s.words, s.afterValue = s.words[:first+len(signals)], true
 }
 
+// token adds the words of one. A verdict that is joined to a name, as in pay.INFO, is a word of its own.
 func (s *splitter) token(start, end, group int) {
+	for s.nextMark < len(s.marks) && s.marks[s.nextMark].End <= start {
+		s.nextMark++
+	}
+	if s.nextMark == len(s.marks) || s.marks[s.nextMark].Start >= end {
+		s.unmarked(start, end, group)
+		return
+	}
+	mark := s.marks[s.nextMark]
+	from, to := max(mark.Start, start), min(mark.End, end)
+	if from > start && strings.IndexByte("._-/", s.line[from-1]) >= 0 {
+		from--
+	}
+	if from > start {
+		s.unmarked(start, from, group)
+	}
+	w := word{from, to, signal, group}
+	if mark.Kind.IsVerdict() {
+		w.kind = fixed
+	}
+	s.words = append(s.words, w)
+	s.lastKey, s.afterValue = strings.ToLower(s.line[from:to]), false
+	if to < end {
+		s.token(to, end, group)
+	}
+}
+
+// unmarked adds a token without a verdict, unless it is a value.
+func (s *splitter) unmarked(start, end, group int) {
 	token := strings.TrimRight(s.line[start:end], ".!?'")
 	if !strings.ContainsFunc(token, unicode.IsLetter) {
-		if token != "" && token[0]-'0' <= 9 && slices.ContainsFunc([]string{"level", "lvl", "severity", "levelno"}, func(key string) bool { return strings.HasSuffix(s.lastKey, key) }) {
-			s.words, s.lastKey = append(s.words, word{start, start + len(token), fixed, group}), ""
-		}
 		return
 	}
 	lower := strings.ToLower(token)
 	w := word{start, start + len(token), classify(token, lower), group}
-	if token[1:] == "<num>" && strings.IndexByte("IWEF", token[0]) >= 0 && strings.HasPrefix(s.line[end:], " <time>") { // the level and day of klog
+	if token[1:] == "<num>" && token[0] == 'I' && strings.HasPrefix(s.line[end:], " <time>") { // the level and day of klog
 		w.kind = fixed
 	}
 	before := s.line[:start]
 	assigned := (strings.HasSuffix(before, "=") || strings.HasSuffix(before, " = ")) && !tellingKeys()[s.lastKey]
-	if assigned && start > s.listEnd && strings.Count(before, "=") > 1 && strings.HasSuffix(strings.TrimRightFunc(before, func(c rune) bool { return c != ' ' }), "; ") {
+	if assigned && start > s.listEnd && continuesList(before) {
 		value, _, _ := strings.Cut(s.line[start:], ";")
 		s.listEnd = start + len(value)
 	}
@@ -269,15 +294,9 @@ func (s *splitter) token(start, end, group int) {
 	}
 }
 
-// IsVerdict reports whether a token tells how things went, or holds a part that tells of a failure.
-func IsVerdict(token string) bool {
-	if token == "" || strings.Contains(token, "<path>") {
-		return false
-	}
-	lower := strings.ToLower(token)
-	if classify(token, lower) >= signal && !methods()[token] {
-		return true
-	}
-	parts := strings.FieldsFunc(lower, func(c rune) bool { return c == '-' || c == '_' })
-	return len(parts) > 1 && slices.ContainsFunc(parts, func(part string) bool { return failures()[part] })
+// continuesList reports whether a text ends in the key of a later pair, in a list with semicolons between them.
+func continuesList(before string) bool {
+	const reach = 200 // so that a line of many pairs takes linear time
+	near := before[max(len(before)-reach, 0):]
+	return strings.HasSuffix(near[:strings.LastIndexByte(near, ' ')+1], "; ") && strings.Count(near, "=") > 1
 }

@@ -68,6 +68,9 @@ func (t Time) Twelfth() int { return int(min(max(int64(t>>1)/day-days(noYear, 1,
 // UTC takes a Time without a zone as it stands.
 func (t Time) UTC() time.Time { return time.UnixMilli(int64(t>>1) - unixDays*day).UTC() }
 
+// Of is the inverse of UTC, for a Time without a zone.
+func Of(t time.Time) Time { return Time(t.UnixMilli()+unixDays*day) << 1 }
+
 // String is RFC 3339, as far as the line gave its parts.
 func (t Time) String() string {
 	if t.Class() == Yearless && t.UTC().Year() > noYear {
@@ -80,23 +83,58 @@ func (t Time) String() string {
 	return t.UTC().Format(layout)
 }
 
-// Find returns the first time in a line that has a clock.
+// Find returns the time that leads a line or stands in its time field, and never one within its message.
+// A time needs a clock.
 func Find(line []byte) Time {
-	const reach, klog = 300, "I0000 00:00:00"
-	if len(line) >= len(klog) && strings.IndexByte("IWEF", line[0]) >= 0 && line[5] == ' ' && isSpelledLike(line[:len(klog)], klog) {
-		digit := func(at int) int { return int(line[at] - '0') }
-		r := reader{text: line, at: len("I0000 00")}
-		return r.clock(digit(6)*10+digit(7), []int{digit(1)*10 + digit(2), digit(3)*10 + digit(4)}, 0, -1)
+	stamp, isStructured := field.FindTime(line)
+	if at := ofStamp(line, stamp); at != 0 || isStructured {
+		return at
 	}
+	return cmp.Or(Leading(line), Epoch(line))
+}
+
+func ofStamp(line []byte, stamp field.Stamp) Time {
+	if !stamp.Value.Found() {
+		return 0
+	}
+	value := line[stamp.Value.Start:stamp.Value.End]
+	at := cmp.Or(parse(value), Epoch(value), Leading(value))
+	if at > 0 && stamp.Nanoseconds.Found() {
+		nanoseconds := reader{text: line[stamp.Nanoseconds.Start:stamp.Nanoseconds.End]}
+		at += Time(uint(nanoseconds.number())/1e6%1000) << 1
+	}
+	return at
+}
+
+// Leading returns the time that stands before a line's message.
+func Leading(line []byte) Time {
+	const reach, klog = 300, "I0000 00:00:00"
 	for at := 0; at < min(len(line), reach); at++ {
-		if c := line[at]; c-'0' > 9 && c-'A' >= 26 || at > 0 && (line[at-1]-'0' <= 9 || line[at-1] == '.') {
+		c := line[at]
+		if c-'0' > 9 && c-'A' >= 26 || at > 0 && (line[at-1]-'0' <= 9 || line[at-1] == '.') {
 			continue
 		}
-		if t := parse(line[at:]); t != 0 {
+		var t Time
+		if rest := line[at:]; len(rest) >= len(klog) && strings.IndexByte("IWEF", c) >= 0 && rest[5] == ' ' && isSpelledLike(rest[:len(klog)], klog) {
+			t = parseKlog(rest)
+		} else {
+			t = parse(rest)
+		}
+		if t != 0 && (at == 0 || isHeader(line[:at])) {
 			return t
+		}
+		if t != 0 {
+			return 0
 		}
 	}
 	return 0
+}
+
+// parseKlog reads "E0311 10:00:01.5".
+func parseKlog(text []byte) Time {
+	pair := func(at int) int { return int(text[at]-'0')*10 + int(text[at+1]-'0') }
+	r := reader{text: text, at: len("I0000 00")}
+	return r.clock(pair(6), []int{pair(1), pair(3)}, 0, -1)
 }
 
 // A Finder is Find for one line after another. Most start in the same second as the one before.
@@ -113,7 +151,7 @@ func (f *Finder) Find(line []byte) Time {
 		at++
 	}
 	r := reader{text: line, at: at + size}
-	if len(line) <= r.at+len(".999Z") || line[at+4] != '-' || line[at+13] != ':' || line[at+16] != ':' || line[r.at]-'0' <= 9 {
+	if len(line) <= r.at+len(".999Z") || line[len(line)-1] == '}' || line[at+4] != '-' || line[at+13] != ':' || line[at+16] != ':' || line[r.at]-'0' <= 9 {
 		return Find(line)
 	}
 	ms := r.fraction()
@@ -147,16 +185,6 @@ func isSpelledLike(text []byte, model string) bool {
 		}
 	}
 	return true
-}
-
-// FindStructured prefers the field that has the time, wherever it stands, and knows epoch times there.
-func FindStructured(line []byte) Time {
-	if value := field.FindTime(line); value.Found() {
-		if t := cmp.Or(parse(line[value.Start:value.End]), Epoch(line[value.Start:value.End])); t != 0 {
-			return t
-		}
-	}
-	return cmp.Or(Find(line), Epoch(bytes.TrimPrefix(line, []byte("ts="))))
 }
 
 // Epoch reads seconds to nanoseconds since 1970, from 2001 to 2033, at the start of a text.
@@ -309,7 +337,7 @@ func (r *reader) halfDay(hour int) int {
 	rest = bytes.TrimPrefix(bytes.TrimPrefix(rest, []byte("\u202f")), []byte("\u00a0"))
 	for _, spelling := range []string{"am", "pm", "a.m.", "p.m."} {
 		size := len(spelling)
-		if len(rest) < size || !bytes.EqualFold(rest[:size], []byte(spelling)) || len(rest) > size && strings.IndexByte(" \t\r,;:|])\"", rest[size]) < 0 {
+		if len(rest) < size || !bytes.EqualFold(rest[:size], []byte(spelling)) || len(rest) > size && strings.IndexByte(" \t\r,;:|])\"+-", rest[size]) < 0 {
 			continue
 		}
 		r.at = len(r.text) - len(rest) + size

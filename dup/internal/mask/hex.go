@@ -2,7 +2,7 @@ package mask
 
 var (
 	// The least word sizes spare words such as "e2e" and "decade".
-	hexRule      = rule{name: "hex", placeholder: "<hex>", starts: digits + letters, minWord: 3, mixed: true, match: matchHex, matchSince3: matchHexButLevel, numeric: true}
+	hexRule      = rule{name: "hex", placeholder: "<hex>", starts: digits + letters, minWord: 3, mixed: true, match: matchHexButLevel, older: &olderHex, numeric: true}
 	hexWordRule  = rule{name: "hex", placeholder: "<hex>", starts: "abcdefABCDEF", minWord: 8, match: matchHexWord, numeric: true}
 	hardwareRule = rule{name: "hex", placeholder: "<hex>", starts: hexits, next: ":-", minWord: 2, maxWord: 2, match: matchHardwareAddress, numeric: true}
 )

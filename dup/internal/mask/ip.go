@@ -5,7 +5,29 @@ import (
 	"net/netip"
 )
 
-var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":", next: ":.-", match: matchAddress, matchSince3: matchAnyAddress}
+var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":", next: ":.-", match: matchAddressButVersion, older: &olderIP}
+
+// matchAddressButVersion leaves to the number mask a version of four parts, which one of three would be.
+func matchAddressButVersion(text []byte, start, wordEnd int) int {
+	end := matchAnyAddress(text, start, wordEnd)
+	if end > start && is(text, start, digit) && int(ipv4(text, cursor(start))) == end && followsVersionWord(text, start) {
+		return start
+	}
+	return end
+}
+
+// followsVersionWord knows "version 11.0.9.1", "Version=4.0.0.0" and "jdk-11.0.9.1".
+func followsVersionWord(text []byte, start int) bool {
+	if byteAt(text, start-1) == '-' {
+		return is(text, start-2, letter)
+	}
+	end := start
+	for end > 0 && isKeySeparator[text[end-1]] {
+		end--
+	}
+	const word = "version"
+	return end >= len(word) && text[end-1]|0x20 == 'n' && bytes.EqualFold(text[end-len(word):end], []byte(word))
+}
 
 // matchAnyAddress also knows a name in a domain that no list has, by its port, and the newer domains.
 func matchAnyAddress(text []byte, start, wordEnd int) int {

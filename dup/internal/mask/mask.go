@@ -7,6 +7,8 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 // A Replacer is told of each value that is found.
@@ -24,17 +26,19 @@ type rule struct {
 	mixed            bool
 	// match returns the end of the value at start, or start. The byte before start is
 	// no letter or digit; the letters and digits from start on end at wordEnd.
-	match func(text []byte, start, wordEnd int) int
-	// matchSince3, if set, takes its place from version 3 on.
-	matchSince3 func(text []byte, start, wordEnd int) int
+	match matcher
+	// older is how it matched in earlier versions, if that differs.
+	older *olderMatches
 	// numeric marks values that can be all digits. Where numbers are masked too they get
 	// the number's placeholder, or chance would give one message two shapes.
 	numeric bool
 }
 
+type matcher func(text []byte, start, wordEnd int) int
+
 // Version changes whenever a built-in mask does, since counts of text that was masked
 // differently must not be summed.
-const Version = 3
+const Version = 4
 
 // OldestVersion is that of the oldest masks that can still be applied, beside a table that used them.
 const OldestVersion = 2
@@ -69,12 +73,12 @@ func Names() []string {
 
 // PlaceholderSize returns the size of the placeholder that text starts with, or zero.
 func PlaceholderSize[Text string | []byte](text Text) int {
-	for size := len("<ip>"); size <= min(len(text), len(nonzeroPlaceholder)); size++ {
+	for size := len("<ip>"); size <= min(len(text), len(verdict.Nonzero)); size++ {
 		if text[size-1] != '>' {
 			continue
 		}
 		found := string(text[:size])
-		if found == numberPlaceholder || found == regexpPlaceholder || IsVerdict(found) {
+		if found == numberPlaceholder || found == regexpPlaceholder || verdict.IsPlaceholder(found) {
 			return size
 		}
 		for i := range rules {

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
+
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 // A ruleSet has a bit for each of rules.
@@ -13,24 +15,27 @@ type ruleSet uint16
 // A Scanner applies a choice of built-in masks. Its tables rule out nearly every
 // rule at nearly every word.
 type Scanner struct {
-	rules             []rule
-	byFirst, byNext   [256]ruleSet
-	bySize            [longWord + 1]ruleSet
-	needMixed         ruleSet
-	numbers, verdicts bool
+	rules           []rule
+	byFirst, byNext [256]ruleSet
+	bySize          [longWord + 1]ruleSet
+	needMixed       ruleSet
+	numbers         bool
+	// verdicts is nil unless numbers keep them.
+	verdicts *verdict.Vocabulary
 }
 
 // NewScanner returns a Scanner for masks from Names, as some version has them. With verdicts, the
 // numbers that tell how things went keep that.
 func NewScanner(names []string, version int, verdicts bool) *Scanner {
-	s := &Scanner{numbers: slices.Contains(names, numberName), verdicts: verdicts}
+	s := &Scanner{numbers: slices.Contains(names, numberName)}
+	if verdicts {
+		s.verdicts = vocabularyOf(version)
+	}
 	for _, r := range rules {
 		if !slices.Contains(names, r.name) {
 			continue
 		}
-		if r.matchSince3 != nil && version >= 3 {
-			r.match = r.matchSince3
-		}
+		r.match = r.matchOf(version)
 		if r.numeric && s.numbers {
 			r.placeholder = numberPlaceholder
 		}
@@ -82,8 +87,8 @@ func (s *Scanner) Scan(text []byte, replace Replacer) {
 				at = r.match(text, start, end)
 				if at > start {
 					placeholder := r.placeholder
-					if s.verdicts && text[start] == '0' && byteAt(text, start+1) == 'x' {
-						placeholder = hexVerdictOf(text, start, at, placeholder)
+					if s.verdicts != nil && text[start] == '0' && byteAt(text, start+1) == 'x' {
+						placeholder = s.hexVerdictOf(text, start, at, placeholder)
 					}
 					found.add(start, at, placeholder)
 					end = at
@@ -109,12 +114,12 @@ func (s *Scanner) addNumbers(found *list, words *wordMap, at, start, end int) in
 	for {
 		whole := words.nextOther(at, end)
 		last, placeholder := numberEnd(text, at, whole), numberPlaceholder
-		if s.verdicts && at == start && last == end && whole == end {
+		if s.verdicts != nil && at == start && last == end && whole == end {
 			if level := syslogLevel(text, at, end); level != "" {
 				found.add(at-1, end+1, level)
 				return end
 			}
-			placeholder = verdictOf(text, words, at, end)
+			placeholder = s.verdictOf(text, words, at, end)
 		}
 		if placeholder != "" {
 			found.add(at, last, placeholder)
@@ -142,7 +147,7 @@ type list struct {
 }
 
 func (l *list) add(start, end int, placeholder string) {
-	if placeholder == numberPlaceholder || placeholder == nonzeroPlaceholder {
+	if placeholder == numberPlaceholder || placeholder == verdict.Nonzero {
 		start = numberStart(l.text, l.end, start)
 	}
 	if gap := start - l.end; gap > 2 || gap == 0 || l.text[l.end] != ',' || gap == 2 && l.text[l.end+1] != ' ' || placeholder != l.placeholder {
@@ -156,4 +161,16 @@ func (l *list) flush() {
 	if l.end > 0 {
 		l.replace(l.start, l.end, l.placeholder)
 	}
+}
+
+// Apply returns a short text with its values replaced.
+func (s *Scanner) Apply(text string) string {
+	var out strings.Builder
+	copied := 0
+	s.Scan([]byte(text), func(start, end int, placeholder string) {
+		out.WriteString(text[copied:start])
+		out.WriteString(placeholder)
+		copied = end
+	})
+	return out.String() + text[copied:]
 }

@@ -3,7 +3,7 @@ package mask
 import "encoding/binary"
 
 var (
-	timeRule        = rule{name: "time", placeholder: "<time>", starts: digits + nameInitials, next: ":-/., ", maxWord: len("September"), match: matchTime, matchSince3: matchAnyTime}
+	timeRule        = rule{name: "time", placeholder: "<time>", starts: digits + nameInitials, next: ":-/., ", maxWord: len("September"), match: matchTimeButPosition, older: &olderTime}
 	compactTimeRule = rule{name: "time", placeholder: "<time>", starts: "12", minWord: 11, maxWord: 16, mixed: true, match: matchTime}
 	epochRule       = rule{name: "time", placeholder: "<time>", starts: "1", minWord: 10, maxWord: 19, match: matchEpoch, numeric: true}
 )
@@ -39,6 +39,15 @@ func matchTime(text []byte, start, wordEnd int) int {
 		moment = moment.one(text, " ").year(text).or(moment)
 	}
 	return max(moment.end(text, start), day.end(text, start))
+}
+
+// matchTimeButPosition leaves to the number mask the line and column of a.c:12:34, as those of a.c:7:5 are.
+func matchTimeButPosition(text []byte, start, wordEnd int) int {
+	end := matchAnyTime(text, start, wordEnd)
+	if end-start <= len("12:34") && byteAt(text, wordEnd) == ':' && byteAt(text, start-1) == ':' {
+		return start
+	}
+	return end
 }
 
 // matchAnyTime also takes the rarer spellings: t and z in lower case, pm, GMT+0100, UTC+8 and +01.

@@ -5,65 +5,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 // This file keeps from the number mask what tells how things went: the class of an HTTP status,
 // whether an exit code or a count of failures is zero, and a level. A number is judged by the words
 // around it, and nearly all are dismissed by the few letters before and after them.
-
-var verdictPlaceholders = [...]string{"<1xx>", "<2xx>", "<3xx>", "<4xx>", "<5xx>", zeroPlaceholder, nonzeroPlaceholder}
-
-const zeroPlaceholder, nonzeroPlaceholder = "<zero>", "<nonzero>"
-
-// IsVerdict reports whether a token is the placeholder of one.
-func IsVerdict(token string) bool {
-	return len(token) >= len("<2xx>") && token[0] == '<' && slices.Contains(verdictPlaceholders[:], token)
-}
-
-// A cue is what a word says of the number beside it.
-type cue uint8
-
-const (
-	noCue cue = iota
-	// httpCue is before an HTTP status, if that is a registered one.
-	httpCue
-	// codeCue is before an HTTP status, or else a code of which zero means success.
-	codeCue
-	zeroCue
-	levelCue
-)
-
-// cueEndings are in lower case, and without the punctuation within a key. The first that fits counts.
-var cueEndings = []struct {
-	ending string
-	cue    cue
-}{
-	{"exitcode", zeroCue}, {"exitstatus", zeroCue}, {"withcode", codeCue}, {"status", codeCue}, {"code", codeCue},
-	{"errors", zeroCue}, {"errorcount", zeroCue}, {"failures", zeroCue}, {"failed", zeroCue}, {"failurecount", zeroCue}, {"failedcount", zeroCue}, {"errno", zeroCue},
-	{"failure", zeroCue}, {"fails", zeroCue}, {"fail", zeroCue}, {"errs", zeroCue}, {"errored", zeroCue}, {"exceptions", zeroCue}, {"timeouts", zeroCue}, {"faults", zeroCue},
-	{"lost", zeroCue}, {"dropped", zeroCue}, {"rejected", zeroCue}, {"crashes", zeroCue}, {"restarts", zeroCue}, {"signal", zeroCue},
-	{"crashed", zeroCue}, {"corrupt", zeroCue}, {"corrupted", zeroCue}, {"invalid", zeroCue}, {"unhealthy", zeroCue}, {"unreachable", zeroCue},
-	{"res", httpCue}, {"resp", httpCue}, {"sc", httpCue}, {"finished", httpCue}, {"completed", httpCue}, {"done", httpCue},
-	{"exit", zeroCue}, {"exited", zeroCue}, {"exitedwith", zeroCue}, {"exitvalue", zeroCue}, {"retval", zeroCue}, {"returnvalue", zeroCue}, {"rc", zeroCue}, {"ret", zeroCue},
-	{"error", codeCue}, {"err", codeCue}, {"returned", codeCue}, {"result", codeCue},
-	{"http", httpCue}, {"response", httpCue}, {"responded", httpCue}, {"respondedwith", httpCue}, {"failedwith", codeCue}, {"replied", httpCue}, {"answered", httpCue},
-	{"level", levelCue}, {"lvl", levelCue}, {"severity", levelCue}, {"levelno", levelCue},
-}
-
-// verbCues count only as keys: in a sentence, any number may follow them.
-var verbCues = strings.Fields("failed failure fails fail crashed corrupt corrupted invalid unhealthy unreachable lost dropped rejected signal finished done")
-
-// cueLetters has, for the last two letters of each ending, a bit for the one before them.
-var cueLetters = func() (pairs [32][32]uint32) {
-	for _, e := range cueEndings {
-		size, before := len(e.ending), ^uint32(0)
-		if size > 2 {
-			before = 1 << (e.ending[size-3] & 31)
-		}
-		pairs[e.ending[size-2]&31][e.ending[size-1]&31] |= before
-	}
-	return pairs
-}()
 
 var (
 	isKeySeparator = byteSet(" =:\"'([-\\")
@@ -84,21 +32,22 @@ func byteSet(members string) (set [256]bool) {
 	return set
 }
 
-// cueAt judges the key before the number at start, and returns where that key ends.
-func cueAt(text []byte, start int) (said cue, keyEnd int) {
+// kindAt judges the key before the number at start, and returns where that key ends.
+func (s *Scanner) kindAt(text []byte, start int) (kind verdict.NumberKind, keyEnd int) {
+	const longestSeparator = len(`" : "`)
 	keyEnd = start
-	for keyEnd > max(start-5, 0) && isKeySeparator[text[keyEnd-1]] {
+	for keyEnd > max(start-longestSeparator, 0) && isKeySeparator[text[keyEnd-1]] {
 		keyEnd--
 	}
-	if keyEnd >= 2 && cueLetters[text[keyEnd-2]&31][text[keyEnd-1]&31]>>(byteAt(text, keyEnd-3)&31)&1 != 0 && classes[text[keyEnd-1]]&letter != 0 {
-		said = cueBefore(text, keyEnd, start)
+	if s.verdicts.MayEndKey(text, keyEnd) {
+		kind = s.verdicts.NumberAfter(text, keyEnd, start)
 	}
-	return said, keyEnd
+	return kind, keyEnd
 }
 
 // hexVerdictOf returns the placeholder of a number that starts with 0x, which is otherwise that given.
-func hexVerdictOf(text []byte, start, end int, otherwise string) string {
-	if said, _ := cueAt(text, start); said != codeCue && said != zeroCue {
+func (s *Scanner) hexVerdictOf(text []byte, start, end int, otherwise string) string {
+	if kind, _ := s.kindAt(text, start); kind != verdict.Code && kind != verdict.Tally {
 		return otherwise
 	}
 	return zeroOrNot(text[start+len("0x") : end])
@@ -106,9 +55,9 @@ func hexVerdictOf(text []byte, start, end int, otherwise string) string {
 
 func zeroOrNot(number []byte) string {
 	if len(bytes.TrimLeft(number, "0")) == 0 {
-		return zeroPlaceholder
+		return verdict.Zero
 	}
-	return nonzeroPlaceholder
+	return verdict.Nonzero
 }
 
 // syslogLevel returns the level in a priority such as <14> that opens a line, and a space, or else nothing.
@@ -116,63 +65,39 @@ func syslogLevel(text []byte, start, end int) string {
 	if byteAt(text, end) != '>' || byteAt(text, start-1) != '<' || byteAt(text, start-2) != '\n' || end-start > 3 {
 		return ""
 	}
+	const levels = 8
 	priority, _ := strconv.Atoi(string(text[start:end]))
-	return [...]string{"EMERG ", "ALERT ", "CRIT ", "ERR ", "WARNING ", "NOTICE ", "INFO ", "DEBUG "}[priority%8]
+	return strings.ToUpper(verdict.Syslog.Name(priority%levels)) + " "
 }
 
 // verdictOf returns the placeholder of a whole word of digits, which is empty if it stays as it is.
-func verdictOf(text []byte, words *wordMap, start, end int) string {
-	said, keyEnd := cueAt(text, start)
-	isStatus := end-start == 3 && isStatusCode[int(text[start]-'0')*100+int(text[start+1]-'0')*10+int(text[start+2]-'0')]
+func (s *Scanner) verdictOf(text []byte, words *wordMap, start, end int) string {
+	kind, keyEnd := s.kindAt(text, start)
 	switch {
-	case said == levelCue && end-start <= 3:
+	case kind == verdict.LevelNumber && end-start <= 3:
 		return ""
-	case end-start == 3 && text[start]-'1' < 5 && (said == codeCue && isStatus || followsRequest(text, start) || isStatus && (said == httpCue || isHTTP(text, keyEnd, start))) && !hasUnit(text, end):
-		return verdictPlaceholders[text[start]-'1']
-	case (said == codeCue || said == zeroCue || isAssigned(text, keyEnd, start) && NamesFailureCount(text[:keyEnd])) && !hasUnit(text, end),
-		byteAt(text, start-1) != '_' && failuresFollow(text, words, end):
+	case end-start == 3 && isStatus(text, kind, keyEnd, start) && !hasUnit(text, end):
+		return verdict.StatusClass(text[start])
+	}
+	isTally := kind == verdict.Code || kind == verdict.Tally ||
+		verdict.IsAssignment(text[keyEnd:start]) && s.verdicts.NamesTally(text[:keyEnd])
+	if isTally && !hasUnit(text, end) || byteAt(text, start-1) != '_' && s.failuresFollow(text, words, end) {
 		return zeroOrNot(text[start:end])
-	default:
-		return numberPlaceholder
 	}
+	return numberPlaceholder
 }
 
-func isAssigned(text []byte, keyEnd, start int) bool {
-	return slices.ContainsFunc(text[keyEnd:start], func(c byte) bool { return c == '=' || c == ':' })
+// isStatus reports whether the three digits at start are an HTTP status.
+func isStatus(text []byte, kind verdict.NumberKind, keyEnd, start int) bool {
+	if text[start]-'1' >= 5 {
+		return false
+	}
+	isNamed := kind == verdict.Code || kind == verdict.HTTPStatus
+	return isRegistered(text, start) && (isNamed || isHTTP(text, keyEnd, start)) || followsRequest(text, start)
 }
 
-// cueBefore judges the words that end at keyEnd, before the number at start.
-func cueBefore(text []byte, keyEnd, start int) cue {
-	var letters [16]byte
-	var opensWord [len(letters)]bool
-	first := len(letters)
-	for at := keyEnd - 1; at >= 0 && first > 0; at-- {
-		if c := text[at]; classes[c]&letter != 0 {
-			first--
-			letters[first], opensWord[first] = c|0x20, !is(text, at-1, letter) || c < 'a' && text[at-1] >= 'a'
-		} else if c != '_' && c != '-' && c != ' ' && c != '.' || at == keyEnd-1 {
-			break
-		}
-	}
-
-	for _, e := range cueEndings {
-		from := len(letters) - len(e.ending)
-		if from < first || letters[from] != e.ending[0] || string(letters[from:]) != e.ending || !opensWord[from] && len(e.ending) < len("status") {
-			continue
-		}
-		switch before := string(letters[first:from]); {
-		case (e.cue == levelCue || slices.Contains(verbCues, e.ending)) && !isAssigned(text, keyEnd, start):
-			return noCue
-		case (e.ending == "error" || e.ending == "err") && (text[keyEnd-1] < 'a' || byteAt(text, keyEnd) == ']' || keyEnd < start && text[start-1] == '['): // a level, and then any number
-			return noCue
-		case e.ending == "faults" && strings.HasSuffix(before, "de") && !opensWord[from]:
-			return noCue
-		case e.ending == "code" && slices.ContainsFunc([]string{"zip", "postal", "area", "country", "key", "product", "verification", "hash"}, func(kind string) bool { return strings.HasSuffix(before, kind) }):
-			return noCue
-		}
-		return e.cue
-	}
-	return noCue
+func isRegistered(text []byte, at int) bool {
+	return isStatusCode[int(text[at]-'0')*100+int(text[at+1]-'0')*10+int(text[at+2]-'0')]
 }
 
 func wordAt(text []byte, at int) string {
@@ -235,7 +160,7 @@ func isHTTP(text []byte, keyEnd, start int) bool {
 		return false
 	}
 	for at := start - 4; byteAt(text, at+3) != '\n' && at >= 0; at-- {
-		if skip(text, at, digit) == at+3 && standsAlone(byteAt(text, at-1), text[at+3]) && (followsRequest(text, at) || isStatusCode[int(text[at]-'0')*100+int(text[at+1]-'0')*10+int(text[at+2]-'0')]) {
+		if skip(text, at, digit) == at+3 && standsAlone(byteAt(text, at-1), text[at+3]) && (followsRequest(text, at) || isRegistered(text, at)) {
 			return false
 		}
 	}

@@ -41,17 +41,20 @@ func (v Value) isObject(line []byte) bool { return v.Syntax == Structured && lin
 func (v Value) isArray(line []byte) bool  { return v.Syntax == Structured && line[v.Start] == '[' }
 
 // Find appends the values that a name leads to in a line without its ending, and reports whether the
-// line is valid. Each dot is a step into an object or array, or part of a key. In an array a number
-// takes one entry, and a star all. Of a key that comes twice, the last counts.
+// line is valid. Its JSON may follow a prefix. Each dot is a step into an object or array, or part of a key.
+// In an array a number takes one entry, and a star all. Of a key that comes twice, the last counts.
 func Find(found []Value, line []byte, name string) (_ []Value, valid bool) {
 	f := finder{line, found, len(found)}
 	if isObject(view(line)) {
-		step := step{name: name, from: len(found)}
-		if !checkMembers(line, 0, func(key []byte, value Value) { f.member(&step, key, value) }) {
+		if !f.inObject(0, name) {
 			return found, false
 		}
 		return f.found, true
 	}
+	if from := objectStart(view(line)); from > 0 && f.inObject(from, name) && len(f.found) > f.first {
+		return f.found, true
+	}
+	f.found = found
 	for key, value := range pairs(view(line)) {
 		if value.Syntax == Invalid {
 			return f.found, len(f.found) > f.first
@@ -86,6 +89,12 @@ type finder struct {
 type step struct {
 	name          string
 	from, keySize int
+}
+
+// inObject searches the object from an offset to the line's end, and reports whether that is valid.
+func (f *finder) inObject(from int, name string) bool {
+	step := step{name: name, from: f.first}
+	return checkMembers(f.line, from, func(key []byte, value Value) { f.member(&step, key, value) })
 }
 
 func (f *finder) member(s *step, written []byte, value Value) {
@@ -185,7 +194,8 @@ func isObject(line string) bool {
 
 // Names returns the fields that a line has, and those one level down.
 func Names(line []byte) (names []string) {
-	isValid := isObject(view(line)) && checkMembers(line, 0, func(key []byte, value Value) {
+	from := max(objectStart(view(line)), 0)
+	isValid := isObject(view(line[from:])) && checkMembers(line, from, func(key []byte, value Value) {
 		if value.isObject(line) {
 			entries(line, value, func(inner []byte, _ Value) { names = append(names, Unescaped(key)+"."+Unescaped(inner)) })
 		} else if value.Found() {

@@ -70,7 +70,9 @@ func FuzzStringsAreThoseOfTheStandardLibrary(f *testing.F) {
 		}
 		FramingOf([]byte(line))
 		require.LessOrEqual(t, CutObjects([]byte(line)), len(line))
-		found, message := find("a", line), FindMessage([]byte(line))
+		found, message := find("a", line), new(Picker).Message([]byte(line))
+		FindTime([]byte(line))
+		require.LessOrEqual(t, PrefixOf([]byte(line)).End, len(line))
 		require.True(t, !message.Found() || message.From <= message.Start && message.Start <= message.End && message.End <= len(line))
 		var object map[string]json.RawMessage
 		var want *string

@@ -1,14 +1,33 @@
 package field
 
 import (
-	"bytes"
 	"slices"
 	"strings"
+
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 // messageKeys are the usual names of a log's message, the likeliest first. A container's
 // runtime calls it log, but loggers use that name for other things.
-var messageKeys = []string{"message", "msg", "MESSAGE", "Message", "@message", "@mt", "@m", "short_message", "textPayload", "log", "body", "Body", "event", "text", "line"}
+var messageKeys = []string{
+	"message", "msg", "MESSAGE", "Message", "@message", "@mt", "@m", "short_message", "textPayload", "log",
+	"body", "Body", "event", "text", "line",
+}
+
+// plainMessageKeys is how many of those name a message under any parent. The rest do so only at the top.
+const plainMessageKeys = 10
+
+// A standing is how well a field's place suits a message. The least wins.
+type standing uint8
+
+const (
+	// atTop is also within one of the usual wrappers.
+	atTop standing = iota
+	nested
+	// unreadable is an array or an object where the message should be.
+	unreadable
+	noMessage
+)
 
 // A Message is what a structured line says.
 type Message struct {
@@ -18,37 +37,95 @@ type Message struct {
 	From int
 	// Level is empty if there is none. It may be part of the line.
 	Level string
-	// Verdicts are the other fields that tell how things went, each after a space and in brackets.
+	// Verdicts are what the other fields tell of how things went, each after a space and in brackets.
 	Verdicts   string
 	badVerdict bool
 }
 
 // Alarming reports whether the level is no everyday one, or any verdict is bad.
-func (m Message) Alarming() bool { return m.badVerdict || m.Level != "" && !isEveryday(m.Level) }
+func (m Message) Alarming() bool {
+	level, isKnown := verdict.OfName(m.Level)
+	return m.badVerdict || m.Level != "" && (!isKnown || level > verdict.Info)
+}
 
-// FindMessage picks the message of a line that ends in a JSON object or is logfmt.
-func FindMessage(line []byte) Message {
-	text, p := view(line), messagePicker{line: line, rank: len(messageKeys), levelDepth: MaxDepth + 1}
-	switch {
-	case strings.HasPrefix(text, `{"`) || strings.HasSuffix(text, "}"):
-		from := strings.IndexByte(text, '{')
-		if from < 0 || !strings.HasPrefix(strings.TrimLeft(text[from+1:], " "), `"`) {
-			break
+// IsRelayed reports whether a collector made the record of a line that some program wrote.
+func (m Message) IsRelayed() bool { return m.Key == "log" || m.Key == "MESSAGE" }
+
+// A Picker reads structured lines. It is not safe for concurrent use, and its zero value is ready.
+type Picker struct {
+	// Older reads lines as for a baseline with masks before version 4.
+	Older bool
+
+	line    []byte
+	message Message
+	// standing and rank are those of the message so far. If isGiven, it is not looked for.
+	standing standing
+	rank     int
+	isGiven  bool
+	levels   []levelField
+	// bunyanKeys counts the fields that Bunyan and Pino write on each line.
+	bunyanKeys int
+	verdicts   []shownVerdict
+}
+
+// Message picks that of a line that ends in a JSON object or is logfmt.
+func (p *Picker) Message(line []byte) Message {
+	p.reset(line)
+	return p.read()
+}
+
+// Around returns what a line tells outside a value that was chosen as its message.
+func (p *Picker) Around(line []byte, chosen Value) Message {
+	p.reset(line)
+	p.message.Value, p.isGiven = chosen, true
+	return p.read()
+}
+
+func (p *Picker) reset(line []byte) {
+	*p = Picker{Older: p.Older, line: line, standing: noMessage, levels: p.levels[:0], verdicts: p.verdicts[:0]}
+}
+
+func (p *Picker) read() Message {
+	text := view(p.line)
+	switch from := objectStart(text); {
+	case from >= 0:
+		p.message.From = from
+		if !checkMembers(p.line, from, func(key []byte, value Value) { p.offerMember(keyOf(key), value, 0, atTop) }) {
+			return unreadableLine(from)
 		}
-		p.From = from
-		if !checkMembers(line, from, func(key []byte, value Value) { p.offerMember(keyOf(key), value, 0, true) }) {
-			if from == 0 {
-				return Message{Value: Value{Syntax: Invalid}}
-			}
+		if p.isGiven {
+			p.judgeWords(text[:from], true)
+		}
+	case startsWithKey(text) || p.isGiven:
+		if !p.readPairs() {
 			return Message{}
 		}
-	case startsWithKey(text):
-		for key, value := range pairs(text) {
-			p.offer(key, value, 0, !strings.EqualFold(key, "event") && key != "line") // in logfmt these are mostly details
-		}
+	default:
+		return Message{}
 	}
-	p.finish()
-	return p.Message
+	p.settleLevel()
+	p.spellVerdicts()
+	return p.message
+}
+
+// objectStart returns where the JSON object starts that a line seems to end in, or -1.
+func objectStart(line string) int {
+	if !strings.HasPrefix(line, `{"`) && !strings.HasSuffix(line, "}") {
+		return -1
+	}
+	from := strings.IndexByte(line, '{')
+	if from < 0 || !strings.HasPrefix(strings.TrimLeft(line[from+1:], " \t\r"), `"`) {
+		return -1
+	}
+	return from
+}
+
+// unreadableLine blames only a line that is nothing but JSON. After other text, a brace may be prose.
+func unreadableLine(from int) Message {
+	if from == 0 {
+		return Message{Value: Value{Syntax: Invalid}}
+	}
+	return Message{}
 }
 
 func startsWithKey(line string) bool {
@@ -59,133 +136,91 @@ func startsWithKey(line string) bool {
 	return n > 0 && strings.HasPrefix(line[n:], "=")
 }
 
-type messagePicker struct {
-	Message
-	line             []byte
-	rank, levelDepth int
-	levelKey         string
-	verdicts         []string
+// readPairs reports whether a line of logfmt is whole. Words between its pairs are judged too.
+func (p *Picker) readPairs() bool {
+	text, passed := view(p.line), 0
+	for key, value := range pairs(text) {
+		if value.Syntax == Invalid && !p.isGiven {
+			return false
+		}
+		if keyStart := strings.LastIndexByte(text[passed:value.Start], ' '); keyStart > 0 {
+			p.judgeWords(text[passed:passed+keyStart], true)
+		}
+		place := atTop
+		if strings.EqualFold(key, "event") || key == "line" { // in logfmt these are mostly details
+			place = noMessage
+		}
+		p.offer(key, value, 0, place)
+		passed = value.End
+	}
+	p.judgeWords(text[passed:], true)
+	return true
 }
 
-// offerMember takes one at some depth. The message itself is only at the top, or in the usual wrappers.
-func (p *messagePicker) offerMember(key string, value Value, depth int, mayBeMessage bool) {
+// offerMember takes one at some depth, and all within it.
+func (p *Picker) offerMember(key string, value Value, depth int, place standing) {
 	if value.Syntax == Structured {
 		value = unwrapped(p.line, key, value)
 	}
 	if !value.isObject(p.line) && !value.isArray(p.line) {
-		p.offer(key, value, depth, mayBeMessage)
+		p.offer(key, value, depth, place)
 		return
 	}
-	if roleOf(key) == errorRole && skipSpace(p.line, value.Start+1) < value.End-1 {
-		p.addVerdict("error", true)
+	if depth == 0 && (key == "MESSAGE" || key == "body" || key == "Body") {
+		p.offerMessage(key, value, unreadable)
 	}
-	isWrapper := depth == 0 && (key == "log" || key == "fields" || key == "jsonPayload" || key == "record")
+	kind := verdict.FieldKindOf(key)
+	if kind == verdict.ErrorField && skipSpace(p.line, value.Start+1) < value.End-1 {
+		p.show("error", true)
+	}
+	within := nested
+	if depth == 0 && (key == "log" || key == "fields" || key == "jsonPayload" || key == "record") {
+		within = atTop
+	}
 	entries(p.line, value, func(inner []byte, entry Value) {
-		if inner != nil {
-			if name := keyOf(inner); name != "name" || roleOf(key) != levelRole {
-				p.offerMember(name, entry, depth+1, isWrapper)
-			} else { // "level":{"name":"ERROR"}
-				p.offer(key, entry, depth, false)
-			}
-		} else if name, attributed := attribute(p.line, entry); attributed.Found() && name != "" {
-			p.offerMember(name, attributed, depth+1, false)
-		} else if entry.isObject(p.line) {
-			p.offerMember("", entry, depth+1, false)
+		switch {
+		case inner == nil:
+			p.offerEntry(entry, depth+1)
+		case kind == verdict.LevelField && string(inner) == "name": // "level":{"name":"ERROR"}
+			p.offer(key, entry, depth, noMessage)
+		default:
+			p.offerMember(keyOf(inner), entry, depth+1, within)
 		}
 	})
 }
 
-func (p *messagePicker) offer(key string, value Value, depth int, mayBeMessage bool) {
-	if !value.Found() {
+// offerEntry takes one of an array.
+func (p *Picker) offerEntry(entry Value, depth int) {
+	name, attributed := attribute(p.line, entry)
+	if name == "" || !attributed.Found() {
+		name, attributed = "", entry
+	}
+	p.offerMember(name, attributed, depth, nested)
+}
+
+func (p *Picker) offer(key string, value Value, depth int, place standing) {
+	if value.Syntax == Missing || value.Syntax != Structured && p.offerMessage(key, value, place) {
 		return
 	}
-	if mayBeMessage && value.Syntax != Structured {
-		if rank := slices.Index(messageKeys[:min(p.rank+1, len(messageKeys))], key); rank >= 0 {
-			p.Value, p.Key, p.rank = value, messageKeys[rank], rank
-			return
-		}
+	if p.isGiven && value.Start == p.message.Start && verdict.FieldKindOf(key) == verdict.OtherField {
+		return
 	}
-	text := view(p.line[value.Start:value.End])
-	switch role := roleOf(key); role {
-	case noRole:
-	case levelRole, shortLevelRole:
-		p.offerLevel(key, text, depth, role)
-	case errorRole:
-		if !isNothing(text) {
-			p.addVerdict("error", true)
-		}
-	default:
-		if verdict, alarming := role.judge(text); verdict != "" {
-			p.addVerdict(verdict, alarming)
-		}
-	}
+	p.judge(key, value, depth)
 }
 
-// offerLevel prefers the outermost, and a name to a number. An alarming one further in is a verdict.
-func (p *messagePicker) offerLevel(key, level string, depth int, role role) {
-	const longest = 16
-	switch isNumber := level != "" && level[0]-'0' <= 9; {
-	case level == "" || len(level) > longest || strings.ContainsAny(level, "\n\r\\") || role == shortLevelRole && !isLevelName(level):
-	case depth < p.levelDepth || depth == p.levelDepth && !isNumber:
-		if p.Level != "" && depth < p.levelDepth && !isEveryday(p.Level) && isLevelName(p.Level) {
-			p.addVerdict("level="+p.Level, true)
-		}
-		p.Level, p.levelKey, p.levelDepth = level, key, depth
-	case depth > p.levelDepth && !isEveryday(level) && isLevelName(level):
-		p.addVerdict("level="+level, true)
+// offerMessage reports whether the value is the best message so far. One that it displaces is judged as any field is.
+func (p *Picker) offerMessage(key string, value Value, place standing) bool {
+	if p.isGiven || place == noMessage || place > p.standing || p.Older && place != atTop {
+		return false
 	}
-}
-
-func (p *messagePicker) addVerdict(verdict string, alarming bool) {
-	if p.badVerdict = p.badVerdict || alarming; !slices.Contains(p.verdicts, verdict) {
-		p.verdicts = append(p.verdicts, verdict)
+	rank := slices.Index(messageKeys, key)
+	if rank < 0 || place == nested && rank >= plainMessageKeys || place == p.standing && rank > p.rank {
+		return false
 	}
-}
-
-// finish spells out a level's number where the line shows whose it is, since a mask would make all alike.
-func (p *messagePicker) finish() {
-	switch level := p.Level; {
-	case level == "" || level[0]-'0' > 9:
-	case len(level) == 1 && level[0] <= '7' && (p.levelKey == "PRIORITY" || p.Key == "short_message"): // journald and GELF
-		p.Level = [...]string{"emerg", "alert", "crit", "err", "warning", "notice", "info", "debug"}[level[0]-'0']
-	case len(level) == 2 && level[0] >= '1' && level[0] <= '6' && level[1] == '0' && p.levelKey == "level": // Bunyan and Pino
-		p.Level = [...]string{"trace", "debug", "info", "warn", "error", "fatal"}[level[0]-'1']
-	default:
-		p.Level = "level=" + level
+	if p.standing < unreadable {
+		p.judgeAsText(p.message.Key, p.message.Value)
 	}
-
-	slices.Sort(p.verdicts)
-	for _, verdict := range p.verdicts {
-		p.Verdicts += " [" + verdict + "]"
-	}
-}
-
-// timeKeys are the usual names of a record's time.
-var timeKeys = []string{"time", "timestamp", "ts", "@timestamp", "__REALTIME_TIMESTAMP", "timeUnixNano", "@t", "t"}
-
-// FindTime returns the field that has the time of a line which ends in a JSON object, and not one further in.
-func FindTime(line []byte) (found Value) {
-	from, rank := bytes.IndexByte(line, '{'), len(timeKeys)
-	if from < 0 {
-		return found
-	}
-	const sure = 5 // of the names, which end the search
-	for at := from; rank >= sure && at < len(line) && (at == from || line[at] == ','); {
-		key, start := scanKey(line, skipSpace(line, at+1))
-		if start < 0 {
-			break
-		}
-		value, end := scanValue(line, start, 1)
-		if end < 0 {
-			break
-		}
-		if better := slices.Index(timeKeys[:rank], view(key)); better >= 0 && value.Found() {
-			found, rank = value, better
-		}
-		at = skipSpace(line, end)
-	}
-	if found.isObject(line) { // MongoDB's {"$date":...}
-		entries(line, found, func(_ []byte, inner Value) { found = inner })
-	}
-	return found
+	p.message.Value, p.message.Key = value, messageKeys[rank]
+	p.standing, p.rank = place, rank
+	return true
 }

@@ -6,131 +6,271 @@ import (
 	"strings"
 
 	"github.com/reprise/reprise/dup/internal/input/field"
-	"github.com/reprise/reprise/dup/internal/logtime"
+	"github.com/reprise/reprise/dup/internal/mask"
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
-// An event is a line and its continuation. Under a line with a time or a structured one, all lines
-// without either continue it. Under any other, only those that look like a part of a trace do.
+// An event is a line and its continuation. Before the masks, markLines notes each line's stream, and what it looks
+// like behind its prefix. After them, foldEvents empties the continuations. One that tells of a failure is not
+// emptied: it stays as a rider, which counts with its event but is judged on its own.
 
-// startsEvent reports whether a line is surely the first of one.
-func startsEvent(line []byte) bool {
-	const timeReach = 48
-	if len(line) == 0 || line[0] == ' ' || line[0] == '\t' {
-		return false
-	}
-	return bytes.HasPrefix(line, []byte(`{"`)) || logtime.Find(line[:min(len(line), timeReach)]) != 0 && exceptionClass(line) == nil
+// streamReach is how many lines of other streams may stand within an event. Without a bound, no block could end.
+const streamReach = 64
+
+// A Continuation is a line that belongs to the event of an earlier one. Both count the lines of the symbols from zero.
+type Continuation struct{ Line, Head int }
+
+// An envelope is what the wrapping of a record says about its lines.
+type envelope struct {
+	stream uint64
+	// lead is the size of the level that was put before its message.
+	lead int
+	// isWhole is set if it is a logger's own record, and isParted if a part of some line waits for its rest.
+	isWhole, isParted bool
 }
 
-var traceLeads = []string{"Caused by", "Suppressed:", "Traceback (", "During handling of", "The above exception", "goroutine ", "created by ", "...", "---", "}", "]", ")", "at ", "#", "Stack trace"}
-
-func looksLikeTrace(line []byte) bool {
-	if len(line) == 0 || line[0] == ' ' || line[0] == '\t' {
-		return true
-	}
-	isGoFrame := line[len(line)-1] == ')' && bytes.IndexByte(line, '(') > 0 && !bytes.ContainsRune(line[:bytes.IndexByte(line, '(')], ' ')
-	return isGoFrame || exceptionClass(line) != nil || slices.ContainsFunc(traceLeads, func(lead string) bool { return bytes.HasPrefix(line, []byte(lead)) })
+// A markedLine is what is known of one before it is masked.
+type markedLine struct {
+	look   look
+	stream uint64
+	class  string
 }
 
-// exceptionClass returns the one that a line starts with, or nil.
-func exceptionClass(line []byte) []byte {
-	for _, lead := range []string{"panic:", "fatal error:"} {
-		if bytes.HasPrefix(line, []byte(lead)) {
-			return line[:len(lead)-1]
-		}
-	}
-	line = bytes.TrimPrefix(line, []byte("Caused by: "))
-	if rest, ok := bytes.CutPrefix(line, []byte(`Exception in thread "`)); ok {
-		_, line, _ = bytes.Cut(rest, []byte(`" `))
-	}
-	if end := bytes.IndexAny(line, ": "); end >= 0 {
-		if line[end] == ' ' && !bytes.ContainsRune(line[:end], '.') {
-			return nil
-		}
-		line = line[:end]
-	}
-	for _, ending := range []string{"Exception", "Error", "Throwable", "Interrupt", "Timeout"} {
-		if bytes.HasSuffix(line, []byte(ending)) {
-			return line
-		}
-	}
-	return nil
-}
-
-// lastEvent returns where the last event starts, which may go on in the next block.
-func lastEvent(raw []byte, framing field.Framing) int {
-	raw = raw[:bytes.LastIndexByte(raw, '\n')+1]
-	likely := 0
-	for end := len(raw); end > 0; {
-		start := bytes.LastIndexByte(raw[:end-1], '\n') + 1
-		line := bytes.TrimRight(raw[start:end], "\r\n")
-		if framing != field.Lines {
-			if wrapped, ok := framing.Unwrap(line); ok {
-				line = []byte(strings.TrimRight(field.Unescaped(line[wrapped.Start:wrapped.End]), "\r\n"))
-			}
-		}
-		isWhole := func() bool { return framing == field.Lines || wholeLines(raw[:start], framing) == start }
-		if startsEvent(line) && isWhole() {
-			likely = start
-			break
-		}
-		if likely == 0 && !looksLikeTrace(line) && isWhole() {
-			likely = start
-		}
-		end = start
-	}
-	if len(raw)-likely > maxPending {
-		return len(raw)
-	}
-	return likely
-}
-
-// markEvents notes, before any message is picked out, which lines surely start an event.
-func markEvents(r *rewriter, w *Workspace) {
-	w.starters = w.starters[:0]
+// readEnvelopes notes what the wrapping of a container or of journald says, before that is taken off.
+func readEnvelopes(r *rewriter, w *Workspace) {
+	w.envelopes = w.envelopes[:0]
+	var waiting [2]bool
 	for start, end := range contents(r.text) {
 		line := r.text[start:end]
-		if w.Framing == field.Docker {
-			if wrapped, ok := field.Docker.Unwrap(line); ok {
-				line = []byte(field.Unescaped(line[wrapped.Start:wrapped.End]))
+		e := envelope{isWhole: w.Framing.IsJSON(), isParted: waiting != [2]bool{}}
+		if w.Framing == field.CRI || w.Framing == field.Docker {
+			if wrapped, isWrapped := w.Framing.Unwrap(line); isWrapped {
+				e.stream, waiting[wrapped.Stream] = uint64(wrapped.Stream)+1, wrapped.Partial
 			}
+		} else if bytes.HasPrefix(line, []byte("{")) {
+			e.stream = field.SourceOf(line)
 		}
-		w.starters = append(w.starters, startsEvent(line))
+		w.envelopes = append(w.envelopes, e)
 	}
 }
 
-// foldEvents empties each continuation, and puts the event's exception classes after its first line.
-func foldEvents(r *rewriter, w *Workspace) {
-	var continuation []field.Span
-	var classes []string
-	headEnd, sure, inner, number, record := -1, false, w.innerBreaks, 0, 0
-	endEvent := func() {
-		if len(classes) > 0 {
-			r.replace(headEnd, headEnd, " ["+strings.Join(classes, " ")+"]")
-		}
-		for _, line := range continuation {
-			r.replace(line.Start, line.End, "")
-		}
-		continuation, classes = continuation[:0], classes[:0]
+// envelope returns that of a record. Records that their JSON frames have none of their own, and are whole.
+func (w *Workspace) envelope(record int) *envelope {
+	if record >= len(w.envelopes) || w.Framing.IsJSON() {
+		w.noEnvelope = envelope{isWhole: true}
+		return &w.noEnvelope
 	}
-	inValue := false
+	return &w.envelopes[record]
+}
+
+func markLines(r *rewriter, w *Workspace, older bool) {
+	w.marked = w.marked[:0]
+	breaks, record := w.innerBreaks, 0
+	isInner, afterIndented := false, false
 	for start, end := range contents(r.text) {
-		const maxClasses = 4
-		line, starts := r.text[start:end], !inValue && record < len(w.starters) && w.starters[record]
-		if starts || len(line) > 0 && (headEnd < 0 || !inValue && !sure && !looksLikeTrace(line)) {
-			endEvent()
-			headEnd, sure = end, starts
-		} else {
-			continuation = append(continuation, field.Span{Start: start, End: end})
-			if class := string(exceptionClass(line)); class != "" && len(classes) < maxClasses && !slices.Contains(classes, class) {
-				classes = append(classes, class)
-			}
+		line, e := r.text[start:end], w.envelope(record)
+		marked := markedLine{stream: e.stream}
+		if !isInner && !older {
+			line = line[min(e.lead, len(line)):]
+			prefix := field.PrefixOf(line)
+			line, marked.stream = line[prefix.End:], marked.stream+prefix.Stream<<2
 		}
-		if inValue = len(inner) > 0 && inner[0] == number; inValue {
-			inner = inner[1:]
+		marked.look, marked.class = lookOf(line, afterIndented && !older)
+		afterIndented = marked.look == indented || marked.look == frame
+		switch {
+		case len(bytes.TrimSpace(r.text[start:end])) == 0 && !isInner:
+			marked.look = blank
+		case isInner:
+			marked.look = inMessage
+		case e.isWhole || older && e.lead > 0:
+			marked.look = opening
+		}
+		isInner = len(breaks) > 0 && breaks[0] == len(w.marked)
+		w.marked = append(w.marked, marked)
+		if isInner {
+			breaks = breaks[1:]
 		} else {
 			record++
 		}
+	}
+}
+
+// An event is being folded.
+type event struct {
+	head, end int // its first line's number, and where that ends
+	text      []byte
+	classes   []string
+	inTrace   bool
+	// worst is the level of its riders.
+	worst verdict.Level
+}
+
+// A folder sorts the lines of a block into events.
+type folder struct {
+	options Options
+	events  []event
+	latest  int // the event of the last line that was not blank, or -1
+	streams map[uint64]streamEnd
+}
+
+type streamEnd struct{ event, line int }
+
+// candidate returns the event that a line would continue, or -1. One that names no stream follows any line.
+func (f *folder) candidate(line markedLine, number int) int {
+	if line.stream == 0 || line.look == inMessage {
+		return f.latest
+	}
+	if end, isKnown := f.streams[line.stream]; isKnown && number-end.line <= streamReach {
+		return end.event
+	}
+	return -1
+}
+
+// continues decides about a line of some level that may continue an event.
+func (f *folder) continues(e *event, look look, level verdict.Level) bool {
+	switch look {
+	case indented:
+		return level == verdict.Info || e.inTrace
+	case withinTrace:
+		return e.inTrace
+	case crash: // it is an event of its own, unless the line above announced it
+		return e.inTrace || mask.IsOlder(f.options.MaskVersion) || verdict.Of(string(e.text)) > verdict.Info
+	default:
+		return true
+	}
+}
+
+// add returns the event that a line continues, or nil, and whether the line is a rider.
+func (f *folder) add(text []byte, line markedLine, number, end int) (_ *event, isRider bool) {
+	at, level := -1, verdict.Info
+	if line.look != opening {
+		at, level = f.candidate(line, number), verdict.Of(string(text))
+	}
+	isHead := at < 0 || !f.continues(&f.events[at], line.look, level)
+	if isHead {
+		at = len(f.events)
+		f.events = append(f.events, event{head: number, end: end, text: text})
+	}
+	f.latest = at
+	if line.stream != 0 {
+		f.streams[line.stream] = streamEnd{at, number}
+	}
+	e := &f.events[at]
+	e.inTrace = e.inTrace || line.class != "" || line.look == frame
+	if isHead {
+		return nil, false
+	}
+	const mostClasses = 4 // the rest are riders all the same
+	if line.class != "" && len(e.classes) < mostClasses && !slices.Contains(e.classes, line.class) {
+		e.classes = append(e.classes, line.class)
+	}
+	e.worst = max(e.worst, level)
+	// An older baseline has no riders, and a record for each file has no room for them.
+	return e, (level > verdict.Info || line.class != "") && f.options.PerLine && !mask.IsOlder(f.options.MaskVersion)
+}
+
+// suffix returns what an event's first line must show of the rest: its exceptions, and its level if that is worse.
+func (e *event) suffix(masks *mask.Scanner) string {
+	if len(e.classes) == 0 && e.worst == verdict.Info {
+		return ""
+	}
+	suffix := ""
+	if len(e.classes) > 0 {
+		suffix = " [" + masks.Apply(strings.Join(e.classes, " ")) + "]"
+	}
+	if e.worst > verdict.Of(string(e.text)+suffix) {
+		suffix += " [" + e.worst.String() + "]"
+	}
+	return suffix
+}
+
+// foldEvents empties each continuation but the riders, and puts the event's exception classes after its first line.
+func foldEvents(r *rewriter, w *Workspace, options Options, masks *mask.Scanner) {
+	f := folder{options: options, events: w.events[:0], latest: -1, streams: map[uint64]streamEnd{}}
+	w.Continuations = w.Continuations[:0]
+	var emptied []field.Span
+	number := 0
+	for start, end := range contents(r.text) {
+		if number < len(w.marked) && w.marked[number].look != blank {
+			text := bytes.TrimRight(r.text[start:end], " \t")
+			e, isRider := f.add(text, w.marked[number], number, start+len(text))
+			if e != nil {
+				w.Continuations = append(w.Continuations, Continuation{number, e.head})
+			}
+			if e != nil && !isRider {
+				emptied = append(emptied, field.Span{Start: start, End: end})
+			}
+		}
 		number++
 	}
-	endEvent()
+	emptyUpTo := func(end int) {
+		for len(emptied) > 0 && emptied[0].Start < end {
+			r.replace(emptied[0].Start, emptied[0].End, "")
+			emptied = emptied[1:]
+		}
+	}
+	for i := range f.events {
+		if suffix := f.events[i].suffix(masks); suffix != "" {
+			emptyUpTo(f.events[i].end)
+			r.replace(f.events[i].end, f.events[i].end, suffix)
+		}
+	}
+	emptyUpTo(len(r.text) + 1)
+	w.events = f.events
+}
+
+// lastEvent returns the last place at which whole lines can be cut with no event on both sides.
+// It unwraps the end of the text as the worker will, and more of it until it finds one.
+func (t *Tokenizer) lastEvent(raw []byte, framing field.Framing) int {
+	raw = raw[:bytes.LastIndexByte(raw, '\n')+1]
+	w := Workspace{Framing: framing}
+	for window, start := 16<<10, len(raw); start > 0; window *= 4 {
+		start = bytes.LastIndexByte(raw[:max(len(raw)-window, 0)], '\n') + 1
+		t.run(&w, raw[start:], t.firstMask)
+		if records := w.recordsBeforeCut(start == 0); records > 0 {
+			for range records {
+				start += bytes.IndexByte(raw[start:], '\n') + 1
+			}
+			return start
+		}
+	}
+	if len(raw) > maxPending {
+		return len(raw)
+	}
+	return 0
+}
+
+// recordsBeforeCut returns how many stand before the last line at which the marked ones can be cut, or zero.
+func (w *Workspace) recordsBeforeCut(isAll bool) int {
+	record := len(w.envelopes)
+	for line := len(w.marked) - 1; line > 0 && (isAll || line >= streamReach); line-- {
+		if w.marked[line].look != inMessage {
+			record--
+		}
+		if w.marked[line].look == opening && !w.envelope(record).isParted && endsAllStreams(w.marked, line) {
+			return record
+		}
+	}
+	return 0
+}
+
+// endsAllStreams reports whether it is sure that no event before a line goes on after it.
+func endsAllStreams(lines []markedLine, cut int) bool {
+	var open []uint64
+	for _, line := range lines[max(cut-streamReach, 0):cut] {
+		if line.stream != 0 && !slices.Contains(open, line.stream) {
+			open = append(open, line.stream)
+		}
+	}
+	for _, line := range lines[cut:min(cut+streamReach, len(lines))] {
+		at := slices.Index(open, line.stream)
+		switch {
+		case at < 0 || line.look == blank:
+		case line.look != opening:
+			return false
+		default:
+			open = slices.Delete(open, at, at+1)
+		}
+	}
+	return len(open) == 0 || cut+streamReach <= len(lines)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input/field"
+	"github.com/reprise/reprise/dup/internal/mask"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -51,27 +52,27 @@ func (t *FieldTally) AddNames(names ...string) {
 const stagesBeforeField = 3
 
 func fieldStages(options Options) []stage {
-	events := markEvents
+	envelopes := readEnvelopes
 	if !options.Multiline {
-		events = func(*rewriter, *Workspace) {}
+		envelopes = func(*rewriter, *Workspace) {}
 	}
 	switch {
 	case options.Field != "":
 		return []stage{
-			frame, events,
-			func(r *rewriter, w *Workspace) { unwrapDocker(r, w, options.Field) },
+			envelopes, frameRecords,
+			func(r *rewriter, w *Workspace) { unwrapDocker(r, w, options) },
 			func(r *rewriter, w *Workspace) { keepField(r, w, options) },
 		}
 	case options.PickMessage: // twice, since a container's runtime wraps what the program wrote
 		return []stage{
-			frame, events,
+			envelopes, frameRecords,
 			func(r *rewriter, w *Workspace) {
-				w.Fields = FieldTally{Names: w.Fields.Names[:0]}
-				w.innerBreaks = keepMessages(r, &w.Fields, nil)
+				w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0]}, nil
+				keepMessages(r, w, &w.Fields, options)
 			},
 			func(r *rewriter, w *Workspace) {
 				if w.Fields.Found > 0 {
-					w.innerBreaks = keepMessages(r, &FieldTally{}, w.innerBreaks)
+					keepMessages(r, w, &FieldTally{}, options)
 				}
 			},
 		}
@@ -124,12 +125,19 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 			}
 		}
 		before, after := "", "\n"
-		if len(w.values) == 0 {
-			w.values, tally.Lacking = append(w.values, field.Value{}), append(tally.Lacking, number)
-		} else if options.Verdicts && options.Unit == dup.Lines {
-			if message := field.FindMessage(line); message.Alarming() {
-				before, after = leadOf(message.Level), message.Verdicts+"\n"
-			}
+		isLacking := len(w.values) == 0
+		switch {
+		case isLacking && options.PickMessage: // what cannot be read is judged as plain text
+			w.values = append(w.values, field.Value{End: len(line), Syntax: field.Bare})
+		case isLacking:
+			w.values = append(w.values, field.Value{})
+		case options.Verdicts && options.Unit == dup.Lines:
+			before, after = w.verdictsAround(line, w.values[0], options)
+			w.envelope(number).isWhole = options.Field != "log" && options.Field != "MESSAGE"
+			w.envelope(number).lead = len(before)
+		}
+		if isLacking {
+			tally.Lacking = append(tally.Lacking, number)
 		}
 		passed := lineStart
 		for i := range w.values {
@@ -141,7 +149,7 @@ func keepField(r *rewriter, w *Workspace, options Options) {
 				before, breaks = "\n", 1
 			}
 			r.replace(passed, value.Start, before)
-			for range breaks + unescape(r, *value, options.Unit) {
+			for range breaks + unescapeMessage(r, *value, options) {
 				w.innerBreaks = append(w.innerBreaks, number+len(w.innerBreaks))
 			}
 			passed = value.End
@@ -175,21 +183,31 @@ func (w *Workspace) noteValues() {
 	w.Fields.Values = append(w.Fields.Values, all)
 }
 
-func leadOf(level string) string {
-	if level == "" {
-		return ""
+// verdictsAround returns what stands before and after the value of a line that is alarming elsewhere.
+func (w *Workspace) verdictsAround(line []byte, value field.Value, options Options) (before, after string) {
+	w.picker.Older = mask.IsOlder(options.MaskVersion)
+	message := w.picker.Around(line, value)
+	switch {
+	case !message.Alarming():
+		return "", "\n"
+	case message.Level == "":
+		return "", message.Verdicts + "\n"
+	default:
+		return message.Level + " ", message.Verdicts + "\n"
 	}
-	return level + " "
 }
 
-// keepMessages takes and returns the numbers of the line feeds that stand within a message.
-func keepMessages(r *rewriter, tally *FieldTally, earlier []int) (inner []int) {
+// keepMessages leaves of each structured line its level, its message and its verdicts.
+func keepMessages(r *rewriter, w *Workspace, tally *FieldTally, options Options) {
 	if bytes.IndexByte(r.text, '{') < 0 && bytes.IndexByte(r.text, '=') < 0 {
-		return earlier
+		return
 	}
-	number, added := 0, 0
+	w.picker.Older = mask.IsOlder(options.MaskVersion)
+	earlier := w.innerBreaks
+	var inner []int
+	number, record, added := 0, 0, 0
 	for start, end := range contents(r.text) {
-		message := field.FindMessage(r.text[start:end])
+		message := w.picker.Message(r.text[start:end])
 		if message.Syntax == field.Invalid {
 			tally.Invalid.add(number)
 		}
@@ -197,18 +215,25 @@ func keepMessages(r *rewriter, tally *FieldTally, earlier []int) (inner []int) {
 			tally.Found++
 			tally.AddNames(message.Key)
 			message.Start, message.End = start+message.Start, start+message.End
-			if r.replace(start+message.From, message.Start, message.Level); message.Level != "" {
+			r.replace(start+message.From, message.Start, message.Level)
+			e := w.envelope(record)
+			e.isWhole = e.isWhole || !message.IsRelayed() || message.From > 0
+			if message.Level != "" {
 				r.extend(" ")
+				e.lead = len(message.Level) + 1
 			}
-			for range unescape(r, message.Value, dup.Lines) {
-				inner, added = append(inner, number+added), added+1
+			for range unescapeMessage(r, message.Value, options) {
+				inner = append(inner, number+added)
+				added++
 			}
 			r.replace(message.End, end, message.Verdicts)
 		}
 		if len(earlier) > 0 && earlier[0] == number {
 			inner, earlier = append(inner, number+added), earlier[1:]
+		} else {
+			record++
 		}
 		number++
 	}
-	return inner
+	w.innerBreaks = inner
 }

@@ -37,7 +37,7 @@ func (t *Tokenizer) Cut(raw []byte, framing field.Framing) int {
 		raw = raw[:wholeLines(raw, framing)]
 	}
 	if t.Multiline && (framing != field.Lines || bytes.IndexByte(raw, '\n') >= 0) {
-		return lastEvent(raw, framing)
+		return t.lastEvent(raw, framing)
 	}
 	return t.cutLines(raw)
 }
@@ -67,7 +67,7 @@ func wholeLines(raw []byte, framing field.Framing) (whole int) {
 	return whole
 }
 
-func frame(r *rewriter, w *Workspace) {
+func frameRecords(r *rewriter, w *Workspace) {
 	w.Records, w.Fault, w.Batched = w.Records[:0], nil, false
 	switch w.Framing {
 	case field.Lines:
@@ -134,14 +134,15 @@ func joinParts(r *rewriter, framing field.Framing) {
 	}
 }
 
-// unwrapDocker leaves what the program wrote, if that may have fields.
-func unwrapDocker(r *rewriter, w *Workspace, name string) {
-	if own, _, _ := strings.Cut(name, "."); w.Framing != field.Docker || own == "log" || own == "stream" || own == "time" || own == "attrs" {
+// unwrapDocker leaves what the program wrote, if that may have fields or is judged without them.
+func unwrapDocker(r *rewriter, w *Workspace, options Options) {
+	own, _, _ := strings.Cut(options.Field, ".")
+	if w.Framing != field.Docker || own == "log" || own == "stream" || own == "time" || own == "attrs" {
 		return
 	}
 	for start, end := range contents(r.text) {
 		wrapped, ok := field.Docker.Unwrap(r.text[start:end])
-		if !ok || !bytes.ContainsAny(r.text[start+wrapped.Start:start+wrapped.End], "{=") {
+		if !ok || !options.PickMessage && !bytes.ContainsAny(r.text[start+wrapped.Start:start+wrapped.End], "{=") {
 			continue
 		}
 		written := bytes.TrimSuffix(r.text[start+wrapped.Start:start+wrapped.End], []byte(`\n`))

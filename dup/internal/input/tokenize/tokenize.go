@@ -29,16 +29,24 @@ type Options struct {
 	Verdicts    bool
 	// Field keeps only that field of each line.
 	Field string
-	// PickMessage keeps only the level and message of those lines that are structured.
+	// PickMessage keeps only the level, message and verdicts of those lines that are structured, and all of any
+	// other. With a Field, that is the message.
 	PickMessage bool
 	// Multiline folds the continuation of a line into it.
 	Multiline bool
+	// KeepsValues lets [Workspace.Unmasked] answer without a full trace.
+	KeepsValues bool
 	// Reshape, if set, has the last word on lines.
 	Reshape func(text []byte, replace mask.Replacer)
 }
 
 // Masked reports whether anything is replaced by a placeholder.
 func (t Options) Masked() bool { return len(t.Masks)+len(t.Regexps) > 0 }
+
+func (t Options) isLog() bool { return t.Unit == dup.Lines && len(t.Masks) > 0 }
+
+// redraws reports whether a line with carriage returns is what a terminal would show.
+func (t Options) redraws() bool { return t.isLog() && !mask.IsOlder(t.MaskVersion) }
 
 // RecordPerLine reports whether each line of a file gives a record of its own.
 func (t Options) RecordPerLine() bool { return t.PerLine || t.Field != "" && t.Unit != dup.Lines }
@@ -66,21 +74,27 @@ func New(options Options) *Tokenizer {
 		})
 	}
 	t.stages = fieldStages(options)
-	if t.Multiline {
-		t.stages = append(t.stages, foldEvents)
-	}
 	if t.Unit != dup.Bytes {
 		t.stages = append(t.stages, inspect)
 		unlessPlain(dropCRs)
 		unlessPlain(dropMarks)
 	}
-	isLog := t.Unit == dup.Lines && len(t.Masks) > 0
-	if isLog || t.Unit == dup.Words {
+	ifControls := func(rewrite func(r *rewriter)) {
 		t.stages = append(t.stages, func(r *rewriter, w *Workspace) {
 			if w.Controls {
-				dropTerminalCodes(r)
+				rewrite(r)
 			}
 		})
+	}
+	isLog := t.isLog()
+	if t.redraws() {
+		ifControls(redrawLines)
+	}
+	if isLog || t.Unit == dup.Words {
+		ifControls(dropTerminalCodes)
+	}
+	if t.Multiline {
+		t.stages = append(t.stages, func(r *rewriter, w *Workspace) { markLines(r, w, mask.IsOlder(t.MaskVersion)) })
 	}
 	if t.Normalize {
 		unlessPlain(compose)
@@ -95,6 +109,9 @@ func New(options Options) *Tokenizer {
 	if len(t.Masks) > 0 {
 		scanner := mask.NewScanner(t.Masks, cmp.Or(t.MaskVersion, mask.Version), t.Verdicts)
 		always(func(r *rewriter) { scanner.Scan(r.text, r.replace) })
+		if t.Multiline {
+			t.stages = append(t.stages, func(r *rewriter, w *Workspace) { foldEvents(r, w, options, scanner) })
+		}
 	}
 	if t.IgnoreCase {
 		always(func(r *rewriter) { foldCase(r, t.Unit != dup.Bytes) })
@@ -123,10 +140,17 @@ type Workspace struct {
 	Batched bool
 	Fault   *field.JSONError
 	Findings
-	Fields    FieldTally
-	starters  []bool
-	values    []field.Value
-	rewriters []rewriter
+	Fields FieldTally
+	// Continuations are in order. One that is not empty in the symbols is a rider.
+	Continuations []Continuation
+
+	picker     field.Picker
+	envelopes  []envelope
+	noEnvelope envelope
+	marked     []markedLine
+	events     []event
+	values     []field.Value
+	rewriters  []rewriter
 	// outputs are those of the stages that changed the text. Unless it is traced, two take turns.
 	outputs   [][]byte
 	firstMask int
@@ -136,21 +160,29 @@ type Workspace struct {
 }
 
 // Run returns the symbols of text, which last until the workspace is used again.
-func (t *Tokenizer) Run(w *Workspace, text []byte) []byte {
+func (t *Tokenizer) Run(w *Workspace, text []byte) []byte { return t.run(w, text, len(t.stages)) }
+
+// run applies the first few stages.
+func (t *Tokenizer) run(w *Workspace, text []byte, stages int) []byte {
 	if len(w.rewriters) != len(t.stages) {
-		w.rewriters, w.outputs = make([]rewriter, len(t.stages)), make([][]byte, len(t.stages))
+		w.rewriters, w.outputs = make([]rewriter, len(t.stages)), make([][]byte, len(t.stages)+2)
 	}
 	w.firstMask = t.firstMask
+	isTraced := func(stage int) bool { return w.Traced || t.KeepsValues && stage >= t.firstMask }
 	turn := 0
-	for i, stage := range t.stages {
+	for i, stage := range t.stages[:stages] {
 		r := &w.rewriters[i]
-		*r = rewriter{text: text, out: w.outputs[turn][:0], edits: r.edits[:0], traced: w.Traced}
-		if stage(r, w); !r.changed {
+		*r = rewriter{text: text, out: w.outputs[turn][:0], edits: r.edits[:0], traced: isTraced(i)}
+		stage(r, w)
+		if !r.changed {
 			continue
 		}
 		text = append(r.out, text[r.copied:]...)
-		if w.outputs[turn], turn = text, turn+1; !w.Traced {
-			turn %= 2
+		w.outputs[turn] = text
+		if isTraced(i) {
+			turn = max(turn+1, 2)
+		} else {
+			turn = 1 - turn
 		}
 	}
 	return text
@@ -187,6 +219,9 @@ func (w *Workspace) Lines(symbols []byte) iter.Seq2[int, int] {
 		}
 	}
 }
+
+// HasInnerBreaks reports whether what any record became has several lines.
+func (w *Workspace) HasInnerBreaks() bool { return len(w.innerBreaks) > 0 }
 
 // Origin returns the bytes of the text that a byte of its traced symbols stands for.
 func (w *Workspace) Origin(offset int) (start, end int) { return w.traceBack(offset, offset+1, 0) }

@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup/shapes"
+)
+
+// shownValues is how many of the commonest --show lists for each placeholder, unless --top says.
+const shownValues = 10
+
+// showShape prints the one shape that --show names.
+func (j *shapesJob) showShape(r *run, log *shapes.Log) error {
+	query := shapes.Query{Show: shapes.All, ID: strings.ToLower(j.show.value)}
+	if err := j.checkID(r, log, query); err != nil {
+		return err
+	}
+	w := &output.ShapeWriter{Writer: r.writer(), Log: log, Gated: j.paths.given, Positions: true, InFull: true}
+	query.EachText, query.Values = w.Line, cmp.Or(j.top.value, shownValues)
+	return w.WriteAll(r.ctx, query)
+}
+
+// checkID refuses the start of an ID unless it is that of one shape. That takes no second reading.
+func (j *shapesJob) checkID(r *run, log *shapes.Log, query shapes.Query) error {
+	const mostNamed = 5
+	query.Top = mostNamed + 1
+	var found []string
+	isWhole := false
+	for shape, err := range log.Shapes(r.ctx, query) {
+		if err != nil {
+			return err
+		}
+		found, isWhole = append(found, shape.ID), shape.ID == query.ID
+	}
+	switch {
+	case len(found) == 0 && j.lines.flag() != "":
+		return fmt.Errorf("no line that passes %s has a shape whose ID starts with %s; "+
+			"without --show, the same command lists the IDs", j.lines.flag(), query.ID)
+	case len(found) == 0:
+		return fmt.Errorf("no shape has an ID that starts with %s; without --show, the same command lists the IDs", query.ID)
+	case len(found) == 1 || isWhole: // two shapes that share a whole ID are both shown
+		return nil
+	case len(found) > mostNamed:
+		found[mostNamed] = "more"
+	}
+	return fmt.Errorf("several IDs start with %s: %s; give more of one", query.ID, strings.Join(found, ", "))
+}

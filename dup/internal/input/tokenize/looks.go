@@ -1,0 +1,135 @@
+package tokenize
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/reprise/reprise/dup/internal/logtime"
+	"github.com/reprise/reprise/dup/internal/verdict"
+)
+
+// A look is how far a line, behind its prefix, looks like a continuation. Whatever is not understood opens an event.
+type look uint8
+
+const (
+	opening look = iota
+	blank
+	indented
+	// frame is any line that only a trace has, such as "at a.B.c(B.java:1)" or "java.io.IOException: gone".
+	frame
+	// withinTrace is a line that other output has too, such as "main.run(0x1)" or "#0 /app/a.php(7)".
+	withinTrace
+	// crash starts a trace that the runtime wrote, and not a logger: "panic: no memory".
+	crash
+	// inMessage is a later line of a structured record's message.
+	inMessage
+)
+
+var (
+	frameLeads = []string{
+		"Caused by", "Suppressed:", "Traceback (", "During handling of", "The above exception", "goroutine ",
+		"created by ", "Stack trace", "[stacktrace]", "--- End of ", "#011", // which is a tab to rsyslog
+	}
+	indentedFrameLeads = []string{"at ", `File "`}
+	withinTraceLeads   = []string{"...", "#", "[signal ", "exit status "}
+	crashLeads         = []string{"panic:", "fatal error:", "Error:", `Exception in thread "`}
+)
+
+func startsWithAny(line []byte, leads []string) bool {
+	return slices.ContainsFunc(leads, func(lead string) bool {
+		return len(line) >= len(lead) && line[0] == lead[0] && string(line[:len(lead)]) == lead
+	})
+}
+
+// lookOf also returns the class of an exception that the line names. One that follows an indented line
+// may end a traceback of Python's, whatever its name.
+func lookOf(line []byte, afterIndented bool) (look, string) {
+	text := bytes.TrimLeft(line, " \t")
+	switch {
+	case len(text) == 0:
+		return indented, ""
+	case len(text) < len(line) && (startsWithAny(text, indentedFrameLeads) || startsWithAny(text, frameLeads)):
+		return frame, ""
+	case len(text) < len(line) && opensWithHeader(text):
+		return opening, ""
+	case len(text) < len(line), len(bytes.Trim(line, `}])";, `)) == 0:
+		return indented, ""
+	case startsWithAny(line, crashLeads):
+		return crash, exceptionClass(line)
+	}
+	class := exceptionClass(line)
+	switch {
+	case class != "", startsWithAny(line, frameLeads), isGoFunction(line), bytes.HasPrefix(line, []byte("at ")) && line[len(line)-1] == ')':
+		return frame, class
+	case isCall(line), startsWithAny(line, withinTraceLeads) && !bytes.HasPrefix(line, []byte("##")):
+		return withinTrace, ""
+	case afterIndented && isDottedName(leadingName(line)):
+		return withinTrace, string(leadingName(line))
+	default:
+		return opening, ""
+	}
+}
+
+// opensWithHeader reports whether a line starts with a level or a time, so that its indentation is only padding.
+func opensWithHeader(text []byte) bool {
+	const timeReach = 40
+	word := text[:max(bytes.IndexAny(text, " \t"), 0)]
+	_, isLevel := verdict.OfName(string(word))
+	return isLevel && len(word) > 1 && word[1] < 'a' || text[0]-'0' <= 9 && logtime.Find(text[:min(len(text), timeReach)]) != 0
+}
+
+// isCall knows a frame of Go's: main.run(0x1, 0x2).
+func isCall(line []byte) bool {
+	name, _, isOpened := bytes.Cut(line, []byte("("))
+	return line[len(line)-1] == ')' && isOpened && len(name) > 0 && !bytes.ContainsRune(name, ' ')
+}
+
+// isGoFunction knows a frame as Go's loggers write it, without arguments: net/http.(*conn).serve, main.run.
+func isGoFunction(line []byte) bool {
+	if bytes.IndexByte(line, ' ') >= 0 || bytes.Contains(line, []byte("://")) {
+		return false
+	}
+	slash := bytes.LastIndexByte(line, '/')
+	_, name, _ := bytes.Cut(line[slash+1:], []byte("."))
+	isExported := len(name) > 0 && (name[0] == '(' || name[0]-'A' < 26)
+	return slash > 0 && isExported || len(name) > len("java") && startsWithAny(line, []string{"main.", "runtime."})
+}
+
+// leadingName returns the word that a line starts with, if a colon or nothing follows it.
+func leadingName(line []byte) []byte {
+	end := bytes.IndexAny(line, ": ")
+	if end < 0 {
+		return line
+	}
+	if line[end] == ' ' {
+		return nil
+	}
+	return line[:end]
+}
+
+// isDottedName knows a class in a module, such as shop.models.DoesNotExist.
+func isDottedName(name []byte) bool {
+	dot := bytes.LastIndexByte(name, '.')
+	return dot > 0 && dot+1 < len(name) && name[dot+1]-'A' < 26 && name[0]|0x20-'a' < 26 && !bytes.ContainsAny(name, "/[(=")
+}
+
+// exceptionClass returns the one that a line starts with, or nothing.
+func exceptionClass(line []byte) string {
+	for _, lead := range []string{"panic:", "fatal error:"} {
+		if bytes.HasPrefix(line, []byte(lead)) {
+			return lead[:len(lead)-1]
+		}
+	}
+	line = bytes.TrimPrefix(line, []byte("Caused by: "))
+	if rest, ok := bytes.CutPrefix(line, []byte(`Exception in thread "`)); ok {
+		_, line, _ = bytes.Cut(rest, []byte(`" `))
+	}
+	name := leadingName(line)
+	if word, _, _ := bytes.Cut(line, []byte(" ")); name == nil && bytes.ContainsRune(word, '.') {
+		name = word
+	}
+	if !verdict.EndsTraceback(name) {
+		return ""
+	}
+	return string(name)
+}
