@@ -39,6 +39,10 @@ const (
 	tsvHeader = "text\tcount"
 	// longestBare is the greatest length at which equal lines are more likely k-mers than a wrapped sequence.
 	longestBare = 48
+	// usualK is the greatest at which FASTA records with different numbers for names are taken for counted k-mers.
+	usualK = 31
+	// longestWord is the most bases that may spell a word by chance.
+	longestWord = 6
 )
 
 // Recognize judges the head of a file, which is all of it if whole is set. The unit is what the
@@ -75,6 +79,7 @@ func Recognize(head []byte, whole bool, unit stream.Unit, unitKnown bool, k int)
 // survey sets K and Stranded, and reports whether the lines are grams of one length.
 func (l *List) survey(lines [][]byte, k int) bool {
 	p, ascending, rows := parser{List: l}, true, 0
+	counts, countRecurs := map[uint64]bool{}, false
 	var canonical [2]bool
 	canonical[0], canonical[1] = true, true
 	for i := 0; i < len(lines); i, rows = i+1, rows+1 {
@@ -85,13 +90,13 @@ func (l *List) survey(lines [][]byte, k int) bool {
 		before := p.count
 		if err := p.parse(header, lines[i]); err != nil {
 			// It is a list with a fault, which reading it will name: past the first lines, or if its bases are too many for a word.
-			const enough, longestWord = 10, 6
-			isRagged := errors.Is(err, errLength) && l.layout == counted && l.Unit == stream.DNA && l.K > longestWord
-			if rows < enough && !isRagged || l.layout == bare && i == len(lines)-1 || l.layout == fasta {
+			const enough = 10
+			if rows < enough && !l.admitsFaulty(lines[i]) || l.layout == bare && i == len(lines)-1 || l.layout == fasta {
 				return false
 			}
 			break
 		}
+		countRecurs, counts[p.count] = countRecurs || counts[p.count], true
 		l.K, ascending = l.Unit.Count(p.gram), ascending && (rows == 0 || p.count == before+1)
 		if l.Unit == stream.DNA {
 			canonical[0], canonical[1] = canonical[0] && isCanonical(p.gram, "ACGT"), canonical[1] && isCanonical(p.gram, "ACTG") // the second is meryl's
@@ -101,13 +106,29 @@ func (l *List) survey(lines [][]byte, k int) bool {
 	switch {
 	case l.K == k:
 		return l.layout != fasta || !ascending || rows == 1
-	case l.layout == fasta: // records are also simply numbered
-		return k == 0 && !ascending && l.K <= 4*longestBare
+	case l.layout == fasta: // records are also numbered, or named by the numbers of genes; only counts recur
+		return k == 0 && !ascending && l.K <= 4*longestBare && (countRecurs || l.K <= usualK)
 	case l.layout == bare:
 		return l.K <= longestBare && (k == 0 || rows > 1 && l.K%10 != 0)
 	default:
 		return l.Certain
 	}
+}
+
+// admitsFaulty reports whether an early line of counted k-mers is one of them for all its fault. If it
+// is the first, it sets K.
+func (l *List) admitsFaulty(line []byte) bool {
+	if l.layout != counted || l.Unit != stream.DNA {
+		return false
+	}
+	bases := len(line) - len(bytes.TrimLeft(line, "ACGTUacgtu"))
+	if _, _, hasCount := l.cutCount(bytes.TrimSpace(line)); !hasCount && bases != l.K || bases == 0 {
+		return false
+	}
+	if l.K == 0 && bytes.IndexByte([]byte("\t ,"), line[min(bases, len(line)-1)]) >= 0 {
+		l.K = bases
+	}
+	return l.K > longestWord
 }
 
 func isCanonical(gram []byte, order string) bool {

@@ -9,17 +9,24 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
+const long = "GATTACAGATTACAGATTACAGATTACAGATTACAGATTACAGATT"
+
 var lists = map[string]int{
-	"GATTACA\nCCCCGGT\n":                7,
-	"GATTACA\t3\r\n\r\nCCCCGGT\t2\r\n":  7,
-	"GATT 3\nCCCC 2\n":                  4,
-	">3\nGATTACA\n>1\nCCCCGGT\n":        7,
-	"text\tcount\nGAT\t3\n":             3,
-	`{"text":"GATTA","count":2}` + "\n": 5,
-	">1\nGATTACA\n>2\nCCCCGGT\n":        0, // numbered reads
-	">chr1\nGATTACA\n":                  0,
-	"CAT\t3\nDOG\t4\n":                  0,
-	"GATTACAGAT\nGATTACAGAT\nGATT\n":    0, // a wrapped sequence
+	"GATTACA\nCCCCGGT\n":                        7,
+	"GATTACA\t3\r\n\r\nCCCCGGT\t2\r\n":          7,
+	"GATT 3\nCCCC 2\n":                          4,
+	">3\nGATTACA\n>1\nCCCCGGT\n":                7,
+	"text\tcount\nGAT\t3\n":                     3,
+	`{"text":"GATTA","count":2}` + "\n":         5,
+	">1\nGATTACA\n>2\nCCCCGGT\n":                0, // numbered reads
+	">chr1\nGATTACA\n":                          0,
+	"CAT\t3\nDOG\t4\n":                          0,
+	"GATTACAGAT\nGATTACAGAT\nGATT\n":            0, // a wrapped sequence
+	"GATTACA\t3\t\nCCCCGGT\t2\n":                7, // reading these will name the line
+	"GATTACA\t3\nCCCCGGT\t\n":                   7,
+	"GATTACA 3\nwas a film\n":                   0,
+	">7157\n" + long + "\n>672\n" + long + "\n": 0, // the numbers of genes
+	">2\n" + long + "\n>2\n" + long + "\n":      len(long),
 }
 
 func TestAListIsToldFromOtherFiles(t *testing.T) {

@@ -35,16 +35,32 @@ func MateKey(name []byte) uint64 {
 	if name[at-1] != '/' && (at < 2 || !bytes.ContainsAny(name[:at-1], "0123456789")) {
 		key |= numbered
 	}
+	if isFirmMark(name, at) {
+		key |= firm
+	}
 	return key | uint64(name[at]-'0')
 }
 
-// numbered is set in the key of a name whose mark may as well count the reads, as in read.3.
-const numbered, markBits = 0x10, 0x0f
+// isFirmMark reports whether a mark cannot be the read's number: r/2, r_R2, or SRR1.7.2 with a number before it.
+func isFirmMark(name []byte, at int) bool {
+	return name[at-1] == '/' || name[at-1] == 'R' || bytes.Count(name[:at], name[at-1:at]) > 1
+}
 
-// AreMates reports whether two keys are those of equal names, or of a first read and a later one.
+// The bits of a key below its hash. numbered is set if the mark may as well count the reads, as in read.3.
+const markBits, numbered, firm = 0x0f, 0x10, 0x20
+
+// AreMates reports whether two keys are those of equal names, or of a read and a later one of its spot.
+// Where an index read comes first, the mates are 2 and 3.
 func AreMates(first, second uint64) bool {
-	later := second&markBits == 2 || second&markBits > 2 && second&numbered == 0
-	return first == second || first>>8 == second>>8 && first&markBits == 1 && later
+	a, b := first&markBits, second&markBits
+	switch {
+	case first>>8 != second>>8 || a == 0 || b <= a:
+		return first == second
+	case a == 1:
+		return b == 2 || second&numbered == 0
+	default:
+		return second&firm != 0
+	}
 }
 
 // LookLikeMates is stricter than AreMates, since reads are also simply numbered from one.
@@ -57,5 +73,5 @@ func LookLikeMates(first, second []byte) bool {
 	if !AreMates(MateKey(a), MateKey(b)) || at < 0 {
 		return false
 	}
-	return a[at-1] == '/' || a[at-1] == 'R' || bytes.Count(a[:at], a[at-1:at]) > 1
+	return isFirmMark(a, at)
 }
