@@ -5,7 +5,9 @@ import shlex
 SCRATCH = f"{RESULTS}/dedup"
 CLEAN = f"{RESULTS}/clean"
 FLAGS = shlex.split(config["dedup_flags"] or "")
-DROPS_RECORDS = any(flag.split("=")[0] in ("--whole", "--min-jaccard") for flag in FLAGS)
+NAMES = {flag.split("=")[0] for flag in FLAGS}
+DROPS_RECORDS = bool(NAMES & {"--whole", "--min-jaccard", "--drop-above"})
+WRITTEN = f"{SCRATCH}/written"
 JOB = "{REPRISE:q} dedup {params.flags:q} --scratch {SCRATCH:q} --output-dir {CLEAN:q} "
 
 
@@ -20,6 +22,36 @@ def find_corpus(setting):
     return paths
 
 
+def files_under(path):
+    """Yield a file, or those of a directory, less what is hidden and what this workflow writes."""
+    if not os.path.isdir(path):
+        yield path
+    for folder, folders, names in os.walk(path):
+        folders[:] = sorted(
+            name for name in folders if name[0] != "." and os.path.realpath(f"{folder}/{name}") != os.path.realpath(RESULTS)
+        )
+        yield from (f"{folder}/{name}" for name in sorted(names) if name[0] != "." and os.path.exists(f"{folder}/{name}"))
+
+
+def corpus_state(wildcards):
+    """Return what changes with any file of the corpus. Snakemake itself sees only the time of a directory."""
+    digest = hashlib.sha256()
+    for path in find_corpus("against") + find_corpus("corpus"):
+        for file in files_under(path):
+            status = os.stat(file)
+            digest.update(os.fsencode(f"{file} {status.st_size} {status.st_mtime_ns}\n"))
+    return digest.hexdigest()
+
+
+def generation(wildcards):
+    """Return a number that rises whenever the copy has lost files since it was written."""
+    if not os.path.exists(WRITTEN):
+        return 0
+    with open(WRITTEN) as written:
+        number, files = map(int, written.read().split())
+    return number + (sum(len(names) for _, _, names in os.walk(CLEAN)) < files)
+
+
 def parts(stage):
     return [f"{SCRATCH}/{stage}.{shard}" for shard in range(1, SHARDS + 1)]
 
@@ -27,11 +59,23 @@ def parts(stage):
 localrules:
     dedup,
     dedup_plan,
+    dedup_written,
 
 
 rule dedup:
     input:
+        WRITTEN,
+
+
+rule dedup_written:
+    input:
         parts("copied"),
+    output:
+        WRITTEN,
+    params:
+        generation=generation,
+    shell:
+        "echo {params.generation} $(find {CLEAN:q}/ -type f -exec printf '%.0s.' {{}} + 2> /dev/null | wc -c) > {output:q}"
 
 
 # An earlier copy goes first, since it may hold files that this run drops.
@@ -47,8 +91,11 @@ rule dedup_plan:
         flags=FLAGS,
         shards=SHARDS,
         against=lambda wildcards, input: [f"--against={path}" for path in input.against],
+        state=corpus_state,
+        generation=generation,
+        clear=[] if "--dry-run" in NAMES else [CLEAN],
     shell:
-        JOB + "--stage plan --shards {params.shards} {params.against:q} -- {input.corpus:q} 2> {log:q} && rm -rf {CLEAN:q}"
+        JOB + "--stage plan --shards {params.shards} {params.against:q} -- {input.corpus:q} 2> {log:q} && rm -rf -- {params.clear:q}"
 
 
 rule dedup_split:

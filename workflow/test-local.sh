@@ -38,7 +38,7 @@ while read -r shards flags; do
     snakemake dedup --snakefile "$root/workflow/Snakefile" --cores 2 \
         --config corpus=corpus "dedup_flags=$flags" shards="$shards" threads=1 results=corpus-results reprise=./mortal > log 2>&1 || { cat log; exit 1; }
     grep -q 'Trying to restart job' log
-    if [[ $flags == *--min-length* ]]; then
+    if [[ $flags == *--min-records* ]]; then
         reprise dedup -q $flags corpus --output-dir single
     else
         reprise dedup -q $flags corpus --output-dir single --removed removed.jsonl
@@ -49,9 +49,27 @@ while read -r shards flags; do
     echo "dedup $flags, $shards shard(s), with a job killed: the same bytes as a single run"
 done <<'CASES'
 1 --field text --whole
-3 --field text --min-length 60
+3 --field text --min-length 60 --min-records 3
+2 --field text --id-field id --drop-above 0.5
 16 --field text -i --min-jaccard 0.8
 CASES
+
+again() {
+    snakemake dedup --snakefile "$root/workflow/Snakefile" --cores 2 \
+        --config corpus=corpus "dedup_flags=--field text --whole" shards=1 threads=1 results=again > log 2>&1 || { cat log; exit 1; }
+}
+again
+again
+grep -q 'Nothing to be done' log
+echo '{"text":"a late record"}' >> corpus/000.jsonl
+again
+grep -q 'a late record' again/clean/corpus/000.jsonl
+rm -r again/clean
+again
+grep -q 'a late record' again/clean/corpus/000.jsonl
+again
+grep -q 'Nothing to be done' log
+echo "dedup runs again once a file has grown or the copy has gone, and not otherwise"
 
 # On a cluster each job reads the Snakefile again. This one runs a job at a time, and after
 # each of the first, a file appears that sorts before the others, and a counted one goes.
