@@ -114,7 +114,11 @@ func (r *run) remark() {
 		r.note("a pattern" + composes)
 	}
 	if prepared.Unit == read.Words && found.Unspaced {
-		r.note("much of the text has no spaces between its words, so a whole phrase counts as one; try --unit char")
+		hint := "--unit char"
+		if r.input.prefersWords { // the usual K of characters is far too long for such a script
+			hint += " -k 5"
+		}
+		r.note("much of the text has no spaces between its words, so a whole phrase counts as one; try " + hint)
 	}
 	if found.Gapped != "" && !r.isLiteral {
 		r.note(found.Gapped + " has gaps, as an alignment does, and no fragment crosses one; --ignore-gaps reads past them")

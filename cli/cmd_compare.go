@@ -136,7 +136,7 @@ func (j *compareJob) compareRecords(r *run) error {
 		return usagef("a file of text is one record; --per-line or --field makes more")
 	}
 	options := dup.SimilarOptions{
-		Options: r.options, K: cmp.Or(j.k.value, dup.DefaultK(r.unit())), Against: countAside(r.in.Files()),
+		Options: r.options, K: cmp.Or(j.k.value, dup.DefaultK(r.unit())), Against: asideFiles(r),
 		MinJaccard: j.minJaccard.value, MinContainment: j.minContainment.value, Unrelated: !j.ranks(r),
 	}
 	options.BothStrands = r.unit() == dup.DNA && !j.forwardOnly.on
@@ -145,11 +145,6 @@ func (j *compareJob) compareRecords(r *run) error {
 	}
 	w := output.NewWriter(r.out, style).RecordOverlaps(r.in.Record, options.K)
 	return j.write(r, w, dup.Similar(r.ctx, r.in.Source(r.ctx), options))
-}
-
-// countAside returns how many files are only compared with.
-func countAside(files []read.File) int {
-	return sort.Search(len(files), func(i int) bool { return !files[i].Aside })
 }
 
 // rankingLayout puts the most alike pairs first.

@@ -82,7 +82,7 @@ func (j *dedupJob) check(c *common, operands []string) error {
 		excludes(&j.outputDir, &c.output), excludes(&j.dropAbove, &j.marker), excludes(&j.hardMask, &j.keepCase),
 		excludes(&j.whole, append(fragments, &j.minJaccard)...), excludes(&j.minJaccard, fragments...), needs(&j.minJaccard, "--min-jaccard", &j.k),
 		needs(&j.whole, "--whole", &j.mates.paired, &j.mates.interleaved), j.mates.check(c, operands),
-		excludes(&j.mates.paired, &j.against, &j.outputDir, &j.stages.stage), excludes(&j.mates.interleaved, &j.against, &j.outputDir, &j.stages.stage),
+		excludes(&j.mates.paired, &j.against, &j.outputDir), excludes(&j.mates.interleaved, &j.against, &j.outputDir),
 		j.stages.check(j, c, operands),
 	)
 }

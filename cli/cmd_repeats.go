@@ -44,17 +44,18 @@ func (j *repeatFlags) filter(unit dup.Unit) dup.RepeatFilter {
 type repeatsJob struct {
 	repeatFlags
 	tandemFlags
-	identity             identityFlag
-	top, maxPartners     number
-	sort                 choice[dup.RepeatOrder]
-	all, regions, invert toggle
-	against              list
+	identity                     identityFlag
+	top, maxPartners, minRecords number
+	sort                         choice[dup.RepeatOrder]
+	all, regions, invert         toggle
+	against                      list
 }
 
 const defaultTop = 20
 
 func (j *repeatsJob) bind(f *flagSet) {
 	j.repeatFlags.bind(f)
+	f.number(&j.minRecords, "min-records", "keep what occurs in at least `M` records, as boilerplate does", 1)
 	j.identity.bind(f, identityHelp)
 	f.learn()
 	f.group("Views")
@@ -76,7 +77,7 @@ func (j *repeatsJob) bind(f *flagSet) {
 func (j *repeatsJob) check(c *common, _ []string) error {
 	c.input.verdicts = true
 	if j.tandem.on {
-		return cmp.Or(excludes(&j.tandem, &j.invert, &j.against), j.checkTandem(c))
+		return cmp.Or(excludes(&j.tandem, &j.invert, &j.against, &j.minRecords), j.checkTandem(c))
 	}
 	if j.against.given && !j.regions.on && (!j.all.on || !j.identity.given) {
 		return usagef("--against needs --regions, or --all and --min-identity")
@@ -85,7 +86,8 @@ func (j *repeatsJob) check(c *common, _ []string) error {
 		excludes(&j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences),
 		needs(&j.tandem, "--tandem", &j.minPeriod, &j.maxPeriod, &j.byMotif),
 		needs(&j.regions, "--regions", &j.invert),
-		excludes(&j.against, &j.minCount, &j.minFiles),
+		excludes(&j.against, &j.minCount, &j.minFiles, &j.minRecords),
+		excludes(&j.identity, &j.minRecords),
 		j.checkInexact(c),
 	)
 }
@@ -94,6 +96,7 @@ func (j *repeatsJob) run(r *run) error {
 	if j.tandem.on {
 		return j.runTandem(r)
 	}
+	r.reading.Records = j.minRecords.value > 1 && r.input.field.given && !r.input.learn.on // even where values are lines
 	load, isSelective := dup.Load, j.invert.on || j.against.given
 	if j.regions.on && !isSelective {
 		load = dup.LoadAnySize
@@ -107,7 +110,8 @@ func (j *repeatsJob) run(r *run) error {
 		return err
 	}
 	filter := j.filter(r.unit())
-	ifEmpty := fmt.Sprintf("nothing of %s or more repeats; try a lower --min-length", output.Quantity(int64(filter.MinLength), r.unit()))
+	filter.MinRecords = j.minRecords.value
+	ifEmpty := whyNoRepeats(r, filter)
 	switch {
 	case j.identity.given:
 		return j.listInexact(r, corpus)
@@ -119,6 +123,21 @@ func (j *repeatsJob) run(r *run) error {
 		return listRegions(r, corpus, corpus.Cover(r.ctx, filter), ifEmpty)
 	default:
 		return j.listRepeats(r, corpus, filter, ifEmpty)
+	}
+}
+
+// whyNoRepeats names the flag that is most likely to blame for an empty list.
+func whyNoRepeats(r *run, filter dup.RepeatFilter) string {
+	files, length := len(r.in.Files()), output.Quantity(int64(filter.MinLength), r.unit())
+	switch isOneRecordEach := !r.isSequence() && given(&r.input.field, &r.input.perLine) == ""; {
+	case filter.MinFiles > files:
+		return fmt.Sprintf("nothing can stand in %d files, since the input has %d; --min-records counts records instead", filter.MinFiles, files)
+	case filter.MinRecords > files && isOneRecordEach:
+		return "a file of text is one record, so nothing stands in so many; --per-line or --field makes more"
+	case filter.MinRecords > 1:
+		return fmt.Sprintf("nothing of %s or more stands in %d records; try a lower --min-length or --min-records", length, filter.MinRecords)
+	default:
+		return fmt.Sprintf("nothing of %s or more repeats; try a lower --min-length", length)
 	}
 }
 

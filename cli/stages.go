@@ -40,8 +40,12 @@ func (s *stageFlags) check(j *dedupJob, c *common, operands []string) error {
 		return usagef("--removed is written by --stage decide")
 	case stage != 0 && (len(operands) > 0 || given(&j.against, &c.input.text) != "" || c.input.folderFlag() != ""):
 		return usagef("only --stage plan takes the files; the others read them from it")
+	case j.marker.on:
+		return usagef("--marker needs a single run, since a job of --stage knows only the places in its own files")
+	case j.mates.hasMates():
+		return usagef("%s needs a single run, since --stage would part the mates' files", given(&j.mates.paired, &j.mates.interleaved))
 	}
-	return excludes(&s.stage, &j.marker)
+	return nil
 }
 
 func (j *dedupJob) runStage(r *run, options dedup.Options) error {
