@@ -56,6 +56,18 @@ func (c Cigar) addAll(runs Cigar) Cigar {
 	return c
 }
 
+// addFacing adds a column for each base of a, with that of b.
+func (c Cigar) addFacing(a, b []byte) Cigar {
+	for i, base := range a {
+		if base == b[i] {
+			c = c.Add(Match, 1)
+		} else {
+			c = c.Add(Mismatch, 1)
+		}
+	}
+	return c
+}
+
 func (c Cigar) addBackward(runs Cigar) Cigar {
 	for _, run := range slices.Backward(runs) {
 		c = c.Add(run.Op(), run.Length())

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/reprise/reprise/dup/internal/fulltext"
 )
 
 // This file takes an extension on over an insertion that the waves cannot cross.
@@ -23,6 +25,8 @@ const (
 	landingScore, landingShare = 32 * matchScore, 16
 	// mostLandings is how many words are tried in one view, which bounds the work among simple sequence.
 	mostLandings = 16
+	// leaperPatience is how many differences in a row end the waves, whose cost grows with its square.
+	leaperPatience = 60
 	// arrayCopies is from how many periods an alignment with itself is a tandem array.
 	arrayCopies = 8
 )
@@ -37,6 +41,13 @@ type Leaper struct {
 	landings []landing
 	// ahead and behind are the two halves of a piece.
 	ahead, behind Cigar
+}
+
+// NewLeaper returns one for alignments of an identity.
+func NewLeaper(text *fulltext.Text, identity float64) *Leaper {
+	extender := NewExtender(text, identity)
+	extender.MostPatience = leaperPatience
+	return &Leaper{Extender: extender}
 }
 
 // A landing is how far the same word lies past the end of an extension, in each stretch.
@@ -155,6 +166,11 @@ func (l *Leaper) land(r *reach, side int, at landing) bool {
 	skipA, skipB := near.room[0], near.room[1]
 	if near.score < landingScore+(skipA+skipB)/landingShare {
 		return false
+	}
+	// A few bases that stand in place of others are laid side by side, as mismatches cost fewer columns than two gaps.
+	if facing := min(skipA, skipB); facing > 0 && facing < LongGap {
+		l.sides[side] = l.sides[side].addFacing(l.unpack(r, 0, facing)[:facing], l.unpack(r, 1, facing))
+		skipA, skipB = skipA-facing, skipB-facing
 	}
 	l.sides[side] = l.sides[side].Add(Insertion, skipA).Add(Deletion, skipB)
 	l.sides[side] = l.sides[side].addBackward(l.behind).addAll(l.ahead)

@@ -23,10 +23,23 @@ func (p *pairing) bestFirst(x, y Pair) int {
 	return p.inOrder(x, y)
 }
 
-// depthBits is the size of the cells in which a stretch's pairs are counted.
-const depthBits = 4
+const (
+	// depthBits is the size of the cells in which a stretch's pairs are counted.
+	depthBits = 4
+	// newCells is how many without any pair are worth a place ahead of better pairs.
+	newCells = 4
+)
 
-// choose takes the best pairs first, but before them those that a stretch without any needs.
+func countZeros(depths []uint16) (zeros int) {
+	for _, depth := range depths {
+		if depth == 0 {
+			zeros++
+		}
+	}
+	return zeros
+}
+
+// choose takes the best pairs first, but before them those that cover many new bases, and then those that cover a few.
 func (p *pairing) choose() ([]Pair, bool, error) {
 	depths := memory.NewArray[uint16](p.Env.Budget)
 	defer depths.Free()
@@ -42,10 +55,10 @@ func (p *pairing) choose() ([]Pair, bool, error) {
 	}
 	var chosen []Pair
 	taken, deepest := make([]bool, len(p.pairs)), uint16(min(p.partners, math.MaxUint16-1))
-	for _, needy := range []bool{true, false} {
+	for _, leastNew := range []int{max(p.Length>>depthBits/2, newCells), newCells, 0} {
 		for i, pair := range p.pairs {
 			a, b := cells(pair.A), cells(p.forwardSpan(pair.B))
-			if taken[i] || needy && a[len(a)/2] > 0 && b[len(b)/2] > 0 || max(slices.Max(a), slices.Max(b)) >= deepest {
+			if taken[i] || max(slices.Max(a), slices.Max(b)) >= deepest || countZeros(a)+countZeros(b) < leastNew {
 				continue
 			}
 			for _, side := range [][]uint16{a, b} {

@@ -118,13 +118,15 @@ type pairer struct {
 
 func (p *pairing) newPairer() *pairer {
 	worker := &pairer{pairing: p, chains: p.newChains(), next: map[uint64]int{}}
-	worker.leaper = &align.Leaper{Extender: align.NewExtender(p.Text, p.Identity), Taken: worker.isTaken}
+	worker.leaper = align.NewLeaper(p.Text, p.Identity)
+	worker.leaper.Taken = worker.isTaken
 	return worker
 }
 
 func (p *pairer) pair(tile int) tileTracks {
 	p.found, p.arrays, p.long = tileTracks{}, p.arrays[:0], p.long[:0]
 	p.bases = span{Start: tile * p.tile, End: (tile + 1) * p.tile}
+	p.beginChains(tile)
 	p.anchors = p.inTile(p.anchors, tile, nil)
 	for _, t := range p.byTile[tile] {
 		p.classifyTrack(t)
@@ -152,6 +154,23 @@ func (p *pairer) pair(tile int) tileTracks {
 	return p.found
 }
 
+// beginChains gives them the last seeds of the tile before, where they may have begun.
+func (p *pairer) beginChains(tile int) {
+	start := p.bases.Start - p.chains.crowded - int(p.chains.longestStep)
+	p.chains.reset(start)
+	if tile == 0 || !p.screens() {
+		return
+	}
+	p.anchors = p.inTile(p.anchors, tile-1, func(position int) bool { return position >= start })
+	for _, seed := range p.anchors {
+		for b := range p.neighbours(seed.Ref, p.partners+1) {
+			if a := int(seed.Key); p.isPartner(a, b) {
+				p.chains.add(a, b)
+			}
+		}
+	}
+}
+
 // tryNearest tries each anchor with its next copy, so that an array is known by its period before it is tried at
 // any multiple.
 func (p *pairer) tryNearest(tile int) {
@@ -176,7 +195,6 @@ func (p *pairer) tryNearest(tile int) {
 func (p *pairer) sweep(tile int, visit func(i, a int)) {
 	const lookAhead = 8
 	p.memo.reset()
-	p.chains.reset(p.bases.Start)
 	p.fruitful, p.barren = p.fruitful[:0], p.barren[:0]
 	p.waiting = append(append(p.waiting[:0], p.byTile[tile]...), p.found.tracks...)
 	slices.SortStableFunc(p.waiting, func(x, y *track) int { return x.a.Start - y.a.Start })

@@ -45,21 +45,21 @@ type chains struct {
 	longestStep int32
 	// rare and crowded are how long a chain must be, for a seed of a small class and of a large one.
 	rare, crowded int
-	start         int // of the tile
+	start         int // of the seeds
 }
 
-// A chain is its first and last seed, counted from before the start of the tile. Zero is none.
+// A chain is its first and last seed, counted from before the start of the seeds. Zero is none.
 type chain struct{ first, last int32 }
 
 func (x *index) newChains() chains {
 	const (
 		cellBits = 18
 		// endSeeds is how many seeds the stretches at both ends of a copy should expect, so that each has one.
-		endSeeds = 8
+		endSeeds = 12
 		// longestShare leaves room for copies that differ unevenly, and crowdedShare for a seed's neighbours, which vary.
-		longestShare, crowdedShare = 0.7, 0.35
-		// tileShare is the most of a tile whose chains may have begun in the one before.
-		tileShare = 16
+		longestShare, crowdedShare = 0.7, 0.25
+		// stepSeeds is how many seeds in a row a copy may lack, besides those of an insertion.
+		stepSeeds = 12
 	)
 	if !x.screens() {
 		return chains{}
@@ -67,12 +67,13 @@ func (x *index) newChains() chains {
 	length := float64(x.Length)
 	seeds := length * x.density * math.Pow(x.Identity, float64(x.k))
 	share := min(max(1-endSeeds/seeds, 0), longestShare)
+	inserted := length * (1/x.Identity - 1)
 	return chains{
 		cells:       make([]chain, min(1<<cellBits, 1<<bits.Len(uint(x.Size)))+2),
-		bandBits:    uint(bits.Len(uint(length * (1 - x.Identity)))),
-		longestStep: int32(min(x.Length, x.tile)),
-		rare:        min(int(share*length), x.tile/tileShare),
-		crowded:     min(int(max(share, crowdedShare)*length), x.tile/tileShare),
+		bandBits:    uint(bits.Len(uint(inserted))),
+		longestStep: int32(min(inserted+stepSeeds*length/seeds, length, float64(x.tile))),
+		rare:        min(int(share*length), x.tile/2),
+		crowded:     min(int(max(share, crowdedShare)*length), x.tile/2),
 	}
 }
 
@@ -81,7 +82,7 @@ func (c *chains) reset(start int) {
 	c.start = start
 }
 
-// add takes the seeds of a tile in order, and returns the length of the chain that one ends.
+// add takes seeds in order, and returns the length of the chain that one ends.
 func (c *chains) add(a, b int) int {
 	if c.cells == nil {
 		return 0
@@ -96,8 +97,5 @@ func (c *chains) add(a, b int) int {
 		}
 	}
 	near[1] = chain{first, now}
-	if a-c.start < c.crowded { // it may have begun in the tile before
-		return c.crowded
-	}
 	return int(now - first)
 }
