@@ -16,18 +16,13 @@ func inexactCases() []comparison {
 		peerName: "nucmer", peer: "nucmer --maxmatch --nosimplify -p nucmer ecoli.fa ecoli.fa 2> nucmer.log",
 		remark: `show-coords -HT -I 90 -L 1000 nucmer.delta | awk -v OFS='\t' '$1 != $3 { print $8, $1 - 1, $2 }' > peer.bed; ` + coverage,
 	}
-	trf := comparison{
-		name: "inexact, tandem, 10 million bases of chrX", ours: "reprise repeats -j2 --tandem --min-identity 0.8 --max-period 500 --format bed chrX-10M.fa -o dense.txt", target: 20,
-		peerName: "TRF", peer: "trf chrX-10M.fa 2 7 7 80 10 50 500 -h -ngs > trf.txt || test -s trf.txt", // its status is never zero
-		remark: `awk -v OFS='\t' '!/^@/ && $6 >= 80 { print "chrX", $1 - 1, $2 }' trf.txt > peer.bed; ` + coverage,
-	}
 	alu := denseCase("inexact, families at 0.8, chrX", "repeats -C --min-identity 0.8 --format json chrX.fa", "chrX.bare", 1/3.0, perSymbol(8, chrXBases))
 	alu.remark = `jq -rs 'map(select(.length >= 250 and .length <= 400)) | max_by(.count) | "Alu: \(.length) bases, \(.count) copies"' dense.txt`
 	many := denseCase("inexact, regions, strains", duplications+"strains.fa", "strains.bare", 5, perSymbol(6, strainBases))
 	many.once = true
 	own := func(file string) string { return "reprise " + duplications + "-j2 " + file + " > regions.bed" }
 	all := []comparison{
-		nucmer, trf, alu,
+		nucmer, alu,
 		denseCase("inexact, regions, chrX", duplications+"chrX.fa", "chrX.bare", 2.5, perSymbol(6, chrXBases)),
 		denseCase("inexact, regions, P. falciparum", duplications+"plasmodium.fa", "plasmodium.bare", 0, nil),
 		denseCase("inexact, regions, bacteria", duplications+"bacteria.fa", "bacteria.bare", 5, perSymbol(6, bacteriaBases)),
