@@ -57,8 +57,10 @@ func dashedNames(flag cli.Flag) (all []string) {
 // flagHelp returns a flag's help with nothing in it that a shell's quoting would trip on.
 func flagHelp(flag cli.Flag) string {
 	help, _, _ := strings.Cut(flag.(cli.DocGenerationFlag).GetUsage(), " (default")
-	return strings.NewReplacer("`", "", "'", "").Replace(help)
+	return withoutQuotes(help)
 }
+
+func withoutQuotes(help string) string { return strings.NewReplacer("`", "", "'", "").Replace(help) }
 
 func bashCompletion(commands []*cli.Command) string {
 	var names, cases []string
@@ -97,7 +99,7 @@ func zshCompletion(commands []*cli.Command) string {
 	var names, cases []string
 	for _, command := range commands {
 		for _, name := range command.Names() {
-			names = append(names, fmt.Sprintf("'%s:%s'", name, command.Usage))
+			names = append(names, fmt.Sprintf("'%s:%s'", name, withoutQuotes(command.Usage)))
 		}
 		specs := []string{"'*:file:_files'"}
 		for _, flag := range command.Flags {
@@ -136,7 +138,7 @@ func fishCompletion(commands []*cli.Command) string {
 	var lines []string
 	for _, command := range commands {
 		all := strings.Join(command.Names(), " ")
-		lines = append(lines, fmt.Sprintf("complete -c reprise -n __fish_use_subcommand -f -a '%s' -d '%s'\n", all, command.Usage))
+		lines = append(lines, fmt.Sprintf("complete -c reprise -n __fish_use_subcommand -f -a '%s' -d '%s'\n", all, withoutQuotes(command.Usage)))
 		for _, flag := range command.Flags {
 			line := fmt.Sprintf("complete -c reprise -n '__fish_seen_subcommand_from %s'", all)
 			for _, name := range flag.Names() {
