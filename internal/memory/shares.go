@@ -71,11 +71,16 @@ var (
 	Recording = Share{1, 4, 0}
 )
 
+// ReportLetters is of a query's memory, for the sequences that a report reads once and searches several times.
+var ReportLetters = Share{1, 4, 0}
+
 // Shares of a query's memory where a text may go to disk.
 var (
 	// TextOfBytes and TextOfChars are the most input that is searched in memory. A byte takes about
 	// three with its search, and a character up to three more.
 	TextOfBytes, TextOfChars = Share{1, 3, 0}, Share{1, 6, 0}
+	// Division is of what is left, for the ranks of the minimizers and then for their census.
+	Division = Share{1, 3, 0}
 	// Marks and Pieces divide a worker's Bins.
 	Marks, Pieces = Share{1, 4, 0}, Share{1, 2, 0}
 	// OneBin and BinsOfACrowd are of a worker's Table: the size that a bin aims at, and the room to divide one that is far larger.

@@ -83,7 +83,7 @@ func (d *Division) Again(ctx context.Context, env *engine.Env, bin int, buffer *
 
 // fill closes the division if it fails.
 func (d *Division) fill(ctx context.Context, env *engine.Env, text gramText, binBytes int) error {
-	m, room := d.lengths[0], min(env.Budget.Available()/3, 2*env.Threads*env.TableBytes)
+	m, room := d.lengths[0], min(memory.Division.OfInt(env.Budget.Available()), 2*env.Threads*env.TableBytes)
 	width := d.K - m + 1
 	growth := 2*d.K/(width+1) + 2 // about how many times the text its pieces take
 	d.Bins = min(growth*text.Size/(binBytes+1)+1, spill.BinCount)
