@@ -98,7 +98,7 @@ func TestReportInABrowser(t *testing.T) {
 		require.Len(t, page.MustElements("#chosen .alignment mark"), 4)
 
 		page.MustElement("#ranked tbody tr").MustClick()
-		require.Regexp(t, `(?s)Map of the copies.*a:1-611\(\+\) .*b:1-610\(\+\) +99.6%`, chosen(page))
+		require.Regexp(t, `(?s)Whole copies.*: 2\. Shorter pieces: 0.*Copies by identity.*Map of the copies.*Consensus\s+GATTA.AGGC.*a:1-611\(\+\) .*b:1-610\(\+\) +99.6%`, chosen(page))
 		page.MustElement("#tandems tbody tr").MustClick()
 		require.Regexp(t, `(?s)10(\.\d)? copies, period 30.*Consensus`, chosen(page))
 		fitsAPhone(t, page)

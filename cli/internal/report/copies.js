@@ -15,6 +15,28 @@ function profileChart({ profile }) {
     parts.map((identity, x) => svg("rect", { x, width: 0.9, y: 100 - identity, height: identity - floor, style: `fill: var(${shade(identity)})` }, svg("title", {}, `${identity}%`))));
 }
 
+// spreadChart has a bar for each percent of identity, with the whole copies under the partial ones.
+function spreadChart({ spread }) {
+  const most = Math.max(...spread.map(bin => bin.whole + bin.partial), 1), least = 101 - spread.length;
+  const bars = spread.map(({ whole, partial }, x) => {
+    const bar = (below, count, opacity) => svg("rect", { x, width: 0.9, y: 1 - (below + count) / most, height: count / most, style: `fill: var(${shade(least + x)}); opacity: ${opacity}` },
+      svg("title", {}, `${least + x}%: ${comma(whole)} whole, ${comma(partial)} partial`));
+    return [bar(0, whole, 1), bar(whole, partial, 0.4)];
+  });
+  return [svg("svg", { class: "spark all", viewBox: `0 0 ${spread.length} 1`, preserveAspectRatio: "none", role: "img", "aria-label": "Copies by identity" }, bars),
+    html("div", { class: "moments" }, html("span", {}, `${least}%`), html("span", {}, `at most ${comma(most)}; pale bars are parts of copies`), html("span", {}, "100%"))];
+}
+
+function familyView(repeat) {
+  const { consensus, whole, spread } = repeat.family, partial = spread.reduce((sum, bin) => sum + bin.partial, 0);
+  return [
+    html("p", {}, `Whole copies, which span 90% of the family in one piece or in several: ${comma(whole)}. Shorter pieces: ${comma(partial)}.`),
+    html("h3", {}, "Copies by identity"), spreadChart(repeat.family),
+    html("h3", {}, "Map of the copies"), stripChart(page, repeat), identityLegend(),
+    html("h3", {}, repeat.family.isCut ? `The first ${comma(consensus.length)} bases of the consensus` : "Consensus"), html("pre", { class: "consensus" }, consensus),
+  ];
+}
+
 // alignmentView starts each row with the position of its first base in its record. An inverted copy counts down.
 function alignmentView(pair) {
   const columns = pair.alignment.match(/[A-Z]|[a-z-]{2}/g) ?? [], width = 30, blocks = [];

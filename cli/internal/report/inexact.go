@@ -18,6 +18,7 @@ const (
 	// alignmentBytes are shared by all pairs, and each gets at most maxColumns.
 	alignmentBytes, maxColumns = 1_500_000, 3000
 	profileBins                = 40
+	maxConsensus               = 10_000
 )
 
 // A plotPair is two copies, given as in dots.
@@ -30,6 +31,40 @@ type plotPair struct {
 	Profile string `json:"profile"`
 	// Alignment has the first columns: a match as its base, and any other as two letters in lower case, or - for a gap.
 	Alignment string `json:"alignment"`
+}
+
+// A family is what a repeat has if its copies differ.
+type family struct {
+	// Consensus is cut at maxConsensus bases.
+	Consensus string `json:"consensus"`
+	IsCut     bool   `json:"isCut"`
+	Whole     int    `json:"whole"`
+	// Spread has the copies at each percent of identity, from the least that was asked for up to 100.
+	Spread []spread `json:"spread"`
+}
+
+// A spread counts the occurrences that span most of their family in one piece, and the others.
+type spread struct {
+	Whole   int `json:"whole"`
+	Partial int `json:"partial"`
+}
+
+func (b *builder) describeFamily(found dup.Family) *family {
+	const wholeShare = 0.9
+	least := int(output.Percentage(b.Options.Identity))
+	f := &family{
+		Consensus: string(found.Consensus[:min(len(found.Consensus), maxConsensus)]), IsCut: len(found.Consensus) > maxConsensus,
+		Whole: found.Whole, Spread: make([]spread, 101-least),
+	}
+	for i, at := range found.Occurrences {
+		bin := &f.Spread[max(int(output.Percentage(found.Identities[i]))-least, 0)]
+		if float64(at.End-at.Start) >= wholeShare*float64(found.Length) {
+			bin.Whole++
+		} else {
+			bin.Partial++
+		}
+	}
+	return f
 }
 
 func (b *builder) isInexact() bool { return b.unit == dup.DNA && b.Options.Identity < 1 }
@@ -48,7 +83,7 @@ func (b *builder) addFamilies(corpus *dup.Corpus) error {
 	b.rank(repeats)
 	for i, family := range families {
 		row := &b.Repeats[b.Ranked[i]]
-		row.Identities = make([]float64, len(row.Strip))
+		row.Identities, row.Family = make([]float64, len(row.Strip)), b.describeFamily(family)
 		for j, at := range family.Occurrences {
 			identity := output.Percentage(family.Identities[j])
 			if j < len(row.Places) {

@@ -2,8 +2,8 @@ function showRepeat(number, source) {
   const repeat = page.repeats[number], more = repeat.count - repeat.places.length;
   show(source, html("h2", {}, repeat.headline),
     repeat.example ? [html("h3", {}, "As it first occurs"), html("pre", {}, repeat.example)] : null,
-    page.shapes && source?.classList.contains("block") ? null : [html("h3", {}, repeat.example ? "Shape" : "Text"), html("pre", {}, repeat.example ? marked(repeat.text) : repeat.text)],
-    repeat.identities ? [html("h3", {}, "Map of the copies"), stripChart(page, repeat), identityLegend()] : null,
+    repeat.family || page.shapes && source?.classList.contains("block") ? null : [html("h3", {}, repeat.example ? "Shape" : "Text"), html("pre", {}, repeat.example ? marked(repeat.text) : repeat.text)],
+    repeat.family ? familyView(repeat) : null,
     html("h3", {}, "Places"),
     html("ul", {}, repeat.places.map(place => html("li", {}, place.label, place.identity ? `  ${place.identity}%` : null)), more ? html("li", {}, `and ${comma(more)} more`) : null));
 }
@@ -24,12 +24,13 @@ function rankedSection() {
     return html("tr", {},
       html("td", {}, repeat.share, html("div", { class: "bar", style: `width: ${(100 * repeat.covered) / most}%` })),
       html("td", {}, comma(repeat.count)),
+      repeat.family ? html("td", {}, comma(repeat.family.whole)) : null,
       html("td", {}, comma(repeat.length)),
       html("td", { class: "left" }, html("span", { class: "text" }, repeat.preview), stripChart(page, repeat)));
   });
   const [title, lead] = page.identity ? ["Repeat families", "Each row is one real copy, over a map of all that align with it. Ranked"] : ["What repeats most", "Ranked"];
   return section("ranked", title, `${lead} by how much of the input the copies cover. Choose a row by click, or with Tab and the arrow keys.`, page.identity ? identityLegend() : null,
-    table([["share", 5], ["copies", 6], [page.unit, 6.4]], "fragment, and where it occurs", choosable(rows, (i, row) => showRepeat(page.ranked[i], row))));
+    table([["share", 5], ["copies", 5], ...(page.identity ? [["whole", 4.4]] : []), [page.unit, 6.4]], "fragment, and where it occurs", choosable(rows, (i, row) => showRepeat(page.ranked[i], row))));
 }
 
 function spectrumSection() {

@@ -31,7 +31,7 @@ func plural(n int, noun string) string { return wording.Count(n, noun, noun+"s")
 func excerpt(text []byte) string {
 	lines := min(strings.Count(string(text[:min(len(text), 1<<16)]), "\n")+1, maxLines)
 	width := max(maxTextBytes/lines, maxLineBytes)
-	shown := strings.Join(output.Excerpt(text, max(lines, 4), width), "\n")
+	shown := joinLines(output.Excerpt(text, max(lines, 4), width))
 	if len(shown) > 2*maxTextBytes {
 		shown = strings.ToValidUTF8(shown[:2*maxTextBytes], "") + " …"
 	}
@@ -41,7 +41,12 @@ func excerpt(text []byte) string {
 // block is excerpt for lines of a log, which are shown whole unless they are very many or very long.
 func block(text []byte) string {
 	const lines, width = 150, 600
-	return strings.Join(output.Excerpt(text, lines, width), "\n")
+	return joinLines(output.Excerpt(text, lines, width))
+}
+
+// joinLines shows each backslash once, as the input has it. Nobody parses the page's escapes.
+func joinLines(escaped []string) string {
+	return strings.ReplaceAll(strings.Join(escaped, "\n"), `\\`, `\`)
 }
 
 // addRepeats adds repeats to the page and returns their numbers there.

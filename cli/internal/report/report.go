@@ -113,6 +113,7 @@ type repeat struct {
 	Strip []int `json:"strip"`
 	// Identities are those of a family's least alike copy in each stretch.
 	Identities []float64 `json:"identities,omitempty"`
+	Family     *family   `json:"family,omitempty"`
 }
 
 type place struct {
@@ -198,6 +199,9 @@ func (p *page) texts() (all []*string) {
 	for i := range p.Repeats {
 		r := &p.Repeats[i]
 		all = append(all, &r.Text, &r.Example, &r.Preview)
+		if r.Family != nil {
+			all = append(all, &r.Family.Consensus)
+		}
 		for j := range r.Places {
 			all = append(all, &r.Places[j].Label)
 		}

@@ -42,10 +42,10 @@ func (b *builder) gatherSequences() error {
 	reads, unit := b.in.Format() == read.FASTQ, b.unit
 	b.Strands = unit == dup.DNA
 	// The input can be read only once, so counting keeps a copy for the other queries.
-	kept := memory.NewArray[byte](memory.NewBudget(b.Query.Memory / 4))
+	kept := memory.NewArray[byte](memory.NewBudget(memory.ReportLetters.Of(b.Query.Memory)))
 	defer kept.Free()
 	forward := b.Query
-	forward.Memory -= forward.Memory / 4
+	forward.Memory -= memory.ReportLetters.Of(forward.Memory)
 	both := forward
 	both.BothStrands = b.Strands
 	records, total, sampling := 0, int64(0), true
