@@ -186,6 +186,17 @@ func TestTheFrozenBaselineStillJudges(t *testing.T) {
 	assert.Equal(t, []int64{int64(len(lines) + 1)}, newLines(t, baseline, append(lines, "2026-03-14 09:00:44,423 FATAL out of memory")))
 }
 
+func TestTheFrozenBaselineOfEventsStillJudges(t *testing.T) {
+	data, err := os.ReadFile("../../testdata/baselines/v1-masks4.shapes")
+	require.NoError(t, err)
+	baseline, err := LoadBaseline(t.Context(), read.FromText("saved", string(data)))
+	require.NoError(t, err)
+	log, err := os.ReadFile("../../testdata/server.log")
+	require.NoError(t, err)
+	assert.Empty(t, newLines(t, baseline, []string{string(log)}))
+	assert.NotEmpty(t, newLines(t, baseline, []string{strings.Replace(string(log), "no connection", "no table", 1)}))
+}
+
 func TestACutDamagedOrNewerBaselineIsRefused(t *testing.T) {
 	file := frozen(t)
 	load := func(text string) error {

@@ -45,6 +45,9 @@ type entry struct {
 	isInner, isIgnored bool
 }
 
+// ownsBytes reports whether a record starts with the line, and an event too.
+func (e entry) ownsBytes() bool { return e.role == opens && !e.isInner }
+
 // indexOf returns that of a masked line in distinct, to which it adds one that is new.
 func (d *ledger) indexOf(line []byte) int32 {
 	if 4*len(d.distinct) >= len(d.slots) {

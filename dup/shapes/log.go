@@ -253,7 +253,7 @@ func (l *Log) writeLedgers(ctx context.Context, distinct func(lines []byte) erro
 		}
 		next.offset, next.size = l.ledgers.Size(), len(s.encoded)
 		l.blocks = append(l.blocks, next)
-		if s.events > 0 {
+		if slices.ContainsFunc(s.entries, entry.ownsBytes) {
 			lastWithEvents, next.before = len(l.blocks)-1, 0
 		}
 		next.pass(s)
@@ -284,12 +284,12 @@ func (l *Log) load(b *block, d *ledger, buffer *[]byte) error {
 		return err
 	}
 	d.decode(data)
-	first := slices.IndexFunc(d.entries, func(e entry) bool { return e.role == opens })
+	first := slices.IndexFunc(d.entries, entry.ownsBytes)
 	if first < 0 {
 		return nil
 	}
 	last := len(d.entries) - 1
-	for d.entries[last].role != opens {
+	for !d.entries[last].ownsBytes() {
 		last--
 	}
 	d.entries[first].size += b.before

@@ -155,19 +155,18 @@ func (s *scribe) addSizes(text *input.Text) {
 				}
 			}
 		}
-		switch e.role {
-		case opens:
-			owner = &e.size
-		case rides, continues:
-			owner, e.size = &s.entries[continuations[0].Head].size, size
+		switch {
+		case e.ownsBytes():
+			owner, e.size = &e.size, size
+		case e.role == rides || e.role == continues:
+			e.size = size
+			s.entries[continuations[0].Head].size += size
 			continuations = continuations[1:]
-		case isBlank:
-			if len(bytes.TrimSpace(record)) == 0 {
-				s.bytes -= size
-				continue
-			}
+		case len(bytes.TrimSpace(record)) == 0:
+			s.bytes -= size
+		default:
+			*owner += size
 		}
-		*owner += size
 	}
 	*owner += parts[0] + parts[1]
 }

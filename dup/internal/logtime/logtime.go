@@ -108,18 +108,13 @@ func ofStamp(line []byte, stamp field.Stamp) Time {
 
 // Leading returns the time that stands before a line's message.
 func Leading(line []byte) Time {
-	const reach, klog = 300, "I0000 00:00:00"
+	const reach = 300
 	for at := 0; at < min(len(line), reach); at++ {
 		c := line[at]
 		if c-'0' > 9 && c-'A' >= 26 || at > 0 && (line[at-1]-'0' <= 9 || line[at-1] == '.') {
 			continue
 		}
-		var t Time
-		if rest := line[at:]; len(rest) >= len(klog) && strings.IndexByte("IWEF", c) >= 0 && rest[5] == ' ' && isSpelledLike(rest[:len(klog)], klog) {
-			t = parseKlog(rest)
-		} else {
-			t = parse(rest)
-		}
+		t := cmp.Or(parseKlog(line[at:]), parse(line[at:]))
 		if t != 0 && (at == 0 || isHeader(line[:at])) {
 			return t
 		}
@@ -132,6 +127,11 @@ func Leading(line []byte) Time {
 
 // parseKlog reads "E0311 10:00:01.5".
 func parseKlog(text []byte) Time {
+	const model = "I0000 00:00:00"
+	if len(text) < len(model) || text[5] != ' ' || text[8] != ':' || strings.IndexByte("IWEF", text[0]) < 0 ||
+		!isSpelledLike(text[:len(model)], model) {
+		return 0
+	}
 	pair := func(at int) int { return int(text[at]-'0')*10 + int(text[at+1]-'0') }
 	r := reader{text: text, at: len("I0000 00")}
 	return r.clock(pair(6), []int{pair(1), pair(3)}, 0, -1)
@@ -145,14 +145,30 @@ type Finder struct {
 
 // Find is the package's Find. The line must stay as it is until the next.
 func (f *Finder) Find(line []byte) Time {
+	start := 0
+	if len(line) > 0 && line[len(line)-1] == '}' {
+		stamp, _ := field.FindTime(line)
+		if stamp.Value.Syntax != field.Quoted {
+			return Find(line)
+		}
+		start = stamp.Value.Start
+	}
+	if at := f.inISO(line[start:]); at != 0 {
+		return at
+	}
+	return Find(line)
+}
+
+// inISO returns the time that a text starts with if that is spelled as most are, and otherwise zero.
+func (f *Finder) inISO(line []byte) Time {
 	const size = len("2016-12-19T16:31:47")
 	at := 0
 	if len(line) > 0 && line[0] == '[' {
 		at++
 	}
 	r := reader{text: line, at: at + size}
-	if len(line) <= r.at+len(".999Z") || line[len(line)-1] == '}' || line[at+4] != '-' || line[at+13] != ':' || line[at+16] != ':' || line[r.at]-'0' <= 9 {
-		return Find(line)
+	if len(line) <= r.at+len(".999Z") || line[at+4] != '-' || line[at+13] != ':' || line[at+16] != ':' || line[r.at]-'0' <= 9 {
+		return 0
 	}
 	ms := r.fraction()
 	offset, zoned := 0, Time(0)
@@ -161,7 +177,7 @@ func (f *Finder) Find(line []byte) Time {
 	} else if r.peek() != ']' {
 		r.skip(' ')
 		if c := r.peek() | 0x20; c == 'a' || c == 'p' || c >= utf8.RuneSelf {
-			return Find(line)
+			return 0
 		}
 		offset, zoned = r.zone()
 	}
@@ -172,7 +188,7 @@ func (f *Finder) Find(line []byte) Time {
 		}
 	}
 	if f.second.Class() != Dated {
-		return Find(line)
+		return 0
 	}
 	return f.second + Time(ms-offset*60_000)<<1 | zoned
 }

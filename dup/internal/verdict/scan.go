@@ -100,7 +100,11 @@ func (s scanner) wordBefore(end int) string {
 func (s scanner) placeholder(at int) Mark {
 	for _, text := range placeholders {
 		if s.at(at+1) == text[1] && strings.HasPrefix(s.line[at:], text) {
-			return Mark{at, at + len(text), Number, OfPlaceholder(text)}
+			mark := Mark{at, at + len(text), Number, OfPlaceholder(text)}
+			if before := s.line[:at]; strings.HasSuffix(before, Zero+" of ") || strings.HasSuffix(before, Zero+"/") {
+				mark.Level = Info // the whole in "0 of 9 failed"
+			}
+			return mark
 		}
 	}
 	return Mark{}
@@ -385,7 +389,7 @@ func (s scanner) keyOfNothing(keyEnd int) (end int, isNothing bool) {
 // countsZero reports whether a word follows a count of none: "0 errors", "0 of 9 tests failed". In "task 0 failed"
 // the number names what failed.
 func (s scanner) countsZero(start int, usage Usage) bool {
-	const reach = len(Zero + " of <num> integration ")
+	const reach = len(Zero + " of " + Nonzero + " integration ")
 	floor := max(start-reach, 0)
 	found := strings.LastIndex(s.line[floor:start], Zero)
 	if found < 0 {
@@ -393,9 +397,12 @@ func (s scanner) countsZero(start int, usage Usage) bool {
 	}
 	zero := floor + found
 	between := s.line[zero+len(Zero) : start]
-	between = strings.TrimPrefix(strings.TrimPrefix(between, " of <num>"), "/<num>")
+	for _, whole := range []string{" of <num>", "/<num>", " of " + Nonzero, "/" + Nonzero} {
+		between = strings.TrimPrefix(between, whole)
+	}
 	word, isSpaced := strings.CutPrefix(between, " ")
-	if !isSpaced || word != "" && (s.lettersEnd(start-len(word)) != start-1 || usage != Noun && !isPlural(word[:len(word)-1])) {
+	isOneWord := s.lettersEnd(start-len(word)) == start-1
+	if !isSpaced || word != "" && (!isOneWord || usage != Noun && !isPlural(word[:len(word)-1])) {
 		return false
 	}
 	subject := ""

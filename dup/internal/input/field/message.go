@@ -1,7 +1,6 @@
 package field
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/reprise/reprise/dup/internal/verdict"
@@ -56,6 +55,7 @@ type Picker struct {
 	// Older reads lines as for a baseline with masks before version 4.
 	Older bool
 
+	keys    *keyCache
 	line    []byte
 	message Message
 	// standing and rank are those of the message so far. If isGiven, it is not looked for.
@@ -63,9 +63,10 @@ type Picker struct {
 	rank     int
 	isGiven  bool
 	levels   []levelField
-	// bunyanKeys counts the fields that Bunyan and Pino write on each line.
-	bunyanKeys int
-	verdicts   []shownVerdict
+	// bunyanKeys counts the fields that Bunyan and Pino write on each line, and hasEpochTime tells of Pino's time.
+	bunyanKeys   int
+	hasEpochTime bool
+	verdicts     []shownVerdict
 }
 
 // Message picks that of a line that ends in a JSON object or is logfmt.
@@ -82,7 +83,8 @@ func (p *Picker) Around(line []byte, chosen Value) Message {
 }
 
 func (p *Picker) reset(line []byte) {
-	*p = Picker{Older: p.Older, line: line, standing: noMessage, levels: p.levels[:0], verdicts: p.verdicts[:0]}
+	*p = Picker{Older: p.Older, keys: p.keys, levels: p.levels[:0], verdicts: p.verdicts[:0]}
+	p.line, p.standing = line, noMessage
 }
 
 func (p *Picker) read() Message {
@@ -166,10 +168,11 @@ func (p *Picker) offerMember(key string, value Value, depth int, place standing)
 		p.offer(key, value, depth, place)
 		return
 	}
+	facts := p.factsOf(key)
 	if depth == 0 && (key == "MESSAGE" || key == "body" || key == "Body") {
-		p.offerMessage(key, value, unreadable)
+		p.offerMessage(facts, value, unreadable)
 	}
-	kind := verdict.FieldKindOf(key)
+	kind := facts.kind
 	if kind == verdict.ErrorField && skipSpace(p.line, value.Start+1) < value.End-1 {
 		p.show("error", true)
 	}
@@ -199,28 +202,29 @@ func (p *Picker) offerEntry(entry Value, depth int) {
 }
 
 func (p *Picker) offer(key string, value Value, depth int, place standing) {
-	if value.Syntax == Missing || value.Syntax != Structured && p.offerMessage(key, value, place) {
+	facts := p.factsOf(key)
+	if value.Syntax == Missing || value.Syntax != Structured && p.offerMessage(facts, value, place) {
 		return
 	}
-	if p.isGiven && value.Start == p.message.Start && verdict.FieldKindOf(key) == verdict.OtherField {
+	if p.isGiven && value.Start == p.message.Start && facts.kind == verdict.OtherField {
 		return
 	}
-	p.judge(key, value, depth)
+	p.judge(facts, value, depth)
 }
 
 // offerMessage reports whether the value is the best message so far. One that it displaces is judged as any field is.
-func (p *Picker) offerMessage(key string, value Value, place standing) bool {
-	if p.isGiven || place == noMessage || place > p.standing || p.Older && place != atTop {
+func (p *Picker) offerMessage(facts *keyFacts, value Value, place standing) bool {
+	rank := facts.messageRank
+	if rank < 0 || p.isGiven || place == noMessage || place > p.standing || p.Older && place != atTop {
 		return false
 	}
-	rank := slices.Index(messageKeys, key)
-	if rank < 0 || place == nested && rank >= plainMessageKeys || place == p.standing && rank > p.rank {
+	if place == nested && rank >= plainMessageKeys || place == p.standing && rank > p.rank {
 		return false
 	}
 	if p.standing < unreadable {
-		p.judgeAsText(p.message.Key, p.message.Value)
+		p.judgeAsText(p.factsOf(p.message.Key), p.message.Value)
 	}
-	p.message.Value, p.message.Key = value, messageKeys[rank]
+	p.message.Value, p.message.Key = value, facts.key
 	p.standing, p.rank = place, rank
 	return true
 }

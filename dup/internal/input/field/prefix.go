@@ -84,6 +84,9 @@ func timeLayer(line string) (int, string) {
 	if isSpelledLike(rest, "std??? ? ") { // CRI, where it is not the whole file's
 		return size + len("stdout F "), firstWord(rest)
 	}
+	if !strings.Contains(rest, ": ") {
+		return size, ""
+	}
 	// Without a process's number, only rsyslog's kind of zone tells "box app: " from the start of a message.
 	tagSize, name := hostAndTag(rest)
 	if tagSize > 0 && (strings.HasSuffix(name, "]") || strings.ContainsAny(stamp[len("0000-00-00"):], "+-")) {

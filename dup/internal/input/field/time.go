@@ -20,7 +20,7 @@ func timeRank(key string) int {
 	if rank := slices.Index(timeKeys, key); rank >= 0 {
 		return rank
 	}
-	if strings.HasSuffix(strings.ToLower(key), "timestamp") || key == "eventTime" || key == "logTime" {
+	if strings.HasSuffix(key, "imestamp") || key == "eventTime" || key == "logTime" {
 		return len(timeKeys)
 	}
 	return -1

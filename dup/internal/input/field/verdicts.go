@@ -33,6 +33,9 @@ func (p *Picker) showAsText(text string, level verdict.Level) {
 }
 
 func (p *Picker) spellVerdicts() {
+	if len(p.verdicts) == 0 {
+		return
+	}
 	if p.Older {
 		p.dropNewerVerdicts()
 	}
@@ -50,15 +53,17 @@ func (p *Picker) spellVerdicts() {
 func (p *Picker) textOf(value Value) string { return view(p.line[value.Start:value.End]) }
 
 // judge takes a field that is not the message.
-func (p *Picker) judge(key string, value Value, depth int) {
-	if key == "pid" || key == "hostname" || key == "v" || key == "time" && value.Syntax == Structured {
-		p.bunyanKeys++
-	}
+func (p *Picker) judge(facts *keyFacts, value Value, depth int) {
 	text := p.textOf(value)
-	switch kind := verdict.FieldKindOf(key); kind {
+	if facts.isBunyans {
+		p.bunyanKeys++
+	} else if facts.key == "time" && len(text) == len("1773478844500") {
+		p.hasEpochTime = isInteger(text)
+	}
+	switch facts.kind {
 	case verdict.OtherField:
 	case verdict.LevelField, verdict.MaybeLevelField:
-		if p.offerLevel(key, text, depth, kind) {
+		if p.offerLevel(facts, text, depth) {
 			return
 		}
 	case verdict.ErrorField:
@@ -68,12 +73,12 @@ func (p *Picker) judge(key string, value Value, depth int) {
 		}
 		return
 	default:
-		if shown, isBad := spellField(kind, text); shown != "" {
+		if shown, isBad := spellField(facts.kind, text); shown != "" {
 			p.show(shown, isBad)
 			return
 		}
 	}
-	p.judgeAsText(key, value)
+	p.judgeAsText(facts, value)
 }
 
 // spellField returns how a field of a known kind is shown, or nothing if its value does not suit that kind.
@@ -123,24 +128,31 @@ func isStatusLine(value string) bool {
 }
 
 // judgeAsText shows what is alarming in a field of no known kind.
-func (p *Picker) judgeAsText(key string, value Value) {
-	text := p.textOf(value)
+func (p *Picker) judgeAsText(facts *keyFacts, value Value) {
+	key, text := facts.key, p.textOf(value)
 	if value.Syntax == Octets {
 		text = OctetsOf(p.line[value.Start:value.End])
 	}
-	if isInteger(text) || strings.HasPrefix(text, "0x") {
-		name, words := []byte(key), verdict.Today()
-		if words.MayEndKey(name, len(name)) || words.NamesTally(name) {
-			pair := key + "=" + text
-			p.showAsText(pair, verdict.Of(masked(pair)))
-		}
+	if text == view(facts.harmless) || isSpelledLike(text, "0000-00-00T00:") && !strings.Contains(text, " ") {
 		return
 	}
-	if len(key) > 1 && verdict.Of(key) > verdict.Info { // "panic":"no memory", but not "timeout":"30s"
+	before := len(p.verdicts)
+	isNumber := isInteger(text) || strings.HasPrefix(text, "0x")
+	switch {
+	case isNumber && facts.mayCount:
+		p.showAsText(key+"="+text, verdict.Of(masked(key+"="+text)))
+	case isNumber:
+	case facts.alarms: // "panic":"no memory", but not "timeout":"30s"
 		const start = 16
 		p.showAsText(key, verdict.Of(key+"="+masked(text[:min(len(text), start)])))
+		fallthrough
+	default:
+		p.judgeWords(text, false)
 	}
-	p.judgeWords(text, false)
+	const longestKept = 256
+	if len(p.verdicts) == before && len(text) <= longestKept {
+		facts.harmless = append(facts.harmless[:0], text...)
+	}
 }
 
 // judgeWords shows what is alarming in a text. Unless it is sure to be prose, only one that reads as words
@@ -149,7 +161,8 @@ func (p *Picker) judgeWords(text string, isProse bool) {
 	if len(text) < 2 { // a letter is a level only in a level's field
 		return
 	}
-	if isProse || isStatusLine(text) || text[0] > '9' && strings.ContainsAny(text, " =") && strings.ContainsAny(text, digits) {
+	hasSeveralWords := strings.Contains(text, " ") || strings.Contains(text, "=")
+	if isProse || hasSeveralWords && (isStatusLine(text) || text[0] > '9' && strings.ContainsAny(text, digits)) {
 		text = masked(text)
 	}
 	for mark := range verdict.Scan(text) {
@@ -172,15 +185,15 @@ type levelField struct {
 }
 
 // offerLevel reports whether it takes a field for a level.
-func (p *Picker) offerLevel(key, value string, depth int, kind verdict.FieldKind) bool {
+func (p *Picker) offerLevel(facts *keyFacts, value string, depth int) bool {
 	const longest = 16
 	if name, isConstant := strings.CutPrefix(value, "SEVERITY_NUMBER_"); isConstant {
 		value = strings.TrimRight(name, digits)
 	}
 	_, isName := verdict.OfName(value)
-	f := levelField{key, value, depth, verdict.IsLevelKey(key), isName}
-	isWord := value != "" && len(value) <= longest && !strings.ContainsAny(value, "\n\r\\")
-	if !isWord || !f.isSure && !f.isName && (kind == verdict.MaybeLevelField || !p.Older) {
+	f := levelField{facts.key, value, depth, facts.isSureLevel, isName}
+	isWord := isName || value != "" && len(value) <= longest && !strings.ContainsAny(value, "\n\r\\")
+	if !isWord || !f.isSure && !f.isName && (facts.kind == verdict.MaybeLevelField || !p.Older) {
 		return false
 	}
 	p.levels = append(p.levels, f)
@@ -204,6 +217,10 @@ func (f levelField) outranks(earlier levelField) bool {
 // settleLevel puts one level before the message. Any other that alarms is a verdict.
 func (p *Picker) settleLevel() {
 	if len(p.levels) == 0 {
+		return
+	}
+	if only := p.levels[0]; len(p.levels) == 1 && only.isName { // as nearly always
+		p.message.Level = only.value
 		return
 	}
 	best := 0
@@ -246,15 +263,9 @@ func (p *Picker) scaleOf(key string) verdict.Scale {
 		return verdict.Syslog
 	case p.Older:
 		return olderScaleOf(key)
-	case key == "level" && p.bunyanKeys > 0 && (p.bunyanKeys > 1 || p.message.Key == "msg" && p.hasEpochTime()):
+	case key == "level" && (p.bunyanKeys > 1 || p.message.Key == "msg" && p.hasEpochTime):
 		return verdict.Bunyan
 	default:
 		return verdict.ScaleOf(key)
 	}
-}
-
-// hasEpochTime reports whether the time is in milliseconds, as Pino writes it.
-func (p *Picker) hasEpochTime() bool {
-	time := p.textOf(FindOne(p.line, "time"))
-	return len(time) == len("1773478844500") && isInteger(time)
 }

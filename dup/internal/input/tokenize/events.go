@@ -247,7 +247,9 @@ func (w *Workspace) recordsBeforeCut(isAll bool) int {
 		if w.marked[line].look != inMessage {
 			record--
 		}
-		if w.marked[line].look == opening && !w.envelope(record).isParted && endsAllStreams(w.marked, line) {
+		e := w.envelope(record)
+		mayOpen := w.marked[line].look == opening || w.marked[line].look == blank && e.stream != 0 // as a first part is
+		if mayOpen && !e.isParted && endsAllStreams(w.marked, line) {
 			return record
 		}
 	}

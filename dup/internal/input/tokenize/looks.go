@@ -44,14 +44,17 @@ func startsWithAny(line []byte, leads []string) bool {
 // lookOf also returns the class of an exception that the line names. One that follows an indented line
 // may end a traceback of Python's, whatever its name.
 func lookOf(line []byte, afterIndented bool) (look, string) {
-	text := bytes.TrimLeft(line, " \t")
+	text := line
+	for len(text) > 0 && (text[0] == ' ' || text[0] == '\t') {
+		text = text[1:]
+	}
 	switch {
 	case len(text) == 0:
 		return indented, ""
+	case opensWithHeader(text):
+		return opening, ""
 	case len(text) < len(line) && (startsWithAny(text, indentedFrameLeads) || startsWithAny(text, frameLeads)):
 		return frame, ""
-	case len(text) < len(line) && opensWithHeader(text):
-		return opening, ""
 	case len(text) < len(line), len(bytes.Trim(line, `}])";, `)) == 0:
 		return indented, ""
 	case startsWithAny(line, crashLeads):
@@ -70,12 +73,18 @@ func lookOf(line []byte, afterIndented bool) (look, string) {
 	}
 }
 
-// opensWithHeader reports whether a line starts with a level or a time, so that its indentation is only padding.
+// opensWithHeader reports whether a line starts with a level or a time, so that any indentation is only padding.
 func opensWithHeader(text []byte) bool {
 	const timeReach = 40
-	word := text[:max(bytes.IndexAny(text, " \t"), 0)]
-	_, isLevel := verdict.OfName(string(word))
-	return isLevel && len(word) > 1 && word[1] < 'a' || text[0]-'0' <= 9 && logtime.Find(text[:min(len(text), timeReach)]) != 0
+	if text[0]-'0' <= 9 || text[0] == '[' {
+		return logtime.Leading(text[:min(len(text), timeReach)]) != 0
+	}
+	size := 0
+	for size < len(text) && text[size]-'A' < 26 {
+		size++
+	}
+	_, isLevel := verdict.OfName(string(text[:size]))
+	return isLevel && size > 1 && size < len(text) && text[size] <= ' '
 }
 
 // isCall knows a frame of Go's: main.run(0x1, 0x2).
