@@ -216,6 +216,7 @@ func TestAlignmentsGoOverInsertionsAndFewCodes(t *testing.T) {
 		"an insertion":            {gene, gene[:1500] + other + gene[1500:], 0.9, 1},
 		"with its site doubled":   {gene, gene[:1512] + other + gene[1500:], 0.9, 1},
 		"of a part of the gene":   {gene, gene[:1500] + gene[2500:2800] + gene[1500:], 0.9, 1},
+		"of a part just ahead":    {gene, gene[:1500] + other[:50] + gene[1700:1900] + other[50:80] + gene[1500:], 0.9, 1},
 		"one that costs too much": {gene, gene[:1500] + other + gene[1500:], 0.95, 2},
 		"a deletion":              {gene, gene[:1500] + gene[1750:], 0.9, 1},
 		"a foreign stretch":       {gene, gene[:1500] + other + gene[1750:], 0.9, 1},

@@ -100,5 +100,5 @@ func (p alignmentPrinter) pafAlignment(row *Row) {
 	p.raw("\t").int(int64(m.PatternStart)).raw("\t").int(int64(m.PatternEnd)).raw("\t").raw(strand(place)).raw("\t")
 	p.name(cmp.Or(place.Record, "*")).raw("\t").int(m.RecordLength).raw("\t").int(place.Start).raw("\t").int(place.End)
 	p.raw("\t").int(int64(m.Matches)).raw("\t").int(int64(m.Columns)).raw("\t255")
-	p.raw("\tNM:i:").int(int64(m.Edits())).raw("\ttp:A:P\tcg:Z:").raw(m.CIGAR(true)).raw("\n")
+	p.raw("\tNM:i:").int(int64(m.Edits())).raw("\tcg:Z:").raw(m.CIGAR(true)).raw("\ttp:A:P\n")
 }
