@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"slices"
 
 	"github.com/reprise/reprise/dup/internal/align"
 	"github.com/reprise/reprise/dup/internal/fulltext"
@@ -112,14 +111,7 @@ func (p Pair) Identity() float64 { return float64(p.Matches) / float64(max(p.Col
 // CIGAR spells the columns along A, and along B as it reads on its strand: = for a match, X for a
 // mismatch, I for a base of A alone, and D for one of B. With alongB, they run along B's forward
 // strand instead, as PAF has them.
-func (p Pair) CIGAR(alongB bool) string {
-	cigar := p.cigar
-	if alongB && p.B.Reverse {
-		cigar = slices.Clone(cigar)
-		slices.Reverse(cigar)
-	}
-	return string(cigar.Append(nil))
-}
+func (p Pair) CIGAR(alongB bool) string { return spellCigar(p.cigar, alongB && p.B.Reverse) }
 
 // PairOptions choose pairs.
 type PairOptions struct {

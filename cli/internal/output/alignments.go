@@ -39,7 +39,8 @@ func (p alignmentPrinter) Begin(row *Row) {
 		} else {
 			p.raw(`,"edits":`).int(int64(m.Edits()))
 		}
-		p.raw(",").jsonText("matched", row.Text).raw(`,"cigar":"`).raw(m.CIGAR(false)).raw(`"`).jsonExample(row).raw("}\n")
+		p.raw(",").jsonText("matched", row.Text).raw(`,"cigar":"`).raw(m.CIGAR(false)).raw(`"`)
+		p.jsonExample(row).raw("}\n")
 	case TSV:
 		p.tsvPattern(row).raw("\t").fragment(row.Text).raw("\t")
 		if p.local {
@@ -99,6 +100,13 @@ func (p alignmentPrinter) pafAlignment(row *Row) {
 	p.name(p.label(row)).raw("\t").int(int64(row.Length))
 	p.raw("\t").int(int64(m.PatternStart)).raw("\t").int(int64(m.PatternEnd)).raw("\t").raw(strand(place)).raw("\t")
 	p.name(cmp.Or(place.Record, "*")).raw("\t").int(m.RecordLength).raw("\t").int(place.Start).raw("\t").int(place.End)
-	p.raw("\t").int(int64(m.Matches)).raw("\t").int(int64(m.Columns)).raw("\t255")
-	p.raw("\tNM:i:").int(int64(m.Edits())).raw("\tcg:Z:").raw(m.CIGAR(true)).raw("\ttp:A:P\n")
+	p.pafEnd(m.Matches, m.Columns, m.CIGAR(true))
+}
+
+// pafEnd writes what follows the two places of a row.
+func (w *Writer) pafEnd(matches, columns int, cigar string) {
+	const noQuality = "\t255"
+	w.raw("\t").int(int64(matches)).raw("\t").int(int64(columns)).raw(noQuality)
+	w.raw("\tNM:i:").int(int64(columns - matches))
+	w.raw("\tcg:Z:").raw(cigar).raw("\ttp:A:P\n") // paftools.js skips what is not marked primary
 }

@@ -39,11 +39,8 @@ func (p *pairPrinter) Place(row *Row, index uint64, b *read.Place) {
 	case TSV:
 		p.tsvPlace(a).raw("\t").tsvPlace(b).raw("\t").identity(pair.Identity()).raw("\t").raw(pair.CIGAR(false)).raw("\n")
 	case PAF:
-		const noQuality = "\t255"
 		p.pafSide(a, pair.A).raw("\t").raw(strand(b)).raw("\t")
-		p.pafSide(b, pair.B).raw("\t").int(int64(pair.Matches)).raw("\t").int(int64(pair.Columns)).raw(noQuality)
-		p.raw("\tNM:i:").int(int64(pair.Columns - pair.Matches))
-		p.raw("\tcg:Z:").raw(pair.CIGAR(true)).raw("\ttp:A:P\n") // paftools.js skips what is not marked primary
+		p.pafSide(b, pair.B).pafEnd(pair.Matches, pair.Columns, pair.CIGAR(true))
 	case BEDPE:
 		p.bedInterval(a).raw("\t").bedInterval(b).raw("\tpair").int(row.Number).raw("\t").int(int64(1000 * pair.Matches / pair.Columns))
 		p.raw("\t+\t").raw(strand(b)).raw("\n")
