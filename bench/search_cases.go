@@ -106,7 +106,8 @@ func elements(copies bool) generator {
 // each end in the matrix has a match with no more edits within a match's length.
 const sameAsMatrix = `awk -v OFS='\t' 'NR > 1 { print $1, $5 - 1, $6, $8 }' located.tsv > located.bed
 	awk 'NR == FNR { edits[$3] = $4; next } !($3 in edits) || edits[$3] > $4 { exit 1 }' probe.ends located.bed
-	bedtools window -l 33 -r 0 -a probe.ends -b located.bed | awk '$8 <= $4 { print $2 }' | uniq | cmp - <(cut -f2 probe.ends)`
+	bedtools window -l 33 -r 0 -a probe.ends -b located.bed |
+		awk '$8 <= $4 { print $2 }' | uniq | cmp - <(cut -f2 probe.ends)`
 
 // blastRows prints BLAST's alignments of 100 bases and an identity as BED.
 func blastRows(percent int) string {
@@ -120,35 +121,45 @@ func blast(flags, query, subject string) string {
 }
 
 func searchCases() []comparison {
-	const countBarcodes, byIdentity = "reprise count -j2 -C --edits 3 barcoded.fq ", "reprise locate -j2 -C --min-identity "
+	const countBarcodes = "reprise count -j2 -C --edits 3 barcoded.fq "
+	const byIdentity = "reprise locate -j2 -C --min-identity "
 	return []comparison{
 		{
 			name: "search, 28 bases within 5 edits, chrX", target: 8,
-			ours:     fmt.Sprintf("reprise locate -j2 --edits %d -f probe.fa chrX.fa --format tsv > located.tsv", probeEdits),
+			ours:     fmt.Sprint("reprise locate -j2 -f probe.fa chrX.fa --format tsv -o located.tsv --edits ", probeEdits),
 			peerName: "edlib", peer: fmt.Sprintf("edlib-aligner -m HW -k %d probe.fa chrX.fa > edlib.txt", probeEdits),
 			agree: sameAsMatrix,
 		},
 		{
-			name: "search, 96 barcodes within 3 edits", ours: countBarcodes + "-f barcodes.txt > counts.txt", target: 1 / 10.0,
+			name: "search, 96 barcodes within 3 edits", target: 1 / 10.0,
+			ours:     countBarcodes + "-f barcodes.txt > counts.txt",
 			peerName: "its own one barcode", peer: countBarcodes + "-e $(head -n 1 barcodes.txt) > count.txt",
 			// One barcode alone takes the other screen.
-			agree: "for one in $(cat barcodes.txt); do " + countBarcodes + "-q -e $one; done | cmp - <(cut -f2 counts.txt)",
+			agree: "for one in $(cat barcodes.txt); do " + countBarcodes + "-q -e $one; done |" +
+				"cmp - <(cut -f2 counts.txt)",
 		},
 		{
-			name: "search, a 16S gene at 0.9, bacteria", ours: byIdentity + "0.9 -f 16S.fa bacteria.fa --format bed > dense.txt",
+			name:     "search, a 16S gene at 0.9, bacteria",
+			ours:     byIdentity + "0.9 -f 16S.fa bacteria.fa --format bed > dense.txt",
 			peerName: "BLAST", peer: blast("", "16S.fa", "bacteria.fa"), target: 3,
-			agree:  blastRows(90) + "test -s peer.bed; test -z \"$(bedtools intersect -v -f 0.99 -a peer.bed -b dense.txt)\"",
+			agree: blastRows(90) + `test -s peer.bed
+				test -z "$(bedtools intersect -v -f 0.99 -a peer.bed -b dense.txt)"`,
 			remark: `echo "all $(wc -l < peer.bed) copies, each in one piece"`,
 		},
 		{
 			name: "search, an Alu at 0.7, chrX", ours: byIdentity + "0.7 -f alu.fa chrX.fa --format bed > dense.txt",
-			peerName: "BLAST", peer: blast("-task blastn", "alu.fa", "chrX.fa"), target: 5, remark: blastRows(70) + coverage,
+			peerName: "BLAST", peer: blast("-task blastn", "alu.fa", "chrX.fa"), target: 5,
+			remark: blastRows(70) + coverage,
 		},
 		{
-			name: "search, 3,000 planted elements at 0.7", ours: byIdentity + "0.7 -f elements.fa element-copies.fa --format paf > found.paf",
+			name:     "search, 3,000 planted elements at 0.7",
+			ours:     byIdentity + "0.7 -f elements.fa element-copies.fa --format paf > found.paf",
 			peerName: "BLAST", peer: blast("-task blastn", "elements.fa", "element-copies.fa"), once: true,
-			remark: fmt.Sprintf(`awk '$1 == $6 && 2 * ($4 - $3) >= $2 && !seen[$1]++ { sub(/_[0-9]+$/, "", $1); found[$1]++ }
-				END { for (kind in found) print kind ":" int(100 * found[kind] / %d) "%%" }' found.paf | sort -V | xargs`, plantedPairs),
+			remark: fmt.Sprintf(`awk '$1 == $6 && 2 * ($4 - $3) >= $2 && !seen[$1]++ {
+					sub(/_[0-9]+$/, "", $1); found[$1]++
+				}
+				END { for (kind in found) print kind ":" int(100 * found[kind] / %d) "%%" }' found.paf |
+				sort -V | xargs`, plantedPairs),
 		},
 	}
 }

@@ -89,6 +89,7 @@ func (j *countJob) run(r *run) error {
 	if err := w.Flush(); err != nil {
 		return err
 	}
+	j.noteShort(r, search)
 	noteOneStrand(r, search)
 	if !anyFound && r.unit() == dup.Lines {
 		r.note("a pattern must be a whole line here; without --log or --unit line, it may be any part of one")

@@ -45,6 +45,7 @@ func (j *locateJob) run(r *run) error {
 	if err != nil {
 		return j.blamePattern(r, err)
 	}
+	j.noteShort(r, search)
 	noteOneStrand(r, search)
 	return nil
 }
@@ -82,8 +83,9 @@ func (j *locateJob) listAlignments(r *run, search gappedSearch, patterns [][]byt
 	options := dup.AlignOptions{LocateOptions: plain, RecordLengths: w.Format == output.PAF}
 	for match, err := range search.Locate(r.ctx, j.source(r), options) {
 		if err == nil {
-			pattern, length := &r.patterns[match.Pattern], len(patterns[match.Pattern])
-			err = listing.Add(&output.Row{Text: match.Text, Length: length, Pattern: pattern, Aligned: &match}, match.Occurrence)
+			row := output.Row{Text: match.Text, Aligned: &match}
+			row.Pattern, row.Length = &r.patterns[match.Pattern], len(patterns[match.Pattern])
+			err = listing.Add(&row, match.Occurrence)
 		}
 		if err != nil {
 			return err

@@ -3,10 +3,12 @@ package cli
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"iter"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 // gapFlags choose one of the two searches of count and locate that allow insertions and deletions.
@@ -29,7 +31,8 @@ func (g *gapFlags) bind(f *flagSet) {
 	f.number(&g.edits, "edits",
 		"match within `N` substitutions, insertions and deletions; of matches that overlap, only the best counts", 0)
 	f.share(&g.identity, "min-identity",
-		"DNA: find the parts of long patterns that align with the share `F` of matches, from 0.7 to 1", dup.MinSearchIdentity)
+		"DNA: find the parts of long patterns that align with the share `F` of matches, from 0.7 to 1",
+		dup.MinSearchIdentity)
 	f.number(&g.minLength, "min-length",
 		"with --min-identity, keep alignments of at least `L` bases (default: 100)", dup.MinSearchLength)
 }
@@ -83,6 +86,20 @@ func (g *gapFlags) withGaps(search dup.Search) gappedSearch {
 		return dup.IdentitySearch{Patterns: search.Patterns, Identity: g.identity.value, MinLength: g.minLength.value}
 	default:
 		return nil
+	}
+}
+
+// noteShort says how many patterns of a library had no chance.
+func (g *gapFlags) noteShort(r *run, search dup.Search) {
+	least, short := cmp.Or(g.minLength.value, dup.DefaultSearchLength), int64(0)
+	for _, pattern := range search.Patterns {
+		if len(pattern) < least {
+			short++
+		}
+	}
+	if g.identity.given && short > 0 {
+		r.note(fmt.Sprintf("%s shorter than --min-length, which is %d, and cannot match",
+			wording.Count(short, "pattern is", "patterns are"), least))
 	}
 }
 

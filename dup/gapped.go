@@ -32,7 +32,8 @@ type IdentitySearch struct {
 	Patterns [][]byte
 	// Identity is from [MinSearchIdentity] to 1. The default is 0.9.
 	Identity float64
-	// MinLength is the fewest bases of both the pattern and the source, from [MinSearchLength]. The default is 100.
+	// MinLength is the fewest bases of both the pattern and the source, from [MinSearchLength]. A shorter
+	// pattern has no match, and it is a [PatternError] if all are.
 	MinLength int
 }
 
@@ -41,6 +42,9 @@ const (
 	MinSearchIdentity = 0.7
 	MinSearchLength   = 30
 )
+
+// DefaultSearchLength is the MinLength of an [IdentitySearch] that sets none.
+const DefaultSearchLength = 100
 
 // An AlignedMatch is a Match with the alignment that it rests on.
 type AlignedMatch struct {
@@ -77,7 +81,8 @@ func spellCigar(cigar align.Cigar, backwards bool) string {
 // AlignOptions say how aligned matches are listed. NoOverlap changes nothing.
 type AlignOptions struct {
 	LocateOptions
-	// RecordLengths holds the matches of each record in memory until it ends, to give them its length. They then have no Text.
+	// RecordLengths holds the matches of each record in memory until it ends, to give them its length.
+	// They then have no Text.
 	RecordLengths bool
 }
 
@@ -97,7 +102,9 @@ func (s IdentitySearch) Count(ctx context.Context, source Source, options CountO
 }
 
 // Locate is [Locate] for an IdentitySearch.
-func (s IdentitySearch) Locate(ctx context.Context, source Source, options AlignOptions) iter.Seq2[AlignedMatch, error] {
+func (s IdentitySearch) Locate(
+	ctx context.Context, source Source, options AlignOptions,
+) iter.Seq2[AlignedMatch, error] {
 	return locateAligned(ctx, s, source, options)
 }
 
@@ -108,7 +115,9 @@ func (s EditSearch) scan(ctx context.Context, scan alignedScan) error {
 	case unit == Words || unit == Lines:
 		return errors.New("dup: words and lines allow no edits")
 	}
-	options := match.EditOptions{BothStrands: scan.source.BothStrands, Literal: s.Literal, Edits: s.Edits, Align: scan.align}
+	options := match.EditOptions{
+		BothStrands: scan.source.BothStrands, Literal: s.Literal, Edits: s.Edits, Align: scan.align,
+	}
 	matcher, err := match.CompileEdits(scan.env, scan.source.Unit, patternsFor(scan.source, s.Patterns), options)
 	if err != nil {
 		return exportPatternError(err)
@@ -119,8 +128,8 @@ func (s EditSearch) scan(ctx context.Context, scan alignedScan) error {
 		for _, h := range hits {
 			m := AlignedMatch{Match: Match{Pattern: h.Pattern}}
 			if scan.align {
-				whole := align.Alignment{Cigar: h.Cigar}
-				m = newAlignedMatch(span, batch[span.From:], h.Start-span.From, h.End-span.From, whole.Part(0, len(h.Cigar)))
+				columns := (&align.Alignment{Cigar: h.Cigar}).Part(0, len(h.Cigar))
+				m = newAlignedMatch(span, batch[span.From:], h.Start-span.From, h.End-span.From, columns)
 				m.Pattern, m.Reverse = h.Pattern, h.Reverse
 			}
 			matches = append(matches, m)
@@ -134,10 +143,10 @@ func (s EditSearch) scan(ctx context.Context, scan alignedScan) error {
 const leastPieceScore = 99
 
 func (s IdentitySearch) scan(ctx context.Context, scan alignedScan) error {
-	const defaultIdentity, defaultLength = 0.9, 100
+	const defaultIdentity = 0.9
 	options := homology.Options{
 		BothStrands: scan.source.BothStrands, MinScore: leastPieceScore,
-		MinIdentity: cmp.Or(s.Identity, defaultIdentity), MinLength: cmp.Or(s.MinLength, defaultLength),
+		MinIdentity: cmp.Or(s.Identity, defaultIdentity), MinLength: cmp.Or(s.MinLength, DefaultSearchLength),
 	}
 	switch {
 	case scan.source.Unit != DNA:
@@ -147,14 +156,8 @@ func (s IdentitySearch) scan(ctx context.Context, scan alignedScan) error {
 	case options.MinLength < MinSearchLength:
 		return fmt.Errorf("dup: a length of %d is below %d", s.MinLength, MinSearchLength)
 	}
-	for i, given := range s.Patterns {
-		pattern, reason := match.Bases(given)
-		if reason == "" && len(pattern) < options.MinLength {
-			reason = fmt.Sprintf("is shorter than the least length of a match, which is %d bases", options.MinLength)
-		}
-		if reason != "" {
-			return &PatternError{i, reason}
-		}
+	if err := s.checkPatterns(options.MinLength); err != nil {
+		return err
 	}
 	library, err := homology.NewLibrary(scan.env, s.Patterns, options)
 	if err != nil {
@@ -172,4 +175,19 @@ func (s IdentitySearch) scan(ctx context.Context, scan alignedScan) error {
 		}
 		return scan.visit(span, matches)
 	})
+}
+
+// checkPatterns lets a library have some patterns that are too short, as most libraries do.
+func (s IdentitySearch) checkPatterns(minLength int) error {
+	longest := 0
+	for i, pattern := range s.Patterns {
+		if reason := match.CheckBases(pattern); reason != "" {
+			return &PatternError{i, reason}
+		}
+		longest = max(longest, len(pattern))
+	}
+	if len(s.Patterns) > 0 && longest < minLength {
+		return &PatternError{0, fmt.Sprintf("is shorter than the least length of a match, which is %d bases", minLength)}
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package dup
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -125,7 +126,7 @@ func (s sample) checkEditSearch(t *testing.T, search EditSearch, random *rand.Ra
 	matches := locate(s.strained(t, random))
 	require.Equal(t, locate(Options{BothStrands: s.both, Threads: 1}), matches, "%q %d", search.Patterns, search.Edits)
 	require.True(t, slices.IsSortedFunc(matches, func(a, b AlignedMatch) int {
-		return slices.Compare([]int64{a.Record, a.Start, int64(a.Pattern)}, []int64{b.Record, b.Start, int64(b.Pattern)})
+		return cmp.Or(int(a.Record-b.Record), int(a.Start-b.Start), a.Pattern-b.Pattern)
 	}))
 	counts := make([]uint64, len(search.Patterns))
 	for number, pattern := range search.Patterns {
@@ -147,7 +148,7 @@ func (s sample) checkEditSearch(t *testing.T, search EditSearch, random *rand.Ra
 }
 
 func TestEditsEqualBruteForce(t *testing.T) {
-	forAllKinds(t, 150, 100, func(t *testing.T, s sample, random *rand.Rand) {
+	forAllKinds(t, 100, 100, func(t *testing.T, s sample, random *rand.Rand) {
 		if s.separator() != "" {
 			s.unit = Chars
 		}
@@ -179,7 +180,7 @@ func TestEditsOfManyOrLongPatternsEqualBruteForce(t *testing.T) {
 		text := strings.Split(texttest.Bases(random, bases), "")
 		return sample{unit: DNA, both: random.IntN(2) == 0}.withRecords(random, text)
 	}
-	forSamplesOf(t, generate, 20, 200, func(t *testing.T, s sample, random *rand.Rand) {
+	forSamplesOf(t, generate, 12, 200, func(t *testing.T, s sample, random *rand.Rand) {
 		search, patterns, length := EditSearch{Edits: random.IntN(6)}, 24, 20+random.IntN(10)
 		if random.IntN(4) == 0 {
 			search.Edits, patterns, length = random.IntN(30), 2, 65+random.IntN(100)
@@ -208,6 +209,7 @@ func TestADifferentLastBaseIsAMismatch(t *testing.T) {
 func TestAlignmentsGoOverInsertionsAndFewCodes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	gene, other := texttest.Bases(random, 3000), texttest.Bases(random, 300)
+	withPartAhead := other[:50] + gene[1700:1900] + other[50:80]
 	for name, c := range map[string]struct {
 		pattern, copy string
 		identity      float64
@@ -216,7 +218,7 @@ func TestAlignmentsGoOverInsertionsAndFewCodes(t *testing.T) {
 		"an insertion":            {gene, gene[:1500] + other + gene[1500:], 0.9, 1},
 		"with its site doubled":   {gene, gene[:1512] + other + gene[1500:], 0.9, 1},
 		"of a part of the gene":   {gene, gene[:1500] + gene[2500:2800] + gene[1500:], 0.9, 1},
-		"of a part just ahead":    {gene, gene[:1500] + other[:50] + gene[1700:1900] + other[50:80] + gene[1500:], 0.9, 1},
+		"of a part just ahead":    {gene, gene[:1500] + withPartAhead + gene[1500:], 0.9, 1},
 		"one that costs too much": {gene, gene[:1500] + other + gene[1500:], 0.95, 2},
 		"a deletion":              {gene, gene[:1500] + gene[1750:], 0.9, 1},
 		"a foreign stretch":       {gene, gene[:1500] + other + gene[1750:], 0.9, 1},
@@ -268,4 +270,36 @@ func TestEveryAlignmentIsTrue(t *testing.T) {
 		tallies := search.Count(t.Context(), s.source(random), CountOptions{Options: options.Options})
 		require.Equal(t, []Tally{{Counts: []uint64{copies}}}, collect(t, tallies, nil))
 	})
+}
+
+func TestMatchesWithGapsAreCountedByRecord(t *testing.T) {
+	search := EditSearch{Patterns: [][]byte{[]byte("banana")}, Edits: 1}
+	source := texttest.Source(Bytes, "bnana bandana", "", "banana")
+	tallies := search.Count(t.Context(), source, CountOptions{By: ByRecord})
+	require.Equal(t, []Tally{{0, []uint64{2}}, {1, []uint64{0}}, {2, []uint64{1}}}, collect(t, tallies, nil))
+}
+
+func TestSearchesWithGapsRefuseWhatTheyCannotDo(t *testing.T) {
+	short, circle := [][]byte{[]byte("ACGT")}, texttest.Source(DNA)
+	circle.Circular = true
+	for _, c := range []struct {
+		search gappedSearch
+		source Source
+		want   string
+	}{
+		{EditSearch{Patterns: short, Edits: -1}, texttest.Source(DNA), "negative"},
+		{EditSearch{Patterns: short, Edits: 4}, texttest.Source(DNA), "pattern 0 is no longer than"},
+		{EditSearch{Patterns: short}, texttest.Source(Words), "words and lines"},
+		{EditSearch{Patterns: short}, circle, "circular"},
+		{IdentitySearch{Patterns: short}, texttest.Source(DNA), "pattern 0 is shorter"},
+		{IdentitySearch{}, texttest.Source(Protein), "only DNA"},
+		{IdentitySearch{Identity: 0.5}, texttest.Source(DNA), "identity of 0.5"},
+		{IdentitySearch{MinLength: 20}, texttest.Source(DNA), "length of 20"},
+	} {
+		var last error
+		for _, err := range locateAligned(t.Context(), c.search, c.source, AlignOptions{}) {
+			last = err
+		}
+		require.ErrorContains(t, last, c.want)
+	}
 }

@@ -22,16 +22,19 @@ func TestSearchesWithGapsInEachFormat(t *testing.T) {
 	const reverse, byEdits = ">r\nTTCTGTATCTT\n", "locate -C --edits 1 GATTACAG"
 	for _, c := range []struct{ input, query, want string }{
 		{genome, byIdentity, "chr:3-182(+)\t180 bases\t99.4%\tgene:21-200"},
-		{genome, byIdentity + " --format paf", "gene\t200\t20\t200\t+\tchr\t185\t2\t182\t179\t180\t255\tNM:i:1\tcg:Z:80=1X99=\ttp:A:P"},
+		{genome, byIdentity + " --format paf", "gene\t200\t20\t200\t+\tchr\t185\t2\t182\t179\t180\t255\t" +
+			"NM:i:1\tcg:Z:80=1X99=\ttp:A:P"},
 		{genome, byIdentity + " --format tsv", "\t+\t3\t182\t" + copied + "\t0.9944444444444445\t21\t200\t80=1X99="},
-		{genome, byIdentity + " --format json", `"pattern_start":20,"pattern_end":200,"matched":"` + copied + `","cigar":"80=1X99="}`},
+		{genome, byIdentity + " --format json", `"pattern_start":20,"pattern_end":200,"matched":"` + copied +
+			`","cigar":"80=1X99="}`},
 		{genome, byIdentity + " --format fasta", ">chr:3-182(+) gene:21-200 identity=99.4%\n" + copied},
 		{genome, byIdentity + " --format bed", "chr\t2\t182\tgene\t0\t+"},
 		{genome, "count --min-identity 0.9 --format tsv -f " + gene, "pattern\tcount\ngene\t1"},
 		{"", "count --min-identity 0.9 -f " + gene, "0"},
 		{reverse, byEdits, "r:3-9(-)\tGATACAG\t1 edit"},
 		{reverse, byEdits + " --format json", `"edits":1,"matched":"GATACAG","cigar":"2=1I5="}`},
-		{reverse, byEdits + " --format paf", "GATTACAG\t8\t0\t8\t-\tr\t11\t2\t9\t7\t8\t255\tNM:i:1\tcg:Z:5=1I2=\ttp:A:P"},
+		{reverse, byEdits + " --format paf", "GATTACAG\t8\t0\t8\t-\tr\t11\t2\t9\t7\t8\t255\t" +
+			"NM:i:1\tcg:Z:5=1I2=\ttp:A:P"},
 		{"a naïve plan", "locate --edits 1 naive --format tsv", "\t1\t3\t1\t2\t8\tnaive\tnaïve\t1\t2=1X2="},
 	} {
 		r := run(t, c.input, strings.Fields(c.query)...)
@@ -60,6 +63,14 @@ func TestWrongSearchesSayWhatToUse(t *testing.T) {
 		assert.Equal(t, 2, r.status, c.query)
 		assert.Contains(t, r.stderr, c.want)
 	}
+}
+
+func TestALibraryMayHaveShortPatterns(t *testing.T) {
+	t.Parallel()
+	const long = "GATTACAGGCTTAGCCATGCATTGACCGTAAGCTTGGACT"
+	r := run(t, ">a\n"+long+"\n", "count", "-C", "--min-identity", "0.9", "--min-length", "40", "-e", "ACGT", "-e", long)
+	assert.Equal(t, "ACGT\t0\n"+long+"\t1\n", r.stdout)
+	assert.Contains(t, r.stderr, "1 pattern is shorter than --min-length")
 }
 
 func TestTheTextViewNotesThatOneStrandWasSearched(t *testing.T) {

@@ -21,7 +21,7 @@ func markEndsVector(p *EditPattern, marks []uint64, text []byte, edits int) (don
 	}
 	var state editLanes
 	for lane := range lanes {
-		state.up[lane], state.excess[lane] = p.symbolBits(), uint32(p.length-edits-1)
+		state.up[lane], state.down[lane], state.excess[lane] = p.symbolBits(), 0, uint32(p.length-edits-1)
 	}
 	var found [chunk]byte // a bit for each lane at each step
 	for first := 0; first < stride+overlap; first += chunk {

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// LANE loads the mask of one lane's byte. Eight of these are no slower than a gather, and on some processors much faster.
+// LANE loads the mask of one lane's byte. A gather would do for all eight, but is slow on some processors.
 #define LANE(address, bit, into) \
 	MOVBLZX      address, AX      \
 	VPBROADCASTD (R8)(AX*4), Y4   \

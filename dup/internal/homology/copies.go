@@ -64,9 +64,10 @@ func toQueryEnds(a align.Alignment, query *strand, text []byte) align.Alignment 
 	if after > min(endSlack, len(text)-a.B.End) {
 		after = 0
 	}
-	path := bridge(nil, query, fulltext.Span{Start: a.A.Start - before, End: a.A.Start}, text[a.B.Start-before:a.B.Start])
-	path = appendRuns(path, a.Cigar)
-	a.Cigar = bridge(path, query, fulltext.Span{Start: a.A.End, End: a.A.End + after}, text[a.B.End:a.B.End+after])
+	head := fulltext.Span{Start: a.A.Start - before, End: a.A.Start}
+	tail := fulltext.Span{Start: a.A.End, End: a.A.End + after}
+	path := appendRuns(bridge(nil, query, head, text[a.B.Start-before:a.B.Start]), a.Cigar)
+	a.Cigar = bridge(path, query, tail, text[a.B.End:a.B.End+after])
 	a.A.Start, a.B.Start = a.A.Start-before, a.B.Start-before
 	return a.Part(0, len(a.Cigar))
 }

@@ -105,7 +105,8 @@ func TestScoresAreNearlyTheBest(t *testing.T) {
 	for seed := range uint64(trials) {
 		random := rand.New(rand.NewPCG(1, seed))
 		query := texttest.Bases(random, 400)
-		text := texttest.Bases(random, random.IntN(80)) + mutated(random, query, 0.25) + texttest.Bases(random, random.IntN(80))
+		flank := func() string { return texttest.Bases(random, random.IntN(80)) }
+		text := flank() + mutated(random, query, 0.25) + flank()
 		hits := newLibrary(t, byScore, query).NewSearcher().Search([]byte(text))
 		require.Len(t, hits, 1)
 		require.Equal(t, hits[0].Score, replay(t, hits[0], query, text))

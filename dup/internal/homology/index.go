@@ -10,10 +10,10 @@ import (
 )
 
 const (
-	// A seed is SeedLength bases, of which seedWeight must match.
-	SeedLength, seedWeight = 18, 11
+	// A seed is seedLength bases, of which seedWeight must match.
+	seedLength, seedWeight = 18, 11
 	// seedMiddle is the bases of a seed that lie in the left word of its surroundings.
-	seedMiddle = SeedLength / 2
+	seedMiddle = seedLength / 2
 	wordBases  = 32
 
 	// placesPerStrand is how many places of one strand are kept for a seed. One place of the text is
@@ -26,7 +26,7 @@ const (
 	leastFilterBits = 18
 )
 
-// seedOf gathers the bases that count, of the SeedLength in the low bits of a word. The seed is
+// seedOf gathers the bases that count, of the seedLength in the low bits of a word. The seed is
 // 111010010100110111, that of Ma, Tromp and Li (2002): its neighbouring places share few bases, so
 // they seldom fail together. The first four bases move into the holes among the last seven.
 func seedOf(bases uint64) uint32 {
@@ -80,7 +80,7 @@ func (x *index) build(budget *memory.Budget, strands []strand, stride int, among
 	count := 0
 	for _, s := range strands {
 		for _, segment := range s.segments {
-			count += max(segment.Length()-SeedLength+stride, 0) / stride
+			count += max(segment.Length()-seedLength+stride, 0) / stride
 		}
 	}
 	// There are at least two buckets and 32 bits of the filter for each place, or one for each seed.
@@ -132,7 +132,7 @@ func eachBatch(strands []strand, stride int, visit func([]place)) {
 		slices.Reverse(letters)
 		packed.set(letters)
 		for _, segment := range s.segments {
-			for offset := segment.Start; offset+SeedLength <= segment.End; offset += stride {
+			for offset := segment.Start; offset+seedLength <= segment.End; offset += stride {
 				batch = append(batch, place{packed.around(offset), int32(i), int32(offset)})
 				if len(batch) == lookupBatch {
 					visit(batch)

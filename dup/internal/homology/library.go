@@ -17,6 +17,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/reprise/reprise/dup/internal/align"
 	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/kernel"
@@ -42,7 +43,7 @@ type Options struct {
 // Long, close copies hold so many seeds that a part of them is enough.
 func (o Options) stride() int {
 	const wantedSeeds, longestStride = 16, 16
-	expectedSeeds := float64(o.MinLength-SeedLength+1) * math.Pow(o.MinIdentity, seedWeight)
+	expectedSeeds := float64(o.MinLength-seedLength+1) * math.Pow(o.MinIdentity, seedWeight)
 	return min(max(int(expectedSeeds/wantedSeeds), 1), longestStride)
 }
 
@@ -158,8 +159,7 @@ func reverseComplement(letters []byte) {
 	}
 }
 
-// assemblyGap is the shortest run of ambiguity codes that ends an alignment.
-var assemblyGap = bytes.Repeat([]byte{textCode}, 10)
+var assemblyGap = bytes.Repeat([]byte{textCode}, align.AssemblyGap)
 
 // segments yields the stretches between assembly gaps.
 func segments(letters []byte) iter.Seq[fulltext.Span] {

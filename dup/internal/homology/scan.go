@@ -18,7 +18,7 @@ func (l *Library) reach() int {
 		longest = max(longest, length)
 	}
 	// Half as much again is what insertions can add at 67% identity.
-	return longest + longest/2 + SeedLength
+	return longest + longest/2 + seedLength
 }
 
 // A Visitor gets the letters of a part of a record, and some hits in them, which it may keep.

@@ -76,7 +76,7 @@ func (s *seeder) candidates(text []byte, skip skipped) iter.Seq[[]candidate] {
 	return func(yield func([]candidate) bool) {
 		s.packed.set(text)
 		s.found = s.found[:0]
-		seeds := len(text) - SeedLength + 1
+		seeds := len(text) - seedLength + 1
 		for from := 0; from < seeds; from += lookupBatch {
 			to := min(from+lookupBatch, seeds)
 			s.compare(s.filter(from, to, skip))
@@ -110,7 +110,7 @@ func (s *seeder) filter(from, to int, skip skipped) []lookup {
 func (x *index) mark(packed []byte) (marks uint64) {
 	var seeds [64]uint32
 	for at := range len(seeds) / 4 {
-		word := binary.BigEndian.Uint64(packed[at:]) >> (64 - 2*SeedLength - 6)
+		word := binary.BigEndian.Uint64(packed[at:]) >> (64 - 2*seedLength - 6)
 		*(*[4]uint32)(seeds[4*at:]) = [4]uint32{seedOf(word >> 6), seedOf(word >> 4), seedOf(word >> 2), seedOf(word)}
 	}
 	filter, mask := x.filter.Items, x.filterMask

@@ -26,7 +26,8 @@ func (a *editAligner) align(pattern *bitPattern, text []symbol, length, edits in
 	for e := range edits + 1 {
 		for k := -e; k <= e; k++ {
 			used, _ := a.lastEdit(e, k)
-			for used != unreached && used < min(pattern.length, len(a.text)-k) && pattern.matches(used, a.text[used+k]) {
+			end := min(pattern.length, len(a.text)-k)
+			for used != unreached && used < end && pattern.matches(used, a.text[used+k]) {
 				used++
 			}
 			a.reached = append(a.reached, int32(used))

@@ -70,7 +70,8 @@ func (s spelling) foldLetters(data []byte) {
 	}
 }
 
-// Bases returns a pattern of DNA as upper-case bases and ambiguity codes, or a fault that completes a sentence about it.
-func Bases(given []byte) (pattern []byte, fault string) {
-	return spellingOf(stream.DNA, false).normalize(given)
+// CheckBases returns the fault of a pattern of DNA, if it has one.
+func CheckBases(pattern []byte) (fault string) {
+	_, fault = spellingOf(stream.DNA, false).normalize(pattern)
+	return fault
 }
