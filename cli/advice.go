@@ -40,6 +40,8 @@ func (r *run) advice(cause read.Cause) (advice string, misuse bool) {
 		return "", true
 	case read.WholeReads:
 		return "; --whole removes duplicate reads", true
+	case read.CutTable:
+		return "; name one with --field, or give --input text to cut it as plain text", true
 	case read.NoFileFits:
 		return "", textFlag != "" || given(&in.alphabet, &in.bothStrands) != ""
 	default:
@@ -101,6 +103,9 @@ func (r *run) remark() {
 		return
 	}
 	found, prepared, searches := r.in.Remarks(), r.in.Preparation(), r.patterns != nil
+	if !found.NamedAny {
+		r.idle("this output names no record", &r.input.idField)
+	}
 	if r.isSequence() {
 		r.idle("the case of a sequence never matters", &r.input.ignoreCase)
 	}

@@ -29,7 +29,7 @@ var compareCommand = command{
 reprise compare genomes/
 reprise compare -i --min-containment 0.3 essays/
 reprise compare --field text --min-jaccard 0.8 corpus.jsonl
-reprise compare --field text --min-containment 0.8 test.jsonl --against train.jsonl
+reprise compare --field text --id-field id --min-containment 0.8 test.jsonl --against train.jsonl
 reprise compare --qv assembly.fa reads.fq.gz`,
 	job: func() job { return &compareJob{} },
 }

@@ -72,6 +72,9 @@ func (j *filterJob) run(r *run) error {
 		}
 	}
 	list.noteIdleFlags(inputs...)
+	if r.in == nil { // or else the remarks on the sets' files say so
+		r.idle("this output names no record", &r.input.idField)
+	}
 	copier, err := j.newCopier(r, inputs)
 	if err != nil {
 		return err

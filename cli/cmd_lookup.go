@@ -72,7 +72,7 @@ func (j *lookupJob) run(r *run) error {
 		r.note("the table was counted with other masks, which spell some lines differently; write those as merge prints them")
 	}
 	if r.in == nil {
-		r.idle("queries have no fields", &r.input.field)
+		r.idle("queries have no fields", &r.input.field, &r.input.idField)
 	}
 	if r.in == nil && j.files.given && list.prepared.Unit < read.DNA {
 		r.idle("the table is of text, and so are its queries", &r.input.format)
@@ -102,7 +102,7 @@ func (j *lookupJob) run(r *run) error {
 // openQueries returns the arguments as one file, and then the files of queries.
 func (j *lookupJob) openQueries(r *run, list *setList) (queries []queryFile, err error) {
 	options := r.reading
-	options.Preparation, options.Field = list.prepared.Applicable(), ""
+	options.Preparation, options.Field, options.IDField = list.prepared.Applicable(), "", ""
 	options.PerLine, options.BothStrands = false, false
 	if options.Unit < read.DNA {
 		options.Format = read.Text

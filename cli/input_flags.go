@@ -16,11 +16,11 @@ import (
 
 // inputFlags say how files are found and read.
 type inputFlags struct {
-	text, field, encoding                                        text
+	text, idField, encoding                                      text
 	format                                                       choice[read.Format]
 	alphabet, unit                                               choice[read.Unit]
 	bothStrands, ignoreGaps, ignoreCase, normalize, perLine, log toggle
-	masks, maskRegex, include, exclude                           list
+	field, masks, maskRegex, include, exclude                    list
 	gitignore                                                    toggle
 	// These are bound by the commands that have them.
 	learn, circular toggle
@@ -65,7 +65,9 @@ func (f *flagSet) inputs(omit omission) {
 	}
 	f.toggle(&in.ignoreCase, "ignore-case, i", "fold case")
 	f.toggle(&in.normalize, "normalize", "compose accents (NFC), so that both ways to type them are equal")
-	f.text(&in.field, "field", "read only the field `NAME` of each JSON or logfmt record; a.b is nested, a.0 and a.* index an array")
+	f.list(&in.field, "field", "read only the field `NAME` of each JSON or logfmt record, or that column of CSV or TSV; "+
+		"a.b is nested, a.0 and a.* index an array; repeatable")
+	f.text(&in.idField, "id-field", "name each record by its field or column `NAME`, in place of its line's number")
 	if omit&withoutPerLine == 0 {
 		f.toggle(&in.perLine, "per-line", "make each line a record, which no fragment leaves")
 	}
@@ -95,7 +97,8 @@ func (f *inputFlags) sequenceFlag() string {
 func (f *inputFlags) options() (read.Options, error) {
 	preparation, err := f.over(read.Preparation{})
 	options := read.Options{
-		Preparation: preparation, Format: f.format.value, Encoding: f.encoding.value, Field: f.field.value,
+		Preparation: preparation, Format: f.format.value, Encoding: f.encoding.value,
+		Field: read.Fields(f.field.values...), IDField: f.idField.value,
 		IgnoreGaps: f.ignoreGaps.on, SequencesOnly: f.sequenceFlag() != "", Verdicts: f.verdicts && f.readsLog(), PreferWords: f.prefersWords,
 	}
 	learns := given(&f.learn)
@@ -115,10 +118,14 @@ func (f *inputFlags) options() (read.Options, error) {
 		return options, usagef("%s is for sequences, but %s is for text", f.sequenceFlag(), tokenFlag)
 	case learns != "" && (options.Unit != read.Lines || options.PerLine):
 		return options, usagef("%s compares whole lines, so it makes no sense with %s", learns, given(&f.perLine, &f.unit))
-	case f.field.given && options.Field == "", f.encoding.given && options.Encoding == "":
-		return options, usagef("%s needs a name", given(&f.field, &f.encoding))
+	case slices.Contains(f.field.values, ""):
+		return options, usagef("--field needs a name")
+	case f.idField.given && options.IDField == "":
+		return options, usagef("--id-field needs a name")
+	case f.encoding.given && options.Encoding == "":
+		return options, usagef("--encoding needs a name")
 	}
-	return options, excludes(&f.ignoreGaps, &f.circular)
+	return options, cmp.Or(needs(&f.field, "--field", &f.idField), excludes(&f.ignoreGaps, &f.circular))
 }
 
 // over returns a preparation with what the flags say in place of its own.

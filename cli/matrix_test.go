@@ -25,7 +25,7 @@ var plainLines = map[string]string{
 // trials give each flag's value, then after a bar what both runs need for it to apply. A key may start with a command.
 // A flag without a trial is a switch that needs nothing.
 var trials = map[string]string{
-	"input": "FORMAT", "encoding": "utf-16le", "alphabet": "ALPHABET", "unit": "word", "field": "text", "mask": "number", "mask-regex": "[0-9]+", "text": "abab",
+	"input": "FORMAT", "encoding": "utf-16le", "alphabet": "ALPHABET", "unit": "word", "field": "text", "id-field": "text | --field text", "mask": "number", "mask-regex": "[0-9]+", "text": "abab",
 	"include": "b.txt", "exclude": "a.txt", "format": "json", "output": "out", "save": "out", "max-occurrences": "1",
 	"threads": "1", "memory": "300M", "temp-dir": ".",
 	"min-length": "350", "min-count": "3", "min-files": "3", "min-records": "3", "max-count": "2", "top": "1", "sort": "SORT", "k": "8", "by": "record",

@@ -169,6 +169,7 @@ const defaultMaxOccurrences = 20
 // style describes the output, as far as the flags and any open input tell.
 func (r *run) style() output.Style {
 	style := output.Style{Format: r.format.value, BothStrands: r.options.BothStrands, MaxPlaces: defaultMaxOccurrences, Terminal: r.toTerminal(), Warn: r.note}
+	style.NamesRecords = r.input.idField.given
 	style.Color = style.Terminal && style.Format == output.Text && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && obeysCodes(os.Stdout)
 	if r.maxOccurrences.given {
 		style.MaxPlaces = r.maxOccurrences.value

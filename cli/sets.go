@@ -232,7 +232,7 @@ func (l *setList) noteIdleFlags(others ...*read.Input) {
 		r.note(l.model.Name + " was saved without -C, so only one strand is searched")
 	}
 	if r.in == nil && len(others) == 0 {
-		r.idle("only tables are read", &in.format, &in.field, &in.encoding, &in.ignoreGaps)
+		r.idle("only tables are read", &in.format, &in.field, &in.idField, &in.encoding, &in.ignoreGaps)
 	}
 	if r.in == nil && l.prepared.Unit >= read.DNA {
 		r.idle("the case of a sequence never matters", &in.ignoreCase)

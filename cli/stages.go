@@ -54,7 +54,9 @@ func (j *dedupJob) runStage(r *run, options dedup.Options) error {
 		if err := j.open(r); err != nil {
 			return err
 		}
-		return dedup.Plan(r.ctx, s.scratch.value, s.shards.value, r.reading, options, r.in.Files()...)
+		in := r.in
+		r.in = nil // nothing is read yet, so there is nothing to remark on
+		return dedup.Plan(r.ctx, s.scratch.value, s.shards.value, r.reading, options, in.Files()...)
 	}
 	job := dedup.Job{Scratch: s.scratch.value, Stage: s.stage.value, Shard: s.shard.index, Shards: s.shard.count}
 	summary, err := job.Run(r.ctx, io.Discard, r.reading, options)

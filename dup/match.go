@@ -48,7 +48,7 @@ func (g Grouping) of(span stream.Span) int64 {
 	case ByFile:
 		return int64(span.File)
 	case ByRecord:
-		return span.Record
+		return span.FirstField()
 	default:
 		return 0
 	}

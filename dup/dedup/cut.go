@@ -3,23 +3,22 @@ package dedup
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
-	"sort"
-	"strings"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input"
-	"github.com/reprise/reprise/dup/internal/input/field"
-	"github.com/reprise/reprise/dup/internal/input/originals"
 	"github.com/reprise/reprise/dup/internal/input/places"
+	"github.com/reprise/reprise/dup/internal/input/tokenize"
 )
 
 // A cut is bytes of a page's decoded text that go, and what stands in their place.
 type cut struct {
 	from, to int
 	note     string
+	// value is the number of the one that it lies in, if there is a field. isFirst is set on one cut for each passage or line.
+	value   int
+	isFirst bool
 }
 
 // A cutter turns the gaps in one page after another into cuts.
@@ -34,6 +33,9 @@ type cutter struct {
 	hasObject, keptAny bool
 	// emptiedValues counts those that lose all their lines, where values are the lines of their file.
 	emptiedValues int64
+	// value is the number of the one that is being cut, in the page, and parts are the page's lines that another completes.
+	value int
+	parts []tokenize.Part
 	// err is set if a cut cannot be made.
 	err error
 }
@@ -53,8 +55,11 @@ func (c *copier) cutText() error {
 		if page.File != t.lastFile {
 			t.lastFile, t.afterWord, t.hasObject = page.File, false, false
 		}
-		t.Page, t.cuts = page, t.cuts[:0]
+		t.Page, t.cuts, t.parts = page, t.cuts[:0], page.AppendParts(t.parts[:0], page.Raw)
 		t.findCuts()
+		if c.in.Field != "" { // whose values need not be in the order of the text
+			slices.SortStableFunc(t.cuts, func(a, b cut) int { return a.from - b.from })
+		}
 		if err := cmp.Or(c.gaps.err, t.err); err != nil {
 			return err
 		}
@@ -76,15 +81,16 @@ func (t *cutter) findCuts() {
 		}
 		return
 	}
+	t.value = 0
 	for start, end := range t.Lines(t.Symbols) {
-		t.cutRecord(record, offset, start, end)
+		if t.isJoined(t.value / t.fields) {
+			t.spare(record)
+		} else {
+			t.cutRecord(record, offset, start, end)
+		}
+		t.value++
 		record, offset, t.afterWord = record+1, 0, t.afterWord && end == len(t.Symbols)
 	}
-}
-
-// dropsHusks reports whether a line of a log goes once its message has.
-func (t *cutter) dropsHusks() bool {
-	return t.asOpened.Verdicts && t.in.Field != "" && t.in.Unit == dup.Lines
 }
 
 // lineAround returns the bounds of the line at an offset of the decoded text, with its ending.
@@ -116,7 +122,7 @@ func (t *cutter) cutRecord(record, offset int64, start, end int) {
 			t.add(first, t.startOfNext(at, end), g, " ")
 			t.afterWord = at == end
 		default:
-			t.cutChars(g, from, at)
+			t.cutChars(g, from, at, start)
 		}
 	}
 }
@@ -135,7 +141,7 @@ func (t *cutter) cutLines(g *gap, from, to int) {
 	for line := range bytes.Lines(t.Symbols[from:to]) {
 		first, _ := t.Origin(from)
 		from += len(line)
-		if len(line) == 1 && line[0] == '\n' && t.splitsValues() {
+		if len(line) == 1 && line[0] == '\n' && (t.splitsValues() || t.fields > 1) {
 			t.summary.Removed--
 			continue
 		}
@@ -143,6 +149,8 @@ func (t *cutter) cutLines(g *gap, from, to int) {
 		if t.in.Field == "" {
 			first, end = t.lineAround(first)
 			ending = first + len(bytes.TrimRight(t.Raw[first:end], "\r\n"))
+		} else if !t.in.RecordPerLine() {
+			t.value = t.recordAt(first)
 		}
 		if g.note != "" {
 			end = ending
@@ -152,8 +160,8 @@ func (t *cutter) cutLines(g *gap, from, to int) {
 }
 
 // cutChars leaves a character, an escape or a masked value of which any part stays.
-func (t *cutter) cutChars(g *gap, from, to int) {
-	for from < to && t.isWithin(from) {
+func (t *cutter) cutChars(g *gap, from, to, recordStart int) {
+	for from < to && from > recordStart && t.isWithin(from) {
 		from++
 	}
 	for from < to && t.isWithin(to) {
@@ -173,124 +181,6 @@ func (t *cutter) isWithin(at int) bool {
 	_, before := t.Origin(at - 1)
 	start, _ := t.Origin(at)
 	return start < before || places.CharStart(t.Symbols, at) < at
-}
-
-// value returns the number and the value of the line at an offset of the decoded text.
-func (t *cutter) value(at int) (int, field.Value) {
-	values := t.Fields.Values
-	i := max(sort.Search(len(values), func(i int) bool { return values[i].Start > at })-1, 0)
-	entries := t.Fields.Entries
-	if j := sort.Search(len(entries), func(j int) bool { return entries[j].Start > at }) - 1; j >= 0 && entries[j].Start >= values[i].Start {
-		return i, entries[j]
-	}
-	return i, values[i]
-}
-
-// add keeps a cut within its value, and writes the gap's note so that the line stays valid.
-func (t *cutter) add(from, to int, g *gap, afterNote string) {
-	note := g.note
-	if note != "" {
-		note += afterNote
-	}
-	if t.in.Field == "" {
-		t.cuts, g.note = append(t.cuts, cut{from, to, note}), ""
-		return
-	}
-	number, _ := t.value(from)
-	if t.in.Verdicts && t.in.Unit == dup.Lines { // a level may stand for what precedes the value
-		number = t.recordAt(from)
-		from = max(from, t.Fields.Values[number].Start)
-	}
-	all := t.Fields.Values[number]
-	for _, value := t.value(from); ; note = "" {
-		t.cutValue(value, max(from, value.Start), max(min(to, value.End), value.Start), note)
-		entries := t.Fields.Entries
-		next := sort.Search(len(entries), func(j int) bool { return entries[j].Start > value.Start })
-		if value.End >= all.End || next == len(entries) || entries[next].Start >= to {
-			break
-		}
-		value = entries[next]
-	}
-	g.note = ""
-}
-
-// recordAt returns the number of the record around an offset of the decoded text.
-func (t *cutter) recordAt(at int) int {
-	start, _ := t.RecordAround(t.Raw, at)
-	values := t.Fields.Values
-	return min(sort.Search(len(values), func(i int) bool { return values[i].Start >= start }), len(values)-1)
-}
-
-func (t *cutter) cutValue(value field.Value, from, to int, note string) {
-	switch value.Syntax {
-	case field.Quoted:
-		note = strings.ReplaceAll(strings.ReplaceAll(note, `\`, `\\`), `"`, `\"`)
-	case field.Bare:
-		if note = strings.NewReplacer(" ", "_", `"`, "_", "=", "_").Replace(note); from == value.Start && note == "" && to < value.End && t.Raw[to] == '"' {
-			note = "_" // or what is left would open a quotation
-		}
-	default: // a number or an object would not be one after a cut
-		if note = ""; !t.dropsHusks() && t.err == nil && from < to {
-			t.err = fmt.Errorf("%s: line %d: a copy lies in a value of %q that is no string, so it cannot be cut out; name the strings, as in %[3]s.*, or drop whole records",
-				t.in.Files[t.File].Name, t.Position(from).Lines+1, t.in.Field)
-		}
-		to = from
-	}
-	t.cuts = append(t.cuts, cut{min(from, to), to, note})
-}
-
-// finishValues counts the values that lose all their lines. In a log, their records then go whole.
-func (t *cutter) finishValues() {
-	count := len(t.Fields.Values)
-	left, hasCut, hasNote := make([]int, count), make([]bool, count), make([]bool, count)
-	at := 0
-	for line := range bytes.Lines(t.Symbols) {
-		start, _ := t.Origin(at)
-		left[t.recordAt(start)]++
-		at += len(line)
-	}
-	for _, c := range t.cuts {
-		value := t.recordAt(c.from)
-		left[value]--
-		hasCut[value], hasNote[value] = true, hasNote[value] || c.note != ""
-	}
-	isEmptied := func(value int) bool { return hasCut[value] && left[value] <= 0 }
-	for value := range left {
-		if isEmptied(value) {
-			t.emptiedValues++
-		}
-	}
-	if t.dropsHusks() {
-		goes := func(value int) bool { return isEmptied(value) && !hasNote[value] }
-		t.cuts = slices.DeleteFunc(t.cuts, func(c cut) bool { return goes(t.recordAt(c.from)) })
-		t.cutHusks(goes)
-		slices.SortStableFunc(t.cuts, func(a, b cut) int { return a.from - b.from })
-	}
-}
-
-// cutHusks cuts some records of the page whole, by the rules of an [originals.Divider].
-func (t *cutter) cutHusks(goes func(record int) bool) {
-	if !t.Framing.IsJSON() {
-		for i, value := range t.Fields.Values {
-			if goes(i) {
-				start, end := t.lineAround(value.Start)
-				t.cuts = append(t.cuts, cut{from: start, to: end})
-			}
-		}
-		return
-	}
-	passed := 0
-	for i, record := range t.Page.Records {
-		isSeparated := t.hasObject && originals.KindOfGap(t.Raw[passed:record.Start]) == originals.Separator
-		t.hasObject, t.keptAny = true, t.keptAny && isSeparated
-		if isSeparated && (goes(i) || !t.keptAny) {
-			t.cuts = append(t.cuts, cut{from: passed, to: record.Start})
-		}
-		if goes(i) {
-			t.cuts = append(t.cuts, cut{from: record.Start, to: record.End})
-		}
-		passed, t.keptAny = record.End, t.keptAny || !goes(i)
-	}
 }
 
 // writePage copies the stored bytes between the cuts.

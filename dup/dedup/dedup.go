@@ -122,7 +122,7 @@ func (s *Summary) countSymbolsAs(symbols Summary) {
 
 // Write reads the input and writes the copy to out, which may be nil if Options.Create is set.
 func Write(ctx context.Context, out io.Writer, in *read.Input, options Options) (Summary, error) {
-	if err := cmp.Or(options.check(inner(in)), checkFiles(in), options.checkOutput(out)); err != nil {
+	if err := cmp.Or(options.check(inner(in)), checkFiles(in), options.checkOutput(out), options.checkTables(ctx, inner(in))); err != nil {
 		return Summary{}, err
 	}
 	c, err := newCopier(ctx, out, in, options.planFor(inner(in)), options)
@@ -203,6 +203,14 @@ func (o *Options) check(in *input.Input) error {
 	default:
 		return nil
 	}
+}
+
+// checkTables refuses to cut characters or words out of a table that is read as plain text.
+func (o *Options) checkTables(ctx context.Context, in *input.Input) error {
+	if plan := in.Plan(); in.Unread() != nil || o.dropsRecords() || plan.Field != "" || plan.Unit == dup.Lines {
+		return nil
+	}
+	return in.RefuseTables(ctx)
 }
 
 // An option is a field of Options, and whether something holds of it.

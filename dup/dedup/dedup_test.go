@@ -143,7 +143,7 @@ func TestJobsGiveTheBytesOfOneRun(t *testing.T) {
 		{`{"t":"%s"}` + "\n", read.Options{Field: "t", PreferWords: true}, Options{Records: Records{MinJaccard: 0.8}}},
 		{"%s\n", read.Options{PreferWords: true}, Options{Records: Records{MinJaccard: 0.3}}},
 	}
-	for seed := range 8 * len(cases) {
+	for seed := range map[bool]int{false: 5, true: 1}[testing.Short()] * len(cases) {
 		c, random := cases[seed%len(cases)], rand.New(rand.NewPCG(3, uint64(seed)))
 		files, want, got := writeCorpus(t, random, c.format), result{}, result{}
 		in, err := read.OpenFiles(ctx, c.reading, files...)

@@ -37,7 +37,7 @@ type plan struct {
 
 // settings are all that bears on the result.
 type settings struct {
-	Preparation, Encoding, Field                            string
+	Preparation, Encoding, Field, IDField                   string
 	Unit                                                    read.Unit
 	Format                                                  read.Format
 	BothStrands, PerLine, PreferWords, Verdicts, IgnoreGaps bool
@@ -46,7 +46,7 @@ type settings struct {
 }
 
 func settingsOf(r read.Options, o Options) settings {
-	return settings{r.Label(), r.Encoding, r.Field, r.Unit, r.Format, r.BothStrands || o.BothStrands, r.PerLine || r.Records, r.PreferWords, r.Verdicts, r.IgnoreGaps, o.Fragments, o.Records}
+	return settings{r.Label(), r.Encoding, r.Field, r.IDField, r.Unit, r.Format, r.BothStrands || o.BothStrands, r.PerLine || r.Records, r.PreferWords, r.Verdicts, r.IgnoreGaps, o.Fragments, o.Records}
 }
 
 type plannedFile struct {
@@ -87,7 +87,7 @@ func Plan(ctx context.Context, scratch string, shards int, reading read.Options,
 		return err
 	}
 	defer in.Close()
-	if err := cmp.Or(options.check(inner(in)), checkFiles(in)); err != nil {
+	if err := cmp.Or(options.check(inner(in)), checkFiles(in), options.checkTables(ctx, inner(in))); err != nil {
 		return err
 	}
 	if options.spansValues(inner(in).Plan()) {

@@ -40,4 +40,5 @@ const (
 	SoftMasked      = fault.SoftMasked      // masking copies would wipe a mask that the input has
 	GramList        = fault.GramList        // a file was read as a list of grams
 	OtherK          = fault.OtherK          // a list's grams are not of the K asked for: PerLine reads them as sequences
+	CutTable        = fault.CutTable        // cuts would break a CSV or TSV file: set the Field, or Format Text
 )

@@ -50,7 +50,10 @@ type Options struct {
 	// Encoding names a code page. Without it, Unicode's encodings are recognized.
 	Encoding string
 	// Field keeps one value of each JSON or logfmt record: a.b is nested, a.0 an array's first entry, a.* all.
+	// In CSV and TSV it names a column. [Fields] names several.
 	Field string
+	// IDField names each record by that field or column, in place of its line's number. It needs a Field.
+	IDField string
 	// Records makes each line of text a record, as PerLine does, but leaves FASTA and FASTQ as they are.
 	Records bool
 	// PreferWords reads text as words if the Unit is to be detected, and leaves sequences as they are.
@@ -86,6 +89,10 @@ func (o Options) check() error {
 		return &memory.LimitError{Need: minMemory, Limit: o.Memory, Budget: memory.ForReading}
 	case isText && (o.Unit.isSequence() || o.BothStrands || o.SequencesOnly || o.IgnoreGaps):
 		return errors.New("read: some options are for text, and others for sequences")
+	case o.IDField != "" && o.Field == "":
+		return errors.New("read: IDField needs a Field")
+	case len(tokenize.Options{Field: o.Field}.FieldNames()) > tokenize.MaxFields:
+		return fmt.Errorf("read: a record can have at most %d fields", tokenize.MaxFields)
 	case o.BothStrands && o.Unit == Protein:
 		return errors.New("read: only DNA has two strands")
 	case o.Unit == Bytes && (o.Encoding != "" || o.Normalize):
@@ -109,7 +116,7 @@ func (o Options) config() (config input.Config, err error) {
 	}
 	config.Keep = places.KeepAll - places.Keep(o.Keep)
 	config.Options = tokenize.Options{
-		Unit: dup.Chars, IgnoreCase: o.IgnoreCase, Normalize: o.Normalize, PerLine: o.PerLine, Field: o.Field,
+		Unit: dup.Chars, IgnoreCase: o.IgnoreCase, Normalize: o.Normalize, PerLine: o.PerLine, Field: o.Field, IDField: o.IDField,
 		Masks: o.Masks.names(), MaskVersion: o.MaskVersion, Regexps: o.Patterns, Verdicts: o.Verdicts,
 	}
 	switch o.Unit {

@@ -128,6 +128,8 @@ type Remarks struct {
 	SharedName string
 	// Unspaced is set if much of the text puts no spaces between its words.
 	Unspaced bool
+	// NamedAny is set once a place or name has been asked for that [Options.IDField] bears on.
+	NamedAny bool
 }
 
 // Remarks are complete once the Source has ended.
@@ -137,7 +139,7 @@ func (in *Input) Remarks() Remarks {
 		return Remarks{}
 	}
 	found := records.Remarks()
-	return Remarks{found.Decomposed, found.Gapped, found.SharedName, found.Unspaced()}
+	return Remarks{found.Decomposed, found.Gapped, found.SharedName, found.Unspaced(), records.NamedAny()}
 }
 
 // A Pattern is something to search for, as a file has it.

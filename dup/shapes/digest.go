@@ -246,7 +246,7 @@ func (d *digester) fetch(ctx context.Context) error {
 	}
 	isWanted := func(number int) bool { return byBlock[number] != nil }
 	return d.in.Visit(ctx, isWanted, func(page *places.Page) {
-		if page.Framing.IsJSON() {
+		if page.Framing.IsFramed() {
 			page.Tokenize(false)
 		}
 		sources, record := page.Sources(page.Raw), d.blocks[page.Number].firstRecord

@@ -112,7 +112,7 @@ func (f *follower) follow(ctx context.Context, chunks <-chan chunk) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-overdue:
-			if overdue = nil; !f.workspace.Framing.IsJSON() {
+			if overdue = nil; !f.workspace.Framing.IsFramed() {
 				ready = bytes.LastIndexByte(f.waiting, '\n') + 1
 			}
 		case c := <-chunks:

@@ -25,7 +25,11 @@ func strand(place *read.Place) string {
 // textPlace writes file:line:column or record:start-end, counting from one.
 func (w *Writer) textPlace(place *read.Place) *Writer {
 	if !w.IsSequence() {
-		return w.name(place.File).raw(":").int(place.Line).raw(":").int(place.Column)
+		w.name(place.File).raw(":").int(place.Line).raw(":").int(place.Column)
+		if w.NamesRecords && place.Record != "" {
+			w.raw("(").name(place.Record).raw(")")
+		}
+		return w
 	}
 	if w.SeveralFiles {
 		w.name(place.File).raw(":")
@@ -49,7 +53,8 @@ func (s Style) Describe(place *read.Place) string {
 
 // jsonPlace writes the fields of an occurrence, without braces.
 func (w *Writer) jsonPlace(place *read.Place) *Writer {
-	if w.jsonName("file", place.File); w.IsSequence() {
+	w.jsonName("file", place.File)
+	if w.IsSequence() || w.NamesRecords && place.Record != "" {
 		w.jsonRecord(place)
 	}
 	if w.raw(`,"start":`).int(place.Start).raw(`,"end":`).int(place.End); w.IsSequence() {
@@ -77,6 +82,9 @@ func (w *Writer) placeColumns() string {
 	if w.IsSequence() {
 		return "file\trecord\tstrand\tstart\tend"
 	}
+	if w.NamesRecords {
+		return "file\trecord\tline\tcolumn\tend_line\tstart\tend"
+	}
 	return "file\tline\tcolumn\tend_line\tstart\tend"
 }
 
@@ -84,6 +92,9 @@ func (w *Writer) placeColumns() string {
 func (w *Writer) tsvPlace(place *read.Place) *Writer {
 	if w.name(place.File).raw("\t"); w.IsSequence() {
 		return w.name(place.Record).raw("\t").raw(strand(place)).raw("\t").int(place.Start + 1).raw("\t").int(place.End)
+	}
+	if w.NamesRecords {
+		w.name(place.Record).raw("\t")
 	}
 	return w.int(place.Line).raw("\t").int(place.Column).raw("\t").int(place.EndLine).raw("\t").int(place.Start).raw("\t").int(place.End)
 }

@@ -25,6 +25,8 @@ const (
 
 // A Style is what a Writer must know of the run.
 type Style struct {
+	// NamesRecords is set if places in text have the names that a field gives their records.
+	NamesRecords bool
 	Format       Format
 	Unit         dup.Unit
 	Masked       bool

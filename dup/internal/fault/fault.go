@@ -35,6 +35,7 @@ const (
 	SoftMasked
 	GramList
 	OtherK
+	CutTable
 )
 
 // An Error is a fact about an input that stops the work.

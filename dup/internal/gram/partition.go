@@ -172,7 +172,7 @@ func (p *partitioner) addTile(grams int, span stream.Span, from int) error {
 func (d Detail) groupOf(span stream.Span) int64 {
 	switch {
 	case d.By == ByRecord:
-		return span.Record
+		return span.FirstField()
 	case d.needsGroup():
 		return int64(span.File)
 	default:

@@ -95,10 +95,9 @@ func (c *blockCutter) fill(b *block) (more bool, err error) {
 	}
 	s := c.current
 	b.stream, b.file, b.first, b.last, b.err, b.raw = s, c.next-1, !c.begun, s.Format == sequence.Empty, nil, b.raw[:0]
-	if b.first && !b.last && !in.IsSequence() {
-		s.framing = c.Framing(s.head())
+	if err := c.frame(b); err != nil {
+		return false, err
 	}
-	b.Framing = s.framing
 	if !b.last {
 		if err := c.load(b); err != nil {
 			return false, err
@@ -132,8 +131,8 @@ func (c *blockCutter) load(b *block) error {
 				b.err = err
 			}
 		}
-		end = c.cut(b.raw, b.Framing)
-		if end == 0 && b.Framing.IsJSON() && len(b.raw) > field.MaxRecordBytes && !b.last {
+		end = c.cut(b)
+		if end == 0 && b.Framing.IsFramed() && len(b.raw) > field.MaxRecordBytes && !b.last {
 			b.last, b.err, b.raw = true, fmt.Errorf("the record is longer than %s", memory.Format(field.MaxRecordBytes)), b.raw[:0]
 		}
 		if !b.last && end > 0 {
@@ -172,8 +171,12 @@ func (c *blockCutter) close() {
 	}
 }
 
-// cut returns how much of raw can be handled without what follows.
-func (c *blockCutter) cut(raw []byte, framing field.Framing) int {
+// cut returns how much of a block can be handled without what follows.
+func (c *blockCutter) cut(b *block) int {
+	raw := b.raw
+	if b.Table != nil {
+		return b.Table.Cut(raw)
+	}
 	if c.IsSequence() {
 		for start := max(len(raw)-utf8.UTFMax+1, 0); start < len(raw); start++ {
 			if !utf8.FullRune(raw[start:]) {
@@ -182,5 +185,5 @@ func (c *blockCutter) cut(raw []byte, framing field.Framing) int {
 		}
 		return len(raw)
 	}
-	return c.tokenizer.Cut(raw, framing)
+	return c.tokenizer.Cut(raw, b.Framing)
 }

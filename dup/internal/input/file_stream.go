@@ -15,6 +15,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/foreign"
 	"github.com/reprise/reprise/dup/internal/input/peek"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
+	"github.com/reprise/reprise/dup/internal/input/tokenize"
 )
 
 // A fileStream is an open file, decompressed and decoded.
@@ -27,6 +28,7 @@ type fileStream struct {
 	alphabet sequence.Alphabet
 	origin   Origin
 	framing  field.Framing
+	table    *tokenize.Table // of its next block
 	// lastByte is the last so far that is no space, if the records are in an array.
 	lastByte byte
 	binary   bool // so that no encoding can be said to change in it

@@ -63,6 +63,9 @@ func (q *queuer) add(b *block) (offset int64, err error) {
 	if s := b.stream; b.first {
 		q.file = &originals.File{Name: s.Name, Number: b.file, Coding: s.Coding, Mark: s.Mark}
 		q.inLine, q.hasObject = false, false
+		if b.Table != nil {
+			q.file.Header = b.Table.Signature()
+		}
 	}
 	if q.pages != nil && len(b.raw) > 0 {
 		offset = q.AddKept(q.file, len(b.raw), q.pages.LatestLoader())
@@ -83,7 +86,9 @@ func (q *queuer) addText(b *block, perLine bool) error {
 	case !perLine && b.first:
 		q.note(0, originals.Record)
 	case !perLine:
-	case b.Framing.IsJSON():
+	case b.Table != nil:
+		q.noteRows(b)
+	case b.Framing.IsFramed():
 		q.noteObjects(b)
 	default:
 		q.noteLines(b)
@@ -119,6 +124,19 @@ func (q *queuer) noteObjects(b *block) {
 	}
 }
 
+func (q *queuer) noteRows(b *block) {
+	if b.Table.Start > 0 {
+		q.note(0, originals.Header)
+	}
+	first := len(q.entries)
+	for _, row := range b.Records {
+		q.note(row.Start, originals.Record)
+	}
+	for _, number := range b.EmptyRows {
+		q.entries[first+number].Kind = originals.Filler
+	}
+}
+
 func (q *queuer) noteLines(b *block) {
 	start := 0
 	for line := range bytes.Lines(b.raw) {
@@ -127,5 +145,8 @@ func (q *queuer) noteLines(b *block) {
 			q.unmatched++
 		}
 		start, q.inLine = start+len(line), line[len(line)-1] != '\n'
+	}
+	for _, part := range b.AppendParts(nil, b.raw) {
+		q.entries[part.Line].Kind, q.entries[part.Line].Ahead = originals.Filler, uint32(part.Last-part.Line)
 	}
 }

@@ -27,6 +27,7 @@ type Records struct {
 	blocks    *sequenceBlocks
 	remarks   Remarks
 	origins   []Origin
+	names     *recordNames
 
 	wasRead bool
 	// isReshaped is set if the records come from the pages of an earlier reading.
@@ -36,6 +37,7 @@ type Records struct {
 
 func newRecords(in *Input, plan Plan) *Records {
 	r := &Records{Kind: in.Kind, Plan: plan, Limits: in.config.Limits, in: in, tokenizer: tokenize.New(plan.Options)}
+	r.names = newRecordNames(r.Limits)
 	kept := places.Config{Files: in.Files, Keep: plan.Keep, Threads: r.Threads, Memory: r.Memory, TempDir: r.TempDir}
 	if !r.IsSequence() {
 		kept.Tokenizer = r.tokenizer
@@ -53,6 +55,7 @@ func newRecords(in *Input, plan Plan) *Records {
 
 func (r *Records) close() {
 	r.store.Close()
+	r.names.all.Close()
 	if r.queue != nil {
 		r.queue.Close()
 	}
@@ -69,11 +72,12 @@ func (r *Records) Source(ctx context.Context) dup.Source { return r.in.Source(ct
 
 // Places returns where occurrences are. It reads each page once, so many at a time are cheaper than few.
 func (r *Records) Places(ctx context.Context, requests []places.Request) ([]places.Place, error) {
-	return r.store.Places(ctx, requests)
+	found, err := r.store.Places(ctx, requests)
+	if err != nil {
+		return nil, err
+	}
+	return found, r.addIDs(found, requests)
 }
-
-// RecordPlace returns a record's file and name.
-func (r *Records) RecordPlace(record int64) (places.Place, error) { return r.store.RecordPlace(record) }
 
 // FirstRecordOf returns that of a file that has been begun, or else of the next file with any.
 func (r *Records) FirstRecordOf(file int) int64 { return r.store.FirstRecordOf(file) }

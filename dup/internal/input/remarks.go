@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/field"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
+	"github.com/reprise/reprise/dup/internal/input/table"
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
 	"github.com/reprise/reprise/internal/wording"
 )
@@ -29,6 +29,10 @@ type Remarks struct {
 	warnedInvalid, warnedUTF8, warnedChange bool
 	fields                                  tokenize.FieldTally
 	firstMissing, firstInvalid              string
+	rows                                    rowLapses
+	anyID                                   bool
+	// guess is the first file as a table, if it looks like one and has given no value.
+	guess *table.Layout
 }
 
 // Unspaced reports whether much of the text is in scripts that put no spaces between words.
@@ -49,7 +53,7 @@ func (r *Records) review(b *block, at places.Position) error {
 	if b.err != nil {
 		return fmt.Errorf("line %d: %w", at.Lines+b.extent.Lines+1, b.err)
 	}
-	if err := b.checkFraming(at); err != nil {
+	if err := cmp.Or(b.checkFraming(at), b.checkRows(at)); err != nil {
 		return err
 	}
 	if b.first && s.Hole > 0 {
@@ -66,8 +70,12 @@ func (r *Records) review(b *block, at places.Position) error {
 		remarks.Decomposed = cmp.Or(remarks.Decomposed, s.Name)
 	}
 	remarks.textBytes, remarks.unspacedBytes = remarks.textBytes+int64(len(b.raw)), remarks.unspacedBytes+int64(b.Unspaced)
+	remarks.anyID = remarks.anyID || slices.ContainsFunc(b.IDs, func(id string) bool { return id != "" })
+	if b.first && b.file == 0 && r.Field != "" && b.Fields.Found == 0 {
+		remarks.guess = table.Guess(b.raw, s.Name)
+	}
 	remarks.addFields(&b.Fields, s.Name, func(record int) int64 {
-		if b.Framing.IsJSON() {
+		if b.Framing.IsFramed() {
 			record = bytes.Count(b.raw[:b.Records[record].Start], []byte("\n"))
 		}
 		return at.Lines + int64(record) + 1
@@ -131,20 +139,23 @@ func (r *Remarks) addFields(tally *tokenize.FieldTally, file string, lineOf func
 	}
 	add(&r.fields.Missing, &r.firstMissing, tally.Missing)
 	add(&r.fields.Invalid, &r.firstInvalid, tally.Invalid)
+	r.rows.add(tally, file, lineOf)
 	r.fields.Found += tally.Found
+	r.fields.Seen |= tally.Seen
 	r.fields.AddNames(tally.Names...)
 }
 
 // concludeFields says, once all is read, which lines gave no value.
 func (r *Records) concludeFields() error {
 	remarks := &r.remarks
+	r.concludeRows()
 	count := func(lapse tokenize.Lapse, what, first string) string {
 		if lapse.Lines == 0 {
 			return ""
 		}
 		return fmt.Sprintf("%s %s (first at %s)", wording.Count(lapse.Lines, "line", "lines"), what, first)
 	}
-	missing := count(remarks.fields.Missing, "without the field "+strconv.Quote(r.Field), remarks.firstMissing)
+	missing := count(remarks.fields.Missing, "without the field "+r.quotedFields(), remarks.firstMissing)
 	invalid := count(remarks.fields.Invalid, fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), remarks.firstInvalid)
 	switch {
 	case r.Field == "" && remarks.fields.Found > 0:
@@ -154,9 +165,9 @@ func (r *Records) concludeFields() error {
 		}
 	case r.Field == "":
 	case remarks.fields.Found == 0 && !r.Partial && missing != "" && len(remarks.fields.Names) == 0:
-		return fmt.Errorf("%s: no line has the field %q: they are neither JSON objects nor logfmt", r.in.model, r.Field)
+		return fmt.Errorf("%s: no line has the field %s: they are neither JSON objects nor logfmt%s", r.in.model, r.quotedFields(), r.columnsSeen())
 	case remarks.fields.Found == 0 && !r.Partial && missing != "":
-		return fmt.Errorf("%s: no line has the field %q; the fields seen are %s", r.in.model, r.Field, strings.Join(remarks.fields.Names, ", "))
+		return fmt.Errorf("%s: no line has the field %s; the fields seen are %s", r.in.model, r.quotedFields(), strings.Join(remarks.fields.Names, ", "))
 	case missing != "" || invalid != "":
 		lapses := slices.DeleteFunc([]string{missing, invalid}, func(part string) bool { return part == "" })
 		verb := "skipping"
@@ -167,5 +178,5 @@ func (r *Records) concludeFields() error {
 		}
 		r.Warn(fault.Other.Notef("%s %s", verb, strings.Join(lapses, " and ")))
 	}
-	return nil
+	return r.checkFieldsSeen()
 }

@@ -36,6 +36,9 @@ func (in *Input) Source(ctx context.Context) dup.Source {
 func (in *Input) sourceOf(read func(emit func(dup.Piece) error) error) dup.Source {
 	source := SourceOf(in.UnitUnder(in.Plan()), read)
 	source.SizeHint, source.BothStrands = in.totalSize, in.BothStrands
+	if fields := in.Plan().Fields(); fields > 1 {
+		source.Fields = fields
+	}
 	if in.Format == sequence.FASTQ {
 		source.SizeHint /= 2
 	}

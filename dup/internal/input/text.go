@@ -39,6 +39,7 @@ type textRecords struct {
 	position places.Position
 	inRecord bool
 	offset   int64 // in the record
+	begun    int64 // records so far
 }
 
 // keep checks a block and keeps what its places need.
@@ -51,7 +52,7 @@ func (t *textRecords) keep(b *block) error {
 	}
 	kept := places.Block{
 		Stored: b.asStored(), Coding: b.stream.Coding, File: b.file, Framing: b.Framing, Position: t.position, InRecord: t.inRecord, Offset: t.offset,
-		Rereadable: t.rereads(b.stream), Checksum: b.checksum,
+		Table: b.Table, Rereadable: t.rereads(b.stream), Checksum: b.checksum,
 	}
 	if err := t.store.AddText(kept); err != nil {
 		return err
@@ -71,6 +72,9 @@ func (t *textRecords) consume(b *block) error {
 	}
 	if !t.RecordPerLine() {
 		return t.add(b.symbols, b.file)
+	}
+	if err := t.addNames(b, t.position.Lines-b.extent.Lines, t.begun/int64(t.Fields())); err != nil {
+		return err
 	}
 	lacking, number := b.Fields.Lacking, 0
 	for start, end := range b.Lines(b.symbols) {
@@ -94,6 +98,7 @@ func (t *textRecords) add(symbols []byte, file int) error {
 	piece := dup.Piece{Data: symbols, NewRecord: !t.inRecord, File: file}
 	if piece.NewRecord {
 		t.store.AddRecord()
+		t.begun++
 		if t.queue != nil {
 			t.queue.unmatched--
 		}

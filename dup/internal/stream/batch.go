@@ -18,7 +18,12 @@ type Span struct {
 	From, To int
 	// Length is that of a circular record, from the span in which it starts over; zero before.
 	Length int64
+	// Field is its number among those of its record, if the source has several.
+	Field int
 }
+
+// FirstField returns the number by which its record is counted.
+func (s Span) FirstField() int64 { return s.Record - int64(s.Field) }
 
 // A Batch is whole, folded symbols of consecutive records. Every word and line in
 // it ends in its separator, and Data has Padding bytes of spare capacity.
@@ -65,7 +70,7 @@ func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) e
 		batch  Batch
 		result Result
 	}
-	cutter := &cutter{env: env, unit: source.Unit, overlap: s.Overlap, open: Span{Record: -1}}
+	cutter := &cutter{env: env, unit: source.Unit, overlap: s.Overlap, fields: int64(max(source.Fields, 1)), open: Span{Record: -1}}
 	cutter.carried = memory.NewArray[byte](env.Budget)
 	defer cutter.free()
 	if source.Circular {
@@ -102,6 +107,7 @@ type cutter struct {
 	env     *engine.Env
 	unit    Unit
 	overlap int
+	fields  int64
 
 	batch   *Batch
 	room    int  // what the batch may still take
@@ -129,6 +135,9 @@ func (c *cutter) fill(pieces iter.Seq2[Piece, error]) iter.Seq[error] {
 			if piece.NewRecord || c.open.Record < 0 {
 				c.endRecord()
 				c.open = Span{Record: c.open.Record + 1, File: piece.File, From: len(c.batch.buffer.Items)}
+				if c.fields > 1 {
+					c.open.Field = int(c.open.Record % c.fields)
+				}
 				c.room -= spanCost
 			}
 			for data := piece.Data; len(data) > 0 || c.room <= 0; {

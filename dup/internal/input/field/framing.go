@@ -20,13 +20,15 @@ const (
 	// CRI and Docker are lines that a container's runtime has wrapped, and cut if they were long.
 	CRI
 	Docker
+	// Rows are those of a table, whose cells may hold line ends.
+	Rows
 )
 
 // MaxRecordBytes bounds a record that spans lines or stands in an array.
 const MaxRecordBytes = 64 << 20
 
-// IsJSON reports whether records end where their JSON does.
-func (f Framing) IsJSON() bool { return f == Objects || f == Array }
+// IsFramed reports whether records end where their JSON or their row does, and not with each line.
+func (f Framing) IsFramed() bool { return f == Objects || f == Array || f == Rows }
 
 // FramingOf judges the head of a file.
 func FramingOf(head []byte) Framing {

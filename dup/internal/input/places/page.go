@@ -33,6 +33,7 @@ func (s *Store) open(t *Page, p *page) (err error) {
 	}
 	t.page, t.File, t.Coding, t.Raw = p, p.file, p.coding, p.coding.Decode(&t.decodedBuffer, t.Stored)
 	t.tokenizer, t.passed, t.position, t.Framing = s.config.Tokenizer, 0, p.position, p.framing
+	t.Table = p.table
 	return nil
 }
 

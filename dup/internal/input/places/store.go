@@ -69,6 +69,7 @@ type page struct {
 	position       Position
 	coding         *charset.Coding
 	framing        field.Framing
+	table          *tokenize.Table
 
 	data     []byte // of the names that are still being added to
 	size     int
@@ -109,6 +110,7 @@ type Block struct {
 	Position Position
 	Coding   *charset.Coding
 	Framing  field.Framing
+	Table    *tokenize.Table
 	// InRecord is set if it goes on in a record, from Offset there.
 	InRecord bool
 	Offset   int64
@@ -130,6 +132,7 @@ func (s *Store) AddText(b Block) error {
 		return nil
 	}
 	p := &page{record: s.records, offset: b.Offset, file: b.File, position: b.Position, coding: b.Coding, framing: b.Framing, size: len(b.Stored)}
+	p.table = b.Table
 	if b.InRecord {
 		p.record--
 	}

@@ -42,7 +42,7 @@ func readEnvelopes(r *rewriter, w *Workspace) {
 	var waiting [2]bool
 	for start, end := range contents(r.text) {
 		line := r.text[start:end]
-		e := envelope{isWhole: w.Framing.IsJSON(), isParted: waiting != [2]bool{}}
+		e := envelope{isWhole: w.Framing.IsFramed(), isParted: waiting != [2]bool{}}
 		if w.Framing == field.CRI || w.Framing == field.Docker {
 			if wrapped, isWrapped := w.Framing.Unwrap(line); isWrapped {
 				e.stream, waiting[wrapped.Stream] = uint64(wrapped.Stream)+1, wrapped.Partial
@@ -56,7 +56,7 @@ func readEnvelopes(r *rewriter, w *Workspace) {
 
 // envelope returns that of a record. Records that their JSON frames have none of their own, and are whole.
 func (w *Workspace) envelope(record int) *envelope {
-	if record >= len(w.envelopes) || w.Framing.IsJSON() {
+	if record >= len(w.envelopes) || w.Framing.IsFramed() {
 		w.noEnvelope = envelope{isWhole: true}
 		return &w.noEnvelope
 	}

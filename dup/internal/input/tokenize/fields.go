@@ -15,6 +15,10 @@ import (
 type FieldTally struct {
 	Found            int
 	Missing, Invalid Lapse
+	// These are rows of a table: with text beyond the header's cells, with a stray quote, and with another number of cells.
+	Overfull, StrayQuotes, Ragged Lapse
+	// Seen has a bit for each of several fields that some record had.
+	Seen uint64
 	// Lacking are the numbers of the lines that gave no value.
 	Lacking []int
 	// Names are the fields that were picked, or, until one is found, those that were seen instead.
@@ -22,8 +26,25 @@ type FieldTally struct {
 	// Values, if the Workspace is traced, are those of the records in order, with offsets in the raw
 	// text. A record without one has an empty one, and a record with several has them as one.
 	Values []field.Value
-	// Entries are the single values of those records that have several.
-	Entries []field.Value
+	// entries are the single values that they are made of, and entryEnds say where those of each end.
+	entries   []field.Value
+	entryEnds []int
+}
+
+// Entries returns the single values that one of the Values is made of.
+func (t *FieldTally) Entries(value int) []field.Value {
+	if value == 0 {
+		return t.entries[:t.entryEnds[0]]
+	}
+	return t.entries[t.entryEnds[value-1]:t.entryEnds[value]]
+}
+
+func (w *Workspace) resetFields() {
+	old := &w.Fields
+	w.Fields = FieldTally{
+		Lacking: old.Lacking[:0], Names: old.Names[:0], Values: old.Values[:0], entries: old.entries[:0], entryEnds: old.entryEnds[:0],
+	}
+	w.innerBreaks = w.innerBreaks[:0]
 }
 
 // A Lapse counts lines, and knows the first by its number from zero.
@@ -61,7 +82,7 @@ func fieldStages(options Options) []stage {
 		return []stage{
 			envelopes, frameRecords,
 			func(r *rewriter, w *Workspace) { unwrapDocker(r, w, options) },
-			func(r *rewriter, w *Workspace) { keepField(r, w, options) },
+			func(r *rewriter, w *Workspace) { keepValues(r, w, options) },
 		}
 	case options.PickMessage: // twice, since a container's runtime wraps what the program wrote
 		return []stage{
@@ -104,7 +125,7 @@ func contents(text []byte) iter.Seq2[int, int] {
 // keepField leaves one line feed for each line, so that lines keep their numbers.
 func keepField(r *rewriter, w *Workspace, options Options) {
 	const linesToName = 20
-	w.Fields, w.innerBreaks = FieldTally{Lacking: w.Fields.Lacking[:0], Names: w.Fields.Names[:0], Values: w.Fields.Values[:0], Entries: w.Fields.Entries[:0]}, w.innerBreaks[:0]
+	w.resetFields()
 	tally, number, lineStart := &w.Fields, 0, 0
 	if w.Traced { // growing step by step would touch five times the memory
 		r.edits = memory.Grow(r.edits, bytes.Count(r.text, []byte(`\`))+2*bytes.Count(r.text, []byte("\n"))+2)
@@ -176,11 +197,10 @@ func (w *Workspace) noteValues() {
 		}
 		v.Start, v.End = start, end
 	}
-	all := w.values[0]
-	if len(w.values) > 1 {
-		all.End, w.Fields.Entries = w.values[len(w.values)-1].End, append(w.Fields.Entries, w.values...)
-	}
-	w.Fields.Values = append(w.Fields.Values, all)
+	all, tally := w.values[0], &w.Fields
+	all.End = max(all.End, w.values[len(w.values)-1].End)
+	tally.Values, tally.entries = append(tally.Values, all), append(tally.entries, w.values...)
+	tally.entryEnds = append(tally.entryEnds, len(tally.entries))
 }
 
 // verdictsAround returns what stands before and after the value of a line that is alarming elsewhere.

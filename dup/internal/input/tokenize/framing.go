@@ -31,7 +31,7 @@ func firstLine(text []byte) []byte {
 // Cut returns how much of raw can be handled without what follows.
 func (t *Tokenizer) Cut(raw []byte, framing field.Framing) int {
 	switch {
-	case framing.IsJSON():
+	case framing.IsFramed():
 		return field.CutObjects(raw)
 	case framing != field.Lines:
 		raw = raw[:wholeLines(raw, framing)]
@@ -70,7 +70,7 @@ func wholeLines(raw []byte, framing field.Framing) (whole int) {
 func frameRecords(r *rewriter, w *Workspace) {
 	w.Records, w.Fault, w.Batched = w.Records[:0], nil, false
 	switch w.Framing {
-	case field.Lines:
+	case field.Lines, field.Rows:
 	case field.CRI, field.Docker:
 		joinParts(r, w.Framing)
 	default:
@@ -136,7 +136,7 @@ func joinParts(r *rewriter, framing field.Framing) {
 
 // unwrapDocker leaves what the program wrote, if that may have fields or is judged without them.
 func unwrapDocker(r *rewriter, w *Workspace, options Options) {
-	own, _, _ := strings.Cut(options.Field, ".")
+	own, _, _ := strings.Cut(options.FieldNames()[0], ".")
 	if w.Framing != field.Docker || own == "log" || own == "stream" || own == "time" || own == "attrs" {
 		return
 	}
@@ -164,7 +164,7 @@ type Sources struct {
 }
 
 // Sources starts at the first.
-func (w *Workspace) Sources(raw []byte) Sources { return Sources{raw, w.Records, w.Framing.IsJSON()} }
+func (w *Workspace) Sources(raw []byte) Sources { return Sources{raw, w.Records, w.Framing.IsFramed()} }
 
 // Next returns a record without its line feed.
 func (s *Sources) Next() (record []byte) {
@@ -178,7 +178,7 @@ func (s *Sources) Next() (record []byte) {
 
 // RecordAround returns the bounds of the record at an offset of the raw text, without its ending.
 func (w *Workspace) RecordAround(raw []byte, at int) (start, end int) {
-	if w.Framing.IsJSON() {
+	if w.Framing.IsFramed() {
 		record := w.Records[max(sort.Search(len(w.Records), func(i int) bool { return w.Records[i].Start > at })-1, 0)]
 		return record.Start, record.End
 	}

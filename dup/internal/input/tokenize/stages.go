@@ -101,7 +101,7 @@ func keepWords(r *rewriter, t Options) {
 		copyWords(r, t.RecordPerLine())
 		return
 	}
-	gapStart, afterWord, masked := 0, false, t.Masked()
+	gapStart, afterWord, masked, perLine := 0, false, t.Masked(), t.RecordPerLine()
 	endGap := func(end int) {
 		if afterWord && (end != gapStart+1 || r.text[gapStart] != ' ') {
 			r.replace(gapStart, end, " ")
@@ -122,7 +122,7 @@ func keepWords(r *rewriter, t Options) {
 				endGap(at)
 			}
 			gapStart, afterWord = at+size, true
-		case char == '\n' && t.RecordPerLine():
+		case char == '\n' && perLine:
 			endGap(at)
 			gapStart, afterWord = at+1, false
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input/field"
+	"github.com/reprise/reprise/dup/internal/input/table"
 	"github.com/reprise/reprise/dup/internal/mask"
 )
 
@@ -27,8 +28,9 @@ type Options struct {
 	// MaskVersion is zero for the latest. Verdicts keeps from the masks what tells how things went.
 	MaskVersion int
 	Verdicts    bool
-	// Field keeps only that field of each line.
-	Field string
+	// Field keeps only that field of each record, or those between which the FieldSeparator stands.
+	// IDField is the one by which records are named.
+	Field, IDField string
 	// PickMessage keeps only the level, message and verdicts of those lines that are structured, and all of any
 	// other. With a Field, that is the message.
 	PickMessage bool
@@ -49,7 +51,9 @@ func (t Options) isLog() bool { return t.Unit == dup.Lines && len(t.Masks) > 0 }
 func (t Options) redraws() bool { return t.isLog() && !mask.IsOlder(t.MaskVersion) }
 
 // RecordPerLine reports whether each line of a file gives a record of its own.
-func (t Options) RecordPerLine() bool { return t.PerLine || t.Field != "" && t.Unit != dup.Lines }
+func (t Options) RecordPerLine() bool {
+	return t.PerLine || t.Field != "" && t.Unit != dup.Lines || t.Fields() > 1
+}
 
 // A Tokenizer works in stages, each of which replaces parts of the text.
 type Tokenizer struct {
@@ -116,11 +120,11 @@ func New(options Options) *Tokenizer {
 	if t.IgnoreCase {
 		always(func(r *rewriter) { foldCase(r, t.Unit != dup.Bytes) })
 	}
-	switch t.Unit {
+	switch perLine := t.RecordPerLine(); t.Unit {
 	case dup.Words:
 		always(func(r *rewriter) { keepWords(r, options) })
 	case dup.Lines:
-		always(func(r *rewriter) { tidyLines(r, t.PerLine, isLog) })
+		always(func(r *rewriter) { tidyLines(r, perLine, isLog) })
 	default:
 	}
 	if t.Reshape != nil {
@@ -139,11 +143,19 @@ type Workspace struct {
 	Records []field.Span
 	Batched bool
 	Fault   *field.JSONError
+	// Table is the caller's to set too, with the Framing of rows. RowFault is then why there may be more
+	// Records, and EmptyRows are the numbers of those that hold nothing.
+	Table     *Table
+	RowFault  *table.Fault
+	EmptyRows []int
+	// IDs are the values of any IDField, one for each record.
+	IDs []string
 	Findings
 	Fields FieldTally
 	// Continuations are in order. One that is not empty in the symbols is a rider.
 	Continuations []Continuation
 
+	row        table.Row
 	picker     field.Picker
 	envelopes  []envelope
 	noEnvelope envelope
