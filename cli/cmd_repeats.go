@@ -106,7 +106,7 @@ func (j *repeatsJob) run(r *run) error {
 		return err
 	}
 	defer corpus.Close()
-	if err := j.checkSides(r); err != nil {
+	if err := j.checkSides(r, corpus); err != nil {
 		return err
 	}
 	filter := j.filter(r.unit())

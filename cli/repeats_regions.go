@@ -3,11 +3,14 @@ package cli
 import (
 	"fmt"
 	"iter"
+	"os"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
+	"github.com/reprise/reprise/dup/read"
 )
 
 // This file is --regions of repeats, with --invert and --against.
@@ -23,11 +26,23 @@ func asideFiles(r *run) (count int) {
 }
 
 // checkSides looks at the files of --against, once they are read.
-func (j *repeatsJob) checkSides(r *run) error {
+func (j *repeatsJob) checkSides(r *run, corpus *dup.Corpus) error {
+	if !j.against.given {
+		return nil
+	}
+	aside, input := r.in.Files()[:asideFiles(r)], r.in.Files()[asideFiles(r):]
+	for _, file := range input {
+		isSame := func(other read.File) bool { return os.SameFile(file.Info, other.Info) }
+		if slices.ContainsFunc(aside, isSame) {
+			r.note(file.Name + " is also among the files of --against, so all of it has a copy; " +
+				"--exclude leaves it out of a directory")
+		}
+	}
 	switch {
-	case !j.against.given:
-	case asideFiles(r) == 0:
+	case len(aside) == 0:
 		return fmt.Errorf("%s holds no file to compare with", j.against.values[0])
+	case corpus.SymbolsAfter(len(aside)) == corpus.Symbols():
+		r.note(j.against.values[0] + " is empty, so nothing has a copy there")
 	case r.unit() == dup.DNA && !r.options.BothStrands:
 		r.note("only one strand was compared; -C also finds what is inverted, or was assembled the other way round")
 	}
@@ -42,7 +57,7 @@ func (j *repeatsJob) selectRegions(r *run, corpus *dup.Corpus, ifEmpty string) e
 	summary := regionSummary{lead: "repeats cover", ifEmpty: ifEmpty, total: corpus.SymbolsAfter(options.Against)}
 	switch {
 	case j.invert.on:
-		summary.lead, summary.ifEmpty = "no copy covers", "all of the input lies under copies"
+		summary.lead, summary.ifEmpty = "regions without a copy make up", "all of the input lies under copies"
 	case j.against.given:
 		summary.lead = "copies cover"
 	}

@@ -2,6 +2,7 @@ package dup
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -77,11 +78,23 @@ func TestAPairGoesOnOverAnInsertionThatItsIdentityAllows(t *testing.T) {
 			pairs := truePairs(t, corpus, records, PairOptions{Likeness: likeness})
 			require.Len(t, pairs, 1, "seed %d, length %d", seed, length)
 			require.InDelta(t, shared, pairs[0].Matches, 40, "seed %d", seed)
-			if len(inserted) > 300 { // the waves align a shorter one bit by bit
+			if len(inserted) > 60 {
 				covered := sumLengths(listed(t, corpus.InexactRegions(t.Context(), likeness)))
-				require.InDelta(t, 2*shared, covered, 120, "seed %d", seed)
+				require.InDelta(t, 2*shared, covered, 60, "seed %d", seed)
 			}
 		}
+	}
+}
+
+func TestAnInsertionOfAnyLengthIsOneGap(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(34, 0))
+	for inserted := 1; inserted < 200; inserted += 7 {
+		left, right := someBases(random, 1000), someBases(random, 1000)
+		records := [][]byte{slices.Concat(left, someBases(random, inserted), right), slices.Concat(left, right)}
+		pairs := truePairs(t, loadDNA(t, 1, 1<<18, records...), records, PairOptions{Likeness: Likeness{Identity: 0.9}})
+		require.Len(t, pairs, 1)
+		require.Regexp(t, fmt.Sprintf(`^\d+=%dI\d+=$`, inserted), pairs[0].CIGAR(false))
 	}
 }
 

@@ -41,6 +41,7 @@ type Leaper struct {
 	landings []landing
 	// ahead and behind are the two halves of a piece.
 	ahead, behind Cigar
+	gathered      Cigar
 }
 
 // NewLeaper returns one for alignments of an identity.
@@ -53,8 +54,9 @@ func NewLeaper(text *fulltext.Text, identity float64) *Leaper {
 // A landing is how far the same word lies past the end of an extension, in each stretch.
 type landing struct{ a, b int }
 
-// Extend is that of the Extender, with as many leaps as are paid for.
-func (l *Leaper) Extend(a, b int, bounds Bounds) Alignment {
+// Extend is that of the Extender, with as many leaps as are paid for. If the alignment has a length that is of use,
+// each of its insertions is one gap.
+func (l *Leaper) Extend(a, b int, bounds Bounds, length int) Alignment {
 	ends := l.walkBothWays(a, b, bounds)
 	var searched [2]int
 	// A leap on one side may pay for a longer one on the other.
@@ -68,7 +70,11 @@ func (l *Leaper) Extend(a, b int, bounds Bounds) Alignment {
 			searched[side], idle = 0, 1
 		}
 	}
-	return l.join(&ends[1])
+	found := l.join(&ends[1])
+	if found.Length() < length {
+		return found
+	}
+	return l.gatherGaps(found)
 }
 
 // isArray reports whether an extension overlaps itself many times over. What follows an array is no part of it.

@@ -1,6 +1,10 @@
 package align
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/reprise/reprise/dup/internal/fulltext"
+)
 
 // LongGap is the length from which the bases opposite a gap count as not aligned, as is usual for structural variants.
 const LongGap = 50
@@ -33,6 +37,18 @@ func (a *Alignment) Between(from, to int) Alignment {
 		to--
 	}
 	return a.Part(from, to)
+}
+
+// RunsIn returns the runs that have bases of A in a stretch, which must have some.
+func (a *Alignment) RunsIn(stretch fulltext.Span) (from, to int) {
+	for at := a.A.Start; to < len(a.Cigar) && at < stretch.End; to++ {
+		bases, _ := a.Cigar[to].Bases()
+		at += bases
+		if at <= stretch.Start {
+			from = to + 1
+		}
+	}
+	return from, to
 }
 
 // firstBreak returns the runs from the last match before the first long gap up to the next match, or the Cigar's end.

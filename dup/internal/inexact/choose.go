@@ -49,6 +49,7 @@ func (p *pairing) choose() ([]Pair, bool, error) {
 	slices.SortFunc(p.pairs, p.bestFirst)
 	p.dropSharedPieces()
 	slices.SortFunc(p.pairs, p.bestFirst)
+	p.dropVariants()
 	cells := func(s span) []uint16 { // those wholly within, so that neighbours do not count against each other
 		first := min((s.Start+1<<depthBits-1)>>depthBits, (s.End-1)>>depthBits)
 		return depths.Items[first:max(s.End>>depthBits, first+1)]
@@ -71,7 +72,21 @@ func (p *pairing) choose() ([]Pair, bool, error) {
 	}
 	limited := p.limited || len(chosen) < len(p.pairs)
 	slices.SortFunc(chosen, p.inOrder)
-	return slices.CompactFunc(chosen, func(x, y Pair) bool { return p.inOrder(x, y) == 0 }), limited, nil
+	return chosen, limited, nil
+}
+
+// dropVariants keeps the best of the pairs that begin or end with the same column. A seed in a tandem repeat
+// at a pair's end gives that pair once more. It takes the pairs with the best first.
+func (p *pairing) dropVariants() {
+	starts, ends := map[[2]int]bool{}, map[[2]int]bool{}
+	p.pairs = slices.DeleteFunc(p.pairs, func(pair Pair) bool {
+		start, end := [2]int{pair.A.Start, pair.B.Start}, [2]int{pair.A.End, pair.B.End}
+		if starts[start] || ends[end] {
+			return true
+		}
+		starts[start], ends[end] = true, true
+		return false
+	})
 }
 
 // dropSharedPieces leaves each piece to the best pair that has it. Two extensions may have leapt to the same piece,
@@ -90,9 +105,10 @@ func (p *pairing) dropSharedPieces() {
 	for _, pair := range all {
 		from := 0 // the first run after the last shared piece
 		for start, piece := range pair.Pieces() {
-			if owned.has(courseOf(&piece)) {
-				align.Copies(pair.Between(from, start), p.Identity, p.Length, keep)
-				from = start + len(piece.Cigar)
+			if shared, isOwned := owned.find(courseOf(&piece)); isOwned {
+				first, end := piece.RunsIn(shared)
+				align.Copies(pair.Between(from, start+first), p.Identity, p.Length, keep)
+				from = start + end
 			}
 		}
 		if from == 0 {
@@ -116,13 +132,14 @@ func (m courseMap) add(c course) {
 	}
 }
 
-// has reports whether a course follows one of the map, which then has its middle.
-func (m courseMap) has(c course) bool {
+// find returns the stretch of a course of the map that another follows, and which therefore has the other's middle.
+func (m courseMap) find(c course) (_ span, found bool) {
 	middle := (c.a.Start + c.a.End) / 2 >> courseBits
 	for offset := c.least >> courseBits; offset <= c.most>>courseBits; offset++ {
-		if slices.ContainsFunc(m[[2]int{middle, offset}], c.follows) {
-			return true
+		filed := m[[2]int{middle, offset}]
+		if i := slices.IndexFunc(filed, c.follows); i >= 0 {
+			return filed[i].a, true
 		}
 	}
-	return false
+	return span{}, false
 }

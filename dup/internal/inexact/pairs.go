@@ -110,8 +110,8 @@ type pairer struct {
 	bases   span // of the tile
 	found   tileTracks
 	// waiting are tracks by start that the memo has yet to learn. Of those that the tile touches, arrays are
-	// the tandem arrays, and long those that are not worth aligning twice.
-	waiting, arrays, long []*track
+	// the tandem arrays, satellites those just below the identity, and long what is not worth aligning twice.
+	waiting, arrays, satellites, long []*track
 	// fruitful and barren are the ends of the alignments around the present position that gave copies, and that gave none.
 	fruitful, barren []int
 }
@@ -124,7 +124,7 @@ func (p *pairing) newPairer() *pairer {
 }
 
 func (p *pairer) pair(tile int) tileTracks {
-	p.found, p.arrays, p.long = tileTracks{}, p.arrays[:0], p.long[:0]
+	p.found, p.arrays, p.satellites, p.long = tileTracks{}, p.arrays[:0], p.satellites[:0], p.long[:0]
 	p.bases = span{Start: tile * p.tile, End: (tile + 1) * p.tile}
 	p.beginChains(tile)
 	p.anchors = p.inTile(p.anchors, tile, nil)
@@ -234,6 +234,9 @@ func (p *pairer) classifyTrack(t *track) {
 	if t.isArray() {
 		p.arrays = append(p.arrays, t)
 	}
+	if p.isLong(t) && t.isSatellite() {
+		p.satellites = append(p.satellites, t)
+	}
 	if p.isLong(t) && len(t.pairs) > 0 {
 		p.long = append(p.long, t)
 	}
@@ -249,9 +252,20 @@ func (p *pairer) isTaken(a, b, length int) bool {
 	return slices.ContainsFunc(p.long, func(t *track) bool { return t.a.Length() > length && t.passes(a, b) })
 }
 
+// isInArray reports whether a seed lies within an array, or in a satellite that has failed at several periods.
+func (p *pairer) isInArray(a, b int) bool {
+	const mostPeriods = 8
+	failures := 0
+	for _, t := range p.satellites {
+		if t.holds(a, b) {
+			failures++
+		}
+	}
+	return failures >= mostPeriods || slices.ContainsFunc(p.arrays, func(t *track) bool { return t.holds(a, b) })
+}
+
 func (p *pairer) try(a, b int) {
-	inArray := func(t *track) bool { return t.a.Start <= a && b < t.b.End }
-	if p.memo.explains(a, b) || slices.ContainsFunc(p.arrays, inArray) || p.looksLikeChance(a, b) {
+	if p.memo.explains(a, b) || p.isInArray(a, b) || p.looksLikeChance(a, b) {
 		return
 	}
 	t := p.extend(a, b)
@@ -262,8 +276,21 @@ func (p *pairer) try(a, b int) {
 	}
 }
 
+// boundsBesideArrays keeps a seed with one side just past an array from running back through all of it.
+func (p *pairer) boundsBesideArrays(a, b int) align.Bounds {
+	bounds := p.bounds(a, b)
+	for _, tracks := range [][]*track{p.arrays, p.satellites} {
+		for _, t := range tracks {
+			if t.a.Start <= a && a < t.b.End && t.b.End <= b {
+				bounds.B.Start = max(bounds.B.Start, t.b.End-p.Length)
+			}
+		}
+	}
+	return bounds
+}
+
 func (p *pairer) extend(a, b int) *track {
-	found := p.leaper.Extend(a, b, p.bounds(a, b))
+	found := p.leaper.Extend(a, b, p.boundsBesideArrays(a, b), p.Length)
 	t := &track{b: found.B, courses: appendCourses(nil, a, b, p.k, &found)}
 	t.course = t.courses[0]
 	for _, c := range t.courses[1:] {

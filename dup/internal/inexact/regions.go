@@ -159,7 +159,7 @@ func (c *coverer) try(a, b int, window span) {
 	}
 	bounds := c.bounds(a, b)
 	bounds.A = span{Start: max(bounds.A.Start, window.Start), End: min(bounds.A.End, window.End)}
-	found := c.leaper.Extend(a, b, bounds)
+	found := c.leaper.Extend(a, b, bounds, c.Length)
 	c.memo.addSeed(a, b, c.k, &found)
 	if found.Length() > longCopies*c.Length && found.Identity() < c.Identity {
 		c.failed = append(c.failed, found.A.End)

@@ -19,6 +19,18 @@ func (t *track) isArray() bool {
 	return t.least > 0 && t.a.Length() > manyCopies*t.most && len(t.pairs) > 0
 }
 
+// isSatellite reports whether a track overlaps itself, but most of it lacks the identity.
+func (t *track) isSatellite() bool {
+	paired := 0
+	for _, pair := range t.pairs {
+		paired += pair.A.Length()
+	}
+	return t.least > 0 && t.a.End > t.b.Start && 2*paired < t.a.Length()
+}
+
+// holds reports whether both sides of a seed lie within a track that overlaps itself.
+func (t *track) holds(a, b int) bool { return t.a.Start <= a && b < t.b.End }
+
 // coursesIn returns those that overlap a stretch.
 func (t *track) coursesIn(stretch span) []course {
 	from := sort.Search(len(t.courses), func(i int) bool { return t.courses[i].a.End > stretch.Start })
@@ -32,14 +44,19 @@ func (t *track) passes(a, b int) bool {
 }
 
 // repeats reports whether each piece of a track is mostly one of another over again, or it lies within its array.
-func (t *track) repeats(other *track) bool {
+// Beside a track that has leapt, a piece is new if it has so many bases of its own, which that may have leapt over.
+func (t *track) repeats(other *track, newBases int) bool {
 	if len(other.pairs) == 0 && len(t.pairs) > 0 {
 		return false
 	}
 	if other.isArray() && t.a.Start >= other.a.Start-other.most && t.b.End <= other.b.End+other.most && t.least > 0 {
 		return true
 	}
-	isNew := func(c course) bool { return !slices.ContainsFunc(other.coursesIn(c.a), c.follows) }
+	isNew := func(c course) bool {
+		return !slices.ContainsFunc(other.coursesIn(c.a), func(known course) bool {
+			return c.follows(known) && (len(other.courses) == 1 || c.a.Length()-overlap(c.a, known.a) < newBases)
+		})
+	}
 	return t.least <= other.most && other.least <= t.most && !slices.ContainsFunc(t.courses, isNew)
 }
 
@@ -85,7 +102,8 @@ func (p *pairing) keep(found tileTracks) error {
 		return p.byTile[tile][:known[tile]]
 	}
 	for _, t := range found.tracks {
-		if len(t.pairs) == 0 && !p.isLong(t) || slices.ContainsFunc(before((t.a.Start+t.a.End)/2/p.tile), t.repeats) {
+		isSame := func(other *track) bool { return t.repeats(other, p.Length) }
+		if len(t.pairs) == 0 && !p.isLong(t) || slices.ContainsFunc(before((t.a.Start+t.a.End)/2/p.tile), isSame) {
 			continue
 		}
 		if err := p.Env.Budget.Reserve(t.bytes()); err != nil {
