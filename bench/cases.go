@@ -182,5 +182,5 @@ var repeatCases = []comparison{
 	{name: "repeats, chrX", ours: "reprise repeats -j2 chrX.fa > repeats.txt", peerName: "mkvtree", peer: mkvtree("chrX.fa"), target: 1},
 }
 
-var cases = slices.Concat(longestCases, denseCases(), repeatCases, inexactCases(), tandemCases(), gramCases(), commonGramCases(), setCases, patternCases, mismatchCases,
+var cases = slices.Concat(longestCases, denseCases(), repeatCases, inexactCases(), pairCases(), tandemCases(), gramCases(), commonGramCases(), setCases, patternCases, mismatchCases,
 	searchCases(), logCases, dedupCases, recordCases, inputCases, portableCases())

@@ -1,8 +1,9 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"fmt"
-	"io"
 	"math/rand/v2"
 )
 
@@ -28,26 +29,26 @@ func chrXPairs(length, leastBases int, target float64) comparison {
 	}
 }
 
-// writeLooseSatellite writes a 5-mer over and over, with a tenth of all bases changed. Two copies then match in
-// about 82% of their bases, so alignments run on but never reach 90%.
-func writeLooseSatellite(out io.Writer, bases int) error {
-	random, record := rand.New(rand.NewPCG(1, 1)), []byte(">satellite\n")
-	for i := range bases {
-		code := [5]int{0, 0, 3, 2, 2}[i%5]
-		if random.IntN(10) == 0 {
-			code += 1 + random.IntN(3)
-		}
-		record = append(record, "ACGT"[code%4])
+// looseSatellite is a 5-mer over and over, with a tenth of the bases changed, so that alignments run on but
+// never reach 90%.
+func looseSatellite(bases int) generator {
+	return func(out *bufio.Writer, random *rand.Rand) error {
+		writeRecord(out, "satellite", substituted(random, bytes.Repeat([]byte("AATGG"), bases/5), 10))
+		return nil
 	}
-	_, err := out.Write(append(record, '\n'))
-	return err
+}
+
+var pairFiles = []dataFile{
+	{name: "loose-satellite.fa", generate: looseSatellite(4_000_000)},
+	{name: "loose-satellite-tenth.fa", generate: looseSatellite(400_000)},
+	{name: "COL.fa", script: "zcat $(grep /COL.fasta genomes.list)"},
+	{name: "N315.fa", script: "zcat $(grep /N315.fasta genomes.list)"},
 }
 
 func pairCases() []comparison {
 	all := []comparison{
 		{
 			name: "inexact, pairs, S. aureus COL against N315", target: 3,
-			prepare:  `for strain in COL N315; do zcat "$(grep /$strain.fasta genomes.list)" > $strain.fa; done`,
 			ours:     alikeAt90 + "--all --against N315.fa COL.fa --format paf > pairs.paf",
 			peerName: "minimap2", peer: "minimap2 -t2 -c -x asm20 N315.fa COL.fa > minimap.paf 2> minimap.log",
 			agree:  minimapShare + ` | awk '{ exit $1 < 99 }'`,
