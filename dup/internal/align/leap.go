@@ -25,8 +25,9 @@ const (
 	landingScore, landingShare = 32 * matchScore, 16
 	// mostLandings is how many words are tried in one view, which bounds the work among simple sequence.
 	mostLandings = 16
-	// leaperPatience is how many differences in a row end the waves, whose cost grows with its square.
-	leaperPatience = 60
+	// leaperPatience is how many differences in a row end the waves, whose cost grows with its square. Long copies
+	// are few, so each patienceBases of the least length allow one more.
+	leaperPatience, patienceBases = 55, 64
 	// arrayCopies is from how many periods an alignment with itself is a tandem array.
 	arrayCopies = 8
 )
@@ -37,6 +38,7 @@ type Leaper struct {
 	// Taken, if set, refuses a piece through the bases at a and b to an alignment of some length, since a longer has it.
 	Taken func(a, b, length int) bool
 
+	length   int
 	words    []int32 // where each word is in the view of a, plus one, by its hash
 	landings []landing
 	// ahead and behind are the two halves of a piece.
@@ -44,19 +46,19 @@ type Leaper struct {
 	gathered      Cigar
 }
 
-// NewLeaper returns one for alignments of an identity.
-func NewLeaper(text *fulltext.Text, identity float64) *Leaper {
+// NewLeaper returns one for copies of an identity and a least length.
+func NewLeaper(text *fulltext.Text, identity float64, length int) *Leaper {
 	extender := NewExtender(text, identity)
-	extender.MostPatience = leaperPatience
-	return &Leaper{Extender: extender}
+	extender.MostPatience = min(leaperPatience+length/patienceBases, extender.MostPatience)
+	return &Leaper{Extender: extender, length: length}
 }
 
 // A landing is how far the same word lies past the end of an extension, in each stretch.
 type landing struct{ a, b int }
 
-// Extend is that of the Extender, with as many leaps as are paid for. If the alignment has a length that is of use,
+// Extend is that of the Extender, with as many leaps as are paid for. If the alignment has the least length,
 // each of its insertions is one gap.
-func (l *Leaper) Extend(a, b int, bounds Bounds, length int) Alignment {
+func (l *Leaper) Extend(a, b int, bounds Bounds) Alignment {
 	ends := l.walkBothWays(a, b, bounds)
 	var searched [2]int
 	// A leap on one side may pay for a longer one on the other.
@@ -71,7 +73,7 @@ func (l *Leaper) Extend(a, b int, bounds Bounds, length int) Alignment {
 		}
 	}
 	found := l.join(&ends[1])
-	if found.Length() < length {
+	if found.Length() < l.length {
 		return found
 	}
 	return l.gatherGaps(found)

@@ -118,7 +118,7 @@ type pairer struct {
 
 func (p *pairing) newPairer() *pairer {
 	worker := &pairer{pairing: p, chains: p.newChains(), next: map[uint64]int{}}
-	worker.leaper = align.NewLeaper(p.Text, p.Identity)
+	worker.leaper = align.NewLeaper(p.Text, p.Identity, p.Length)
 	worker.leaper.Taken = worker.isTaken
 	return worker
 }
@@ -290,7 +290,7 @@ func (p *pairer) boundsBesideArrays(a, b int) align.Bounds {
 }
 
 func (p *pairer) extend(a, b int) *track {
-	found := p.leaper.Extend(a, b, p.boundsBesideArrays(a, b), p.Length)
+	found := p.leaper.Extend(a, b, p.boundsBesideArrays(a, b))
 	t := &track{b: found.B, courses: appendCourses(nil, a, b, p.k, &found)}
 	t.course = t.courses[0]
 	for _, c := range t.courses[1:] {

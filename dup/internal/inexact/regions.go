@@ -68,7 +68,7 @@ func coverInexact(ctx context.Context, text *fulltext.Text, criteria Criteria, e
 	defer x.free()
 	workers := make([]coverer, x.Env.Threads)
 	for i := range workers {
-		workers[i] = coverer{index: x, leaper: align.NewLeaper(text, criteria.Identity), exact: exact, covered: covered}
+		workers[i] = coverer{index: x, leaper: align.NewLeaper(text, criteria.Identity, criteria.Length), exact: exact, covered: covered}
 	}
 	return parallel.For(ctx, len(workers), len(x.tileEnds), func(worker, tile int) error {
 		x.Env.Progress("aligning", tile, len(x.tileEnds))
@@ -159,7 +159,7 @@ func (c *coverer) try(a, b int, window span) {
 	}
 	bounds := c.bounds(a, b)
 	bounds.A = span{Start: max(bounds.A.Start, window.Start), End: min(bounds.A.End, window.End)}
-	found := c.leaper.Extend(a, b, bounds, c.Length)
+	found := c.leaper.Extend(a, b, bounds)
 	c.memo.addSeed(a, b, c.k, &found)
 	if found.Length() > longCopies*c.Length && found.Identity() < c.Identity {
 		c.failed = append(c.failed, found.A.End)
