@@ -13,7 +13,7 @@ import (
 
 // This file words a refusal for lack of memory. Work stops at the first buffer that does not fit, so
 // the need that it knows is seldom the whole. The amount that is named first is therefore a guess
-// from the size of the input, with factors that lie above the most that was measured.
+// from the size of the input, with generous factors.
 
 const (
 	// perHeldByte is for a job that holds its input. Short repeats of a text take 20 bytes a symbol.
@@ -22,8 +22,8 @@ const (
 	perHeldBase = 16
 	// perRecordByte is for the longest record, of which reading makes several copies in its share of the limit.
 	perRecordByte = 96
-	// timesKnownNeed covers what the size of the input does not tell, and timesBlindNeed an input that cannot be measured.
-	timesKnownNeed, timesBlindNeed = 8, 32
+	// timesKnownNeed covers what the size of the input does not tell.
+	timesKnownNeed = 8
 	// maxMeasured is how much of the input is read for the guess, which must not take long.
 	maxMeasured = 512 << 20
 	// usualCompression is by how much an unmeasured file is taken to grow, unless it is known to be plain.
@@ -42,8 +42,10 @@ func (r *run) explainRefusal(err error) error {
 	if guess > memory.Allowed() {
 		beyond = ", though more than this machine allows"
 	}
-	return fmt.Errorf("%snot enough memory. How much it takes cannot be told beforehand, but --memory %dM is a safe guess%s; it needs at least --memory %dM, and may use %dM",
-		strings.TrimSuffix(err.Error(), refusal.Error()), guess>>20, beyond, least>>20+1, r.memory.total>>20)
+	// The refusal's own words come last, after any file and line, and are of a share of the limit.
+	where := err.Error()[:max(strings.LastIndex(err.Error(), memory.RefusalStart), 0)]
+	return fmt.Errorf("%snot enough memory. How much it takes cannot be told beforehand, but --memory %dM is a safe guess%s; "+
+		"it needs at least --memory %dM, and may use %dM", where, guess>>20, beyond, least>>20+1, r.memory.total>>20)
 }
 
 // leastFor returns the limit under which a budget would have had what it was asked for.
@@ -71,8 +73,8 @@ func (r *run) safeGuess(least int64) int64 {
 	guess, held, room := timesKnownNeed*least, int64(0), int64(maxMeasured)
 	for _, file := range r.sources {
 		size, isKnown := r.measure(file, &room)
-		if !isKnown {
-			guess = max(guess, timesBlindNeed*least)
+		if !isKnown { // any amount may follow in a pipe, so only the most that can be had is safe
+			guess = max(guess, memory.DefaultLimit())
 		}
 		guess = max(guess, perRecordByte*r.longestRecord(size))
 		if r.holds(file) {

@@ -62,7 +62,8 @@ type Tally struct {
 	Counts []uint64
 }
 
-// Count yields one Tally for the whole source, or one for each file or record in it.
+// Count yields one Tally for the whole source, or one for each file or record in it. If the source is
+// masked or split into words, pass the patterns through read.Input.Prepare first; only case is folded here.
 // Patterns are literal, of any lengths, and in the source's unit; in DNA an ambiguity
 // code stands for its bases. Memory depends on the patterns and not on the source.
 func Count(ctx context.Context, source Source, patterns [][]byte, options CountOptions) iter.Seq2[Tally, error] {

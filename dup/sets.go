@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/reprise/reprise/dup/internal/gram"
 	"github.com/reprise/reprise/dup/internal/stream"
@@ -34,6 +35,7 @@ func (t SavedTable) Settings() (TableSettings, error) {
 // SetOptions say how a Source is counted beside saved tables, and select a share of the grams.
 type SetOptions struct {
 	MergeOptions
+	// K is the length of the grams of a Source. The default is that of the first saved table.
 	K int
 	// Label is as in [SaveOptions], and must be that of the tables. The default is that of the Source.
 	Label string
@@ -57,13 +59,19 @@ func OpenSets(ctx context.Context, tables []SavedTable, source Source, options S
 	if err != nil {
 		return nil, err
 	}
-	sets := make([]gram.Set, len(tables))
-	for i, table := range tables {
-		if table.Data == nil && (options.K < 1 || options.K > MaxK) {
-			return nil, wrongK(options.K)
-		}
-		sets[i] = gram.Set(table)
+	if options.K, err = lengthBeside(tables, options.K); err != nil {
+		return nil, err
 	}
+	sets, countsSource := make([]gram.Set, len(tables)), false
+	for i, table := range tables {
+		sets[i] = gram.Set(table)
+		sets[i].Name = cmp.Or(table.Name, fmt.Sprintf("set %d", i+1))
+		countsSource = countsSource || table.Data == nil
+	}
+	if countsSource && (options.K < 1 || options.K > MaxK) {
+		return nil, wrongK(options.K)
+	}
+	options.BothStrands = options.BothStrands && countsSource // saved tables have their own
 	if len(sets) == 0 {
 		return nil, errors.New("dup: no sets")
 	}
@@ -78,6 +86,16 @@ func OpenSets(ctx context.Context, tables []SavedTable, source Source, options S
 	}
 	isLabelled := !table.Blank && (anySaved(tables) || table.Label != "" || stream.OriginOf(source).Admits != nil)
 	return &Sets{table: table, circular: source.Circular, isLabelled: isLabelled}, nil
+}
+
+// lengthBeside returns k, or if that is zero the K of the first saved table.
+func lengthBeside(tables []SavedTable, k int) (int, error) {
+	first := slices.IndexFunc(tables, func(table SavedTable) bool { return table.Data != nil })
+	if k != 0 || first < 0 {
+		return k, nil
+	}
+	settings, err := tables[first].Settings()
+	return settings.K, err
 }
 
 // Close releases memory and temporary files, those of the tables that were made from the Sets too.

@@ -49,7 +49,8 @@ type Piece = stream.Piece
 // wherever records are counted, compared or screened.
 //
 // Package read makes Sources of files, and of strings that are to be split into words as the
-// command line does. Such a Source is refused by [Sets] that were prepared in another way.
+// command line does. Such a Source is refused by [Sets] that were prepared in another way, unless
+// they were saved with a label of the caller's own, which says nothing that can be checked.
 type Source = stream.Source
 
 // Records returns a Source in which each slice is a record and a file of its own. The slices are taken

@@ -29,6 +29,7 @@ func TestTheFirstAmountThatARefusalNamesIsEnough(t *testing.T) {
 	for query, content := range map[string]string{
 		"repeats -C --min-identity 0.9 --regions": genome,
 		"repeats -C --min-length 14":              gzipped(t, genome),
+		"count --text a -f":                       strings.ReplaceAll(words[:1<<20], " ", "\n"),
 		"longest-dup":                             words,
 		"dedup --whole --field text":              "{\"text\":\"a\"}\n{\"text\":\"" + words + "\"}\n",
 		"shapes --multiline":                      "10:00:01 ERROR failed\n" + strings.Repeat("\tat a.B.c(B.java:1)\n", 150_000),
@@ -38,7 +39,7 @@ func TestTheFirstAmountThatARefusalNamesIsEnough(t *testing.T) {
 			args := append(strings.Fields(query), writeFile(t, "input", content), "--memory")
 			refused := run(t, "", append(args, "16M")...)
 			require.Equal(t, 1, refused.status)
-			require.Contains(t, refused.stderr, "cannot be told beforehand")
+			require.Regexp(t, `^reprise: (\S+: (line \d+: )?)?not enough memory.*cannot be told beforehand`, refused.stderr)
 			again := run(t, "", append(args, namedMemory.FindStringSubmatch(refused.stderr)[1])...)
 			require.Zero(t, again.status, again.stderr)
 		})

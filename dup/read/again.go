@@ -9,11 +9,7 @@ import (
 
 // Again returns the records of a text once more, after its Source has ended. The input must keep
 // all places, and may be a pipe.
-func (in *Input) Again(ctx context.Context) dup.Source {
-	source := in.inner().Again(ctx)
-	source.Label = in.Preparation().Label()
-	return source
-}
+func (in *Input) Again(ctx context.Context) dup.Source { return in.labelled(in.inner().Again(ctx)) }
 
 // AsWords returns the records of a Source of text as [Words], with the same numbers.
 func AsWords(source dup.Source) dup.Source {

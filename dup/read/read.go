@@ -67,8 +67,10 @@ func (in *Input) Close() { in.inner().Close() }
 // Source returns the records, which can be ranged over once: each sequence, each file of text,
 // or each line or value of it. It carries the [Preparation], so a query needs no option for the
 // strands, and a table that is saved from it says how the text was folded and masked.
-func (in *Input) Source(ctx context.Context) dup.Source {
-	source, preparation := in.inner().Source(ctx), in.Preparation()
+func (in *Input) Source(ctx context.Context) dup.Source { return in.labelled(in.inner().Source(ctx)) }
+
+func (in *Input) labelled(source dup.Source) dup.Source {
+	preparation := in.Preparation()
 	source.Label = preparation.Label()
 	origin := stream.OriginOf(source)
 	if !in.inner().IsEmpty() {
@@ -79,7 +81,8 @@ func (in *Input) Source(ctx context.Context) dup.Source {
 
 // Strings returns a Source in which each text is a record and a file of its own, prepared as the
 // command line prepares a file. With [Words], for example, any white space or punctuation parts
-// two words. The texts are never taken for FASTA or FASTQ, and their places are not kept.
+// two words. A pattern for it must be spelled as its records are, which [Input.Prepare] does for an Input
+// of [FromText] files. The texts are never taken for FASTA or FASTQ, and their places are not kept.
 func Strings(ctx context.Context, preparation Preparation, texts ...string) (dup.Source, error) {
 	files := make([]File, len(texts))
 	for i, text := range texts {

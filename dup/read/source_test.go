@@ -3,7 +3,10 @@ package read_test
 import (
 	"bytes"
 	"iter"
+	"os"
+	"path/filepath"
 	"testing"
+	"testing/iotest"
 
 	"github.com/stretchr/testify/require"
 
@@ -107,4 +110,45 @@ func TestStringsAreSplitIntoWordsHoweverTheyAreWrapped(t *testing.T) {
 	pairs, err := collect(dup.Similar(t.Context(), sourceOf(t, read.Preparation{Unit: read.Words}, texts...), dup.SimilarOptions{MinJaccard: 1}))
 	require.NoError(t, err)
 	require.Len(t, pairs, 6)
+}
+
+func TestWordsOfASourceKeepItsPreparation(t *testing.T) {
+	folded := read.Preparation{IgnoreCase: true}
+	saved := savedFrom(t, read.AsWords(sourceOf(t, folded, "Hi hi")), 1, dup.SaveOptions{})
+	sets, err := dup.OpenSets(t.Context(), []dup.SavedTable{saved}, dup.Source{}, dup.SetOptions{})
+	require.NoError(t, err)
+	defer sets.Close()
+	windows, err := collect(sets.Lookup(t.Context(), read.AsWords(sourceOf(t, folded, "HI"))))
+	require.NoError(t, err)
+	require.EqualValues(t, 2, windows[0].Count)
+	_, err = collect(sets.Lookup(t.Context(), read.AsWords(sourceOf(t, read.Preparation{}, "Hi"))))
+	require.ErrorContains(t, err, "prepared differently")
+}
+
+func TestSetsTakeKAndStrandsFromTheirTables(t *testing.T) {
+	both := read.Preparation{Unit: read.DNA, BothStrands: true}
+	saved := savedFrom(t, sourceOf(t, both, "AAACCG"), 3, dup.SaveOptions{})
+	var options dup.SetOptions
+	options.BothStrands = true
+	alone, err := dup.OpenSets(t.Context(), []dup.SavedTable{saved}, dup.Source{}, options)
+	require.NoError(t, err)
+	alone.Close()
+	sets, err := dup.OpenSets(t.Context(), []dup.SavedTable{{}, saved}, sourceOf(t, both, "GTTT"), dup.SetOptions{})
+	require.NoError(t, err)
+	defer sets.Close()
+	overlaps, err := collect(sets.Compare(t.Context()))
+	require.NoError(t, err)
+	require.EqualValues(t, 2, overlaps[0].Shared)
+}
+
+func TestAFileThatCannotBeReadIsNotTakenForNoTable(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "gone")
+	require.NoError(t, os.WriteFile(path, []byte("ACGT 1\n"), 0o600))
+	found, err := read.Find(read.Selection{}, path)
+	require.NoError(t, err)
+	require.NoError(t, os.Remove(path))
+	_, err = read.OpenTable(found[0])
+	require.ErrorIs(t, err, os.ErrNotExist)
+	_, err = read.OpenList(t.Context(), read.FromReader("r", iotest.ErrReader(os.ErrPermission)), read.ListOptions{})
+	require.ErrorIs(t, err, os.ErrPermission)
 }

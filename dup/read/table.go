@@ -39,8 +39,9 @@ func (t *Table) Close() { t.close() }
 // .kgrams, so that a table with a damaged header is never read as text.
 func OpenTable(file File) (*Table, error) {
 	f := file.file
-	if !strings.HasSuffix(f.Name, ".kgrams") && !f.StartsWith("\x89kgrams\n") {
-		return nil, nil
+	hasMagic, err := f.StartsWith("\x89kgrams\n")
+	if !strings.HasSuffix(f.Name, ".kgrams") && !hasMagic {
+		return nil, file.unlessFound(err)
 	}
 	switch {
 	case f.Fault != nil:
@@ -55,6 +56,15 @@ func OpenTable(file File) (*Table, error) {
 		return nil, f.Blame(err)
 	}
 	return describe(dup.SavedTable{Name: f.Name, Data: opened, Size: f.Size()}, func() { _ = opened.Close() }) // it is only read
+}
+
+// unlessFound returns the error of a file that was named. One that was found in a directory
+// and cannot be read is left to [OpenFiles], which skips it with a note.
+func (f File) unlessFound(err error) error {
+	if f.file.Root != "" {
+		return nil
+	}
+	return err
 }
 
 func describe(saved dup.SavedTable, release func()) (*Table, error) {
@@ -98,7 +108,7 @@ func OpenList(ctx context.Context, file File, options ListOptions) (*Table, erro
 	}
 	head, err := input.Preview(ctx, file.file, config)
 	if err != nil {
-		return nil, nil //nolint:nilerr // reading it as any other file will say what is wrong, and where
+		return nil, file.unlessFound(err)
 	}
 	unit := options.Unit.Symbol()
 	list, isList := gramlist.Recognize(head, len(head) < sequence.HeadBytes, unit, options.Unit != Detected, options.K)

@@ -36,8 +36,11 @@ func (e *LimitError) ScaledTo(whole int64) LimitError {
 	return LimitError{Need: int64(need), Limit: whole, Budget: e.Budget}
 }
 
+// RefusalStart is the first words of a LimitError, for a caller that words it anew.
+const RefusalStart = "needs at least "
+
 func (e *LimitError) Error() string {
-	return fmt.Sprintf("needs at least %s of memory but may use %s", Format(e.Need), Format(e.Limit))
+	return RefusalStart + fmt.Sprintf("%s of memory but may use %s", Format(e.Need), Format(e.Limit))
 }
 
 // Format writes a number of bytes for people.

@@ -6,6 +6,7 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 // Again returns the records of a text once more, from the pages that were kept for its places.
@@ -78,6 +79,6 @@ func AsWords(source dup.Source) dup.Source {
 		}
 		return pass(len(waiting))
 	})
-	words.SizeHint, words.Fields = source.SizeHint, source.Fields
-	return words
+	words.SizeHint, words.Fields, words.Label = source.SizeHint, source.Fields, source.Label
+	return stream.WithOrigin(words, stream.Origin{Admits: stream.OriginOf(source).Admits})
 }

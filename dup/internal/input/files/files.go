@@ -75,19 +75,23 @@ func (f File) Blame(err error) error {
 }
 
 // StartsWith reports whether a file that can be read twice starts with some bytes.
-func (f File) StartsWith(magic string) bool {
-	file := f.stdin
+func (f File) StartsWith(magic string) (bool, error) {
 	if f.Info == nil || !f.Info.Mode().IsRegular() {
-		return false
+		return false, nil
 	}
+	file := f.stdin
 	if file == nil {
-		var err error
-		if file, err = os.Open(f.Name); err != nil {
-			return false
+		opened, err := os.Open(f.Name)
+		if err != nil {
+			return false, f.Blame(err)
 		}
-		defer file.Close() //nolint:errcheck // it is only read
+		defer opened.Close() //nolint:errcheck // it is only read
+		file = opened
 	}
 	head := make([]byte, len(magic))
-	_, err := file.ReadAt(head, 0)
-	return err == nil && string(head) == magic
+	size, err := file.ReadAt(head, 0)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return false, f.Blame(err)
+	}
+	return string(head[:size]) == magic, nil
 }
