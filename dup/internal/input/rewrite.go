@@ -52,6 +52,7 @@ func (r *Records) RewriteSequences(ctx context.Context, edit func(record, offset
 	if r.in.config.IgnoreGaps {
 		parser.OnGap = func(int64) error { return nil }
 	}
+	var edited []byte
 	nothing := func(int, *places.Page, *struct{}) error { return nil }
 	return places.Replay(ctx, r.blocks.Store, 1, nothing, func(page *places.Page, _ *struct{}) error {
 		if page.File != file {
@@ -61,12 +62,13 @@ func (r *Records) RewriteSequences(ctx context.Context, edit func(record, offset
 			file = page.File
 			parser.Begin(r.blocks.files[file])
 		}
-		if err := parser.Parse(page.Raw); err != nil {
+		edited = append(edited[:0], page.Raw...) // what is kept stays as it came, for another copy
+		if err := parser.Parse(edited); err != nil {
 			return err
 		}
 		if page.Coding != nil {
-			return write(file, page.Coding.Encode(string(page.Raw)))
+			return write(file, page.Coding.Encode(string(edited)))
 		}
-		return write(file, page.Raw)
+		return write(file, edited)
 	})
 }
