@@ -22,15 +22,20 @@ type Annotation struct {
 	// Families are those that have copies, by the bases that they cover.
 	Families []Family
 	Arrays   []tandem.Array
+	// Duplicated is about how many bases lie in repeats that have enough copies, but are longer than any element.
+	Duplicated int
 }
 
 const (
-	// minScore is the least score of a copy. Chance gives that about once in 10^12 pairs of bases.
-	minScore = 225
+	// Chance gives a copy of sureScore about once in 10^12 pairs of bases. A family with many such has some down to minScore.
+	sureScore, minScore = 225, 160
 	// shortestElement is about the length of the shortest transposons, and of a tRNA.
 	shortestElement = 80
+	// longestBorrowed is how far a draft may run through other families. That carries an old
+	// element over a stretch that it shares with a young one, but no duplication over an Alu.
+	longestBorrowed = 240
 	// rivals is how many families may be aligned at one place. More would seldom find a better one.
-	rivals = 2
+	rivals = 3
 )
 
 // An annotator builds a library in rounds.
@@ -38,15 +43,16 @@ type annotator struct {
 	*founder
 	Request
 	// library has the new families.
-	library [][]byte
+	library []entry
 	// known are the stretches under the known elements, ascending. No new family gets any of them.
 	known []span
 	// taken is what the library covers for certain, where claimed also has what this round's drafts seem to.
 	// simple is the arrays, in which any consensus that has their motif would find copies.
 	taken, simple *fulltext.Bitmap
 	// seedless is where the search takes no seeds: what is simple or uneven, and while the library is built also what is taken.
-	seedless *fulltext.Bitmap
-	families []Family
+	seedless   *fulltext.Bitmap
+	families   []Family
+	duplicated int
 }
 
 // Annotate finds the arrays of a genome, builds a library of its other repeats, and finds the copies of each.
@@ -54,7 +60,7 @@ func Annotate(ctx context.Context, text *fulltext.Text, request Request) (Annota
 	const mostSupport = 8 // a class has only some of a family's copies
 	founder, err := newFounder(text, plan{
 		identity: 0.8, scoring: distantScoring(), minLength: shortestElement,
-		support: min(request.Copies, mostSupport), wantedLanes: mostLanes, longestClaimed: 2 * cliffWidth,
+		support: min(request.Copies, mostSupport), wantedLanes: mostLanes, longestClaimed: longestBorrowed,
 	})
 	if err != nil {
 		return Annotation{}, err
@@ -81,7 +87,7 @@ func Annotate(ctx context.Context, text *fulltext.Text, request Request) (Annota
 		err = a.findNew(ctx)
 	}
 	slices.SortStableFunc(a.families, func(x, y Family) int { return y.Covered - x.Covered })
-	return Annotation{a.families, arrays}, err
+	return Annotation{a.families, arrays, a.duplicated}, err
 }
 
 // skipOnlySimple leaves the search all seeds but those in arrays, and in words of bases as uneven as 9 of A and T in 10.
@@ -153,36 +159,35 @@ func (a *annotator) take(parts []part) {
 
 // findNew searches the whole genome for the new families, just as for a library that the user gives.
 func (a *annotator) findNew(ctx context.Context) error {
+	library, err := a.finishedLibrary(ctx)
+	if err != nil {
+		return err
+	}
 	a.skipOnlySimple()
-	found, err := a.search(ctx, a.library)
+	found, err := a.search(ctx, library)
 	for i := 0; i < len(found) && err == nil; i++ {
-		of, chains := a.longestSupported(chainsOf(a.text, found[i]))
+		err = a.keepSupported(library[i], span{End: len(library[i])}, found[i])
 		a.forget(found[i : i+1])
 		found[i] = nil
-		err = a.keep(Family{Query: -1, Consensus: a.library[i][of.Start:of.End]}, of, chains)
 	}
 	return err
 }
 
-// longestSupported cuts a new family to the longest stretch that two of its copies align with throughout.
-// It returns no copies if that is too short, or has too few.
-func (a *annotator) longestSupported(chains []chain) (of span, _ []chain) {
-	for len(chains) >= a.Copies {
-		stretches := supported(chains, 2)
-		if len(stretches) == 1 && stretches[0] == of {
-			return of, chains
-		}
-		of = span{}
-		for _, s := range stretches {
-			if s.Length() > of.Length() {
-				of = s
-			}
-		}
-		if of.Length() < shortestElement*3/4 {
-			break
-		}
-		parts := partsWithin(partsOf(chains), of)
-		chains = chainsOf(a.text, slices.DeleteFunc(parts, func(p part) bool { return p.Score < minScore }))
+// keepSupported adds as families the stretches of a consensus that have enough copies, two of them at every base.
+func (a *annotator) keepSupported(consensus []byte, of span, parts []part) error {
+	chains := chainsOf(a.text, parts)
+	if len(chains) < a.Copies || of.Length() < shortestElement*3/4 {
+		return nil
 	}
-	return span{}, nil
+	stretches := supported(chains, 2)
+	if len(stretches) == 1 && stretches[0] == of {
+		return a.keep(Family{Query: -1, Consensus: consensus[of.Start:of.End]}, of, chains)
+	}
+	for _, stretch := range stretches {
+		inside := slices.DeleteFunc(partsWithin(parts, stretch), func(p part) bool { return p.Score < minScore })
+		if err := a.keepSupported(consensus, stretch, inside); err != nil {
+			return err
+		}
+	}
+	return nil
 }

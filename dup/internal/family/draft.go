@@ -12,6 +12,8 @@ type draft struct {
 	consensus sequence
 	// sample are the copies that held the seed.
 	sample []stretch
+	// aligned is what they cover on the forward strand, without their insertions.
+	aligned []span
 	// right grew first. The consensus of left is the reverse complement of the whole. An array has neither.
 	right, left *growth
 }
@@ -20,6 +22,8 @@ type draft struct {
 type stretch struct {
 	span
 	score int
+	// skipped is how many of its bases follow nothing.
+	skipped int
 }
 
 // draft grows a consensus from the places at which a k-mer starts.
@@ -54,20 +58,25 @@ func (f *founder) growBothWays(starts []int, mayBridge bool) draft {
 	d := draft{consensus: left.consensus.reverseComplement(), right: right, left: left}
 	for i := range starts {
 		before, after := left.lanes[i], right.lanes[i]
-		at := span{Start: f.text.across(left.lastPoint(before).position), End: right.lastPoint(after).position}
-		score := f.k*matchScore + left.scoreOf(before) + right.scoreOf(after)
-		d.sample = append(d.sample, stretch{intersection(at, f.text.strandOf(starts[i])), score})
+		first, last := left.lastPoint(before).position, right.lastPoint(after).position
+		s := stretch{span: intersection(span{Start: f.text.across(first), End: last}, f.text.strandOf(starts[i]))}
+		s.score, s.skipped = f.k*matchScore+left.scoreOf(before)+right.scoreOf(after), s.Length()
+		seed := span{Start: starts[i], End: starts[i] + f.k}
+		for _, piece := range slices.Concat(f.text.allMirrored(before.aligned(first)), []span{seed}, after.aligned(last)) {
+			piece = intersection(piece, s.span)
+			if piece.Length() > 0 {
+				d.aligned, s.skipped = append(d.aligned, f.text.forward(piece)), s.skipped-piece.Length()
+			}
+		}
+		d.sample = append(d.sample, s)
 	}
 	return d
 }
 
-// scoreOf returns a lane's score up to the end of the consensus, less a match for each base that it skipped.
+// scoreOf returns a lane's score up to the end of the consensus.
 func (g *growth) scoreOf(l *lane) int {
-	score := l.peakScore - l.skipped*matchScore
-	if l.peak.column > len(g.consensus) {
-		score = score * (len(g.consensus) - l.start.column) / (l.peak.column - l.start.column)
-	}
-	return score
+	// Past the end, the few lanes that went on made the consensus, and so matched it.
+	return l.peakScore - max(l.peak.column-len(g.consensus), 0)*matchScore
 }
 
 func (f *founder) overlaps(sample []stretch) bool {
@@ -100,10 +109,10 @@ func (f *founder) draftOfArray(g *growth) draft {
 	}
 	first := span{Start: array.Start, End: array.Start + periods*period}
 	if first.End+f.minLength > array.End && periods > 1 || first.End > array.End {
-		return draft{sample: []stretch{{span: array}}}
+		return draft{aligned: []span{array}}
 	}
 	consensus := f.text.sequenceAt(first)
-	return draft{consensus: consensus, sample: []stretch{{first, len(consensus) * matchScore}, {span: array}}}
+	return draft{consensus: consensus, sample: []stretch{{span: first, score: len(consensus) * matchScore}}, aligned: []span{array}}
 }
 
 // bestCopy returns the real copy that is most like the consensus, the first of several, on the forward strand.
@@ -115,9 +124,10 @@ func (f *founder) bestCopy(d draft) span {
 		if last := intersection(s.span, f.text.contigAt(s.End-1)); last.Length() > inside.Length() {
 			inside = last
 		}
-		candidates = append(candidates, stretch{inside, s.score * inside.Length() / max(s.Length(), 1)})
+		score := s.score - s.skipped*matchScore // an insertion would cut the family in two
+		candidates = append(candidates, stretch{span: inside, score: score * inside.Length() / max(s.Length(), 1)})
 	}
-	if d.right != nil && len(d.consensus) <= longestElement {
+	if d.right != nil && len(d.consensus) <= LongestElement {
 		candidates = f.appendRecruits(candidates, d.left, d.consensus, len(d.sample))
 		candidates = f.appendRecruits(candidates, d.right, d.left.consensus, len(d.sample))
 	}
@@ -138,7 +148,7 @@ func (f *founder) appendRecruits(candidates []stretch, g *growth, backwards sequ
 		from := point{len(g.consensus) - last.column, f.text.across(last.position)}
 		back := follow(f.text, f.scoring, backwards, from)
 		at := span{Start: from.position, End: back.end(f.text, f.scoring, backwards).position}
-		candidates = append(candidates, stretch{at, back.peakScore})
+		candidates = append(candidates, stretch{span: at, score: back.peakScore})
 	}
 	return candidates
 }

@@ -19,9 +19,9 @@ import "github.com/reprise/reprise/dup/internal/fulltext"
 
 type span = fulltext.Span
 
-// longestElement is the length above which a repeat is taken for a duplication. The longest retrotransposons,
+// LongestElement is the length above which a repeat is taken for a duplication. The longest retrotransposons,
 // those of plants, reach 25,000 bases.
-const longestElement = 25_000
+const LongestElement = 25_000
 
 // A Family is a sequence and the stretches that are copies of it or of a part of it.
 type Family struct {

@@ -41,7 +41,7 @@ func Find(ctx context.Context, text *fulltext.Text, criteria Criteria) ([]Family
 	criteria.Copies = max(criteria.Copies, criteria.Files, 2)
 	f := &finder{founder: founder, Criteria: criteria, pairs: memory.NewArray[pairing](text.Env.Budget)}
 	defer f.pairs.Free()
-	if err := f.index(ctx); err != nil {
+	if err := f.index(ctx, criteria.Length); err != nil {
 		return nil, err
 	}
 	if err := f.foundFrom(ctx, 2, func(d draft, size int) error { return f.settle(ctx, d, size) }); err != nil {
@@ -77,8 +77,14 @@ func (f *finder) settle(ctx context.Context, d draft, classSize int) error {
 	defer f.release(held)
 
 	chains := slices.DeleteFunc(chainsOf(f.text, parts), func(c chain) bool { return !f.isNew(c) })
-	if err := f.divide(model, span{End: model.Length()}, chains); err != nil {
-		return err
+	stretches := f.atInsertions(model, d)
+	if 8*f.claimed.CountIn(model) > 7*model.Length() { // a variant of a family adds only where it differs
+		stretches = f.unclaimedIn(model)
+	}
+	for _, of := range stretches {
+		if err := f.narrow(model, of, chains); err != nil {
+			return err
+		}
 	}
 	for _, p := range parts {
 		f.barren.AddSpan(p.B)
@@ -92,6 +98,38 @@ func (f *finder) settle(ctx context.Context, d draft, classSize int) error {
 		}
 	}
 	return nil
+}
+
+// atInsertions cuts a model into the stretches that followed the draft and the long insertions
+// between them. If every copy has a nested element somewhere, the two are still not one family.
+func (f *finder) atInsertions(model span, d draft) (stretches []span) {
+	start, end := model.Start, model.Start
+	for _, s := range coveredBy(d.aligned, 1) {
+		if overlap(s, model) == 0 {
+			continue
+		}
+		if end > model.Start && s.Start-end >= f.Length {
+			stretches = append(stretches, span{Start: start - model.Start, End: end - model.Start})
+			stretches = append(stretches, span{Start: end - model.Start, End: s.Start - model.Start})
+			start = s.Start
+		}
+		end = s.End
+	}
+	return append(stretches, span{Start: start - model.Start, End: model.Length()})
+}
+
+// unclaimedIn returns the stretches of a model that no family has.
+func (f *finder) unclaimedIn(model span) (stretches []span) {
+	for start, end := 0, 0; end <= model.Length(); end++ {
+		if end < model.Length() && !f.claimed.Has(model.Start+end) {
+			continue
+		}
+		if end > start {
+			stretches = append(stretches, span{Start: start, End: end})
+		}
+		start = end + 1
+	}
+	return stretches
 }
 
 // isNew reports whether enough of a copy lies outside the families so far.
@@ -126,7 +164,7 @@ func (f *finder) divide(model, of span, chains []chain) error {
 	return nil
 }
 
-// narrow cuts the copies to a shorter stretch of the model, and divides that.
+// narrow cuts the copies to a stretch of the model, and divides that.
 func (f *finder) narrow(model, of span, chains []chain) error {
 	if of.Length() < f.Length {
 		return nil
@@ -134,7 +172,10 @@ func (f *finder) narrow(model, of span, chains []chain) error {
 	var parts []part
 	for _, c := range chains {
 		for i := range c.parts {
-			if p := &c.parts[i]; overlap(p.of, of) >= f.Length {
+			switch p := &c.parts[i]; {
+			case overlap(p.of, of) == p.of.Length():
+				parts = append(parts, *p)
+			case overlap(p.of, of) >= f.Length:
 				parts = f.appendPassing(parts, p.within(of))
 			}
 		}
@@ -156,8 +197,8 @@ func splitStrays(chains []chain, of span) (copies, strays []chain) {
 		length := c.of.Length()
 		isTruncated := c.of.Start-of.Start <= cliffWidth || of.End-c.of.End <= cliffWidth
 		isStray := !isTruncated && length*max(long*long, 4) < 2*of.Length()
-		if of.Length() > longestElement {
-			isStray = c.bases < min(of.Length()/4, longestElement)
+		if of.Length() > LongestElement {
+			isStray = c.bases < min(of.Length()/4, LongestElement)
 		}
 		if isStray {
 			strays = append(strays, c)
@@ -183,7 +224,7 @@ func elementsOf(strays []chain) (elements []span) {
 // duplicationsIn cuts a stretch that is longer than any element into those that one other copy
 // aligns with from end to end. Otherwise many strains would support a mosaic that repeats nowhere.
 func (f *finder) duplicationsIn(model, of span, chains []chain) []span {
-	if of.Length() <= longestElement {
+	if of.Length() <= LongestElement {
 		return []span{of}
 	}
 	var longest span

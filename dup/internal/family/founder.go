@@ -65,9 +65,9 @@ func newFounder(text *fulltext.Text, p plan) (_ *founder, err error) {
 	return f, nil
 }
 
-// index finds the classes, and orders those that have enough members.
-func (f *founder) index(ctx context.Context) (err error) {
-	f.classes, err = inexact.NewClasses(ctx, f.text.Text, inexact.Criteria{Identity: f.identity, Length: f.minLength})
+// index takes enough anchors for copies of a length, and orders the classes that have enough members.
+func (f *founder) index(ctx context.Context, length int) (err error) {
+	f.classes, err = inexact.NewClasses(ctx, f.text.Text, inexact.Criteria{Identity: f.identity, Length: length})
 	if err != nil {
 		return err
 	}
@@ -172,8 +172,8 @@ func (f *founder) found(ctx context.Context, from seed, settle func(d draft, siz
 			return err
 		}
 	}
-	for _, s := range d.sample {
-		f.barren.AddSpan(f.text.forward(s.span))
+	for _, s := range d.aligned {
+		f.barren.AddSpan(s)
 	}
 	return ctx.Err()
 }

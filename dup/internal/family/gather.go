@@ -72,7 +72,7 @@ func (f *finder) pairUp(model span, classSize int) error {
 			continue
 		}
 		anchors, total = append(anchors, anchor{found, end}), total+len(found.Class)
-		if model.Length() > longestElement { // its copies are long too, and a few anchors find each part
+		if model.Length() > LongestElement { // its copies are long too, and a few anchors find each part
 			end += f.Length / 6
 		}
 	}
@@ -143,7 +143,7 @@ func (f *finder) alignGroup(extender *align.Extender, model span, pairs []pairin
 		found := *tried
 		found.A = span{Start: found.A.Start - strand.Start, End: found.A.End - strand.Start}
 		first := len(into.parts)
-		for _, piece := range withoutLongGaps(found) {
+		for _, piece := range relatedPieces(found) {
 			into.parts = f.appendPassing(into.parts, partOf(homology.Hit{Alignment: piece, Reverse: pair.reverse}, model.Length()))
 		}
 		for i := range into.parts[first:] {
@@ -165,15 +165,31 @@ func passesNear(found *align.Alignment, a, b int) bool {
 	return b-a >= min(atStart, atEnd)-longestShift && b-a <= max(atStart, atEnd)+longestShift
 }
 
-// withoutLongGaps parts an alignment at its insertions, whose bases are copies of nothing.
-func withoutLongGaps(whole align.Alignment) (pieces []align.Alignment) {
-	const longGap = 50 // the usual least size of a structural variant
+// relatedPieces parts an alignment at its insertions and at stretches that are unrelated, whose bases are copies of nothing.
+func relatedPieces(whole align.Alignment) (pieces []align.Alignment) {
+	// These break even at 70% identity. The drop is that of a gap of 50 bases, or of 90 columns that chance aligns.
+	const match, mismatch, gapOpen, gapBase, drop = 5, -12, -6, -6, 300
+	from, bestEnd, score, best := 0, 0, 0, 0
 	rest := whole
 	for i := 0; i < len(rest.Cigar); i++ {
-		if run := rest.Cigar[i]; run.Length() >= longGap && (run.Op() == align.Insertion || run.Op() == align.Deletion) {
-			pieces = append(pieces, rest.Part(0, i))
-			rest, i = rest.Part(i+1, len(rest.Cigar)), -1
+		switch run := rest.Cigar[i]; run.Op() {
+		case align.Match:
+			score += match * run.Length()
+		case align.Mismatch:
+			score += mismatch * run.Length()
+		default:
+			score += gapOpen + gapBase*run.Length()
+		}
+		switch {
+		case score > best:
+			best, bestEnd = score, i+1
+		case score <= 0 && best < drop:
+			from, bestEnd, score, best = i+1, i+1, 0, 0
+		case score < best-drop:
+			pieces = append(pieces, rest.Part(from, bestEnd))
+			rest = rest.Part(i+1, len(rest.Cigar))
+			i, from, bestEnd, score, best = -1, 0, 0, 0, 0
 		}
 	}
-	return append(pieces, rest)
+	return append(pieces, rest.Part(from, max(from, bestEnd)))
 }

@@ -1,6 +1,7 @@
 package family
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/inexact"
@@ -134,8 +135,10 @@ func (g *growth) findCliff() {
 		if l.state != fallen || g.cliff != 0 && l.peak.column >= g.cliff {
 			continue
 		}
-		ended, passed := g.lanesAt(l.peak.column)
-		if ended < passed && passed >= g.support {
+		// Truncated copies may end near each other by chance, so a bare half must end sharply.
+		sharply, others := g.lanesAt(l.peak.column-cliffWidth/2, l.peak.column+cliffWidth/2)
+		ended, passed := g.lanesAt(l.peak.column-cliffWidth, l.peak.column+2*cliffWidth)
+		if sharply < others && ended < 2*passed && passed >= g.support {
 			continue
 		}
 		g.cliff, g.deadline = l.peak.column, l.peak.column
@@ -146,14 +149,14 @@ func (g *growth) findCliff() {
 	}
 }
 
-// lanesAt counts the lanes that reached a column: those that ended near it, and those that went on.
-func (g *growth) lanesAt(column int) (ended, passed int) {
+// lanesAt counts the lanes that reached some columns: those that ended there, and those that went on.
+func (g *growth) lanesAt(from, to int) (ended, passed int) {
 	for _, l := range g.active {
 		switch {
-		case l.state == retired || l.start.column > column:
-		case l.state == running || l.peak.column > column+cliffWidth:
+		case l.state == retired || l.start.column > from+cliffWidth:
+		case l.state == running || l.peak.column > to:
 			passed++
-		case l.peak.column >= column-cliffWidth:
+		case l.peak.column >= from:
 			ended++
 		}
 	}
@@ -193,7 +196,10 @@ func (g *growth) rejoin(l *lane, found places, back int) bool {
 	switch {
 	case !exists || bases > longestInsertion:
 		return false
-	case isBridge && (!g.mayBridge || bases > 2*longestBridge || g.running < 2):
+	case isBridge && (!g.mayBridge || bases > 2*longestBridge):
+		return false
+	case (isBridge || len(g.active) > 2) && g.lanesThatFit() < 2:
+		// One lane has left the element alone. The others would rejoin if they lay in the same host.
 		return false
 	case differences(g.text.wordBefore(position), g.recent, lastBases(wordBases)) > (wordBases-g.k)/4:
 		return false
@@ -203,9 +209,18 @@ func (g *growth) rejoin(l *lane, found places, back int) bool {
 		return false
 	}
 	g.bridged = g.bridged || isBridge
-	l.skipped += max(columns, bases)
 	l.join(g.text, point{column, position})
 	return true
+}
+
+// lanesThatFit counts those that were at their best a moment ago.
+func (g *growth) lanesThatFit() (count int) {
+	for _, l := range g.active {
+		if l.state == running && l.peak.column >= len(g.consensus)-cliffWidth {
+			count++
+		}
+	}
+	return count
 }
 
 // recordAt tells the records apart, and their strands.
@@ -291,9 +306,7 @@ func (g *growth) review(start int) bool {
 	case g.claimedSince == 0:
 		g.claimedSince = column - reviewColumns/2
 	case column-g.claimedSince > g.longestClaimed:
-		if g.cliff == 0 || g.claimedSince < g.cliff {
-			g.cliff = g.claimedSince
-		}
+		g.cliff = cmp.Or(g.cliff, g.claimedSince)
 		return false
 	}
 	return column-start < longestSide

@@ -61,9 +61,7 @@ type lane struct {
 	start, peak      point
 	score, peakScore int
 	turns            []turn
-	// skipped is how many bases it passed over to rejoin.
-	skipped int
-	state   laneState
+	state            laneState
 }
 
 // A turn is where a lane left one diagonal, and where it took the next.
@@ -149,6 +147,17 @@ func (l *lane) pointAt(column int) point {
 		}
 	}
 	return point{column, l.turns[i].to.position + column - l.turns[i].to.column}
+}
+
+// aligned returns the stretches that the lane followed up to a position, without those that it skipped to rejoin.
+func (l *lane) aligned(end int) (stretches []span) {
+	start := l.start.position
+	for _, t := range l.turns {
+		if t.from.position < end && t.to.position-t.from.position > longestShift {
+			stretches, start = append(stretches, span{Start: start, End: t.from.position}), t.to.position
+		}
+	}
+	return append(stretches, span{Start: start, End: max(end, start)})
 }
 
 // end returns the lane's peak to the base, where peak only knows the step.

@@ -1,6 +1,7 @@
 package family
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -13,9 +14,21 @@ import (
 // for, so that the next starts from what they leave. Fewer rounds give more families that are variants of others.
 var roundSizes = []int{256, 32, 8, 4, 2}
 
+// An entry is a new family, and the bases that it covered in its round.
+type entry struct {
+	consensus []byte
+	covered   int
+}
+
 func (a *annotator) buildLibrary(ctx context.Context) error {
 	defer a.freeIndex()
-	if err := a.index(ctx); err != nil {
+	// A large genome has more copies of each element, so fewer anchors do, and a human one fits in 16 GB.
+	const largeGenome, lengthThere = 1 << 30, 200
+	length := shortestElement
+	if a.text.Forward > largeGenome {
+		length = lengthThere
+	}
+	if err := a.index(ctx, length); err != nil {
 		return err
 	}
 	for _, size := range roundSizes {
@@ -26,7 +39,7 @@ func (a *annotator) buildLibrary(ctx context.Context) error {
 				return nil
 			}
 			a.claimLikelyCopies(d, classSize)
-			if len(d.consensus) > longestElement {
+			if len(d.consensus) > LongestElement {
 				a.giveUp(d)
 				return nil
 			}
@@ -43,11 +56,21 @@ func (a *annotator) buildLibrary(ctx context.Context) error {
 	return nil
 }
 
+// finishedLibrary returns the new families, those that cover most first.
+func (a *annotator) finishedLibrary(ctx context.Context) ([][]byte, error) {
+	slices.SortStableFunc(a.library, func(x, y entry) int { return y.covered - x.covered })
+	all := make([][]byte, len(a.library))
+	for i, e := range a.library {
+		all[i] = e.consensus
+	}
+	return a.withoutVariants(ctx, all)
+}
+
 // isPromising reports whether some of a draft's own copies score well enough for the search to find them.
 func (a *annotator) isPromising(d draft) bool {
 	good := 0
 	for _, s := range d.sample {
-		if s.score >= minScore*3/2 {
+		if s.score >= sureScore*3/2 {
 			good++
 		}
 	}
@@ -56,17 +79,18 @@ func (a *annotator) isPromising(d draft) bool {
 
 // giveUp keeps a duplication from founding families in later rounds.
 func (a *annotator) giveUp(d draft) {
-	for _, s := range d.sample {
-		a.taken.AddSpan(a.text.forward(s.span))
-		a.seedless.AddSpan(a.text.forward(s.span))
+	for _, s := range d.aligned {
+		a.duplicated += s.Length() - a.taken.CountIn(s)
+		a.taken.AddSpan(s)
+		a.seedless.AddSpan(s)
 	}
 }
 
 // claimLikelyCopies claims the places that share an anchor and its flanks with a draft, until the search tells better.
 func (a *annotator) claimLikelyCopies(d draft, classSize int) {
 	const reach = 64 // about half the distance between the intact anchors of a copy at 80%
-	for _, s := range d.sample {
-		a.claimed.AddSpan(a.text.forward(s.span))
+	for _, s := range d.aligned {
+		a.claimed.AddSpan(s)
 	}
 	consensus := d.consensus
 	var word uint64
@@ -101,6 +125,7 @@ func (a *annotator) admit(ctx context.Context, drafts [][]byte) error {
 		return err
 	}
 	defer a.forget(found)
+	a.claimed.Set(a.taken)
 	admitted, bases := 0, 0
 	for i, parts := range found {
 		parts = slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return 2*a.taken.CountIn(p.B) > p.B.Length() })
@@ -113,7 +138,11 @@ func (a *annotator) admit(ctx context.Context, drafts [][]byte) error {
 			if !a.isElement(chainsOf(a.text, inside)) {
 				continue
 			}
-			a.library = append(a.library, consensusOf(a.text, drafts[i][of.Start:of.End], of, inside))
+			e := entry{consensus: a.extended(consensusOf(a.text, drafts[i][of.Start:of.End], of, inside), of, inside)}
+			for _, p := range inside {
+				e.covered += p.B.Length()
+			}
+			a.library = append(a.library, e)
 			a.take(inside)
 			admitted, bases = admitted+1, bases+of.Length()
 		}
@@ -122,25 +151,38 @@ func (a *annotator) admit(ctx context.Context, drafts [][]byte) error {
 	return nil
 }
 
-// withoutVariants merges each draft into an earlier one that has nearly all of it. It would only share that one's copies.
-func (a *annotator) withoutVariants(ctx context.Context, drafts [][]byte) (kept [][]byte, _ error) {
-	const variantIdentity, variantShare = 0.85, 0.8
-	if len(drafts) < 2 {
-		return drafts, nil
+// withoutVariants cuts from each consensus the stretches that an earlier one has too, and keeps the pieces that are
+// long enough. So subfamilies merge, and a duplication does not compete for the copies of the elements in it.
+func (a *annotator) withoutVariants(ctx context.Context, all [][]byte) (kept [][]byte, _ error) {
+	// A subfamily that differs a little more from a part of another is kept, since it finds copies which that misses.
+	const partIdentity, wholeIdentity = 0.92, 0.85
+	if len(all) < 2 {
+		return all, nil
 	}
-	library, err := homology.NewLibrary(a.text.Env, drafts, homology.Options{BothStrands: true, MinScore: minScore})
+	library, err := homology.NewLibrary(a.text.Env, all, homology.Options{BothStrands: true, MinScore: sureScore})
 	if err != nil {
 		return nil, err
 	}
 	defer library.Free()
-	searcher, merged := library.NewSearcher(), make([]bool, len(drafts))
-	for i, draft := range drafts {
-		for _, h := range searcher.Search(draft) {
-			isVariant := h.Identity() >= variantIdentity && float64(h.B.Length()) >= variantShare*float64(len(draft))
-			merged[i] = merged[i] || isVariant && h.Query < i && !merged[h.Query]
+	searcher := library.NewSearcher()
+	// own has the pieces that are kept of each.
+	own := make([][]span, len(all))
+	for i, consensus := range all {
+		var variants []span
+		for _, h := range searcher.Search(consensus) {
+			of := library.QuerySpan(&h)
+			isKept := func(piece span) bool { return 2*overlap(piece, of) > of.Length() }
+			isWhole := 3*of.Length() >= 2*len(all[h.Query])
+			if (h.Identity() >= partIdentity || isWhole && h.Identity() >= wholeIdentity) && slices.ContainsFunc(own[h.Query], isKept) {
+				variants = append(variants, h.B)
+			}
 		}
-		if !merged[i] {
-			kept = append(kept, draft)
+		start := 0
+		for _, cut := range append(coveredBy(variants, 1), span{Start: len(consensus)}) {
+			if cut.Start-start >= shortestElement || len(variants) == 0 {
+				own[i], kept = append(own[i], span{Start: start, End: cut.Start}), append(kept, consensus[start:cut.Start])
+			}
+			start = cut.End
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -149,9 +191,51 @@ func (a *annotator) withoutVariants(ctx context.Context, drafts [][]byte) (kept 
 	return kept, nil
 }
 
+// extended lengthens the consensus of a stretch at both ends, from the best copies that reach them. The lanes
+// of an old element's draft fall away early, since they are few and the draft is only a little like them.
+func (a *annotator) extended(letters []byte, of span, parts []part) []byte {
+	consensus := sequenceOf(letters)
+	for _, atEnd := range []bool{true, false} {
+		var reaching []part
+		for _, p := range parts {
+			if atEnd && p.of.End > of.End-cliffWidth || !atEnd && p.of.Start < of.Start+cliffWidth {
+				reaching = append(reaching, p)
+			}
+		}
+		if len(reaching) >= manyCopies {
+			slices.SortStableFunc(reaching, func(x, y part) int { return cmp.Compare(y.Identity(), x.Identity()) })
+			g := &growth{founder: a.founder, wantedLanes: mostLanes, leftwards: !atEnd}
+			g.grow(slices.Clip(consensus), a.lanesAfter(reaching[:min(len(reaching), mostLanes)], of, atEnd))
+			if g.period == 0 && len(g.consensus) >= len(consensus)+cliffWidth && len(g.consensus) <= LongestElement {
+				consensus = g.consensus
+			}
+		}
+		consensus = consensus.reverseComplement()
+	}
+	return consensus.letters()
+}
+
+// lanesAfter returns where each part would leave a stretch of its family at one end, on the strand that runs outwards.
+func (a *annotator) lanesAfter(parts []part, of span, atEnd bool) (positions []int) {
+	for _, p := range parts {
+		missing, outwards := of.End-p.of.End, p.B
+		if !atEnd {
+			missing = p.of.Start - of.Start
+		}
+		if p.Reverse == atEnd {
+			outwards = a.text.mirrored(p.B)
+		}
+		positions = append(positions, min(outwards.End+missing, a.text.contigAt(outwards.End-1).End))
+	}
+	return positions
+}
+
+// manyCopies are more than a family of genes usually has.
+const manyCopies = 10
+
 // isElement tells the copies of a mobile element from a family of genes, whose members are few and have drifted apart.
 func (a *annotator) isElement(chains []chain) bool {
-	const manyCopies, closeIdentity = 15, 0.8
+	const closeIdentity = 0.8
 	near := 0
 	for _, c := range chains {
 		matches, columns := 0, 0

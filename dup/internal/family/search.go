@@ -2,6 +2,7 @@ package family
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/homology"
@@ -40,7 +41,32 @@ func (a *annotator) search(ctx context.Context, queries [][]byte) ([][]part, err
 	if err == nil {
 		err = settle(open)
 	}
+	for i := range found {
+		found[i] = a.withoutChance(found[i], len(queries[i]))
+	}
 	return found, err
+}
+
+// withoutChance drops the parts of a query that score too little. Below sureScore, it
+// keeps those of which chance would give one for every 200 copies that are sure.
+func (a *annotator) withoutChance(parts []part, length int) []part {
+	// Chance gives about pairs * exp(-lambda * score) / 10 alignments with gaps.
+	const lambda, falseShare = 0.125, 0.005
+	sure := 0
+	for i := range parts {
+		if parts[i].Score >= sureScore {
+			sure++
+		}
+	}
+	pairs := 2 * float64(length) * float64(a.text.Forward)
+	least := min(math.Log(pairs/10/(falseShare*float64(sure)))/lambda, sureScore)
+	return slices.DeleteFunc(parts, func(p part) bool {
+		isChance := float64(p.Score) < least
+		if isChance {
+			a.release(p.bytes())
+		}
+		return isChance
+	})
 }
 
 // outsideKnown cuts hits to their parts between the copies of the known elements.

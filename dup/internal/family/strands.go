@@ -26,6 +26,14 @@ func (s strands) mirrored(positions span) span {
 	return span{Start: s.across(positions.End), End: s.across(positions.Start)}
 }
 
+// allMirrored mirrors stretches in place.
+func (s strands) allMirrored(stretches []span) []span {
+	for i := range stretches {
+		stretches[i] = s.mirrored(stretches[i])
+	}
+	return stretches
+}
+
 // forward returns where a stretch of either strand lies on the forward one.
 func (s strands) forward(positions span) span {
 	if positions.Start < s.Forward {
@@ -130,6 +138,15 @@ func (s sequence) wordBefore(column int) (word uint64) {
 func (s sequence) with(word uint64, count int) sequence {
 	for shift := 2 * (count - 1); shift >= 0; shift -= 2 {
 		s = append(s, byte(word>>shift&3))
+	}
+	return s
+}
+
+// sequenceOf takes letters of ACGT.
+func sequenceOf(letters []byte) sequence {
+	s := make(sequence, len(letters))
+	for i, letter := range letters {
+		s[i] = (letter>>1 ^ letter>>2) & 3
 	}
 	return s
 }
