@@ -125,7 +125,7 @@ func (r *run) remark() {
 		}
 		r.note("much of the text has no spaces between its words, so a whole phrase counts as one; try " + hint)
 	}
-	if found.Gapped != "" && !r.isLiteral {
+	if found.Gapped != "" && !r.isLiteral && r.input.ignoreGaps.name != "" { // if the command has that flag
 		r.note(found.Gapped + " has gaps, as an alignment does, and no fragment crosses one; --ignore-gaps reads past them")
 	}
 	if r.isSequence() && !r.isLiteral && slices.ContainsFunc(r.patterns, r.seeksBarriers) {

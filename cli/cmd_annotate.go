@@ -3,7 +3,10 @@ package cli
 import (
 	"cmp"
 	"io"
+	"maps"
+	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
@@ -68,6 +71,9 @@ func (j *annotateJob) run(r *run) error {
 		elements, err := annotate.ReadLibrary(r.ctx, r.reading, file)
 		if err != nil {
 			return err
+		}
+		if len(elements) == 0 {
+			r.note(file.Name + " is empty, so it adds no element")
 		}
 		options.Library = append(options.Library, elements...)
 	}
@@ -167,10 +173,16 @@ func (j *annotateJob) writeFiles(r *run, found *annotate.Annotation) error {
 			return err
 		}
 	}
+	for _, other := range slices.Sorted(maps.Values(compressedEndings)) {
+		path := filepath.Join(j.outputDir.value, maskedFile+other)
+		if _, err := os.Stat(path); err == nil && other != ending {
+			r.note(path + " is from an earlier run; this one wrote " + maskedFile + ending)
+		}
+	}
 	if name := r.in.Remarks().SharedName; name != "" {
 		r.note("several records have the name " + name + ", which " + gffFile + " cannot tell apart")
 	}
 	return nil
 }
 
-var compressedEndings = map[string]string{"gzip": ".gz", "zstd": ".zst", "xz": ".xz", "bzip2": ".bz2", "lzma": ".lzma"}
+var compressedEndings = map[string]string{"": "", "gzip": ".gz", "zstd": ".zst", "xz": ".xz", "bzip2": ".bz2", "lzma": ".lzma"}

@@ -15,8 +15,11 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/family"
+	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/places"
@@ -105,11 +108,15 @@ func Genome(ctx context.Context, source *read.Input, options Options) (*Annotati
 	defer text.Free()
 	request := family.Request{KnownOnly: options.LibraryOnly, Copies: cmp.Or(options.MinCount, DefaultMinCount)}
 	for _, element := range options.Library {
-		request.Known = append(request.Known, element.Bases)
+		request.Known = append(request.Known, element.Consensus)
 	}
 	found, err := family.Annotate(ctx, text, request)
 	if err != nil {
 		return nil, err
+	}
+	if found.Duplicated > text.Forward/100 {
+		records.Warn(fault.Other.Notef("about %s bases lie in repeats of more than %s bases, which count as duplications and are not masked",
+			humanize.Comma(int64(found.Duplicated)), humanize.Comma(family.LongestElement)))
 	}
 	a := &Annotation{in: records, Bases: int64(text.Forward)}
 	a.addRecords(text)
@@ -130,8 +137,6 @@ func (o *Options) check(in *read.Input) error {
 	switch {
 	case o.MinCount < 0 || o.MinCount == 1:
 		return errors.New("annotate: a family needs at least 2 copies")
-	case o.LibraryOnly && len(o.Library) == 0:
-		return errors.New("annotate: LibraryOnly needs a Library")
 	case o.Circular:
 		return errors.New("annotate: a genome cannot be read as circular")
 	case in.Format() == read.FASTQ || in.Format() != read.Auto && in.Preparation().Unit != read.DNA:
@@ -152,11 +157,11 @@ func (a *Annotation) addRecords(text *fulltext.Text) {
 func (a *Annotation) addFamilies(text *fulltext.Text, found []family.Family, library []Element) {
 	names, number := namesOf(library), 0
 	for index, f := range found {
-		element := Element{Class: unknownClass, Bases: f.Consensus}
+		element := Element{Class: unknownClass, Consensus: f.Consensus}
 		if f.Query >= 0 {
 			element = Element{names.given[f.Query], cmp.Or(library[f.Query].Class, unknownClass), bytes.ToUpper(f.Consensus)}
 		}
-		for element.Name == "" || f.Query < 0 && names.taken[element.Name] {
+		for unnamed := element.Name == ""; unnamed; unnamed = names.taken[element.Name] {
 			number++
 			element.Name = fmt.Sprintf("family%d", number)
 		}

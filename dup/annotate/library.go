@@ -13,11 +13,11 @@ import (
 	"github.com/reprise/reprise/dup/read"
 )
 
-// An Element is the consensus of a family. Its Bases may be in either case, and may have ambiguity codes.
+// An Element is the consensus of a family. Its letters may be in either case, and may have ambiguity codes.
 type Element struct {
 	// Class is as RepeatMasker has it, such as SINE/Alu. That of a new family is Unknown.
 	Name, Class string
-	Bases       []byte
+	Consensus   []byte
 }
 
 const unknownClass = "Unknown"
@@ -29,7 +29,7 @@ func ReadLibrary(ctx context.Context, options read.Options, file read.File) ([]E
 	if err != nil {
 		return nil, err
 	}
-	if len(patterns) == 0 || patterns[0].Line != 0 {
+	if len(patterns) > 0 && patterns[0].Line != 0 {
 		return nil, fmt.Errorf("%s is no library, which is FASTA with a record for each element", file.Name)
 	}
 	elements := make([]Element, len(patterns))
@@ -63,7 +63,7 @@ func namesOf(library []Element) names {
 	uses := map[string]int{}
 	for _, element := range library {
 		name := element.Name
-		for first := uses[element.Name] == 0; !first && n.taken[name]; {
+		for first := uses[element.Name] == 0 || name == ""; !first && n.taken[name]; {
 			uses[element.Name]++
 			name = fmt.Sprintf("%s_%d", element.Name, uses[element.Name])
 		}
@@ -79,7 +79,7 @@ func (a *Annotation) WriteFamilies(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	for _, f := range a.Families {
 		fmt.Fprintf(w, ">%s#%s\n", f.Name, f.Class)
-		for line := range slices.Chunk(f.Element.Bases, lineBases) {
+		for line := range slices.Chunk(f.Consensus, lineBases) {
 			fmt.Fprintf(w, "%s\n", line)
 		}
 	}

@@ -2,6 +2,7 @@ package output
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
@@ -18,7 +19,7 @@ func (w *Writer) Annotation(a *annotate.Annotation) error {
 	}
 	w.tsvHeader("family\tlength\tcopies\twhole\tbases\tidentity")
 	for _, f := range a.Families {
-		length, copies, whole := int64(len(f.Element.Bases)), int64(f.Copies), int64(f.Whole)
+		length, copies, whole := int64(len(f.Consensus)), int64(f.Copies), int64(f.Whole)
 		if w.Format == JSON {
 			w.raw("{").jsonName("family", f.Name)
 			w.raw(",").jsonName("class", f.Class)
@@ -53,8 +54,9 @@ func (w *Writer) annotationText(a *annotate.Annotation) {
 		w.raw(fmt.Sprintf(columns, "share", "length", "copies", "whole", "identity", "family"))
 	}).raw("\n")
 	for _, f := range shown {
-		w.raw(fmt.Sprintf(columns+"\n", Share(f.Bases, a.Bases), humanize.Comma(int64(len(f.Element.Bases))),
-			humanize.Comma(int64(f.Copies)), humanize.Comma(int64(f.Whole)), Percent(f.Identity), Escape(f.Name)))
+		name := strings.TrimSuffix(f.Name+"#"+f.Class, "#Unknown")
+		w.raw(fmt.Sprintf(columns+"\n", Share(f.Bases, a.Bases), humanize.Comma(int64(len(f.Consensus))),
+			humanize.Comma(int64(f.Copies)), humanize.Comma(int64(f.Whole)), Percent(f.Identity), Escape(name)))
 	}
 	if rest := len(a.Families) - len(shown); rest > 0 {
 		w.raw("and ").raw(humanize.Comma(int64(rest))).raw(" more, which --format tsv and summary.tsv list\n")
