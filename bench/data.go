@@ -11,7 +11,7 @@ import (
 // setUp installs the peers, builds both programs and moves to the work directory.
 func setUp(work string) error {
 	_, err := shell(fmt.Sprintf(`
-		packages="kmc jellyfish seqkit ripgrep vmatch isal tabix bbmap jq gawk mummer minimap2 trf tantan bedtools ncbi-blast+ edlib-aligner xz-utils bzip2 libdivsufsort-dev gcc time"
+		packages="kmc jellyfish seqkit ripgrep vmatch isal tabix bbmap jq gawk mummer minimap2 trf tantan bedtools ncbi-blast+ genometools edlib-aligner xz-utils bzip2 libdivsufsort-dev gcc time"
 		if ! dpkg -s $packages >/dev/null 2>&1; then
 			root=$([ "$(id -u)" = 0 ] || echo sudo)
 			$root apt-get update && $root apt-get install -y $packages
@@ -133,7 +133,7 @@ var dataFiles = []dataFile{
 // need makes the data files that a script names, unless they are there.
 func need(script string) error {
 	words := strings.FieldsFunc(script, func(c rune) bool { return strings.ContainsRune(" \t\n;<>()", c) })
-	for _, file := range slices.Concat(dataFiles, tandemFiles, pairFiles, searchFiles) {
+	for _, file := range slices.Concat(dataFiles, tandemFiles, pairFiles, searchFiles, annotateFiles) {
 		if _, err := os.Stat(file.name); err == nil || !slices.Contains(words, file.name) {
 			continue
 		}
