@@ -39,14 +39,16 @@ type annotateJob struct {
 func (j *annotateJob) bind(f *flagSet) {
 	f.group("Families")
 	f.number(&j.minCount, "min-count", "a new family needs `M` copies (default: 3)", 2)
-	f.list(&j.libraries, "library", "search first for the elements in `FILE`, which is FASTA with name#class headers; repeatable")
+	f.list(&j.libraries, "library",
+		"search first for the elements in `FILE`, which is FASTA with name#class headers; repeatable")
 	f.toggle(&j.libraryOnly, "library-only", "find no other families")
 	f.group("Files")
 	f.path(&j.outputDir, "output-dir", "write masked.fa, repeats.gff3, families.fa and summary.tsv to `DIR`")
 	f.toggle(&j.hardMask, "hard-mask", "write N in masked.fa, in place of lower case")
 	f.group(inputGroup)
-	choose(f, &f.input.alphabet, "alphabet", "dna reads bare bases, or a genome that is taken for protein", "auto|dna", read.Detected, read.DNA)
-	f.toggle(&f.input.bothStrands, "both-strands, C", "accepted as in the other commands; both strands are always searched")
+	choose(f, &f.input.alphabet, "alphabet", "dna reads bare bases, or a genome that is taken for protein",
+		"auto|dna", read.Detected, read.DNA)
+	f.toggle(&f.input.bothStrands, "both-strands, C", "has no effect, since both strands are always searched")
 	f.results("text|tsv|json")
 	f.resources()
 }
@@ -104,7 +106,7 @@ func checkGenome(r *run) error {
 	const needs = "annotate is for assembled DNA, but %s is "
 	switch name := r.in.Files()[0].Name; {
 	case r.in.Format() == read.FASTQ:
-		return usagef(needs+"reads; assemble them first, or see their repeats with kmers --histogram or repeats --tandem", name)
+		return usagef(needs+"reads; assemble them first, or try kmers --histogram or repeats --tandem", name)
 	case r.unit() == dup.Protein:
 		return usagef(needs+"protein; repeats finds what repeats in it, and --alphabet dna reads it as DNA", name)
 	case r.unit() != dup.DNA:
@@ -153,7 +155,9 @@ func (j *annotateJob) writeFiles(r *run, found *annotate.Annotation) error {
 		compressions []string
 		write        func(io.Writer) error
 	}{
-		{maskedFile + ending, found.Compressions(), func(out io.Writer) error { return found.WriteMasked(r.ctx, out, mask) }},
+		{maskedFile + ending, found.Compressions(), func(out io.Writer) error {
+			return found.WriteMasked(r.ctx, out, mask)
+		}},
 		{gffFile, nil, found.WriteGFF3},
 		{familiesFile, nil, found.WriteFamilies},
 		{summaryFile, nil, func(out io.Writer) error {
@@ -185,4 +189,6 @@ func (j *annotateJob) writeFiles(r *run, found *annotate.Annotation) error {
 	return nil
 }
 
-var compressedEndings = map[string]string{"": "", "gzip": ".gz", "zstd": ".zst", "xz": ".xz", "bzip2": ".bz2", "lzma": ".lzma"}
+var compressedEndings = map[string]string{
+	"": "", "gzip": ".gz", "zstd": ".zst", "xz": ".xz", "bzip2": ".bz2", "lzma": ".lzma",
+}

@@ -10,7 +10,9 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-func (j *repeatsJob) listFamilies(r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer, ifEmpty string) error {
+func (j *repeatsJob) listFamilies(
+	r *run, corpus *dup.Corpus, likeness dup.Likeness, w *output.Writer, ifEmpty string,
+) error {
 	var families []dup.Family
 	var repeats []dup.Repeat
 	top, total := cmp.Or(j.top.value, defaultTop), 0
@@ -37,7 +39,8 @@ func (j *repeatsJob) listFamilies(r *run, corpus *dup.Corpus, likeness dup.Liken
 		return err
 	}
 	if total > top {
-		r.note(fmt.Sprintf("listed %s of %s families; --top %d lists all", humanize.Comma(int64(top)), humanize.Comma(int64(total)), total))
+		r.note(fmt.Sprintf("listed %s of %s families; --top %d lists all",
+			humanize.Comma(int64(top)), humanize.Comma(int64(total)), total))
 	}
 	return nil
 }

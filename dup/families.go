@@ -89,8 +89,8 @@ func (c *Corpus) exactFamilies(ctx context.Context, options FamilyOptions, lengt
 		if err != nil {
 			return err
 		}
-		count := len(repeat.Occurrences)
-		if err := emit(Family{repeat, slices.Repeat([]float64{1}, count), repeat.Text, count + int(repeat.Omitted)}); err != nil {
+		identities := slices.Repeat([]float64{1}, len(repeat.Occurrences))
+		if err := emit(Family{repeat, identities, repeat.Text, len(identities) + int(repeat.Omitted)}); err != nil {
 			return err
 		}
 	}
@@ -98,9 +98,9 @@ func (c *Corpus) exactFamilies(ctx context.Context, options FamilyOptions, lengt
 }
 
 func (c *Corpus) family(found *family.Family) Family {
-	length := found.Model.Length()
+	text := homology.Letters(c.text.Text, found.Model)
 	f := Family{
-		Repeat:    Repeat{Text: homology.Letters(c.text.Text, found.Model), Length: length, Covered: int64(found.Covered)},
+		Repeat:    Repeat{Text: text, Length: len(text), Covered: int64(found.Covered)},
 		Consensus: found.Consensus, Whole: found.Whole,
 	}
 	for _, one := range found.Copies {

@@ -47,7 +47,8 @@ type Annotation struct {
 	// Copies and Arrays are in input order. No two Copies overlap, but an array may overlap anything.
 	Copies []Copy
 	Arrays []Array
-	// Bases is the length of the genome, with its gaps. Masked of them lie in a copy or an array, and InCopies in a copy.
+	// Bases is the length of the genome, with its gaps. Masked of them lie in a copy or an array, and InCopies
+	// in a copy.
 	Bases, Masked, InCopies int64
 
 	in *input.Records
@@ -114,8 +115,10 @@ func Genome(ctx context.Context, source *read.Input, options Options) (*Annotati
 	if err != nil {
 		return nil, err
 	}
-	if found.Duplicated > text.Forward/100 {
-		records.Warn(fault.Other.Notef("about %s bases lie in repeats of more than %s bases, which count as duplications and are not masked",
+	const notableShare = 100 // one base in so many
+	if found.Duplicated > text.Forward/notableShare {
+		records.Warn(fault.Other.Notef(
+			"about %s bases lie in repeats of more than %s bases, which count as duplications and are not masked",
 			humanize.Comma(int64(found.Duplicated)), humanize.Comma(family.LongestElement)))
 	}
 	a := &Annotation{in: records, Bases: int64(text.Forward)}
@@ -159,7 +162,8 @@ func (a *Annotation) addFamilies(text *fulltext.Text, found []family.Family, lib
 	for index, f := range found {
 		element := Element{Class: unknownClass, Consensus: f.Consensus}
 		if f.Query >= 0 {
-			element = Element{names.given[f.Query], cmp.Or(library[f.Query].Class, unknownClass), bytes.ToUpper(f.Consensus)}
+			class := cmp.Or(library[f.Query].Class, unknownClass)
+			element = Element{names.given[f.Query], class, bytes.ToUpper(f.Consensus)}
 		}
 		for unnamed := element.Name == ""; unnamed; unnamed = names.taken[element.Name] {
 			number++
@@ -172,7 +176,8 @@ func (a *Annotation) addFamilies(text *fulltext.Text, found []family.Family, lib
 			a.Copies = append(a.Copies, Copy{at, index, c.Of.Start, c.Of.End, c.Identity(), c.Score})
 			matches, columns = matches+c.Matches, columns+c.Columns
 		}
-		a.Families = append(a.Families, Family{element, len(f.Copies), f.Whole, int64(f.Covered), float64(matches) / float64(columns)})
+		identity := float64(matches) / float64(columns)
+		a.Families = append(a.Families, Family{element, len(f.Copies), f.Whole, int64(f.Covered), identity})
 		a.InCopies += int64(f.Covered)
 	}
 	slices.SortFunc(a.Copies, func(x, y Copy) int { return inOrder(x.Occurrence, y.Occurrence) })

@@ -12,7 +12,7 @@ import (
 // WriteGFF3 writes a dispersed_repeat for each copy and a tandem_repeat for each array.
 func (a *Annotation) WriteGFF3(out io.Writer) error {
 	w := bufio.NewWriterSize(out, 64<<10)
-	fmt.Fprintln(w, "##gff-version 3")
+	_, _ = fmt.Fprintln(w, "##gff-version 3") // Flush reports the errors
 	ids, err := a.writeRegions(w)
 	if err != nil {
 		return err
@@ -25,13 +25,15 @@ func (a *Annotation) WriteGFF3(out io.Writer) error {
 		if c := next.copy; c != nil {
 			family := &a.Families[c.Family]
 			name := escape(family.Name, isPlainValue)
-			fmt.Fprintf(w, "%s\treprise\tdispersed_repeat\t%d\t%d\t%d\t%c\t.\tName=%s;Target=%s %d %d;class=%s;identity=%s\n",
+			_, _ = fmt.Fprintf(w,
+				"%s\treprise\tdispersed_repeat\t%d\t%d\t%d\t%c\t.\tName=%s;Target=%s %d %d;class=%s;identity=%s\n",
 				ids[c.Record], c.Start+1, c.End, c.Score, strand, name, name, c.From+1, c.To,
 				escape(family.Class, isPlainValue), decimal(c.Identity))
 			continue
 		}
-		fmt.Fprintf(w, "%s\treprise\ttandem_repeat\t%d\t%d\t.\t%c\t.\tmotif=%s;period=%d;identity=%s\n",
-			ids[next.Record], next.Start+1, next.End, strand, next.array.Motif, len(next.array.Motif), decimal(next.array.Identity))
+		_, _ = fmt.Fprintf(w, "%s\treprise\ttandem_repeat\t%d\t%d\t.\t%c\t.\tmotif=%s;period=%d;identity=%s\n",
+			ids[next.Record], next.Start+1, next.End, strand,
+			next.array.Motif, len(next.array.Motif), decimal(next.array.Identity))
 	}
 	return w.Flush()
 }
@@ -52,7 +54,7 @@ func (a *Annotation) writeRegions(w io.Writer) ([]string, error) {
 	}
 	for _, id := range ids {
 		if longest[id] > 0 {
-			fmt.Fprintf(w, "##sequence-region %s 1 %d\n", id, longest[id])
+			_, _ = fmt.Fprintf(w, "##sequence-region %s 1 %d\n", id, longest[id])
 			delete(longest, id)
 		}
 	}
@@ -81,7 +83,7 @@ func escape(text string, isPlain func(byte) bool) string {
 		if isPlain(text[i]) {
 			escaped.WriteByte(text[i])
 		} else {
-			fmt.Fprintf(&escaped, "%%%02X", text[i])
+			_, _ = fmt.Fprintf(&escaped, "%%%02X", text[i])
 		}
 	}
 	return escaped.String()

@@ -40,10 +40,11 @@ func ReadLibrary(ctx context.Context, options read.Options, file read.File) ([]E
 			return strings.IndexByte("ACGTUNRYKMSWBDHVX-*.", letter) < 0
 		})
 		if stray >= 0 {
-			return nil, fmt.Errorf("%s: %q has the letter %q, but a library must be DNA", file.Name, name, pattern.Text[stray])
+			return nil, fmt.Errorf("%s: %q has the letter %q, but a library must be DNA",
+				file.Name, name, pattern.Text[stray])
 		}
-		bases := slices.DeleteFunc(pattern.Text, func(letter byte) bool { return strings.IndexByte("-*.", letter) >= 0 })
-		elements[i] = Element{name, class, bases}
+		isGap := func(letter byte) bool { return strings.IndexByte("-*.", letter) >= 0 }
+		elements[i] = Element{name, class, slices.DeleteFunc(pattern.Text, isGap)}
 	}
 	return elements, nil
 }
@@ -78,9 +79,9 @@ func (a *Annotation) WriteFamilies(out io.Writer) error {
 	const lineBases = 60
 	w := bufio.NewWriter(out)
 	for _, f := range a.Families {
-		fmt.Fprintf(w, ">%s#%s\n", f.Name, f.Class)
+		_, _ = fmt.Fprintf(w, ">%s#%s\n", f.Name, f.Class)
 		for line := range slices.Chunk(f.Consensus, lineBases) {
-			fmt.Fprintf(w, "%s\n", line)
+			_, _ = fmt.Fprintf(w, "%s\n", line)
 		}
 	}
 	return w.Flush()

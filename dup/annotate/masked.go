@@ -56,7 +56,7 @@ func (a *Annotation) WriteMasked(ctx context.Context, out io.Writer, mask Mask) 
 			_, _ = w.WriteString(origin.Mark) // Flush reports the error
 		case file == last:
 		case origin.Coding != a.in.Origin(first).Coding:
-			return errors.New("the genome's files differ in their encoding, so they cannot be joined in one masked file")
+			return errors.New("the genome's files differ in their encoding, so they cannot be joined")
 		case !lineEnded:
 			_, _ = w.Write(lineEnd)
 		}
@@ -68,7 +68,7 @@ func (a *Annotation) WriteMasked(ctx context.Context, out io.Writer, mask Mask) 
 		return err
 	}
 	if m.raised {
-		a.in.Warn(fault.Other.Notef("the genome has lower case already, which becomes upper case outside the repeats that were found"))
+		a.in.Warn(fault.Other.Notef("the genome's own lower case becomes upper case outside the repeats"))
 	}
 	return w.Flush()
 }

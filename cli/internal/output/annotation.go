@@ -39,7 +39,8 @@ func (w *Writer) Annotation(a *annotate.Annotation) error {
 func (w *Writer) annotationText(a *annotate.Annotation) {
 	const shownFamilies = 20
 	w.painted(bold, func() {
-		w.raw(fmt.Sprintf("masked %s of the genome: %s of %s", Share(a.Masked, a.Bases), humanize.Comma(a.Masked), Quantity(a.Bases, dup.DNA)))
+		w.raw(fmt.Sprintf("masked %s of the genome: %s of %s",
+			Share(a.Masked, a.Bases), humanize.Comma(a.Masked), Quantity(a.Bases, dup.DNA)))
 	}).raw("\n")
 	w.raw(fmt.Sprintf("%s in %s of %s, and %s more in %s\n",
 		Share(a.InCopies, a.Bases), wording.Count(int64(len(a.Copies)), "copy", "copies"),

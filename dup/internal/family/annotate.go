@@ -27,7 +27,8 @@ type Annotation struct {
 }
 
 const (
-	// Chance gives a copy of sureScore about once in 10^12 pairs of bases. A family with many such has some down to minScore.
+	// Chance gives a copy of sureScore about once in 10^12 pairs of bases. A family with many such has some down
+	// to minScore.
 	sureScore, minScore = 225, 160
 	// shortestElement is about the length of the shortest transposons, and of a tRNA.
 	shortestElement = 80
@@ -49,7 +50,8 @@ type annotator struct {
 	// taken is what the library covers for certain, where claimed also has what this round's drafts seem to.
 	// simple is the arrays, in which any consensus that has their motif would find copies.
 	taken, simple *fulltext.Bitmap
-	// seedless is where the search takes no seeds: what is simple or uneven, and while the library is built also what is taken.
+	// seedless is where the search takes no seeds: what is simple or uneven, and while the library is built also
+	// what is taken.
 	seedless   *fulltext.Bitmap
 	families   []Family
 	duplicated int
@@ -90,8 +92,9 @@ func Annotate(ctx context.Context, text *fulltext.Text, request Request) (Annota
 	return Annotation{a.families, arrays, a.duplicated}, err
 }
 
-// skipOnlySimple leaves the search all seeds but those in arrays, and in words of bases as uneven as 9 of A and T in 10.
-// Such seeds match everywhere in a genome like that of P. falciparum. An alignment still runs on over them.
+// skipOnlySimple leaves the search all seeds but those in arrays, and in words of bases as uneven as 9 of A and
+// T in 10. Such seeds match everywhere in a genome like that of P. falciparum. An alignment still runs on over
+// them.
 func (a *annotator) skipOnlySimple() {
 	const mostEqual, step = wordPairs * 2 / 5, 8
 	a.seedless.Set(a.simple)
@@ -111,7 +114,8 @@ func (a *annotator) findKnown(ctx context.Context) error {
 	defer a.forget(found)
 	for i, parts := range found {
 		a.take(parts)
-		if err := a.keep(Family{Query: i, Consensus: a.Known[i]}, span{End: len(a.Known[i])}, chainsOf(a.text, parts)); err != nil {
+		family := Family{Query: i, Consensus: a.Known[i]}
+		if err := a.keep(family, span{End: len(family.Consensus)}, chainsOf(a.text, parts)); err != nil {
 			return err
 		}
 	}

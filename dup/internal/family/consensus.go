@@ -29,7 +29,8 @@ const (
 	mostVoters = 2000
 )
 
-// consensusOf returns the majority of the copies in each column of letters, which are the stretch of that they align with.
+// consensusOf returns the majority of the copies in each column of letters. Those are a stretch of the sequence
+// that the parts were aligned with.
 func consensusOf(text strands, letters []byte, of span, parts []part) []byte {
 	b := ballot{make([]column, len(letters)+1), map[int][]string{}}
 	voters := min(len(parts), mostVoters)

@@ -62,7 +62,8 @@ func (f *founder) growBothWays(starts []int, mayBridge bool) draft {
 		s := stretch{span: intersection(span{Start: f.text.across(first), End: last}, f.text.strandOf(starts[i]))}
 		s.score, s.skipped = f.k*matchScore+left.scoreOf(before)+right.scoreOf(after), s.Length()
 		seed := span{Start: starts[i], End: starts[i] + f.k}
-		for _, piece := range slices.Concat(f.text.allMirrored(before.aligned(first)), []span{seed}, after.aligned(last)) {
+		pieces := slices.Concat(f.text.allMirrored(before.aligned(first)), []span{seed}, after.aligned(last))
+		for _, piece := range pieces {
 			piece = intersection(piece, s.span)
 			if piece.Length() > 0 {
 				d.aligned, s.skipped = append(d.aligned, f.text.forward(piece)), s.skipped-piece.Length()
@@ -112,7 +113,8 @@ func (f *founder) draftOfArray(g *growth) draft {
 		return draft{aligned: []span{array}}
 	}
 	consensus := f.text.sequenceAt(first)
-	return draft{consensus: consensus, sample: []stretch{{span: first, score: len(consensus) * matchScore}}, aligned: []span{array}}
+	sample := []stretch{{span: first, score: len(consensus) * matchScore}}
+	return draft{consensus: consensus, sample: sample, aligned: []span{array}}
 }
 
 // bestCopy returns the real copy that is most like the consensus, the first of several, on the forward strand.

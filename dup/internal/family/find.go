@@ -141,7 +141,8 @@ func (f *finder) isNew(c chain) bool {
 	return free >= min(f.Length, c.bases/2)
 }
 
-// divide keeps the families in a stretch of a model: first the elements that it holds, and then what its copies support.
+// divide keeps the families in a stretch of a model: first the elements that it holds, and then what its copies
+// support.
 func (f *finder) divide(model, of span, chains []chain) error {
 	copies, strays := splitStrays(chains, of)
 	for _, element := range elementsOf(strays) {
@@ -209,7 +210,8 @@ func splitStrays(chains []chain, of span) (copies, strays []chain) {
 	return copies, strays
 }
 
-// elementsOf returns the stretches of a model that strays are copies of. Of those that mostly overlap, it takes the longest.
+// elementsOf returns the stretches of a model that strays are copies of. Of those that mostly overlap, it takes
+// the longest.
 func elementsOf(strays []chain) (elements []span) {
 	slices.SortStableFunc(strays, func(a, b chain) int { return b.bases - a.bases })
 	for _, c := range strays {

@@ -139,12 +139,14 @@ func (f *finder) alignGroup(extender *align.Extender, model span, pairs []pairin
 		} else {
 			free.Start = max(free.Start, model.End)
 		}
-		*tried = extender.Extend(a, b, align.Bounds{A: strand, B: free, LeastOffset: math.MinInt / 2, MostOffset: math.MaxInt / 2})
+		bounds := align.Bounds{A: strand, B: free, LeastOffset: math.MinInt / 2, MostOffset: math.MaxInt / 2}
+		*tried = extender.Extend(a, b, bounds)
 		found := *tried
 		found.A = span{Start: found.A.Start - strand.Start, End: found.A.End - strand.Start}
 		first := len(into.parts)
 		for _, piece := range relatedPieces(found) {
-			into.parts = f.appendPassing(into.parts, partOf(homology.Hit{Alignment: piece, Reverse: pair.reverse}, model.Length()))
+			hit := homology.Hit{Alignment: piece, Reverse: pair.reverse}
+			into.parts = f.appendPassing(into.parts, partOf(hit, model.Length()))
 		}
 		for i := range into.parts[first:] {
 			p := &into.parts[first+i]
@@ -165,7 +167,8 @@ func passesNear(found *align.Alignment, a, b int) bool {
 	return b-a >= min(atStart, atEnd)-longestShift && b-a <= max(atStart, atEnd)+longestShift
 }
 
-// relatedPieces parts an alignment at its insertions and at stretches that are unrelated, whose bases are copies of nothing.
+// relatedPieces parts an alignment at its insertions and at stretches that are unrelated, whose bases are copies
+// of nothing.
 func relatedPieces(whole align.Alignment) (pieces []align.Alignment) {
 	// These break even at 70% identity. The drop is that of a gap of 50 bases, or of 90 columns that chance aligns.
 	const match, mismatch, gapOpen, gapBase, drop = 5, -12, -6, -6, 300

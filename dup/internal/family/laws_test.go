@@ -137,7 +137,8 @@ func TestADuplicationDoesNotCountTheOtherCopiesOfItsElements(t *testing.T) {
 			g.plant(g.mutated(element, 0.02))
 		}
 		g.inBothViews(t, func(t *testing.T, found []Family) { g.requirePlanted(t, found) })
-		duplication := slices.MaxFunc(g.find(t, usual), func(a, b Family) int { return a.Model.Length() - b.Model.Length() })
+		byLength := func(a, b Family) int { return a.Model.Length() - b.Model.Length() }
+		duplication := slices.MaxFunc(g.find(t, usual), byLength)
 		require.Len(t, duplication.Copies, 2)
 		require.InDelta(t, len(before+element+after), duplication.Model.Length(), 2*endSlack)
 	})

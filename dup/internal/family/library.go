@@ -10,8 +10,9 @@ import (
 
 // This file builds a library of consensus sequences.
 
-// roundSizes are the least sizes of the classes that found families in each round. After a round its families are searched
-// for, so that the next starts from what they leave. Fewer rounds give more families that are variants of others.
+// roundSizes are the least sizes of the classes that found families in each round. After a round its families
+// are searched for, so that the next starts from what they leave. Fewer rounds give more families that are
+// variants of others.
 var roundSizes = []int{256, 32, 8, 4, 2}
 
 // An entry is a new family, and the bases that it covered in its round.
@@ -102,7 +103,8 @@ func (a *annotator) claimLikelyCopies(d draft, classSize int) {
 			continue
 		}
 		after := min(end+wordBases, len(consensus))
-		own := member{before: consensus.wordBefore(end - a.k), after: consensus.wordBefore(after) << (2 * (end + wordBases - after))}
+		own := member{before: consensus.wordBefore(end - a.k)}
+		own.after = consensus.wordBefore(after) << (2 * (end + wordBases - after))
 		for i := range found.Class {
 			position := found.end(i)
 			if !a.taken.Has(a.text.forwardBase(position-1)) && a.likeness(own, a.memberAt(position-a.k)) > 0 {
@@ -126,9 +128,10 @@ func (a *annotator) admit(ctx context.Context, drafts [][]byte) error {
 	}
 	defer a.forget(found)
 	a.claimed.Set(a.taken)
+	isTaken := func(p part) bool { return 2*a.taken.CountIn(p.B) > p.B.Length() }
 	admitted, bases := 0, 0
 	for i, parts := range found {
-		parts = slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return 2*a.taken.CountIn(p.B) > p.B.Length() })
+		parts = slices.DeleteFunc(slices.Clone(parts), isTaken)
 		for _, of := range supported(chainsOf(a.text, parts), a.Copies) {
 			if of.Length() < shortestElement {
 				continue
@@ -173,14 +176,16 @@ func (a *annotator) withoutVariants(ctx context.Context, all [][]byte) (kept [][
 			of := library.QuerySpan(&h)
 			isKept := func(piece span) bool { return 2*overlap(piece, of) > of.Length() }
 			isWhole := 3*of.Length() >= 2*len(all[h.Query])
-			if (h.Identity() >= partIdentity || isWhole && h.Identity() >= wholeIdentity) && slices.ContainsFunc(own[h.Query], isKept) {
+			isVariant := h.Identity() >= partIdentity || isWhole && h.Identity() >= wholeIdentity
+			if isVariant && slices.ContainsFunc(own[h.Query], isKept) {
 				variants = append(variants, h.B)
 			}
 		}
 		start := 0
 		for _, cut := range append(coveredBy(variants, 1), span{Start: len(consensus)}) {
 			if cut.Start-start >= shortestElement || len(variants) == 0 {
-				own[i], kept = append(own[i], span{Start: start, End: cut.Start}), append(kept, consensus[start:cut.Start])
+				own[i] = append(own[i], span{Start: start, End: cut.Start})
+				kept = append(kept, consensus[start:cut.Start])
 			}
 			start = cut.End
 		}

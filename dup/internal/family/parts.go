@@ -65,6 +65,8 @@ func (p *part) bytes() int {
 
 func byPlace(a, b part) int { return a.B.Start - b.B.Start }
 
+func byColumn(a, b part) int { return a.of.Start - b.of.Start }
+
 // A chain is one copy: parts that follow each other both in the text and in the family.
 type chain struct {
 	parts []part
@@ -139,7 +141,7 @@ func supported(chains []chain, copies int) (stretches []span) {
 	for _, c := range chains {
 		spanned = append(spanned, c.of)
 		end := 0
-		for _, p := range slices.SortedFunc(slices.Values(c.parts), func(a, b part) int { return a.of.Start - b.of.Start }) {
+		for _, p := range slices.SortedFunc(slices.Values(c.parts), byColumn) {
 			// Where two parts of one copy share bases of the family, it counts once.
 			aligned = append(aligned, span{Start: max(p.of.Start, end), End: max(p.of.End, end)})
 			end = max(p.of.End, end)

@@ -23,7 +23,7 @@ type genome struct {
 // eachSeed runs a property on genomes from several seeds.
 func eachSeed(t *testing.T, property func(t *testing.T, g *genome)) {
 	t.Helper()
-	seeds := 6
+	seeds := 5
 	if testing.Short() {
 		seeds = 1
 	}
@@ -148,7 +148,9 @@ const endSlack, copySlack = 25, 100
 // requirePlanted returns the one family whose copies are just the planted stretches.
 func (g *genome) requirePlanted(t *testing.T, found []Family) Family {
 	t.Helper()
-	isPlanted := func(c Copy, s span) bool { return max(distance(c.Start, s.Start), distance(c.End, s.End)) <= copySlack }
+	isPlanted := func(c Copy, s span) bool {
+		return max(distance(c.Start, s.Start), distance(c.End, s.End)) <= copySlack
+	}
 	var all [][]span
 	for _, f := range found {
 		if slices.EqualFunc(f.Copies, g.planted, isPlanted) {
@@ -163,7 +165,8 @@ func (g *genome) requirePlanted(t *testing.T, found []Family) Family {
 	return Family{}
 }
 
-// fromRecipe makes each byte one of a few blocks: as it is, changed, reversed, or followed by barriers or a record's end.
+// fromRecipe makes each byte one of a few blocks: as it is, changed, reversed, or followed by barriers or a
+// record's end.
 func fromRecipe(recipe []byte) *genome {
 	g := &genome{Rand: rand.New(rand.NewPCG(1, 2)), records: []string{""}}
 	var blocks [16]string

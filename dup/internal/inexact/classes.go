@@ -30,7 +30,9 @@ func (c Class) Position(member int) int { return c[member].position() }
 
 // From returns the members from a position on.
 func (c Class) From(position int) Class {
-	first, _ := slices.BinarySearchFunc(c, position, func(a anchor, position int) int { return a.position() - position })
+	first, _ := slices.BinarySearchFunc(c, position, func(a anchor, position int) int {
+		return a.position() - position
+	})
 	return c[first:]
 }
 
