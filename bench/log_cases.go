@@ -22,7 +22,25 @@ func shapesCase(name, file string) comparison {
 	}
 }
 
+// plainShapes is what the other ways to look into a log are timed against.
+const plainShapes, shapesAsJSON = "reprise shapes -j2 service.log > shapes.txt", "reprise shapes -j2 service.log --format json > shapes.json"
+
+func lookingCase(name, flags string) comparison {
+	return comparison{
+		name: "shapes " + name + ", 500 MB", ours: "reprise shapes -j2 service.log " + flags + " > looked.txt", target: 1,
+		prepare: plainShapes, peerName: "its own JSON", peer: shapesAsJSON, agree: "test $(wc -l < looked.txt) -gt 1",
+	}
+}
+
 var logCases = []comparison{
+	{
+		name: "digest, 500 MB", ours: "reprise digest -j2 service.log --format json > digest.json", target: 1 / 1.5,
+		maxMemory: fixed(128 << 20), peerName: "its own `shapes`", peer: plainShapes,
+		agree: `test $(jq -s 'map(.skipped // 1) | add' digest.json) = $(wc -l < service.log)`,
+	},
+	lookingCase("--show", `--show $(awk 'NR == 2 { print $5 }' shapes.txt)`),
+	lookingCase("--since", "--since 1h"),
+	lookingCase("--sort bytes", "--sort bytes"),
 	{
 		name: "masked lines, 500 MB", ours: maskedLines("service.log"), target: 10, peerName: "sed, sort, uniq", peer: logPipeline,
 		agree: `test $(awk -F'\t' '{ n += $2 } END { print n }' masked.txt) = $(awk '{ n += $1 } END { print n }' pipeline.txt)`,

@@ -48,6 +48,10 @@ func (l *logFilterFlags) readLog(r *run, options shapes.Options) (*shapes.Log, e
 		return nil, fmt.Errorf("%s: %w, so %s cannot choose any; --match and --ignore choose lines by their text",
 			r.in.Files()[0].Name, err, given(&l.since, &l.until))
 	}
+	if err == nil && log.MixesZones() && (l.byTime() || len(r.in.Files()) > 1) {
+		r.note("some times name a zone and are moved to UTC, while others name none and stand as they are, " +
+			"so lines of one moment may be hours apart")
+	}
 	return log, err
 }
 

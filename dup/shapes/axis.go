@@ -11,6 +11,8 @@ import (
 type timeRange struct {
 	lines       [logtime.Classes]int64
 	first, last [logtime.Classes]logtime.Time
+	// zones has a bit for times without one, and one for those with.
+	zones uint8
 	// The months are those of times without a year, which may run over New Year.
 	months [12]struct{ first, last logtime.Time }
 }
@@ -25,6 +27,9 @@ func earlier(a, b logtime.Time) logtime.Time {
 func (r *timeRange) add(at logtime.Time) {
 	class := at.Class()
 	r.lines[class]++
+	if at != 0 {
+		r.zones |= 1 << (at & 1)
+	}
 	r.first[class], r.last[class] = earlier(r.first[class], at), max(r.last[class], at)
 	if class == logtime.Yearless {
 		month := &r.months[at.Twelfth()]
@@ -33,6 +38,7 @@ func (r *timeRange) add(at logtime.Time) {
 }
 
 func (r *timeRange) addAll(other *timeRange) {
+	r.zones |= other.zones
 	for class := range other.lines {
 		r.lines[class] += other.lines[class]
 		r.first[class], r.last[class] = earlier(r.first[class], other.first[class]), max(r.last[class], other.last[class])
@@ -129,6 +135,7 @@ type axis struct {
 	// class is that of most times. first and last are those of each class, however few lines have one.
 	class       logtime.Class
 	first, last [logtime.Classes]logtime.Time
+	mixesZones  bool
 }
 
 // minTimed is the share of the lines, as one in so many, that must have a time. Traces have none.
@@ -156,6 +163,7 @@ func (r *timeRange) axis() (a axis) {
 			silence, a.yearEnd, first, last = month.first-before, month.first, month.first, before+logtime.Year
 		}
 	}
+	a.mixesZones = r.zones == 0b11
 	a.class, a.first, a.last = best, r.first, r.last
 	a.first[logtime.Yearless], a.last[logtime.Yearless] = first, last
 	if r.lines[best]*minTimed >= a.Lines && a.first[best] < a.last[best] {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
 	"github.com/reprise/reprise/dup/internal/learn"
@@ -162,4 +163,16 @@ func (g *glimpse) fill(out, text []byte) []byte {
 		}
 	}
 	return append(out, text[copied:]...)
+}
+
+// HasWords reports whether a shape, or a part of one, has any letter outside its placeholders.
+func HasWords(shape []byte) bool {
+	passed := 0
+	for _, span := range learn.Placeholders(string(shape)) {
+		if bytes.ContainsFunc(shape[passed:span.Start], unicode.IsLetter) {
+			return true
+		}
+		passed = span.End
+	}
+	return bytes.ContainsFunc(shape[passed:], unicode.IsLetter)
 }

@@ -40,9 +40,9 @@ const (
 
 	// floodLines is the count from which a shape is shown once, and smallFlood that from which a line is shown only
 	// fewRepeats times. Any other line loses repeatFactor of its score after that.
-	floodLines, smallFlood, fewRepeats, repeatFactor = 100, 20, 3, 0.1
+	floodLines, smallFlood, fewRepeats, repeatFactor = 100, 50, 3, 0.4
 	// Before that, each repeat of a line loses a little.
-	repeatExponent = 0.3
+	repeatExponent = 0.2
 )
 
 // rank returns the entries of the candidates that are worth showing, the best first.

@@ -51,7 +51,8 @@ func (r *reader) open(number int) error {
 		return err
 	}
 	r.ofDistinct = append(r.ofDistinct[:0], make([]*judgedLine, len(r.ledger.distinct))...)
-	if r.used > cacheBytes/2 {
+	const cacheBytes = 2 << 20
+	if r.used > cacheBytes {
 		clear(r.cache)
 		r.used = 0
 	}

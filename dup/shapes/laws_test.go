@@ -269,6 +269,7 @@ func TestStructuredAndRedrawnLines(t *testing.T) {
 		`{"PRIORITY":"3","MESSAGE":["a","b"]}`:                                  `err ["a","b"]`,
 		`{"severityNumber":17,"body":{"kvlistValue":{"values":[]}}}`:            `error {"kvlistValue":{"values":[]}}`,
 		`{"level":"error","msg":"get 10%\rget 100%"}`:                           "error get <num>%",
+		`{"msg":"a","error":{"message":"no table\nit failed"},"err":"x"}`:       "a [error] [failed] no table x",
 		"msg=disk failed":            "disk [failed]",
 		"get 10%\rget 60%\rget 100%": "get <num>%", "loading all\r\x1b[Kdone": "done", "abcdef\rXY": "XYcdef",
 		stamp + " get 1%\rgot all": "<time> got all",

@@ -215,6 +215,9 @@ func (l *Log) Times() (first, last Time) {
 	return Time(l.axis.first[l.axis.class]), Time(l.axis.last[l.axis.class])
 }
 
+// MixesZones reports whether some times name a zone and others do not. The latter are taken for UTC.
+func (l *Log) MixesZones() bool { return l.axis.mixesZones }
+
 // Bytes returns the size of the lines as they are stored, less the blank ones.
 func (l *Log) Bytes() int64 { return l.size }
 

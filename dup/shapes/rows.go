@@ -49,7 +49,8 @@ func (l *Log) newEnv() (*engine.Env, error) {
 		return nil, err
 	}
 	env.TempDir, env.OnProgress, env.SortBytes = l.options.TempDir, l.options.Progress, 2*env.SortBytes
-	env.BinBytes, env.StageBytes = min(env.BinBytes/2, 12<<20), min(env.StageBytes, 1<<20) // more would count values no faster
+	env.BinBytes = memory.ValueBins.OfInt(env.BinBytes)
+	env.StageBytes = min(env.StageBytes, 1<<20) // more would count values no faster
 	return env, nil
 }
 

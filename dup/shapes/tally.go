@@ -12,15 +12,13 @@ import (
 	"github.com/reprise/reprise/dup/internal/learn"
 	"github.com/reprise/reprise/dup/internal/logtime"
 	"github.com/reprise/reprise/internal/engine"
+	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 	"github.com/reprise/reprise/internal/spill"
 )
 
 // The costs are about the memory of a tally's entries, beyond their text.
 const lineCost, shapeCost, variableKeyCost, openerCost = 180, 700, 64, 48
-
-// cacheBytes bounds a worker's maps; more would only make each lookup slower.
-const cacheBytes = 4 << 20
 
 // A pass is a Query as the workers have it.
 type pass struct {
@@ -286,12 +284,10 @@ func (t *tally) addGlimpses(page *places.Page, isCutByTime bool) {
 	}
 }
 
-// addName takes what a <*> stood for, if that is a name and not just another placeholder.
+// addName takes what a <*> stood for, if that is a name and not just other placeholders.
 func (t *tally) addName(known *knownLine, value []byte) {
 	name := string(bytes.Trim(value, " \t\"',:"))
-	spans := learn.Placeholders(name)
-	isBare := len(spans) == 1 && spans[0].End-spans[0].Start == len(name)
-	if name != "" && len(name) <= longestConstant && !isBare {
+	if len(name) <= longestConstant && HasWords([]byte(name)) {
 		before := len(known.names)
 		known.addName(name)
 		t.used += (len(known.names) - before) * (variableKeyCost + len(name))
@@ -329,7 +325,7 @@ func (l *Log) tallyAll(ctx context.Context, env *engine.Env, p pass, sorters []*
 	var filers []*valueFiler
 	for i := range tallies {
 		tallies[i] = tally{Log: l, pass: p, sorter: sorters[i], matcher: l.model.NewMatcher()}
-		tallies[i].limit = min(env.TableBytes/2, cacheBytes)
+		tallies[i].limit = memory.ShapeCache.OfInt(env.TableBytes)
 		if p.Details {
 			tallies[i].values = &valueFiler{bins: spill.NewBins(env)}
 			filers = append(filers, tallies[i].values)

@@ -204,7 +204,7 @@ func countValues(ctx context.Context, env *engine.Env, filers []*valueFiler, sor
 	counters := make([]valueCounter, len(sorters))
 	for i := range counters {
 		counters[i] = valueCounter{
-			sorter: sorters[i], limit: min(env.TableBytes/2, cacheBytes), most: most,
+			sorter: sorters[i], limit: memory.ShapeCache.OfInt(env.TableBytes), most: most,
 			buffer: memory.NewArray[byte](env.Budget), variables: map[string]*Variable{},
 		}
 		defer counters[i].buffer.Free()

@@ -116,4 +116,6 @@ var (
 	Ledgers, ShapeRows = Share{1, 8, 0}, Share{1, 2, 0}
 	// Learning is what finding the distinct lines takes, and what the model takes beside that.
 	Learning = Share{3, 8, 0}
+	// ShapeCache is of a worker's Table, and ValueBins of its Bins. More of either would be no faster.
+	ShapeCache, ValueBins = Share{1, 2, 4 << 20}, Share{1, 2, 12 << 20}
 )

@@ -61,11 +61,8 @@ func (w *DigestWriter) gap(e *shapes.Excerpt) {
 		message = afterProgram
 	}
 	kind := bytes.Join(withoutLeadingPlaceholders(message), []byte(" "))
-	switch {
-	case e.Count == 0 || e.Count == 1 && e.Skipped > 1:
+	if e.Count == 1 && e.Skipped > 1 || !shapes.HasWords(kind) {
 		return
-	case isPlaceholder(kind):
-		kind = []byte("(no words)")
 	}
 	if e.Count < e.Skipped {
 		w.raw(", ").raw(humanize.Comma(e.Count))

@@ -34,7 +34,7 @@ func (w *ShapeWriter) span() string {
 		return "from the first line to the last"
 	}
 	zone := ""
-	if _, _, hasZone := from.Parts(); hasZone {
+	if _, _, hasZone := from.Parts(); hasZone && !w.Log.MixesZones() {
 		zone = " UTC"
 	}
 	return "from " + toTheSecond(from) + " to " + toTheSecond(to) + zone

@@ -15,8 +15,8 @@ type Vocabulary struct {
 	// counted are the words that a number before them counts, and firstLetters their first two.
 	counted      map[string]Usage
 	firstLetters [32]uint32
-	// hasPriority is set if journald's PRIORITY is a level's number.
-	hasPriority bool
+	// isToday is set if journald's PRIORITY is a level's number, and "fail 2" at a line's end is a count.
+	isToday bool
 }
 
 type ending struct {
@@ -26,7 +26,7 @@ type ending struct {
 
 // Today returns the Vocabulary of the table.
 var Today = sync.OnceValue(func() *Vocabulary {
-	v := &Vocabulary{counted: map[string]Usage{}, hasPriority: true}
+	v := &Vocabulary{counted: map[string]Usage{}, isToday: true}
 	for _, key := range Keys {
 		if key.Number != Quantity {
 			v.addKeys(key.Number, strings.ReplaceAll(key.Endings, "^", ""))
@@ -90,7 +90,7 @@ func (v *Vocabulary) MayEndKey(text []byte, keyEnd int) bool {
 // by the words that end at keyEnd.
 func (v *Vocabulary) NumberAfter(text []byte, keyEnd, start int) NumberKind {
 	isAssigned := IsAssignment(text[keyEnd:start])
-	if v.hasPriority && isAssigned && strings.HasSuffix(string(text[max(keyEnd-len("PRIORITY"), 0):keyEnd]), "PRIORITY") {
+	if v.isToday && isAssigned && strings.HasSuffix(string(text[max(keyEnd-len("PRIORITY"), 0):keyEnd]), "PRIORITY") {
 		return LevelNumber
 	}
 	e, before, opensWord := v.endingOf(text, keyEnd)
@@ -111,6 +111,8 @@ func (v *Vocabulary) NumberAfter(text []byte, keyEnd, start int) NumberKind {
 	switch {
 	case e.kind < AssignedTally:
 		return e.kind
+	case e.kind == AssignedTally && v.isToday && v.counted[e.text] != Anywhere && endsLine(text, start):
+		return Tally
 	case !isAssigned:
 		return Quantity
 	case e.kind == AssignedTally:
@@ -120,6 +122,14 @@ func (v *Vocabulary) NumberAfter(text []byte, keyEnd, start int) NumberKind {
 	default:
 		return e.kind
 	}
+}
+
+// endsLine reports whether the digits at start are the last of their line.
+func endsLine(text []byte, start int) bool {
+	for start < len(text) && isDigit(text[start]) {
+		start++
+	}
+	return start == len(text) || text[start] == '\n'
 }
 
 // IsAssignment reports whether what stands between a word and a number makes the word its key.

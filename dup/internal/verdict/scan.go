@@ -44,6 +44,9 @@ func Scan(line string) iter.Seq[Mark] {
 			case c >= utf8.RuneSelf && utf8.RuneStart(c):
 				mark = s.unspaced(at)
 			}
+			if mark.Level > Info && s.namesPassedTest(mark) {
+				mark.Level = Info
+			}
 			if mark.Kind != 0 && !yield(mark) {
 				return
 			}
@@ -95,6 +98,32 @@ func (s scanner) wordBefore(end int) string {
 		start--
 	}
 	return s.line[max(start, 0):max(end, 0)]
+}
+
+// namesPassedTest reports whether a mark is only a part of the name of a test that passed. One in capitals,
+// a symbol and a count are not.
+func (s scanner) namesPassedTest(mark Mark) bool {
+	text := s.line[mark.Start:mark.End]
+	if text == Nonzero || text[0] >= utf8.RuneSelf || isCapitals(text) || s.endsHeader(mark.Start) && mark.Kind == LevelName {
+		return false
+	}
+	const reach = 200 // of any prefix, so that a long line takes linear time
+	head := s.line[:min(mark.Start, reach)]
+	return strings.HasSuffix(strings.TrimRight(s.line, " "), passEnding) || slices.ContainsFunc(passLeads, func(lead string) bool {
+		at := strings.Index(head, lead)
+		return at >= 0 && s.endsHeader(at)
+	})
+}
+
+var headerEnds = []string{"<time>", "|", "]:", "]"}
+
+// endsHeader reports whether a message starts at a place: after nothing, a prefix, or the level of a structured line.
+func (s scanner) endsHeader(at int) bool {
+	lead := strings.TrimRight(s.line[:at], " \t[")
+	_, isLevel := OfName(strings.TrimLeft(lead, " "))
+	return lead == "" || len(lead) < at && (isLevel || slices.ContainsFunc(headerEnds, func(end string) bool {
+		return strings.HasSuffix(lead, end)
+	}))
 }
 
 func (s scanner) placeholder(at int) Mark {
@@ -228,18 +257,13 @@ func (s scanner) letter(at int) Mark {
 	}
 	isKlog := strings.HasPrefix(s.line[at+1:], "<num> <time>")
 	standsAlone := strings.IndexByte(" \t,:/]\x00", s.at(at+1)) >= 0 && s.at(at+2) != '=' && s.at(at+2) != '\\'
-	lead := strings.TrimRight(before, " \t[")
-	opens := lead == "" || len(lead) < len(before) && slices.ContainsFunc(headerEnds, func(end string) bool {
-		return strings.HasSuffix(lead, end)
-	})
+	lead := strings.TrimRight(before, " ")
 	afterIDs := strings.HasSuffix(lead, "<num> <num>") && strings.Contains(lead, "<time>")
-	if isKlog && !isAlphanumeric(s.at(at-1)) || standsAlone && (opens || afterIDs) {
+	if isKlog && !isAlphanumeric(s.at(at-1)) || standsAlone && (s.endsHeader(at) || afterIDs) {
 		return Mark{at, at + 1, LevelName, ruleOf(s.line[at : at+1]).Level}
 	}
 	return Mark{}
 }
-
-var headerEnds = []string{"<time>", "|", "]:", "]"}
 
 // exception judges letters that may end the name of a class.
 func (s scanner) exception(start, end int) Mark {
@@ -352,12 +376,12 @@ func (s scanner) unlessDenied(mark Mark, usage Usage) Mark {
 	if isOneOf(before, negations) {
 		return denied(mark.Start-1-len(before), mark.End)
 	}
-	if end, isNothing := s.keyOfNothing(mark.End); isNothing {
+	if end, isNothing := s.keyOfNothing(mark, usage); isNothing {
 		return denied(mark.Start, end)
 	}
 	after := s.line[mark.End:]
 	switch {
-	case s.countsZero(mark.Start, usage), strings.HasPrefix(after, " "+Zero) && usage == Noun:
+	case s.countsZero(mark.Start, usage), strings.HasPrefix(after, " "+Zero) && usage >= Noun && usage <= Adjective:
 	case usage == Setting && isQuantity(after):
 	case usage == NotOfAQuantity && strings.HasSuffix(strings.TrimSuffix(s.line[:mark.Start], "are "), "<num> ") && after != "":
 	case usage == NotInProse && before != "" && !isCapital(before[0]) && s.at(mark.End) != ':':
@@ -369,8 +393,9 @@ func (s scanner) unlessDenied(mark Mark, usage Usage) Mark {
 }
 
 // keyOfNothing reports whether a word is the key of no error, as in "error: none" and "Failed tasks: 0", but not
-// in "error: none of the hosts answered". It returns where that value ends.
-func (s scanner) keyOfNothing(keyEnd int) (end int, isNothing bool) {
+// in "error: 0 tests found" or "Error: null". It returns where that value ends.
+func (s scanner) keyOfNothing(mark Mark, usage Usage) (end int, isNothing bool) {
+	keyEnd := mark.End
 	from, to := s.valueAfter(keyEnd)
 	if from == 0 && s.at(keyEnd) == ' ' {
 		second := s.line[keyEnd+1 : s.lettersEnd(keyEnd+1)]
@@ -383,7 +408,8 @@ func (s scanner) keyOfNothing(keyEnd int) (end int, isNothing bool) {
 	value := s.line[from:to]
 	nextEnd := s.lettersEnd(min(to+1, len(s.line)))
 	goesOn := s.at(to) == ' ' && nextEnd > to+1 && strings.IndexByte("=:_.", s.at(nextEnd)) < 0
-	return to, IsNothing(value) && (!goesOn || value == Zero || s.at(from-1) == '=')
+	isLabel := mark.Kind == LevelName && isCapital(s.line[mark.Start]) && s.at(keyEnd) == ':' && value != Zero
+	return to, IsNothing(value) && !isLabel && (!goesOn || value == Zero && usage == Noun || s.at(from-1) == '=')
 }
 
 // countsZero reports whether a word follows a count of none: "0 errors", "0 of 9 tests failed". In "task 0 failed"

@@ -66,6 +66,7 @@ var Rules = []Rule{
 	{Failure, Error, Anywhere, "exception traceback stack_overflow data_race", "Traceback (most recent call last):"},
 	{Failure, Error, Anywhere, "cannot can't couldn't could_not unable", "could not open the socket"},
 	{Failure, Error, Anywhere, "command_not_found no_such_file undefined_reference", "sh: jq: command not found"},
+	{Failure, Error, Anywhere, "undefined: no_rule_to_make", "a.go:12:2: undefined: total"},
 	{Failure, Error, Anywhere, "not_ok not_healthy not_permitted connection_reset", "not ok 3 - saves the order"},
 	{Failure, Error, Unspaced, "✗ ✘ ✕ ✖ ❌ 失败 失敗 错误 錯誤 エラー 실패 오류", "连接数据库失败"},
 
@@ -94,6 +95,12 @@ var (
 	negations = []string{"no", "without", "zero"}
 	nothings  = []string{"0", Zero, "false", "null", "nil", "<nil>", `\u003cnil\u003e`, "none", "-", "[]", "{}"}
 )
+
+// A line that opens with one of passLeads, or ends in passEnding, reports a test that passed. The rest is its name,
+// in which words of failure are common: "✓ retries on a server error".
+var passLeads = []string{"✓ ", "✔ ", "√ ", "--- PASS: ", "ok <num> - "}
+
+const passEnding = " ... ok"
 
 // facilities are those of syslog, which joins a level to them in lower case: daemon.err.
 var facilities = []string{"kern", "user", "mail", "daemon", "auth", "authpriv", "syslog", "cron", "<num>"}

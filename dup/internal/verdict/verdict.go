@@ -107,7 +107,7 @@ func (x *index) add(entry string, rule *Rule) {
 		x.unspaced = append(x.unspaced, entry)
 		return
 	}
-	if end := strings.IndexAny(entry, " '-"); end > 0 {
+	if end := strings.IndexAny(entry, " '-:"); end > 0 {
 		x.phrases[entry[:end]] = append(x.phrases[entry[:end]], phrase{entry[end:], rule})
 		entry = entry[:end]
 	} else {

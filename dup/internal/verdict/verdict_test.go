@@ -30,7 +30,8 @@ func TestLevels(t *testing.T) {
 			"[10:00:01] pay.ERROR: charge", "##[error]Process ended", "::error::no key", "[main/ERROR] x", "box daemon.err x",
 			"<11>Mar 11 10:00:01 box app: x", "task 0 failed", "error: none of the hosts answered", "E   assert 1 == 2",
 			"a.S3Exception", `msg="x\nFAILED"`, `{"PRIORITY":"3"}`, "level=40", "error[E0308]: types", "test a ... FAILED",
-			"INFO job failed", "errors=0 failed=1", "GET /a 503", "Error:",
+			"INFO job failed", "errors=0 failed=1", "GET /a 503", "Error:", "# fail 2", "Error: null",
+			"error: 0 tests found", "Deploy failed: 0 replicas up", "✓ 3 passed, 2 failed", "error ✓ saved", "info E   assert 1",
 		},
 		verdict.Warn: {"GET /a 404", "W0311 10:00:01.5 7 a.go:1] slow", "levelno=30", "Warning: old key"},
 		verdict.Info: {
@@ -39,6 +40,7 @@ func TestLevels(t *testing.T) {
 			"error=nil next=1", `{"error":null,"errors":[]}`, `err="" n=1`, "Failed tasks: 0", "timeout=30", "error_code=0",
 			"use std::error", "test error::parse ... ok", "ERROR_LIMIT=5", "console.error(x)", "the critical path",
 			"battery_level=50", "test_parse[invalid] PASSED", "24 dead rows", "exit code 0", "plan F", "level=30",
+			"# fail 0", "  ✓ retries on a server error (6 ms)", "test a::b - should panic ... ok", "web | ✔ returns 500 Internal",
 		},
 	} {
 		for _, line := range lines {

@@ -36,7 +36,8 @@ type Message struct {
 	From int
 	// Level is empty if there is none. It may be part of the line.
 	Level string
-	// Verdicts are what the other fields tell of how things went, each after a space and in brackets.
+	// Verdicts are what the other fields tell of how things went, each after a space and in brackets,
+	// and then the text of any error.
 	Verdicts   string
 	badVerdict bool
 }
@@ -67,6 +68,9 @@ type Picker struct {
 	bunyanKeys   int
 	hasEpochTime bool
 	verdicts     []shownVerdict
+	// causes are the texts of errors, and errorDepth is how many of their objects are open.
+	causes     []string
+	errorDepth int
 }
 
 // Message picks that of a line that ends in a JSON object or is logfmt.
@@ -175,6 +179,8 @@ func (p *Picker) offerMember(key string, value Value, depth int, place standing)
 	kind := facts.kind
 	if kind == verdict.ErrorField && skipSpace(p.line, value.Start+1) < value.End-1 {
 		p.show("error", true)
+		p.errorDepth++
+		defer func() { p.errorDepth-- }()
 	}
 	within := nested
 	if depth == 0 && (key == "log" || key == "fields" || key == "jsonPayload" || key == "record") {

@@ -47,6 +47,10 @@ func (p *Picker) spellVerdicts() {
 			spelled.WriteString(" [" + v.text + "]")
 		}
 	}
+	slices.Sort(p.causes)
+	for _, cause := range slices.Compact(p.causes) {
+		spelled.WriteString(" " + cause)
+	}
 	p.message.Verdicts = spelled.String()
 }
 
@@ -62,6 +66,10 @@ func (p *Picker) judge(facts *keyFacts, value Value, depth int) {
 	}
 	switch facts.kind {
 	case verdict.OtherField:
+		if p.errorDepth > 0 && facts.messageRank >= 0 {
+			p.addCause(text)
+			return
+		}
 	case verdict.LevelField, verdict.MaybeLevelField:
 		if p.offerLevel(facts, text, depth) {
 			return
@@ -69,7 +77,7 @@ func (p *Picker) judge(facts *keyFacts, value Value, depth int) {
 	case verdict.ErrorField:
 		if !verdict.IsNothing(text) {
 			p.show("error", true)
-			p.judgeWords(text, false)
+			p.addCause(text)
 		}
 		return
 	default:
@@ -79,6 +87,28 @@ func (p *Picker) judge(facts *keyFacts, value Value, depth int) {
 		}
 	}
 	p.judgeAsText(facts, value)
+}
+
+// addCause makes the first line of an error's text a part of the shape, as it would be in plain text. Otherwise one
+// harmless error in a baseline would hide all others under the same message.
+func (p *Picker) addCause(text string) {
+	const longest = 200
+	end := len(text)
+	for _, lineEnd := range []string{`\n`, `\r`} {
+		if at := strings.Index(text[:end], lineEnd); at >= 0 {
+			end = at
+		}
+	}
+	if end > longest {
+		end = max(strings.LastIndexByte(text[:longest], ' '), 0)
+	}
+	if p.Older || isInteger(text) || text == "true" {
+		end = 0
+	}
+	if end > 0 {
+		p.causes = append(p.causes, text[:end])
+	}
+	p.judgeWords(text[end:], false)
 }
 
 // spellField returns how a field of a known kind is shown, or nothing if its value does not suit that kind.
