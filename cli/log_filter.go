@@ -18,10 +18,12 @@ type logFilterFlags struct {
 
 func (l *logFilterFlags) bind(f *flagSet) {
 	f.group("Choosing lines of a log")
-	choose(f, &l.level, "level", "keep the lines of this level or worse", "|warn|error", shapes.Info, shapes.Warn, shapes.Error)
+	choose(f, &l.level, "level", "keep the lines of this level or worse",
+		"|warn|error", shapes.Info, shapes.Warn, shapes.Error)
 	f.value(&l.match.named, &l.match, "match", "keep the lines that match `RE`; if repeated, any of them")
 	f.value(&l.ignore.named, &l.ignore, "ignore", "leave out the lines that match `RE`; repeatable")
-	f.value(&l.since.named, &l.since, "since", "keep the lines from `TIME` on: '2026-03-14 09:00', or 15m before the log's end")
+	f.value(&l.since.named, &l.since, "since",
+		"keep the lines from `TIME` on: '2026-03-14 09:00', or 15m before the log's end")
 	f.value(&l.until.named, &l.until, "until", "keep the lines up to `TIME`")
 }
 
@@ -79,7 +81,8 @@ type expressions struct {
 func (e *expressions) Set(text string) error {
 	expression, err := regexp.Compile(text)
 	if err != nil {
-		return fmt.Errorf("%w; it must be a regular expression, and '%s' matches this very text", err, regexp.QuoteMeta(text))
+		return fmt.Errorf("%w; it must be a regular expression, and '%s' matches this very text",
+			err, regexp.QuoteMeta(text))
 	}
 	e.values, e.given = append(e.values, expression), true
 	return nil

@@ -40,7 +40,8 @@ func (j *shapesJob) checkID(r *run, log *shapes.Log, query shapes.Query) error {
 		return fmt.Errorf("no line that passes %s has a shape whose ID starts with %s; "+
 			"without --show, the same command lists the IDs", j.lines.flag(), query.ID)
 	case len(found) == 0:
-		return fmt.Errorf("no shape has an ID that starts with %s; without --show, the same command lists the IDs", query.ID)
+		return fmt.Errorf("no shape has an ID that starts with %s; "+
+			"without --show, the same command lists the IDs", query.ID)
 	case len(found) == 1 || isWhole: // two shapes that share a whole ID are both shown
 		return nil
 	case len(found) > mostNamed:

@@ -17,16 +17,16 @@ const (
 	floodExponent = 0.4
 	// What ended a build is mostly near its last outcry. A failure weighs farWeight, and up to one more for that;
 	// half of it at nearLines away.
-	farWeight, nearLines = 0.5, 400
+	farWeight, nearLines = 0.8, 400
 	// knownWeight is for a failure that the baseline has too, when anything is new.
 	knownWeight = 0.05
 	// A failure lends contextWeight of its own weight to the lines around it, and less with each line.
 	// What explains it stands below more often than above.
-	contextWeight, keptBelow, keptAbove = 0.3, 0.85, 0.8
+	contextWeight, keptBelow, keptAbove = 0.4, 0.85, 0.85
 	// What many failures lend to one line adds up to less than its sum, or one thicket of them would take all.
-	crowdExponent = 0.8
+	crowdExponent = 0.7
 	// A line that names a place in a source file explains more than others do, and one without a word less.
-	positionFactor, emptyFactor = 2, 0.5
+	positionFactor, emptyFactor = 2.5, 0.7
 
 	// rareWeight is that of a shape's first line, if it is the only one. It shrinks with the count.
 	rareWeight, rareExponent = 0.02, 0.25

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
 
@@ -151,6 +152,17 @@ func TestAPlaceholderWithOneValueShowsIt(t *testing.T) {
 	require.Len(t, got, 2)
 	assert.Regexp(t, `FAIL.*TestAlpha.*TestBeta.*TestDelta.*TestGamma`, got[0])
 	assert.Equal(t, "port 8080 has <num> users[]", got[1])
+}
+
+func TestALineOfManyValuesTakesLinearRoom(t *testing.T) {
+	const pairs = 5000
+	line := strings.Repeat("k1=v0 ", pairs)
+	options := Options{Options: dup.Options{Memory: 64 << 20, TempDir: "/no/room/to/spill"}}
+	for shape, err := range readFiles(t, [][]string{{line}}, 0, options).Shapes(t.Context(), Query{Details: true}) {
+		require.NoError(t, err)
+		assert.Len(t, shape.Variables, 2*pairs)
+		assert.Equal(t, strings.TrimSpace(strings.Repeat("k<num>=v<num> ", pairs)), string(shape.Text))
+	}
 }
 
 func TestMoments(t *testing.T) {

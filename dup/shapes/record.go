@@ -2,6 +2,7 @@ package shapes
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/binary"
 	"slices"
 
@@ -21,20 +22,33 @@ const (
 	learnedShape byte = iota
 	literalShape
 	knownShape // to the baseline
+	// longShape is a literal one that goes by its SHA-256, and has its text in its sums. Each of its
+	// values would otherwise carry all the text, which is quadratic in a line of many.
+	longShape
 )
+
+const longestLiteral = 256
 
 func appendShape(out []byte, shape learn.Shape, kind byte) []byte {
 	if shape.ID >= 0 {
 		return binary.BigEndian.AppendUint32(append(out, kind), uint32(shape.ID))
 	}
+	if len(shape.Text) > longestLiteral {
+		hash := sha256.Sum256([]byte(shape.Text))
+		return append(append(out, longShape), hash[:]...)
+	}
 	return append(append(append(out, literalShape), shape.Text...), '\n')
 }
 
 func shapeSize(record []byte) int {
-	if record[0] != literalShape {
-		return 5
+	switch record[0] {
+	case literalShape:
+		return bytes.IndexByte(record, '\n') + 1
+	case longShape:
+		return 1 + sha256.Size
+	default:
+		return 1 + 4
 	}
-	return bytes.IndexByte(record, '\n') + 1
 }
 
 // A coder writes fields or reads them, so that each record is described once.
@@ -115,7 +129,7 @@ func (c *coder) sum(s *sum) {
 		c.sighting(&s.openers[i].sighting)
 	}
 	c.glimpse(&s.glimpse)
-	if !c.flag(s.details.first.line > 0) {
+	if !c.flag(s.first.line > 0) {
 		s.details = details{example: s.example[:0], earliestText: s.earliestText[:0]}
 		return
 	}

@@ -218,8 +218,12 @@ func (r *ranker) add(record []byte) error {
 		}
 		return r.sorter.Add(append(r.rank, record[size:]...))
 	default:
-		(&coder{rest, true}).sum(&r.part)
+		c := coder{rest, true}
+		c.sum(&r.part)
 		r.sum.add(&r.part)
+		if r.key[0] == longShape {
+			r.text = append(r.text[:0], c.data...)
+		}
 	}
 	return nil
 }
@@ -234,7 +238,7 @@ func (r *ranker) startShape(key []byte) {
 	case knownShape:
 		r.known = int64(binary.BigEndian.Uint32(key[1:])) + 1
 		r.text = append(r.text[:0], r.baseline.gate.Known[r.known-1].Text...)
-	default:
+	case literalShape:
 		r.text = append(r.text[:0], key[1:len(key)-1]...)
 	}
 }

@@ -61,6 +61,8 @@ type knownLine struct {
 
 type shapeSums struct {
 	key string
+	// longText is set for a longShape.
+	longText string
 	sum
 	variables []variableKey
 	// isListed is false if the query cannot list it, so that its details are of no use.
@@ -98,8 +100,11 @@ func (t *tally) newSums(j *judgement) *shapeSums {
 			sums.learned = append(sums.learned, j.Text[span.Start:span.End] == learn.Wildcard)
 		}
 	}
+	if sums.key[0] == longShape {
+		sums.longText = j.Text
+	}
 	t.shapes[sums.key] = sums
-	t.used += shapeCost + len(sums.key)
+	t.used += shapeCost + len(sums.key) + len(sums.longText)
 	return sums
 }
 
@@ -294,10 +299,10 @@ func (t *tally) addName(known *knownLine, value []byte) {
 	}
 }
 
-func (t *tally) addSum(key []byte, s *sum) error {
+func (t *tally) addSum(key []byte, s *sum, longText string) error {
 	c := coder{data: append(append(t.record[:0], key...), sumRecord)}
 	c.sum(s)
-	t.record = c.data
+	t.record = append(c.data, longText...)
 	return t.sorter.Add(t.record)
 }
 
@@ -306,7 +311,7 @@ func (t *tally) flush() error {
 		if sums.count == 0 && sums.rides == 0 {
 			continue
 		}
-		if err := t.addSum([]byte(key), &sums.sum); err != nil {
+		if err := t.addSum([]byte(key), &sums.sum, sums.longText); err != nil {
 			return err
 		}
 	}
@@ -334,7 +339,7 @@ func (l *Log) tallyAll(ctx context.Context, env *engine.Env, p pass, sorters []*
 	}
 	if p.Show == Changed && l.baseline != nil { // those that vanished too
 		for _, id := range l.baseline.firstAlike {
-			if err := tallies[0].addSum(appendShape(nil, learn.Shape{ID: id}, knownShape), &sum{}); err != nil {
+			if err := tallies[0].addSum(appendShape(nil, learn.Shape{ID: id}, knownShape), &sum{}, ""); err != nil {
 				return err
 			}
 		}

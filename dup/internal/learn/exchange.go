@@ -10,7 +10,8 @@ import (
 )
 
 // This file asks whether a line that is new would be known with one part exchanged. If that part is a placeholder
-// which the digits chose, or the host in syslog's prefix, the line is known. If it is a verdict, that is why the line is new.
+// which the digits chose, or the host in syslog's prefix, the line is known.
+// If it is a verdict, that is why the line is new.
 
 // A respelling is a placeholder, and what the same value can become with other digits.
 type respelling struct{ from, to string }
@@ -124,7 +125,7 @@ func (g *Gate) findWith(text string, r respelling, places []int) (int, []Span) {
 	if shape < 0 {
 		return -1, nil
 	}
-	slots, _ := match(nil, g.patterns[shape], respelled)
+	slots, _ := match(g.patterns[shape], respelled)
 	return shape, r.undo(slots, places)
 }
 

@@ -173,7 +173,7 @@ func (g *Gate) Judge(line []byte) (Shape, Reason) {
 	shape, reason := g.find(text)
 	var slots []Span
 	if shape >= 0 {
-		slots, _ = match(nil, g.patterns[shape], text)
+		slots, _ = match(g.patterns[shape], text)
 	} else {
 		shape, slots = g.findRespelled(text)
 	}

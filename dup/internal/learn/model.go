@@ -266,7 +266,7 @@ func (m *Matcher) Shape(line []byte) Shape {
 	shape := Shape{ID: -1}
 	if t, _ := m.find(text); t != nil {
 		pattern := t.root().shape
-		if slots, matches := match(nil, pattern, text); matches {
+		if slots, matches := match(pattern, text); matches {
 			shape = Shape{unpad(pattern), m.model.ids[pattern], slots}
 		}
 	}

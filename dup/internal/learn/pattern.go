@@ -13,12 +13,12 @@ const Wildcard = "<*>"
 // A Span is a part of a line.
 type Span struct{ Start, End int }
 
-// match appends where the placeholders of a pattern stand in a text.
-func match(slots []Span, pattern, text string) (_ []Span, matches bool) {
-	return align(slots, pattern, text, true)
+// match returns where the placeholders of a pattern stand in a text.
+func match(pattern, text string) (_ []Span, matches bool) {
+	return align(nil, pattern, text, true)
 }
 
-// wildcards is match for the wildcards alone.
+// wildcards appends where the wildcards alone stand.
 func wildcards(slots []Span, pattern, text string) (_ []Span, matches bool) {
 	return align(slots, pattern, text, false)
 }
@@ -93,7 +93,7 @@ func widen(a, b string) string {
 	if a == b {
 		return a
 	}
-	if _, covered := match(nil, a, b); covered {
+	if _, covered := match(a, b); covered {
 		return a
 	}
 	mine, theirs := pieces(a), pieces(b)

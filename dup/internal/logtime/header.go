@@ -42,9 +42,10 @@ func plainWords(text []byte) (words []string, hasLevel bool) {
 	for token := range strings.FieldsSeq(string(text)) {
 		isOutside := depth == 0
 		for _, c := range []byte(token) {
-			if c == '[' || c == '(' || c == '{' {
+			switch c {
+			case '[', '(', '{':
 				depth++
-			} else if c == ']' || c == ')' || c == '}' {
+			case ']', ')', '}':
 				depth = max(depth-1, 0)
 			}
 		}

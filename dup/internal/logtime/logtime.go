@@ -127,9 +127,9 @@ func Leading(line []byte) Time {
 
 // parseKlog reads "E0311 10:00:01.5".
 func parseKlog(text []byte) Time {
-	const model = "I0000 00:00:00"
-	if len(text) < len(model) || text[5] != ' ' || text[8] != ':' || strings.IndexByte("IWEF", text[0]) < 0 ||
-		!isSpelledLike(text[:len(model)], model) {
+	const model = "?0000 00:00:00"
+	if len(text) < len(model) || strings.IndexByte("IWEF", text[0]) < 0 ||
+		!field.IsSpelledLike(string(text[:len(model)]), model) {
 		return 0
 	}
 	pair := func(at int) int { return int(text[at]-'0')*10 + int(text[at+1]-'0') }
@@ -183,7 +183,7 @@ func (f *Finder) inISO(line []byte) Time {
 	}
 	if !bytes.Equal(line[at:at+size], f.prefix) {
 		f.prefix, f.second = line[at:at+size], 0
-		if isSpelledLike(f.prefix, "0000-00-00?00:00:00") {
+		if field.IsSpelledLike(string(f.prefix), "0000-00-00?00:00:00") {
 			f.second = parse(f.prefix)
 		}
 	}
@@ -191,16 +191,6 @@ func (f *Finder) inISO(line []byte) Time {
 		return 0
 	}
 	return f.second + Time(ms-offset*60_000)<<1 | zoned
-}
-
-// isSpelledLike reports whether text has a digit wherever the model has a zero.
-func isSpelledLike(text []byte, model string) bool {
-	for i, c := range text {
-		if model[i] == '0' && c-'0' > 9 {
-			return false
-		}
-	}
-	return true
 }
 
 // Epoch reads seconds to nanoseconds since 1970, from 2001 to 2033, at the start of a text.

@@ -55,8 +55,8 @@ func joinStreams(outer uint64, name string) uint64 {
 	return outer*31 + xxhash.Sum64String(name) | 1
 }
 
-// isSpelledLike reports whether a text starts as a model does, in which 0 is any digit and ? any byte.
-func isSpelledLike(text, model string) bool {
+// IsSpelledLike reports whether a text starts as a model does, in which 0 is any digit and ? any byte.
+func IsSpelledLike(text, model string) bool {
 	if len(text) < len(model) {
 		return false
 	}
@@ -75,13 +75,13 @@ func firstWord(text string) string {
 }
 
 func timeLayer(line string) (int, string) {
-	if !isSpelledLike(line, "0000-00-00T00:00:00") {
+	if !IsSpelledLike(line, "0000-00-00T00:00:00") {
 		return 0, ""
 	}
 	stamp := firstWord(line)
 	size := min(len(stamp)+1, len(line))
 	rest := line[size:]
-	if isSpelledLike(rest, "std??? ? ") { // CRI, where it is not the whole file's
+	if IsSpelledLike(rest, "std??? ? ") { // CRI, where it is not the whole file's
 		return size + len("stdout F "), firstWord(rest)
 	}
 	if !strings.Contains(rest, ": ") {
@@ -117,7 +117,7 @@ func priority(line string) string {
 
 func syslogLayer(line string) (int, string) {
 	start := len(priority(line))
-	if !isSpelledLike(line[start:], "??? ?0 00:00:00") {
+	if !IsSpelledLike(line[start:], "??? ?0 00:00:00") {
 		return 0, ""
 	}
 	clock := start + len("Mar 11 ")
@@ -173,7 +173,7 @@ func jobLayer(line string) (int, string) {
 	job, rest, _ := strings.Cut(line, "\t")
 	_, rest, _ = strings.Cut(rest, "\t")
 	rest = strings.TrimPrefix(rest, "\ufeff")
-	if job == "" || !isSpelledLike(rest, "0000-00-00T00:00:00.0000000Z") {
+	if job == "" || !IsSpelledLike(rest, "0000-00-00T00:00:00.0000000Z") {
 		return 0, ""
 	}
 	return len(line) - len(rest), job

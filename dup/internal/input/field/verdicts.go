@@ -163,7 +163,7 @@ func (p *Picker) judgeAsText(facts *keyFacts, value Value) {
 	if value.Syntax == Octets {
 		text = OctetsOf(p.line[value.Start:value.End])
 	}
-	if text == view(facts.harmless) || isSpelledLike(text, "0000-00-00T00:") && !strings.Contains(text, " ") {
+	if text == view(facts.harmless) || IsSpelledLike(text, "0000-00-00T00:") && !strings.Contains(text, " ") {
 		return
 	}
 	before := len(p.verdicts)

@@ -61,8 +61,9 @@ func lookOf(line []byte, afterIndented bool) (look, string) {
 		return crash, exceptionClass(line)
 	}
 	class := exceptionClass(line)
+	isUnindentedFrame := bytes.HasPrefix(line, []byte("at ")) && line[len(line)-1] == ')'
 	switch {
-	case class != "", startsWithAny(line, frameLeads), isGoFunction(line), bytes.HasPrefix(line, []byte("at ")) && line[len(line)-1] == ')':
+	case class != "", startsWithAny(line, frameLeads), isGoFunction(line), isUnindentedFrame:
 		return frame, class
 	case isCall(line), startsWithAny(line, withinTraceLeads) && !bytes.HasPrefix(line, []byte("##")):
 		return withinTrace, ""
@@ -119,7 +120,8 @@ func leadingName(line []byte) []byte {
 // isDottedName knows a class in a module, such as shop.models.DoesNotExist.
 func isDottedName(name []byte) bool {
 	dot := bytes.LastIndexByte(name, '.')
-	return dot > 0 && dot+1 < len(name) && name[dot+1]-'A' < 26 && name[0]|0x20-'a' < 26 && !bytes.ContainsAny(name, "/[(=")
+	endsInClass := dot > 0 && dot+1 < len(name) && name[dot+1]-'A' < 26
+	return endsInClass && name[0]|0x20-'a' < 26 && !bytes.ContainsAny(name, "/[(=")
 }
 
 // exceptionClass returns the one that a line starts with, or nothing.

@@ -129,7 +129,8 @@ func unescapeMessage(r *rewriter, value field.Value, options Options) (lineFeeds
 	var text string
 	switch {
 	case !options.redraws():
-	case value.Syntax == field.Quoted && (bytes.Contains(written, []byte(`\r`)) || bytes.Contains(written, []byte(`\u000`))):
+	case value.Syntax == field.Quoted &&
+		(bytes.Contains(written, []byte(`\r`)) || bytes.Contains(written, []byte(`\u000`))):
 		text = field.Unescaped(written)
 	case value.Syntax == field.Octets:
 		text = field.OctetsOf(written)
