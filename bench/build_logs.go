@@ -11,7 +11,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 // scoreBuildLogs prints how the gate and the digest do on real builds. The folder has pairs/ (fail.log, pass.log and
@@ -19,7 +18,8 @@ import (
 // (raw.log and ground_truth.json, as in github.com/eyuansu62/LogDx).
 func scoreBuildLogs(folder string) error {
 	fmt.Println("| build logs | result | target |\n|---|---|---|")
-	err := errors.Join(scorePairs(folder), scoreGreen(folder), scoreDigests(folder, 100, 0.85), scoreDigests(folder, 50, 0.75))
+	err := errors.Join(scorePairs(folder), scoreGreen(folder),
+		scoreDigests(folder, 100, 0.85), scoreDigests(folder, 50, 0.75))
 	fmt.Println()
 	return err
 }
@@ -35,8 +35,8 @@ func logsIn(folder, pattern string) ([]string, error) {
 // recipeTrips runs the cookbook's recipe for CI.
 func recipeTrips(good, today string) (bool, error) {
 	status, err := shell(fmt.Sprintf(`reprise shapes -q --multiline %q --save good.shapes
-		reprise shapes -q %q --baseline good.shapes --level error --fail-on-new > new.txt && echo 0 || echo $?`, good, today))
-	status = strings.TrimSpace(status)
+		reprise shapes -q %q --baseline good.shapes --level error --fail-on-new > new.txt && echo 0 || echo $?`,
+		good, today))
 	if err == nil && status != "0" && status != "3" {
 		err = fmt.Errorf("%s: the gate ended with status %s", today, status)
 	}
@@ -171,6 +171,7 @@ func scoreDigests(folder string, budget int, target float64) error {
 		}
 		mean += found / critical / float64(len(logs))
 	}
-	fmt.Printf("| critical signals in a digest of %d lines | %.3f | %.2f %s |\n", budget, mean, target, verdict(mean >= target))
+	fmt.Printf("| critical signals in a digest of %d lines | %.3f | %.2f %s |\n",
+		budget, mean, target, verdict(mean >= target))
 	return nil
 }

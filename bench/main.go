@@ -1,7 +1,7 @@
 // Bench measures reprise beside its peers on Debian or a derivative. From the
 // project's root:
 //
-//	go run ./bench [-work DIR] [-runs N] [-loghub DIR] [NAME...]
+//	go run ./bench [-work DIR] [-runs N] [-loghub DIR] [-build-logs DIR] [NAME...]
 //
 // It installs the peers, fetches or generates the data, checks that the answers agree,
 // and prints a table of time ratios and peak memory. A NAME selects the cases whose
@@ -23,15 +23,19 @@ func main() {
 	work := flag.String("work", "bench/work", "where data and results go; needs about 35 GB")
 	runs := flag.Int("runs", 3, "rounds of each comparison; the median counts")
 	loghub := flag.String("loghub", "", "a folder of Loghub's labelled samples, to measure the accuracy of shapes on")
+	buildLogs := flag.String("build-logs", "", "a folder of labelled build logs, to measure the gate and the digest on")
 	flag.Parse()
-	if err := run(*work, *loghub, *runs, flag.Args()); err != nil {
+	if err := run(*work, *loghub, *buildLogs, *runs, flag.Args()); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
 
-func run(work, loghub string, runs int, names []string) (err error) {
-	if loghub != "" {
-		if loghub, err = filepath.Abs(loghub); err != nil {
+func run(work, loghub, buildLogs string, runs int, names []string) (err error) {
+	for _, folder := range []*string{&loghub, &buildLogs} {
+		if *folder == "" {
+			continue
+		}
+		if *folder, err = filepath.Abs(*folder); err != nil {
 			return err
 		}
 	}
@@ -55,6 +59,11 @@ func run(work, loghub string, runs int, names []string) (err error) {
 	}
 	if selected("sensitivity") {
 		if err := printSensitivity(); err != nil {
+			return err
+		}
+	}
+	if buildLogs != "" {
+		if err := scoreBuildLogs(buildLogs); err != nil {
 			return err
 		}
 	}
