@@ -110,10 +110,38 @@ func nextEcho(s *fulltext.Packed, positions span, stride, period, gram int) int 
 	at := positions.Start
 	if (at|stride)<<s.Packing&7 == 0 && at < positions.End {
 		bit := period << s.Packing
-		return firstEcho(s.Data, s.Data[bit>>3:], s.ByteCount(at), s.ByteCount(positions.End), s.ByteCount(stride), uint(bit&7), uint(drop)) << 3 >> s.Packing
+		find, step := firstEcho, s.ByteCount(stride)
+		if s.Packing == fulltext.BasePacking && step <= closeStep/2 && gram >= 6 {
+			find = firstCloseEcho
+		}
+		at = find(s.Data, s.Data[bit>>3:], s.ByteCount(at), s.ByteCount(positions.End), step, uint(bit&7), uint(drop))
+		return at << 3 >> s.Packing
 	}
 	for at < positions.End && (local.Word(at)^local.Word(at+period))>>drop != 0 {
 		at += stride
+	}
+	return at
+}
+
+// closeStep is the bytes that firstCloseEcho screens at once. It is a multiple of each stride that it takes.
+const closeStep = 6
+
+// firstCloseEcho is firstEcho for samples of one to three bytes apart, whose grams have more than a byte.
+// One comparison screens the first two bytes of several grams.
+func firstCloseEcho(here, later []byte, at, end, stride int, shift, drop uint) int {
+	const ones, unscreened = 0x0101010101010101, 0xffff
+	second := (^uint64(0) << drop >> 48 & 0xff) * ones // what a gram has of its second byte
+	for ; at < end; at += closeStep {
+		differ := binary.BigEndian.Uint64(here[at:at+8:at+8]) ^ binary.BigEndian.Uint64(later[at:at+8:at+8])<<(shift&7)
+		differ |= differ<<8&second | unscreened
+		if (differ-ones)&^differ&(ones<<7) == 0 { // no byte is zero
+			continue
+		}
+		stop := min(at+closeStep, end)
+		found := firstEcho(here, later, at, stop, stride, shift, drop)
+		if found < stop {
+			return found
+		}
 	}
 	return at
 }

@@ -44,6 +44,7 @@ func (f *finder) freedFromClaims() (more []fit) {
 	for group := range overlapping(f.offered) {
 		if len(group) > crowd && group[0].Start >= reached {
 			best := slices.MaxFunc(group, func(a, b fit) int { return a.score() - b.score() })
+			best.isCutShort = true
 			best = f.settled(best, sameLength)
 			more, reached = append(more, f.offer(&best)...), best.End
 		}
@@ -68,45 +69,59 @@ func (f *finder) chooseAmong(fits []fit) (rows []fit) {
 // A rival is a fit that overlaps others.
 type rival struct {
 	*fit
-	// isMultiple is set if a shorter period that it is a multiple of fits about the same stretch.
-	isMultiple bool
+	// shorter is a fit of about the same stretch, of whose period this one's is a multiple, or nil.
+	shorter *fit
 }
 
 func rivalsOf(fits []fit) []rival {
 	rivals := make([]rival, len(fits))
+	compare := func(r *rival, other *fit) {
+		if r.isMultipleOf(other) && (r.shorter == nil || other.score() > r.shorter.score()) {
+			r.shorter = other
+		}
+	}
 	for i := range fits {
 		rivals[i].fit = &fits[i]
+	}
+	for i := range fits {
 		for j := i + 1; j < len(fits) && fits[j].Start < fits[i].End; j++ {
-			rivals[i].isMultiple = rivals[i].isMultiple || fits[i].isMultipleOf(&fits[j])
-			rivals[j].isMultiple = rivals[j].isMultiple || fits[j].isMultipleOf(&fits[i])
+			compare(&rivals[i], &fits[j])
+			compare(&rivals[j], &fits[i])
 		}
 	}
 	return rivals
 }
 
 func (f *fit) isMultipleOf(other *fit) bool {
-	const basesPerGap = 50 // by which a long period may miss the multiple
+	const basesPerGap = 100 // a period may miss the multiple by one gap, or a long one by more
 	shared := min(f.End, other.End) - max(f.Start, other.Start)
-	if other.period() >= f.period() || 2*shared <= min(f.Length(), other.Length()) {
+	if other.period() >= f.period() || 2*shared <= f.Length() {
 		return false
 	}
 	over := f.period() % other.period()
-	return min(over, other.period()-over) <= f.period()/basesPerGap
+	return min(over, other.period()-over) <= max(f.period()/basesPerGap, 1)
 }
 
-// pieceCost is what each piece of a rival pays: for its row, and for spelling its block. A multiple pays double
-// for the block, since the shorter period is also true of its bases.
+// pieceCost is what each piece of a rival pays: for its row, and for spelling its block. A multiple pays more
+// for the block, since the shorter period is also true of its bases, and most if it stands only twice.
 func (r rival) pieceCost() int {
-	const rowCost, fewEdits, perNoise = 18, 12, 15 * differenceCost
-	blockCost := r.period()
-	if r.isMultiple {
-		blockCost *= 2
+	const rowCost = 18
+	if r.shorter == nil { // whatever it pays, it keeps half of its score
+		return min(rowCost+r.period()+r.noise(), baseScore*r.period()+r.score()/2)
 	}
-	// In a long array with many differences, some copies are alike by chance. That is no reason to cut it.
-	edits := float64(max(len(r.edits)-fewEdits, 0))
-	noise := perNoise * math.Sqrt(edits) * edits / float64(r.Length())
-	// Whatever it pays, a fit that has no rival keeps half of its score.
-	return min(rowCost+blockCost+int(noise), baseScore*r.period()+r.score()/2)
+	blockCost := 2 * r.period()
+	if r.Length() < 3*r.period() {
+		blockCost += r.period()
+	}
+	return rowCost + blockCost + max(r.noise(), r.shorter.noise()/2)
+}
+
+// noise is how much a rival may gain on a fit by chance. In a long array with many differences some copies are
+// alike, and that is no reason to cut it.
+func (f *fit) noise() int {
+	const fewEdits, perEdit = 10, 15 * differenceCost
+	edits := float64(max(len(f.edits)-fewEdits, 0))
+	return int(perEdit * math.Sqrt(edits) * edits / float64(f.Length()))
 }
 
 // leftovers returns rows for what the chosen ones leave of some rivals, the best first. Such a piece was too
@@ -114,11 +129,11 @@ func (r rival) pieceCost() int {
 func (f *finder) leftovers(rivals []rival) (rows []fit) {
 	isCutSatellite := func(r rival) bool { return r.tally().identity(r.period()) < f.Identity }
 	if slices.ContainsFunc(rivals, isCutSatellite) {
-		rivals = slices.DeleteFunc(rivals, func(r rival) bool { return r.isMultiple })
+		rivals = slices.DeleteFunc(rivals, func(r rival) bool { return r.shorter != nil })
 	}
 	slices.SortStableFunc(rivals, func(a, b rival) int { return b.score() - a.score() })
 	for _, r := range rivals {
-		leastScore := 14 + r.period()/3 // seven matches, and a sixth of a copy
+		leastScore := 12 + r.period()/6 // six matches, and a twelfth of a copy
 		for free := range f.taken.gapsIn(r.span) {
 			part := r.part(free)
 			if part.score()+baseScore*r.period() < leastScore {

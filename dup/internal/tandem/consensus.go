@@ -29,22 +29,45 @@ const gapVoters = 8
 // consensus returns the primitive block that most copies of a fit agree with, and an anchor to align it by.
 func (w *wrapper) consensus(f *fit, rule lengthRule) ([]byte, anchor) {
 	ballots, sure := w.vote(f)
-	gapsCount := rule == anyLength && f.Length() >= gapVoters*f.period()
+	copies := int32(f.Length() / f.period())
+	gapsCount := rule == anyLength && copies >= gapVoters
 	block, sureColumn := make([]byte, 0, f.period()), 0
 	for column, b := range ballots {
-		present := total(b.bases)
-		if gapsCount && 2*total(b.inserted) > present+b.deleted {
+		if gapsCount && winsNearby(ballots, column, copies, ballot.insertions) {
 			block = append(block, elected(b.inserted, letters[0]))
 		}
 		if column == sure.column {
 			sureColumn = len(block)
-		} else if gapsCount && b.deleted > present {
+		} else if gapsCount && winsNearby(ballots, column, copies, ballot.deletions) {
 			continue
 		}
 		block = append(block, elected(b.bases, f.block[column]))
 	}
 	block = primitiveRoot(block)
 	return block, anchor{sure.at, sureColumn % len(block)}
+}
+
+func (b ballot) insertions() int32 { return total(b.inserted) }
+func (b ballot) deletions() int32  { return b.deleted }
+
+// winsNearby reports whether most copies have a kind of gap at a column, or three in four near it and the most
+// there. Where the block is also wrong in a base, the gap has several places that are equally good.
+func winsNearby(ballots []ballot, column int, copies int32, gaps func(ballot) int32) bool {
+	const nearby = 6
+	own := gaps(ballots[column])
+	if 2*own > copies || 4*own <= copies {
+		return 2*own > copies
+	}
+	pooled, reach := own, min(nearby, (len(ballots)-1)/2)
+	for distance := 1; distance <= reach; distance++ {
+		before := gaps(ballots[(column+len(ballots)-distance)%len(ballots)])
+		after := gaps(ballots[(column+distance)%len(ballots)])
+		if before >= own || after > own {
+			return false
+		}
+		pooled += before + after
+	}
+	return 4*pooled > 3*copies
 }
 
 // usualCopy returns a copy whose length is the commonest distance from a matching base to its like in the next copy.
@@ -91,18 +114,31 @@ func (w *wrapper) vote(f *fit) (ballots []ballot, sure anchor) {
 		op, base := f.edits[i].op, w.bases[run.End]
 		switch {
 		case op == align.Deletion:
-			ballots[column].deleted++
+			ballots[f.startOfRun(column, f.block[column])].deleted++
 		case base == unknown:
 		case op == align.Mismatch:
 			ballots[column].bases[code(base)]++
 		case run.Length() > 0: // a copy votes only for the first base of its insertion
-			ballots[column].inserted[code(base)]++
+			ballots[f.startOfRun(column, base)].inserted[code(base)]++
 		}
 		if op != align.Insertion {
 			column = f.nextColumn(column)
 		}
 	}
 	return ballots, sure
+}
+
+// startOfRun goes back from a column over those that have a base. A gap could stand anywhere in such a run, and
+// its votes would be split if they were not all cast at the start.
+func (f *fit) startOfRun(column int, base byte) int {
+	for range f.period() - 1 {
+		before := (column + f.period() - 1) % f.period()
+		if f.block[before] != base {
+			break
+		}
+		column = before
+	}
+	return column
 }
 
 func total(votes [4]int32) int32 { return votes[0] + votes[1] + votes[2] + votes[3] }

@@ -36,6 +36,16 @@ func (f *finder) search(t tile, criteria Criteria) (rows []row) {
 	return rows
 }
 
+// alignmentBytes is about the memory that the longest extension and the fits of the last tile have taken.
+func (f *finder) alignmentBytes() int {
+	const cellBytes, editBytes, waveBytes = 4, 16, 16
+	size := cellBytes*cap(f.cells) + waveBytes*cap(f.waves) + editBytes*cap(f.found)
+	for i := range f.offered {
+		size += editBytes*len(f.offered[i].edits) + f.offered[i].period()
+	}
+	return size
+}
+
 func (f *finder) load(t tile) {
 	f.tile, f.offered = t, f.offered[:0]
 	f.bases = t.contig.read(f.bases, t.window)
@@ -46,15 +56,16 @@ func (f *finder) load(t tile) {
 	f.chance = chanceIn(f.bases)
 }
 
-// trialCost is that of a difference while the block is still one copy, which has differences of its own.
-const trialCost = differenceCost - 1
-
 // fitSeed fits the copy at a seed, and returns up to where its period needs no other seed.
 func (f *finder) fitSeed(own span) (end int) {
 	trial := f.trial(own)
 	end = trial.End
-	if !f.deservesVote(&trial, own) {
+	const leastScore = 18
+	if trial.score() < leastScore || !trial.hasNearlyTwoCopies() {
 		return end - own.Length()
+	}
+	if !f.gainsOnClaims(&trial, own) {
+		return own.End // the next copy may be of a variant that does
 	}
 	found := f.settled(trial, anyLength)
 	if found.period() == own.Length() {
@@ -67,21 +78,18 @@ func (f *finder) fitSeed(own span) (end int) {
 // trial takes one copy for the block. Only the nearest copies are aligned with it, so that a variant of the motif
 // can win their vote.
 func (f *finder) trial(own span) fit {
-	const nearCopies, nearBases = 3, 40
 	block := f.bases[own.Start:own.End]
 	if bytes.IndexByte(block, unknown) >= 0 {
 		block = bytes.ReplaceAll(block, []byte{unknown}, []byte("A"))
 	}
+	const nearCopies, nearBases = 3, 40
 	near := widened(own, max(nearCopies*own.Length(), nearBases), len(f.bases))
-	return f.wrap(block, anchor{own.Start, 0}, near, trialCost)
+	return f.wrap(block, anchor{own.Start, 0}, near, differenceCost)
 }
 
-// deservesVote reports whether a trial scores enough, and gains on the claims outside its own copy.
-func (f *finder) deservesVote(trial *fit, own span) bool {
-	const leastScore, leastGain = 20, 10
-	if trial.score()+(differenceCost-trialCost)*len(trial.edits) < leastScore || !trial.hasNearlyTwoCopies() {
-		return false
-	}
+// gainsOnClaims reports whether a trial is better than the claims outside its own copy.
+func (f *finder) gainsOnClaims(trial *fit, own span) bool {
+	const leastGain = 10
 	_, gain := f.bestGain(trial)
 	ownGain := baseScore*own.Length() - f.worth(own)
 	return gain-ownGain >= leastGain
@@ -96,11 +104,11 @@ func (f *finder) voters(whole *fit) fit {
 
 // settled votes and aligns in turn, until the block stays as it is.
 func (f *finder) settled(current fit, rule lengthRule) fit {
-	const mostRounds = 4
-	for round := range mostRounds {
+	const mostRounds = 6
+	for range mostRounds {
 		voters := f.voters(&current)
 		block, sure := f.consensus(&voters, rule)
-		if round > 0 && bytes.Equal(block, current.block) {
+		if !current.isCutShort && bytes.Equal(block, current.block) {
 			break
 		}
 		current = f.wrap(block, sure, span{End: len(f.bases)}, differenceCost)
@@ -114,9 +122,12 @@ func (f *finder) settled(current fit, rule lengthRule) fit {
 
 // atUsualPeriod fits the copies again at the distance that most of their matches have, if their block has another
 // length: that of the seed, or one that a vote on gaps gave by a narrow margin. Few copies take the new period if
-// it gives a row, and many if it fits about as well.
+// it gives a row, and many if it fits as well.
 func (f *finder) atUsualPeriod(found fit) fit {
-	voters := f.voters(&found)
+	voters, hasMany := found, found.Length() >= gapVoters*found.period()
+	if hasMany {
+		voters = f.voters(&found)
+	}
 	if !slices.ContainsFunc(voters.edits, func(e edit) bool { return e.shift() != 0 }) {
 		return found
 	}
@@ -124,8 +135,8 @@ func (f *finder) atUsualPeriod(found fit) fit {
 	if usual.Length() == found.period() || usual.Length() == 0 {
 		return found
 	}
-	again := f.settled(f.trial(usual), sameLength)
-	isWorse := found.Length() >= gapVoters*found.period() && 10*again.score() < 9*found.score()
+	again := f.settled(f.trial(usual), anyLength)
+	isWorse := hasMany && again.score() < found.score()
 	if isWorse || len(f.acceptable(&again)) == 0 {
 		return found
 	}
@@ -135,7 +146,7 @@ func (f *finder) atUsualPeriod(found fit) fit {
 // keep notes a fit's claim whatever the criteria, and offers it for the choice.
 func (f *finder) keep(found fit) {
 	const leastGain = 16 // beyond the first copy
-	if found.Length() < 2*found.period() || !f.chance.isBeatenBy(&found) {
+	if found.Length() < 2*found.period() || !f.counts(&found) {
 		return
 	}
 	better, gain := f.bestGain(&found)
@@ -161,8 +172,21 @@ func (f *finder) offer(whole *fit) []fit {
 // acceptable returns the parts of a fit that could be rows.
 func (f *finder) acceptable(whole *fit) []fit {
 	return slices.DeleteFunc(whole.passing(f.Identity), func(part fit) bool {
-		return !f.admits(f.possibleLength(&part), part.period()) || !f.chance.isBeatenBy(&part)
+		return !f.admits(f.possibleLength(&part), part.period()) || !f.counts(&part)
 	})
+}
+
+// counts reports whether chance would not give a fit, or it holds an exact array, which is listed in any case.
+func (f *finder) counts(found *fit) bool {
+	if f.chance.isBeatenBy(found) {
+		return true
+	}
+	for _, run := range found.matches() {
+		if f.admits(run.Length(), found.period()) {
+			return true
+		}
+	}
+	return false
 }
 
 // possibleLength has no bound for a fit of two copies that may go on in another tile.

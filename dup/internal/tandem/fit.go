@@ -46,6 +46,8 @@ type fit struct {
 	// column is the one of the block at which the stretch starts.
 	column int
 	edits  []edit
+	// isCutShort is set if it might go on but for the bounds or the claims that it met.
+	isCutShort bool
 }
 
 func (f *fit) period() int { return len(f.block) }
@@ -113,10 +115,11 @@ func (f *fit) columnAt(at int) int {
 func (f *fit) part(s span) fit {
 	first := f.editsBefore(s.Start)
 	last := sort.Search(len(f.edits), func(i int) bool { return f.edits[i].at >= s.End })
-	return fit{s, f.block, f.columnAt(s.Start), f.edits[first:last:last]}
+	return fit{span: s, block: f.block, column: f.columnAt(s.Start), edits: f.edits[first:last:last]}
 }
 
 // followedBy joins two fits of one block that meet.
 func (f *fit) followedBy(next *fit) fit {
-	return fit{span{Start: f.Start, End: next.End}, f.block, f.column, slices.Concat(f.edits, next.edits)}
+	whole := span{Start: f.Start, End: next.End}
+	return fit{span: whole, block: f.block, column: f.column, edits: slices.Concat(f.edits, next.edits)}
 }

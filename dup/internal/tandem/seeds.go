@@ -2,6 +2,7 @@ package tandem
 
 import (
 	"encoding/binary"
+	"iter"
 	"math/bits"
 	"slices"
 
@@ -78,21 +79,32 @@ func (s *seeder) planesFrom(at int) kernel.Planes {
 
 // seedByRuns tries each run of seven matches, or of ten where the period is long enough to have them.
 func (f *finder) seedByRuns(period int) {
-	const step = 48
-	last := 0
+	length := seedBases
 	if period > shortPeriod/2 {
-		last = longSeedBases - seedBases
+		length = longSeedBases
 	}
 	here, later := f.planesFrom(0), f.planesFrom(period)
+	kernel.MarkRuns(f.marks, here, later, length)
 	f.tried = 0
-	for offset := 0; offset < len(f.bases)-period; offset += step {
+	for offset := range f.marked(period) {
 		same := ^kernel.Differences(&here, &later, offset/8)
-		same &= same >> 1
-		same &= same >> 2
-		same &= same >> 3
-		same &= same >> last & (1<<step - 1)
-		for starts := same &^ (same << 1); starts != 0; starts &= starts - 1 {
-			f.try(offset+bits.TrailingZeros64(starts), period)
+		runs := kernel.RunStarts(same, length)
+		for starts := uint32(runs &^ (runs << 1)); starts != 0; starts &= starts - 1 {
+			f.try(offset+bits.TrailingZeros32(starts), period)
+		}
+	}
+}
+
+// marked yields the start of each marked window that has bases a period later, and has not been tried.
+func (f *finder) marked(period int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for at := 0; at < len(f.marks); at += 8 {
+			for set := binary.LittleEndian.Uint64(f.marks[at:]); set != 0; set &= set - 1 {
+				offset := (8*at + bits.TrailingZeros64(set)) * kernel.EchoWindow
+				if offset+period >= len(f.bases) || offset+kernel.EchoWindow > f.tried && !yield(offset) {
+					return
+				}
+			}
 		}
 	}
 }
@@ -102,21 +114,12 @@ func (f *finder) seedByEchoes(period int) {
 	here, later := f.planesFrom(0), f.planesFrom(period)
 	kernel.MarkEchoes(f.marks, here, later, echoDifferences)
 	f.tried = 0
-	for at := 0; at < len(f.marks); at += 8 {
-		for set := binary.LittleEndian.Uint64(f.marks[at:]); set != 0; set &= set - 1 {
-			offset := (8*at + bits.TrailingZeros64(set)) * kernel.EchoWindow
-			if offset+period >= len(f.bases) {
-				return
-			}
-			if offset+kernel.EchoWindow <= f.tried {
-				continue
-			}
-			same := ^uint32(kernel.Differences(&here, &later, offset/8))
-			for longer := same; longer != 0; longer &= longer >> 1 { // down to the start of the longest run
-				same = longer
-			}
-			f.try(offset+bits.TrailingZeros32(same), period)
+	for offset := range f.marked(period) {
+		same := ^uint32(kernel.Differences(&here, &later, offset/8))
+		for longer := same; longer != 0; longer &= longer >> 1 { // down to the start of the longest run
+			same = longer
 		}
+		f.try(offset+bits.TrailingZeros32(same), period)
 	}
 }
 

@@ -104,7 +104,7 @@ func searchTiles(ctx context.Context, text *fulltext.Text, criteria Criteria, ke
 		err := parallel.For(ctx, len(finders), len(batch), func(worker, i int) error {
 			text.Env.Progress("finding arrays", batch[i].contig.Start+batch[i].core.Start, text.Forward)
 			found[i] = finders[worker].search(batch[i], criteria)
-			return nil
+			return text.Afford(len(finders) * finders[worker].alignmentBytes())
 		})
 		for i := 0; i < len(batch) && err == nil; i++ {
 			err = keep(batch[i], found[i])

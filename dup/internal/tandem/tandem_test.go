@@ -38,6 +38,7 @@ func TestTheRowsOfKnownArrays(t *testing.T) {
 		"a multiple fits better": {"TTAGGGTTAGCATTAGGGTTGGGG" + times("TTAGGG", 6), "(AACCCT)10"},
 		"the motif changes":      {times("AAAAG", 30) + times("AAGGG", 40), "(AAAAG)30 (AAGGG)40"},
 		"one base of it changes": {times("AAAAG", 30) + times("AAAGG", 40), "(AAAAG)30 (AAAGG)40"},
+		"after a near motif":     {times("AT", 12) + "G" + times("AAAT", 10) + times("AT", 20), "(AT)12 (AAAT)10 (AT)21"},
 		"the period changes":     {times("AAAAG", 20) + times("AAAAAG", 20), "(AAAAG)20 (AAAAAG)20"},
 		"a variant in between": {
 			times("TTAGGG", 20) + times("TCAGGG", 10) + times("TTAGGG", 20), "(AACCCT)20 (ACCCTG)10 (AACCCT)20",
@@ -79,6 +80,16 @@ func TestAnArrayIsOneRowAcrossTiles(t *testing.T) {
 		assert.InDelta(t, len(array), found[0].Length(), 60)
 		assert.InDelta(t, 0.9, found[0].Identity, 0.01)
 	}
+}
+
+func TestCopiesOutvoteTheGapsOfTheSeed(t *testing.T) {
+	forSeeds(t, 30, func(t *testing.T, random *rand.Rand) {
+		block := primitiveBlock(random, 171)
+		array := strings.ReplaceAll(mutated(random, strings.Repeat(block, 30), 0.08), "N", "")
+		found := find(t, Criteria{Identity: 0.8, Length: 1000, MaxPeriod: 2000}, array)
+		require.Len(t, found, 1)
+		require.Equal(t, found[0].Length(), coveredBy(found, block, found[0].Span), "period %d", found[0].Period)
+	})
 }
 
 func TestRandomDNAHasFewArrays(t *testing.T) {

@@ -117,9 +117,9 @@ func layoutFor(text *fulltext.Text, criteria Criteria) layout {
 	return layout{text, max(text.Env.TileBases, 4*margin), margin, criteria.Length}
 }
 
-// finderBytes is about the memory that it takes to search one tile.
+// finderBytes is about the memory that it takes to search one tile, but for its alignments.
 func (l layout) finderBytes() int {
-	const perBase = 6
+	const perBase = 8
 	return perBase * min(l.core+2*l.margin, l.text.Forward)
 }
 

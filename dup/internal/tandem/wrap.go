@@ -48,6 +48,8 @@ type reach struct {
 	period, cost int
 	// earned is the score of the fit so far.
 	earned int
+	// ranOut is set once it has used all its bases.
+	ranOut bool
 }
 
 // wrap returns the best fit through an anchor and within bounds, at a cost for each difference. Its edits last
@@ -55,19 +57,22 @@ type reach struct {
 func (w *wrapper) wrap(block []byte, a anchor, bounds span, cost int) fit {
 	period, size := len(block), len(w.bases)
 	w.ring = append(append(w.ring[:0], block[a.column:]...), block[:a.column]...)
-	right := reach{a.at, 1, w.bases[a.at:bounds.End], period, cost, -baseScore * period}
+	right := reach{a.at, 1, w.bases[a.at:bounds.End], period, cost, -baseScore * period, false}
 	w.found = w.found[:0]
 	after, _ := w.extend(&right)
 	slices.Reverse(w.found)
 	onRight := len(w.found)
 
 	slices.Reverse(w.ring[:period])
-	left := reach{a.at, -1, w.backward[size-a.at : size-bounds.Start], period, cost, right.earned}
+	left := reach{a.at, -1, w.backward[size-a.at : size-bounds.Start], period, cost, right.earned, false}
 	before, columns := w.extend(&left)
 	onLeft := len(w.found) - onRight
 	w.found = append(w.found, w.found[:onRight]...)
-	column := (a.column + period - columns%period) % period
-	return fit{span{Start: a.at - before, End: a.at + after}, block, column, w.found[onRight:][:onLeft+onRight]}
+	return fit{
+		span: span{Start: a.at - before, End: a.at + after}, block: block,
+		column: (a.column + period - columns%period) % period, edits: w.found[onRight:][:onLeft+onRight],
+		isCutShort: right.ranOut && bounds.End < size || left.ranOut && bounds.Start > 0,
+	}
 }
 
 // extend adds the edits up to the best point to found, the furthest first. It returns the bases and the
@@ -93,7 +98,8 @@ func (w *wrapper) extend(r *reach) (bases, columns int) {
 		race.advance(&w.claims, r.between(race.bases, furthest), score)
 		drop, earned := best-score, r.earned+max(race.bestLead, best/2)
 		givesUp := r.cost != forced && max(drop, race.bestLead-race.lead) > r.patience(earned)
-		if givesUp || furthest == len(r.bases) {
+		r.ranOut = furthest == len(r.bases)
+		if givesUp || r.ranOut {
 			r.earned = earned
 			break
 		}
