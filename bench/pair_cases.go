@@ -10,11 +10,13 @@ import (
 const alikeAt90 = "reprise repeats -j2 -C --min-identity 0.9 "
 
 // pairedBases prints the intervals of both sides of a PAF file, merged.
-const pairedBases = `bases() { awk -v OFS='\t' '{ print $1, $3, $4; print $6, $8, $9 }' | bedtools sort | bedtools merge; }
+const pairedBases = `bases() { awk -v OFS='\t' '{ print $1, $3, $4; print $6, $8, $9 }' |
+	bedtools sort | bedtools merge; }
 	`
 
 // minimapShare prints the percentage of the bases in minimap2's alignments of 90% that our pairs have too.
-const minimapShare = pairedBases + `awk '$10 >= 0.9 * $11' minimap.paf | bases | bedtools coverage -a - -b <(bases < pairs.paf) |
+const minimapShare = pairedBases + `awk '$10 >= 0.9 * $11' minimap.paf | bases |
+	bedtools coverage -a - -b <(bases < pairs.paf) |
 	awk '{ found += $(NF-2); all += $(NF-1) } END { printf "%.1f", 100 * found / all }'`
 
 // chrXPairs compares with the baseline's time. The pairs must cover so many bases.

@@ -51,8 +51,12 @@ func (j *repeatsJob) checkSides(r *run, corpus *dup.Corpus) error {
 
 func (j *repeatsJob) selectRegions(r *run, corpus *dup.Corpus, ifEmpty string) error {
 	options := dup.RegionOptions{
-		RepeatFilter: dup.RepeatFilter{MinLength: j.minLength.value, MinCount: j.minCount.value, MinFiles: j.minFiles.value, MinRecords: j.minRecords.value},
-		Identity:     j.identity.value, Against: asideFiles(r), Invert: j.invert.on, Spell: r.format.value == output.FASTA,
+		RepeatFilter: dup.RepeatFilter{
+			MinLength: j.minLength.value, MinCount: j.minCount.value,
+			MinFiles: j.minFiles.value, MinRecords: j.minRecords.value,
+		},
+		Identity: j.identity.value, Against: asideFiles(r), Invert: j.invert.on,
+		Spell: r.format.value == output.FASTA,
 	}
 	summary := regionSummary{lead: "repeats cover", ifEmpty: ifEmpty, total: corpus.SymbolsAfter(options.Against)}
 	switch {

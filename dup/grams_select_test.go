@@ -62,7 +62,8 @@ func TestSelectedGramsEqualTheFullCount(t *testing.T) {
 			options.MinFiles = random.IntN(8) / 7 * 2
 		}
 		list := ListOptions{
-			MinCount: random.Uint64N(6), MaxCount: random.Uint64N(8) / 7 * 9, Top: random.IntN(6), ByText: random.IntN(8) == 0,
+			MinCount: random.Uint64N(6), MaxCount: random.Uint64N(8) / 7 * 9,
+			Top: random.IntN(6), ByText: random.IntN(8) == 0,
 		}
 		want := listGrams(t, countGrams(t, Records(s.unit, s.records...), k, options), list)
 		source := Records(s.unit, s.records...)
@@ -87,7 +88,8 @@ func TestATieAcrossTheLastRowIsBrokenAsInTheFullCount(t *testing.T) {
 	source := Records(DNA, genome)
 	source.SizeHint *= 32
 	for _, top := range []int{1, 7, 15} {
-		options, list := GramOptions{Options: withBounds(Options{BothStrands: true}, 1<<15, 0.125)}, ListOptions{Top: top}
+		options := GramOptions{Options: withBounds(Options{BothStrands: true}, 1<<15, 0.125)}
+		list := ListOptions{Top: top}
 		got, trace := selectGrams(t, source, 21, options, list)
 		require.Equal(t, listGrams(t, countGrams(t, source, 21, options), list), got)
 		require.Contains(t, trace, traceProved)

@@ -11,7 +11,6 @@ import (
 	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/dup/internal/inexact"
 	"github.com/reprise/reprise/dup/internal/search"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
 )
 
@@ -62,8 +61,8 @@ func (c *Corpus) place(s fulltext.Span) Occurrence {
 // InexactRegions yields, in input order, the merged intervals under any copy. It finds every exact repeat of MinLength.
 // An insertion of 50 bases or more is not covered by the alignment that goes on over it.
 func (c *Corpus) InexactRegions(ctx context.Context, likeness Likeness) iter.Seq2[Region, error] {
-	filter := RepeatFilter{MinLength: likeness.MinLength}
-	return c.SelectRegions(ctx, RegionOptions{RepeatFilter: filter, Identity: cmp.Or(likeness.Identity, defaultIdentity)})
+	filter, identity := RepeatFilter{MinLength: likeness.MinLength}, cmp.Or(likeness.Identity, defaultIdentity)
+	return c.SelectRegions(ctx, RegionOptions{RepeatFilter: filter, Identity: identity})
 }
 
 // Bases returns those of an occurrence in DNA, as they read on its strand, or nil if there is no such place.
@@ -76,17 +75,10 @@ func (c *Corpus) Bases(at Occurrence) []byte {
 	start := c.text.RecordStart(int(at.Record)) + int(at.Start)
 	bases := c.text.Spelling(start, int(at.End-at.Start))
 	align.MarkBarriers(c.text.Text, bases, start, 'N')
-	if !at.Reverse {
-		return bases
+	if at.Reverse {
+		return align.OtherStrand(bases)
 	}
-	other := make([]byte, len(bases))
-	stream.ReverseComplement(other, bases)
-	for i, base := range bases {
-		if base == 'N' {
-			other[len(other)-1-i] = 'N'
-		}
-	}
-	return other
+	return bases
 }
 
 // RecordLength returns the symbols of a record in memory, or zero if there is no such record.

@@ -67,7 +67,8 @@ func TestAPairGoesOnOverAnInsertionThatItsIdentityAllows(t *testing.T) {
 		allowed := int(float64(shared)/identity) - shared
 		inserted := someBases(random, 1+random.IntN(allowed*9/10))
 		flanked := func(parts ...[]byte) []byte {
-			return eitherStrand(random, slices.Concat(someBases(random, 200), slices.Concat(parts...), someBases(random, 200)))
+			bases := slices.Concat(someBases(random, 200), slices.Concat(parts...), someBases(random, 200))
+			return eitherStrand(random, bases)
 		}
 		records := [][]byte{flanked(left, right), flanked(left, inserted, right)}
 		random.Shuffle(2, func(i, j int) { records[i], records[j] = records[j], records[i] })
@@ -145,8 +146,11 @@ func TestCodesAtTheEndsOfRecordsJoinNothing(t *testing.T) {
 	t.Parallel()
 	random := rand.New(rand.NewPCG(29, 0))
 	left, right, codes := someBases(random, 700), someBases(random, 700), []byte("NN")
-	records := [][]byte{slices.Concat(left, codes, codes, right), slices.Concat(left, codes), slices.Concat(codes, right, codes)}
-	require.Len(t, truePairs(t, loadDNA(t, 1, 1<<18, records...), records, PairOptions{Likeness: Likeness{Identity: 0.9}}), 2)
+	records := [][]byte{
+		slices.Concat(left, codes, codes, right), slices.Concat(left, codes), slices.Concat(codes, right, codes),
+	}
+	options := PairOptions{Likeness: Likeness{Identity: 0.9}}
+	require.Len(t, truePairs(t, loadDNA(t, 1, 1<<18, records...), records, options), 2)
 }
 
 // strain returns a genome of shared parts, each a little changed, between parts of its own, and where the former are.
@@ -203,7 +207,8 @@ func TestAgainstAnEmptySideThereAreNoCopies(t *testing.T) {
 		corpus := loadDNA(t, 1, 1<<18, records...)
 		require.Empty(t, listed(t, corpus.Pairs(t.Context(), PairOptions{Against: 1})))
 		for _, identity := range []float64{0, 0.9} {
-			unique := listed(t, corpus.SelectRegions(t.Context(), RegionOptions{Identity: identity, Against: 1, Invert: true}))
+			options := RegionOptions{Identity: identity, Against: 1, Invert: true}
+			unique := listed(t, corpus.SelectRegions(t.Context(), options))
 			require.Equal(t, len(records[1]), sumLengths(unique))
 		}
 	}
@@ -246,8 +251,10 @@ func TestInvertedRegionsEqualBruteForce(t *testing.T) {
 		corpus, err := Load(t.Context(), s.source(random), s.strained(t, random))
 		require.NoError(t, err)
 		defer corpus.Close()
-		options := RegionOptions{RepeatFilter: RepeatFilter{MinLength: 1 + random.IntN(12)}, Against: random.IntN(3), Invert: true}
-		require.Equal(t, s.uncovered(options.MinLength, options.Against), listed(t, corpus.SelectRegions(t.Context(), options)))
+		filter := RepeatFilter{MinLength: 1 + random.IntN(12)}
+		options := RegionOptions{RepeatFilter: filter, Against: random.IntN(3), Invert: true}
+		want := s.uncovered(options.MinLength, options.Against)
+		require.Equal(t, want, listed(t, corpus.SelectRegions(t.Context(), options)))
 	})
 }
 
@@ -285,7 +292,8 @@ func TestPairsOfRearrangedCopiesAreTrueAndTheSameOnAnyThreads(t *testing.T) {
 					nil, someBases(random, size), genome[from : from+size], bytes.Repeat(genome[at:at+1+size%40], 9),
 					bytes.Repeat([]byte("N"), size%14),
 				}
-				genome = slices.Concat(genome[:at], insertions[random.IntN(len(insertions))], genome[at+random.IntN(2)*size:])
+				inserted := insertions[random.IntN(len(insertions))]
+				genome = slices.Concat(genome[:at], inserted, genome[at+random.IntN(2)*size:])
 			}
 			records = append(records, genome)
 		}

@@ -2,6 +2,7 @@ package align
 
 import (
 	"github.com/reprise/reprise/dup/internal/fulltext"
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -74,4 +75,16 @@ func MarkBarriers(text *fulltext.Text, bases []byte, start int, mark byte) {
 		}
 		at = segments[0].End - start
 	}
+}
+
+// OtherStrand returns the reverse complement, with N where the bases have one.
+func OtherStrand(bases []byte) []byte {
+	other := make([]byte, len(bases))
+	stream.ReverseComplement(other, bases)
+	for i, base := range bases {
+		if base == 'N' {
+			other[len(other)-1-i] = 'N'
+		}
+	}
+	return other
 }

@@ -54,7 +54,8 @@ func (s scoring) surplus(run Run) float64 {
 // whose ends are worth more than they cost: the longest that does, and so on in what is left.
 // An insertion of any length stays inside a part as long as that keeps the identity.
 func Copies(whole Alignment, identity float64, length int, yield func(Alignment)) {
-	// Cutting need not stay above unrelated DNA, as extending must, and at 0.7 it would leave nothing of a copy at the limit.
+	// Cutting need not stay above unrelated DNA, as extending must, and at 0.7 it would leave
+	// nothing of a copy at the limit.
 	scoringAt(identity, min(identity-breakEvenMargin, highestBreakEven)).Copies(whole, length, yield)
 }
 

@@ -13,13 +13,16 @@ import (
 //
 // The matches that an alignment has beyond its identity, its surplus, pay for a gap. If two pieces have the identity
 // together, the richer of them can pay for half of the gap between them. So where an extension ends, it looks twice as
-// far as it can pay for: for the nearest word that the two stretches share, and that extends into a piece of some worth.
+// far as it can pay for: for the nearest word that the two stretches share, and that extends into a piece
+// of some worth.
 
 const (
 	// shortestLeap is the gap that is left to the waves.
 	shortestLeap = 12
 	// landingBases is how far into a piece its first intact word may lie.
 	landingBases = 64
+	// Most gaps are short, so the search looks at firstView bases, and then at viewGrowth times as many.
+	firstView, viewGrowth = 256, 8
 	// landingScore is the least worth of a piece, which unrelated DNA does not reach. A longer leap passes more
 	// copies of other things, so each landingShare bases of it need a further point.
 	landingScore, landingShare = 32 * matchScore, 16
@@ -35,7 +38,7 @@ const (
 // A Leaper is an Extender that also goes on over insertions.
 type Leaper struct {
 	*Extender
-	// Taken, if set, refuses a piece through the bases at a and b to an alignment of some length, since a longer has it.
+	// Taken, if set, refuses the piece through a and b to an alignment of some length, since a longer one has it.
 	Taken func(a, b, length int) bool
 
 	length   int
@@ -105,11 +108,14 @@ func (l *Leaper) longestGap(side int) int {
 	return min(int(2*best/l.identity), longest)
 }
 
-// leap adds the nearest piece within a gap to one side, and reports whether there is any. It looks at ever longer views.
+// leap adds the nearest piece within a gap to one side, and reports whether there is any.
 func (l *Leaper) leap(ends *[2]reach, side, gap int) bool {
 	r, length := &ends[side], ends[0].from[0]-ends[1].from[0]
+	if min(r.room[0], r.room[1]) < landingScore/matchScore {
+		return false
+	}
 	longest := min(gap+landingBases, max(r.room[0], r.room[1]))
-	for view := min(4*landingBases, longest); min(r.room[0], r.room[1]) >= landingScore/matchScore; view = min(8*view, longest) {
+	for view := min(firstView, longest); ; view = min(viewGrowth*view, longest) {
 		for _, at := range l.findLandings(r, view) {
 			if l.Taken != nil && l.Taken(r.from[0]+r.step*at.a, r.from[1]+r.step*at.b, length) {
 				return false
@@ -119,10 +125,9 @@ func (l *Leaper) leap(ends *[2]reach, side, gap int) bool {
 			}
 		}
 		if view == longest {
-			break
+			return false
 		}
 	}
-	return false
 }
 
 // findLandings returns the nearest words, each on a diagonal of its own, that the next bases of both stretches share.

@@ -109,7 +109,9 @@ func countHashes(lowBytes []uint8, cells []uint64, hashes []uint32) {
 
 // partition returns a table of the grams whose cells reach least, and the number of all windows.
 // The table thus has every gram that occurs that often, and all of its counts are exact.
-func (b *bounds) partition(ctx context.Context, source stream.Source, detail Detail, least uint64) (*Table, uint64, error) {
+func (b *bounds) partition(
+	ctx context.Context, source stream.Source, detail Detail, least uint64,
+) (*Table, uint64, error) {
 	if err := b.markHeavy(least); err != nil {
 		return nil, 0, err
 	}

@@ -34,7 +34,8 @@ func newRollingHash(env *engine.Env, settings Settings) *rollingHash {
 	}
 	for i, base := range []byte("ACGT") {
 		value := h.forward.entering["TGCA"[i]]
-		h.reverse.entering[base], h.reverse.leaving[base] = bits.RotateLeft64(value, h.K-1), bits.RotateLeft64(value, -1)
+		h.reverse.entering[base] = bits.RotateLeft64(value, h.K-1)
+		h.reverse.leaving[base] = bits.RotateLeft64(value, -1)
 	}
 	return h
 }

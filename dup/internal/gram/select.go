@@ -29,7 +29,7 @@ const (
 	noiseShare = 64
 	// spareRanks, and as many again as there are rows, allow for cells that are high because common grams share them.
 	spareRanks = 8
-	// strayCost is what a window costs in addition if it is in a heavy cell by chance, and so shares no work with others.
+	// strayCost is the further cost of a window that is in a heavy cell by chance, and shares no work with others.
 	strayCost = 4
 )
 

@@ -112,7 +112,7 @@ type pairer struct {
 	// waiting are tracks by start that the memo has yet to learn. Of those that the tile touches, arrays are
 	// the tandem arrays, satellites those just below the identity, and long what is not worth aligning twice.
 	waiting, arrays, satellites, long []*track
-	// fruitful and barren are the ends of the alignments around the present position that gave copies, and that gave none.
+	// fruitful and barren are the ends of the alignments over the present position, with and without copies.
 	fruitful, barren []int
 }
 

@@ -68,7 +68,8 @@ func coverInexact(ctx context.Context, text *fulltext.Text, criteria Criteria, e
 	defer x.free()
 	workers := make([]coverer, x.Env.Threads)
 	for i := range workers {
-		workers[i] = coverer{index: x, leaper: align.NewLeaper(text, criteria.Identity, criteria.Length), exact: exact, covered: covered}
+		leaper := align.NewLeaper(text, criteria.Identity, criteria.Length)
+		workers[i] = coverer{index: x, leaper: leaper, exact: exact, covered: covered}
 	}
 	return parallel.For(ctx, len(workers), len(x.tileEnds), func(worker, tile int) error {
 		x.Env.Progress("aligning", tile, len(x.tileEnds))

@@ -56,7 +56,8 @@ func (x *index) newChains() chains {
 		cellBits = 18
 		// endSeeds is how many seeds the stretches at both ends of a copy should expect, so that each has one.
 		endSeeds = 12
-		// longestShare leaves room for copies that differ unevenly, and crowdedShare for a seed's neighbours, which vary.
+		// longestShare leaves room for copies that differ unevenly, and crowdedShare for the neighbours
+		// of common anchors, which vary along a copy.
 		longestShare, crowdedShare = 0.7, 0.25
 		// stepSeeds is how many seeds in a row a copy may lack, besides those of an insertion.
 		stepSeeds = 12
