@@ -35,7 +35,7 @@ func (j *dedupJob) summarize(r *run, s dedup.Summary) {
 	default:
 		r.note(fmt.Sprintf("%s %s of the input: %s of %s", verb, share, humanize.Comma(s.Removed), output.Quantity(s.Total, unit)))
 	}
-	if j.dropAbove.given {
+	if j.dropAbove.given || s.Dropped > 0 {
 		noteDropped(s.Dropped, s.Records)
 	}
 	switch emptied := wording.Count(s.Emptied, "record was", "records were"); {

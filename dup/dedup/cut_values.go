@@ -164,10 +164,16 @@ func (t *cutter) finishValues() {
 		isEmptied := v.going > 0 && v.going == v.lines
 		goes[i] = isEmptied && t.dropsHusks() && !v.hasNote
 		isSpared[i] = v.going > 0 && !goes[i] && t.isJoined(i)
-		if isSpared[i] {
+		switch {
+		case isSpared[i]:
 			t.summary.Removed -= int64(v.going)
-		} else if isEmptied {
+		case goes[i]:
+			t.summary.Dropped++
+		case isEmptied:
 			t.emptiedValues++
+		}
+		if v.lines > 0 && t.dropsHusks() {
+			t.summary.Records++
 		}
 	}
 	for _, part := range t.parts {

@@ -89,7 +89,7 @@ type Duplicate struct {
 type Summary struct {
 	// Removed and Total count symbols, or for [Records] those or their pairs.
 	Removed, Total int64
-	// Dropped is how many of so many Records went by Drop.
+	// Dropped is how many of so many Records went by Drop, or with the whole message of a log.
 	Dropped, Records int64
 	// Emptied is how many records lost all their symbols to cuts or masks.
 	Emptied int64

@@ -15,14 +15,21 @@ type List[Item any] struct {
 	// tail has the items after the last whole page, of which there are so many before it.
 	tail   []Item
 	stored int
-	// page has the items from pageStart on. It lies in the buffer, or else in scratch.
-	page, scratch []Item
-	pageStart     int
-	err           error
+	// firsts has the first item of each whole page, so that a search reads only one.
+	firsts []Item
+	// recent are the pages that were last read, each in the slot of its number.
+	recent [recentPages]page[Item]
+	err    error
 }
 
-// pageItems are written and read together.
-const pageItems = 512
+// A page has its items in the buffer, or else in scratch.
+type page[Item any] struct {
+	number         int
+	items, scratch []Item
+}
+
+// pageItems are written and read together. Some pages are kept, since a reader often goes back and forth between a few places.
+const pageItems, recentPages = 256, 61
 
 // NewList returns an empty one, with the limits of [NewBuffer].
 func NewList[Item any](budget *memory.Budget, room int64, tempDir string) *List[Item] {
@@ -43,6 +50,7 @@ func (l *List[Item]) Append(item Item) {
 	l.tail = append(l.tail, item)
 	if len(l.tail) == pageItems {
 		_, err := l.buffer.Write(bytesOf(l.tail))
+		l.firsts = append(l.firsts, l.tail[0])
 		l.tail, l.stored, l.err = l.tail[:0], l.stored+pageItems, cmp.Or(l.err, err)
 	}
 }
@@ -52,30 +60,36 @@ func (l *List[Item]) At(number int) Item {
 	if number >= l.stored {
 		return l.tail[number-l.stored]
 	}
-	if number < l.pageStart || number >= l.pageStart+len(l.page) {
-		l.turnTo(number - number%pageItems)
+	p := &l.recent[number/pageItems%recentPages]
+	if p.items == nil || p.number != number/pageItems {
+		l.read(p, number/pageItems)
 	}
-	return l.page[number-l.pageStart]
+	return p.items[number%pageItems]
 }
 
 // Search is [sort.Search] over the items.
 func (l *List[Item]) Search(isPast func(Item) bool) int {
-	return sort.Search(l.Len(), func(i int) bool { return isPast(l.At(i)) })
+	next := sort.Search(len(l.firsts), func(i int) bool { return isPast(l.firsts[i]) })
+	from, to := max(next-1, 0)*pageItems, next*pageItems
+	if next == len(l.firsts) {
+		to = l.Len()
+	}
+	return from + sort.Search(to-from, func(i int) bool { return isPast(l.At(from + i)) })
 }
 
-func (l *List[Item]) turnTo(first int) {
-	size := int(unsafe.Sizeof(l.tail[0]))
-	l.pageStart = first
+func (l *List[Item]) read(p *page[Item], number int) {
+	size := pageItems * int(unsafe.Sizeof(l.firsts[0]))
+	p.number = number
 	if l.err == nil {
-		if held := l.buffer.View(int64(first*size), pageItems*size); held != nil {
-			l.page = unsafe.Slice((*Item)(unsafe.Pointer(&held[0])), pageItems)
+		if held := l.buffer.View(int64(number*size), size); held != nil {
+			p.items = unsafe.Slice((*Item)(unsafe.Pointer(&held[0])), pageItems)
 			return
 		}
 	}
-	l.scratch = append(l.scratch[:0], make([]Item, pageItems)...)
-	l.page = l.scratch
+	p.scratch = append(p.scratch[:0], make([]Item, pageItems)...)
+	p.items = p.scratch
 	if l.err == nil {
-		_, l.err = l.buffer.ReadAt(bytesOf(l.page), int64(first*size))
+		_, l.err = l.buffer.ReadAt(bytesOf(p.items), int64(number*size))
 	}
 }
 

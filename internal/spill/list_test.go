@@ -9,7 +9,7 @@ import (
 )
 
 func TestListsGiveTheirItemsBackFromMemoryAndDisk(t *testing.T) {
-	const count = 20 * pageItems
+	const count = 2 * recentPages * pageItems
 	for _, room := range []int64{0, 40 << 10, 1 << 20} {
 		numbers, names := NewList[int](nil, room, t.TempDir()), NewStrings(nil, room, t.TempDir())
 		defer numbers.Close()
@@ -24,7 +24,9 @@ func TestListsGiveTheirItemsBackFromMemoryAndDisk(t *testing.T) {
 			require.Equal(t, strconv.Itoa(earlier), string(name))
 			require.Equal(t, 3*earlier, numbers.At(earlier))
 		}
-		require.Equal(t, 1001, numbers.Search(func(n int) bool { return n > 3000 }))
+		for _, want := range []int{0, 1, pageItems, 1001, count - 1, count} {
+			require.Equal(t, want, numbers.Search(func(n int) bool { return n >= 3*want }))
+		}
 		require.NoError(t, numbers.Err())
 	}
 }

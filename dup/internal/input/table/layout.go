@@ -152,7 +152,7 @@ func Guess(head []byte, path string) *Layout {
 	for _, rows := range candidates(head, path) {
 		for i := range rows {
 			row := &rows[i]
-			isPlausible := IsNamed(path) || i == 0 && row.filled > 1 && row.fitting > 0
+			isPlausible := IsNamed(path) || row.filled > 1 && row.fitting > min(i, 1)
 			if isPlausible && row.filled > 0 && (best == nil || row.weight() > best.weight()) {
 				best = row
 			}
