@@ -183,4 +183,4 @@ var repeatCases = []comparison{
 }
 
 var cases = slices.Concat(longestCases, denseCases(), repeatCases, inexactCases(), pairCases(), tandemCases(), gramCases(), commonGramCases(), setCases, patternCases, mismatchCases,
-	searchCases(), annotateCases(), logCases, dedupCases, recordCases, inputCases, portableCases())
+	searchCases(), annotateCases(), logCases, dedupCases, recordCases, corpusCases, inputCases, portableCases())
