@@ -23,8 +23,9 @@ func (m *mateFlags) bind(f *flagSet) {
 func (m *mateFlags) hasMates() bool { return m.paired.on || m.interleaved.on }
 
 func (m *mateFlags) check(c *common, operands []string) error {
+	hasOutputs := c.dryRun.on || c.output.given && m.output2.given
 	switch {
-	case m.paired.on && (len(operands) != 2 || !c.dryRun.on && !(c.output.given && m.output2.given)):
+	case m.paired.on && (len(operands) != 2 || !hasOutputs):
 		return usagef("--paired takes two files and two outputs, as in: --paired A B -o OUT1 --output2 OUT2")
 	case m.noNameCheck.on && !m.hasMates():
 		return usagef("--no-name-check makes no sense without --paired or --interleaved")

@@ -193,7 +193,7 @@ func (t *cutter) cutRecordLines(goes []bool) {
 	for i := range goes {
 		last := start
 		if t.Table != nil {
-			start, last = t.Page.Records[i].Start, t.Page.Records[i].End
+			start, last = t.Records[i].Start, t.Records[i].End
 		}
 		_, end := t.lineAround(last)
 		if goes[i] {
@@ -206,7 +206,7 @@ func (t *cutter) cutRecordLines(goes []bool) {
 // cutObjects does that for records that their JSON frames, by the rules of an [originals.Divider].
 func (t *cutter) cutObjects(goes []bool) {
 	passed := 0
-	for i, record := range t.Page.Records {
+	for i, record := range t.Records {
 		isSeparated := t.hasObject && originals.KindOfGap(t.Raw[passed:record.Start]) == originals.Separator
 		t.hasObject, t.keptAny = true, t.keptAny && isSeparated
 		if isSeparated && (goes[i] || !t.keptAny) {

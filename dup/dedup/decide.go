@@ -11,7 +11,6 @@ import (
 	"github.com/reprise/reprise/dup/internal/similar"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
-	"github.com/reprise/reprise/internal/spill"
 )
 
 // This file and shares.go are the decision: from a Source to what goes. They know nothing of files and formats.
@@ -164,9 +163,9 @@ func (d *decider) laterCopies(source dup.Source, summary *Summary) iter.Seq2[gap
 
 // gaps emits copies in order, with all of each twin in place of its own.
 func (l *ledger) gaps(copies iter.Seq2[dup.Copy, error], eachTwin func(func(twin) error) error, summary *Summary, emit func(gap) error) error {
-	twins, err := l.listTwins(eachTwin)
+	twins := newList[twin](l.decider)
 	defer twins.Close()
-	if err != nil {
+	if err := eachTwin(appendTo(twins)); err != nil {
 		return err
 	}
 	*summary = l.summary()
@@ -205,14 +204,6 @@ func (l *ledger) gaps(copies iter.Seq2[dup.Copy, error], eachTwin func(func(twin
 		}
 	}
 	return cmp.Or(emitTwinsUpTo(math.MaxInt), twins.Err(), l.starts.Err())
-}
-
-func (l *ledger) listTwins(each func(func(twin) error) error) (*spill.List[twin], error) {
-	twins := newList[twin](l.decider)
-	return twins, each(func(t twin) error {
-		twins.Append(t)
-		return twins.Err()
-	})
 }
 
 // toTheEnd is the End of a gap that takes the rest of its field.

@@ -217,8 +217,7 @@ func (w *worker) copyFragments(c *copier) error {
 	defer copies.Close()
 	err := w.countSymbols(c, l.watch(c.source, 0), func(found dup.Copy) error {
 		found.End -= separatorBytes(w.unit)
-		copies.Append(found)
-		return copies.Err()
+		return appendTo(copies)(found)
 	})
 	if err != nil {
 		return err

@@ -38,6 +38,13 @@ func newList[Item any](d *decider) *spill.List[Item] {
 	return spill.NewList[Item](nil, memory.Ledger.Of(int64(d.env.TextBytes)), d.env.TempDir)
 }
 
+func appendTo[Item any](list *spill.List[Item]) func(Item) error {
+	return func(item Item) error {
+		list.Append(item)
+		return list.Err()
+	}
+}
+
 // findsTwins reports whether a record goes, however short it is, if it equals one that is set aside.
 func (d *decider) findsTwins() bool { return d.hasAside && !d.goWhole() && d.MinRecords < 2 }
 

@@ -69,13 +69,6 @@ func (d *decider) marking(against int) search.Marking {
 	return search.Marking{Length: d.length, Rule: rule, Against: against}
 }
 
-func appendTo(list *links) func(search.Link) error {
-	return func(link search.Link) error {
-		list.Append(link)
-		return list.Err()
-	}
-}
-
 // withoutBlankLines ends every line of a source of lines, and leaves out the empty ones, which are no symbols.
 func withoutBlankLines(source dup.Source) dup.Source {
 	pieces := source.Pieces
@@ -147,8 +140,9 @@ func (j *shareJudge) close() {
 
 // judge emits the records that go, in order.
 func (j *shareJudge) judge(emit func(drop) error) error {
-	twins, err := j.listTwins(j.twins)
+	twins := newList[twin](j.decider)
 	defer twins.Close()
+	err := j.twins(appendTo(twins))
 	nextTwin := 0
 	for record := j.asideRecords; record < j.records() && err == nil; record++ {
 		verdict := drop{record: record, kept: nowhere}

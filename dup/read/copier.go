@@ -96,7 +96,7 @@ func (c *Copier) Next(keep bool) error {
 		}
 		names[mate] = entry.Key
 		if mate == 0 && entry.Kind == originals.Record {
-			c.count(keep)
+			c.count(entry.IsKept)
 		}
 	}
 	if c.done++; c.mates == 1 {

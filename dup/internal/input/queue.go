@@ -12,9 +12,10 @@ import (
 
 func (r *Records) newQueuer() *queuer {
 	q := &queuer{
-		Queue:      originals.NewQueue(r.Memory, r.TempDir),
-		keysMates:  r.Originals == NamedMates && r.HasHeaders(),
-		seeksMates: r.Originals == WholeRecords && r.HasHeaders(),
+		Queue:       originals.NewQueue(r.Memory, r.TempDir),
+		judgesParts: r.Field == "",
+		keysMates:   r.Originals == NamedMates && r.HasHeaders(),
+		seeksMates:  r.Originals == WholeRecords && r.HasHeaders(),
 	}
 	if r.Keep == places.KeepAll && !r.IsSequence() {
 		q.pages = r.store
@@ -25,6 +26,8 @@ func (r *Records) newQueuer() *queuer {
 // A queuer tells a Queue of blocks and records.
 type queuer struct {
 	*originals.Queue
+	// judgesParts is set if the parts of a container's line are not joined, but are each a record.
+	judgesParts bool
 	// pages, if set, keep the blocks already.
 	pages     *places.Store
 	file      *originals.File
@@ -147,6 +150,7 @@ func (q *queuer) noteLines(b *block) {
 		start, q.inLine = start+len(line), line[len(line)-1] != '\n'
 	}
 	for _, part := range b.AppendParts(nil, b.raw) {
-		q.entries[part.Line].Kind, q.entries[part.Line].Ahead = originals.Filler, uint32(part.Last-part.Line)
+		entry := &q.entries[part.Line]
+		entry.Kind, entry.Ahead, entry.Votes = originals.Filler, uint32(part.Last-part.Line), q.judgesParts
 	}
 }

@@ -18,13 +18,16 @@ import (
 	"github.com/reprise/reprise/internal/wording"
 )
 
-// This file is what reading does for tables and for several fields.
+// This file is what reading does for tables, several fields and the parts of lines.
 
 // frame tells a block of text how its file parts its records.
 func (c *blockCutter) frame(b *block) (err error) {
 	s := b.stream
 	if b.first && !b.last && !c.IsSequence() {
 		s.framing = c.Framing(s.head())
+		if c.queue != nil && c.Field == "" && !c.Copying { // whose blocks must not end within a line's parts
+			s.framing = containerOf(s.head())
+		}
 		if s.table, err = c.TableOf(wholeLinesOf(s.head()), s.Name); err != nil {
 			return s.Blame(err)
 		}
@@ -34,6 +37,14 @@ func (c *blockCutter) frame(b *block) (err error) {
 		b.Framing, s.table = field.Rows, s.table.Later()
 	}
 	return nil
+}
+
+// containerOf returns Lines unless a container's runtime has wrapped them.
+func containerOf(head []byte) field.Framing {
+	if framing := field.FramingOf(head); framing == field.CRI || framing == field.Docker {
+		return framing
+	}
+	return field.Lines
 }
 
 // wholeLinesOf leaves out a last line of a file's head that may go on.

@@ -3,6 +3,7 @@ package originals
 import (
 	"bytes"
 	"errors"
+	"slices"
 )
 
 // A Sink takes the stored bytes of entries, in order.
@@ -21,6 +22,8 @@ type Divider struct {
 	// waiting are entries with their verdicts. The parts among them wait for so many more.
 	waiting []verdict
 	awaited uint32
+	// favored are the places among them of the lines that a part has voted to keep.
+	favored []int
 }
 
 type verdict struct {
@@ -34,7 +37,7 @@ func NewDivider(queue *Queue) *Divider { return &Divider{queue: queue} }
 // Next gives the next Record or Filler its verdict, and returns it.
 func (d *Divider) Next(keep bool, sinks Sinks) (Entry, error) {
 	next := verdict{sink: 1}
-	if keep {
+	if keep || slices.Contains(d.favored, len(d.waiting)) {
 		next.sink = 0
 	}
 	for isJudged := false; !isJudged; {
@@ -44,6 +47,10 @@ func (d *Divider) Next(keep bool, sinks Sinks) (Entry, error) {
 		}
 		next.Entry, isJudged = *entry, entry.Kind <= Filler
 		d.waiting, d.queue.oldest = append(d.waiting, next), d.queue.oldest[1:]
+	}
+	next.IsKept = next.sink == 0
+	if next.Votes && keep {
+		d.favored = append(d.favored, len(d.waiting)-1+int(next.Ahead))
 	}
 	d.awaited = max(max(d.awaited, 1)-1, next.Ahead)
 	if d.awaited > 0 {
@@ -55,7 +62,7 @@ func (d *Divider) Next(keep bool, sinks Sinks) (Entry, error) {
 			return Entry{}, err
 		}
 	}
-	d.waiting = d.waiting[:0]
+	d.waiting, d.favored = d.waiting[:0], d.favored[:0]
 	return next.Entry, nil
 }
 

@@ -50,6 +50,10 @@ type Entry struct {
 	// Ahead, unless zero, says that this part of a line shares the verdict of the entry so many after it.
 	Ahead uint32
 	Kind  Kind
+	// Votes is set on such a part if it was judged on its own. The line is then kept if any part is.
+	Votes bool
+	// IsKept is the verdict, once it has been given.
+	IsKept bool
 	// isClosed is set once end is known.
 	isClosed bool
 }

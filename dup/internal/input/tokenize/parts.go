@@ -11,7 +11,8 @@ type Part struct{ Line, Last int }
 
 // AppendParts appends those of the raw text that was last tokenized, in the order of their last lines.
 func (w *Workspace) AppendParts(parts []Part, raw []byte) []Part {
-	if w.Framing != field.CRI && w.Framing != field.Docker || len(w.Fields.Lacking) == 0 { // a part gives no value
+	allGaveValues := w.Fields.Found > 0 && len(w.Fields.Lacking) == 0 // which a part does not
+	if w.Framing != field.CRI && w.Framing != field.Docker || allGaveValues {
 		return parts
 	}
 	var waiting [2][]int // in each stream
