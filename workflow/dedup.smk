@@ -93,9 +93,9 @@ rule dedup_plan:
         against=lambda wildcards, input: [f"--against={path}" for path in input.against],
         state=corpus_state,
         generation=generation,
-        clear=[] if "--dry-run" in NAMES else [CLEAN],
+        stale=[] if "--dry-run" in NAMES else [CLEAN],
     shell:
-        JOB + "--stage plan --shards {params.shards} {params.against:q} -- {input.corpus:q} 2> {log:q} && rm -rf -- {params.clear:q}"
+        JOB + "--stage plan --shards {params.shards} {params.against:q} -- {input.corpus:q} 2> {log:q} && rm -rf -- {params.stale:q}"
 
 
 rule dedup_split:
