@@ -18,6 +18,8 @@ const (
 	// What ended a build is mostly near its last outcry. A failure weighs farWeight, and up to one more for that;
 	// half of it at nearLines away.
 	farWeight, nearLines = 0.8, 400
+	// A flood is shown by its earliest line, so what explains that should come before what is around later ones.
+	laterFloodWeight = 0.25
 	// knownWeight is for a failure that the baseline has too, when anything is new.
 	knownWeight = 0.05
 	// A failure lends contextWeight of its own weight to the lines around it, and less with each line.
@@ -27,6 +29,8 @@ const (
 	crowdExponent = 0.7
 	// A line that names a place in a source file explains more than others do, and one without a word less.
 	positionFactor, emptyFactor = 2.5, 0.7
+	// A line that is a flood itself explains little, and must not come before the failure that it stands under.
+	commonFactor = 0.25
 
 	// rareWeight is that of a shape's first line, if it is the only one. It shrinks with the count.
 	rareWeight, rareExponent = 0.02, 0.25
@@ -73,6 +77,9 @@ func failureWeights(candidates []candidate) []float64 {
 		}
 		nearness := farWeight + 1/(1+math.Abs(float64(last-i))/nearLines)
 		weights[i] = alarmWeights[c.alarm] * nearness / math.Pow(float64(c.count()), floodExponent)
+		if c.count() >= floodLines && c.entry != c.kind.earliest {
+			weights[i] *= laterFloodWeight
+		}
 		if hasNew && !c.isNew {
 			weights[i] *= knownWeight
 		}
@@ -93,6 +100,9 @@ func scoreFailures(candidates []candidate) {
 		score := weights[i] + contextWeight*math.Pow(lent[i]+fromBelow, crowdExponent)
 		if c.hasPosition {
 			score *= positionFactor
+		}
+		if c.count() >= floodLines && c.alarm == noAlarm {
+			score *= commonFactor
 		}
 		if c.isEmpty {
 			score *= emptyFactor
