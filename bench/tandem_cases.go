@@ -42,8 +42,10 @@ const arrays = "repeats --tandem --min-identity 0.8 --format tsv "
 
 func trfCase(name, file string, target float64) comparison {
 	return comparison{
-		name: "tandem, " + name, ours: "reprise " + arrays + "-j2 --max-period 500 " + file + " -o dense.txt", target: target,
-		peerName: "TRF", peer: "trf " + file + " 2 7 7 80 10 50 500 -h -ngs > trf.txt || test -s trf.txt", // it never exits with 0
+		name: "tandem, " + name, target: target,
+		ours: "reprise " + arrays + "-j2 --max-period 500 " + file + " -o dense.txt",
+		// It never exits with 0.
+		peerName: "TRF", peer: "trf " + file + " 2 7 7 80 10 50 500 -h -ngs > trf.txt || test -s trf.txt",
 		agree: blocksArePrimitive, remark: againstTRF,
 	}
 }
@@ -55,7 +57,7 @@ func tandemCases() []comparison {
 	telomeres := denseCase("tandem, P. falciparum", arrays+"plasmodium.fa", "plasmodium.bare", 0, nil)
 	telomeres.agree = `test "$(awk -F'\t' '$11 == "AAACCCT" && $7 >= 150' dense.txt | wc -l)" = 27`
 
-	random := denseCase("tandem, random DNA", "repeats --tandem --min-identity 0.8 --regions random.fa", "chrX.bare", 0, nil)
+	random := denseCase("tandem, random DNA", arrays+"--regions random.fa", "chrX.bare", 0, nil)
 	random.remark = "cat dense.log"
 
 	all := []comparison{
@@ -63,14 +65,15 @@ func tandemCases() []comparison {
 		trfCase("four chromosomes of P. falciparum", "plasmodium-4.fa", 0),
 		whole, telomeres, random,
 		{
-			name: "tandem, periods to 100, chrX", ours: "reprise " + arrays + "-j2 --max-period 100 chrX.fa -o dense.txt",
+			name:     "tandem, periods to 100, chrX",
+			ours:     "reprise " + arrays + "-j2 --max-period 100 chrX.fa -o dense.txt",
 			peerName: "tantan", peer: "tantan -f4 chrX.fa > tantan.txt", once: true, agree: blocksArePrimitive,
 		},
 	}
 	for _, period := range []int{5, 171} {
 		args := fmt.Sprintf("repeats --tandem --min-identity 0.9 --format tsv rough-%d.fa", period)
 		rough := denseCase(fmt.Sprintf("tandem, %d-mer at the limit", period), args, "chrX.bare", 1, nil)
-		rough.agree = fmt.Sprintf(`awk -F'\t' '$6 == %d { bases += $7 } END { exit bases < 9000000 }' dense.txt`, period)
+		rough.agree = fmt.Sprintf(`awk '$6 == %d { bases += $7 } END { exit bases < 9e6 }' dense.txt`, period)
 		all = append(all, rough)
 	}
 	return all

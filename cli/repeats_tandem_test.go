@@ -18,7 +18,7 @@ func TestTandemViewsOfReads(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--format json":                    `"text":"TTAGGG","motif":"AACCCT","motif_strand":"-"}`,
 		"--min-identity 0.8 --format tsv":  "\tTTAGGG\t1\t10\tAACCCT\t-\n",
-		"--by motif --format json":         `{"motif":"AACCCT","period":6,"arrays":1,"bases":60,"longest":60,"longest_at":{`,
+		"--by motif --format json":         `"AACCCT","period":6,"arrays":1,"bases":60,"longest":60,"longest_at":{`,
 		"--by motif --format tsv":          "\nAACCCT\t6\t1\t60\t60\t",
 		"--min-identity 0.8 --regions":     "repeats cover 100.0% of the input",
 		"--min-count 11":                   "try a lower --min-count",

@@ -105,7 +105,7 @@ func (f *fit) isMultipleOf(other *fit) bool {
 // pieceCost is what each piece of a rival pays: for its row, and for spelling its block. A multiple pays more
 // for the block, since the shorter period is also true of its bases, and most if it stands only twice.
 func (r rival) pieceCost() int {
-	const rowCost = 18
+	const rowCost = 20
 	if r.shorter == nil { // whatever it pays, it keeps half of its score
 		return min(rowCost+r.period()+r.noise(), baseScore*r.period()+r.score()/2)
 	}
@@ -119,7 +119,7 @@ func (r rival) pieceCost() int {
 // noise is how much a rival may gain on a fit by chance. In a long array with many differences some copies are
 // alike, and that is no reason to cut it.
 func (f *fit) noise() int {
-	const fewEdits, perEdit = 10, 15 * differenceCost
+	const fewEdits, perEdit = 7, 15 * differenceCost
 	edits := float64(max(len(f.edits)-fewEdits, 0))
 	return int(perEdit * math.Sqrt(edits) * edits / float64(f.Length()))
 }

@@ -26,8 +26,8 @@ func (c contig) exactRows(exact []Array) (rows []row) {
 		if array.Start >= c.End {
 			break
 		}
-		offsets := c.offsetsOf(array.Span)
-		rows = append(rows, row{span: offsets, tally: tally{columns: array.Length()}, block: c.onItsStrand(array.Consensus)})
+		offsets, block := c.offsetsOf(array.Span), c.onItsStrand(array.Consensus)
+		rows = append(rows, row{span: offsets, tally: tally{columns: array.Length()}, block: block})
 	}
 	return outermost(rows)
 }

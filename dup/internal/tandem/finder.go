@@ -30,7 +30,8 @@ func (f *finder) search(t tile, criteria Criteria) (rows []row) {
 		where := span{Start: t.window.Start + chosen.Start, End: t.window.Start + chosen.End}
 		if where.End > t.core.Start && where.Start < t.core.End {
 			endColumn := (chosen.columnAt(chosen.End) + chosen.period() - chosen.column) % chosen.period()
-			rows = append(rows, row{where, chosen.tally(), rotated(chosen.block, chosen.column), endColumn, t.core.Start})
+			block := rotated(chosen.block, chosen.column)
+			rows = append(rows, row{where, chosen.tally(), block, endColumn, t.core.Start})
 		}
 	}
 	return rows

@@ -56,7 +56,8 @@ func (r row) joinedWith(next row) (whole row, isOne bool) {
 	if len(next.block) == period {
 		turn = bytes.Index(slices.Concat(r.block, r.block), next.block)
 	}
-	whole = row{span{Start: r.Start, End: next.End}, r.tally, r.block, (turn + period + next.endColumn) % period, next.tile}
+	endColumn := (turn + period + next.endColumn) % period
+	whole = row{span{Start: r.Start, End: next.End}, r.tally, r.block, endColumn, next.tile}
 	switch {
 	case r.tile != next.tile && -between >= max(2*period, leastMargin):
 		// Two tiles have seen it where their windows overlap. That part counts once, by its share.

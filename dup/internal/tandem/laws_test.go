@@ -111,7 +111,8 @@ func crowded(random *rand.Rand) string {
 func someCriteria(random *rand.Rand) Criteria {
 	return Criteria{
 		Identity: oneOf(random, 0.75, 0.8, 0.8, 0.9, 1), Length: oneOf(random, 6, 20, 20, 60),
-		MinPeriod: oneOf(random, 0, 0, 0, 3, 12), MaxPeriod: oneOf(random, 12, 100, 2000), Copies: oneOf(random, 0, 0, 4),
+		MinPeriod: oneOf(random, 0, 0, 0, 3, 12), MaxPeriod: oneOf(random, 12, 100, 2000),
+		Copies: oneOf(random, 0, 0, 4),
 	}
 }
 

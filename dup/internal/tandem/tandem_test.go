@@ -38,8 +38,10 @@ func TestTheRowsOfKnownArrays(t *testing.T) {
 		"a multiple fits better": {"TTAGGGTTAGCATTAGGGTTGGGG" + times("TTAGGG", 6), "(AACCCT)10"},
 		"the motif changes":      {times("AAAAG", 30) + times("AAGGG", 40), "(AAAAG)30 (AAGGG)40"},
 		"one base of it changes": {times("AAAAG", 30) + times("AAAGG", 40), "(AAAAG)30 (AAAGG)40"},
-		"after a near motif":     {times("AT", 12) + "G" + times("AAAT", 10) + times("AT", 20), "(AT)12 (AAAT)10 (AT)21"},
-		"the period changes":     {times("AAAAG", 20) + times("AAAAAG", 20), "(AAAAG)20 (AAAAAG)20"},
+		"after a near motif": {
+			times("AT", 12) + "G" + times("AAAT", 10) + times("AT", 20), "(AT)12 (AAAT)10 (AT)21",
+		},
+		"the period changes": {times("AAAAG", 20) + times("AAAAAG", 20), "(AAAAG)20 (AAAAAG)20"},
 		"a variant in between": {
 			times("TTAGGG", 20) + times("TCAGGG", 10) + times("TTAGGG", 20), "(AACCCT)20 (ACCCTG)10 (AACCCT)20",
 		},
