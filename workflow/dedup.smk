@@ -1,5 +1,6 @@
 """The `dedup` target: a copy of a corpus without its duplicates, in the stages of `reprise dedup --stage`."""
 
+import functools
 import shlex
 
 SCRATCH = f"{RESULTS}/dedup"
@@ -33,7 +34,9 @@ def files_under(path):
         yield from (f"{folder}/{name}" for name in sorted(names) if name[0] != "." and os.path.exists(f"{folder}/{name}"))
 
 
-def corpus_state(wildcards):
+# These two are asked again while the run changes what they look at, and must give their first answers.
+@functools.lru_cache
+def corpus_state():
     """Return what changes with any file of the corpus. Snakemake itself sees only the time of a directory."""
     digest = hashlib.sha256()
     for path in find_corpus("against") + find_corpus("corpus"):
@@ -43,7 +46,8 @@ def corpus_state(wildcards):
     return digest.hexdigest()
 
 
-def generation(wildcards):
+@functools.lru_cache
+def generation():
     """Return a number that rises whenever the copy has lost files since it was written."""
     if not os.path.exists(WRITTEN):
         return 0
@@ -73,7 +77,7 @@ rule dedup_written:
     output:
         WRITTEN,
     params:
-        generation=generation,
+        generation=lambda wildcards: generation(),
     shell:
         "echo {params.generation} $(find {CLEAN:q}/ -type f -exec printf '%.0s.' {{}} + 2> /dev/null | wc -c) > {output:q}"
 
@@ -91,8 +95,8 @@ rule dedup_plan:
         flags=FLAGS,
         shards=SHARDS,
         against=lambda wildcards, input: [f"--against={path}" for path in input.against],
-        state=corpus_state,
-        generation=generation,
+        state=lambda wildcards: corpus_state(),
+        generation=lambda wildcards: generation(),
         stale=[] if "--dry-run" in NAMES else [CLEAN],
     shell:
         JOB + "--stage plan --shards {params.shards} {params.against:q} -- {input.corpus:q} 2> {log:q} && rm -rf -- {params.stale:q}"
