@@ -103,7 +103,7 @@ func (r *run) remark() {
 		return
 	}
 	found, prepared, searches := r.in.Remarks(), r.in.Preparation(), r.patterns != nil
-	if !found.NamedAny {
+	if !found.NamedAny && !r.byRecord {
 		r.idle("this output names no record", &r.input.idField)
 	}
 	if r.isSequence() {

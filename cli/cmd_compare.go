@@ -15,6 +15,7 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 var compareCommand = command{
@@ -138,6 +139,9 @@ func (j *compareJob) compareRecords(r *run) error {
 	options := dup.SimilarOptions{
 		Options: r.options, K: cmp.Or(j.k.value, dup.DefaultK(r.unit())), Against: asideFiles(r),
 		MinJaccard: j.minJaccard.value, MinContainment: j.minContainment.value, Unrelated: !j.ranks(r),
+	}
+	options.OnTooShort = func(records int) {
+		r.note(wording.Count(records, "record was", "records were") + " too short to be checked for more than an equal; -k sets the length")
 	}
 	options.BothStrands = r.unit() == dup.DNA && !j.forwardOnly.on
 	if err := checkSides(&j.against, options.Against, len(r.in.Files())); err != nil {

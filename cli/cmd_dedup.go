@@ -116,7 +116,7 @@ func (j *dedupJob) options(r *run) dedup.Options {
 }
 
 func (j *dedupJob) run(r *run) error {
-	r.outputDir = j.outputDir.value
+	r.outputDir, r.byRecord = j.outputDir.value, j.removed.given
 	options, write := j.options(r), j.write
 	if j.stages.stage.given {
 		write = j.runStage

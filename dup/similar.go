@@ -25,6 +25,8 @@ type SimilarOptions struct {
 	// Against, if not zero, is a number of first files. Each pair then has a set of those as B, and one
 	// of the other files as A. No pair within either side is visited.
 	Against int
+	// OnTooShort, if set, is told how many records have symbols but fewer than K, and so are only like their equals.
+	OnTooShort func(records int)
 	// Unrelated also yields the pairs that share nothing, if no share is asked for.
 	Unrelated bool
 }
@@ -59,9 +61,13 @@ func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Se
 		defer sets.Close()
 		grams := stream.GramSettings{K: k, Unit: source.Unit, BothStrands: source.BothStrands}
 		settings := similar.Settings{GramSettings: grams, ByFile: options.ByFile, Fields: source.Fields, Seed: rand.Uint64()}
-		asideRecords := 0
+		asideRecords, tooShort := 0, 0
+		settings.OnTooShort = func(records int) { tooShort += records }
 		if err := sets.Load(ctx, countRecords(source, options.Against, &asideRecords), settings); err != nil {
 			return err
+		}
+		if options.OnTooShort != nil && tooShort > 0 {
+			options.OnTooShort(tooShort)
 		}
 		against, stride := min(options.Against, sets.Sets), 1
 		if !options.ByFile {

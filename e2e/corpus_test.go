@@ -26,6 +26,7 @@ func TestWhatIsWrongWithACorpusOrAFlagIsSaid(t *testing.T) {
 		"dedup --field message --min-length 3 " + hosts:                     "1 record was emptied; --min-records M",
 		"dedup --field message --min-length 3 --min-length 30 " + hosts:     `--min-length is given more than once, and the last one counts: "30"`,
 		"dedup --field message " + hosts:                                    "2 records were too short to be checked",
+		"compare --field message --min-containment 0.8 " + hosts:            "2 records were too short to be checked",
 		"repeats --field message --min-files 50 " + hosts:                   "--min-records counts records",
 		"dedup --per-line --min-jaccard 0.5 " + chinese:                     "try --unit char -k 5",
 		"dedup --stage plan --shards 2 --scratch s --output-dir o --marker": "--marker needs a single run",

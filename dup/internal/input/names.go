@@ -48,9 +48,16 @@ func (r *Records) addNames(b *block, lines, records int64) error {
 		if r.IDField != "" {
 			n.name = append(n.name, b.IDs[i]...)
 		}
-		if b.Table != nil && len(n.name) == 0 {
-			lines, passed = lines+int64(bytes.Count(b.raw[passed:b.Records[i].Start], []byte("\n"))), b.Records[i].Start
-			n.name = strconv.AppendInt(n.name, lines+1, 10)
+		if len(n.name) == 0 {
+			line := lines + int64(i)
+			if b.Framing.IsFramed() {
+				lines, passed = lines+int64(bytes.Count(b.raw[passed:b.Records[i].Start], []byte("\n"))), b.Records[i].Start
+				line = lines
+			}
+			if r.IDField != "" { // so that it cannot be taken for the id of another record
+				n.name = append(n.name, "line "...)
+			}
+			n.name = strconv.AppendInt(n.name, line+1, 10)
 		}
 		if err := n.all.Append(n.name); err != nil {
 			return err

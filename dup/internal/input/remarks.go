@@ -30,7 +30,8 @@ type Remarks struct {
 	fields                                  tokenize.FieldTally
 	firstMissing, firstInvalid              string
 	rows                                    rowLapses
-	anyID                                   bool
+	// ids counts the records that have the IDField.
+	ids int
 	// guess is the first file as a table, if it looks like one and has given no value.
 	guess *table.Layout
 }
@@ -70,7 +71,11 @@ func (r *Records) review(b *block, at places.Position) error {
 		remarks.Decomposed = cmp.Or(remarks.Decomposed, s.Name)
 	}
 	remarks.textBytes, remarks.unspacedBytes = remarks.textBytes+int64(len(b.raw)), remarks.unspacedBytes+int64(b.Unspaced)
-	remarks.anyID = remarks.anyID || slices.ContainsFunc(b.IDs, func(id string) bool { return id != "" })
+	for _, id := range b.IDs {
+		if id != "" {
+			remarks.ids++
+		}
+	}
 	if b.first && b.file == 0 && r.Field != "" && b.Fields.Found == 0 {
 		remarks.guess = table.Guess(b.raw, s.Name)
 	}

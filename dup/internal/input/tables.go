@@ -28,7 +28,13 @@ func (c *blockCutter) frame(b *block) (err error) {
 		if c.queue != nil && c.Field == "" && !c.Copying { // whose blocks must not end within a line's parts
 			s.framing = containerOf(s.head())
 		}
-		if s.table, err = c.TableOf(wholeLinesOf(s.head()), s.Name); err != nil {
+		s.table, err = c.TableOf(wholeLinesOf(s.head()), s.Name)
+		if err != nil && s.Aside { // which need not have the ids of the input
+			unnamed := c.Options
+			unnamed.IDField = ""
+			s.table, err = unnamed.TableOf(wholeLinesOf(s.head()), s.Name)
+		}
+		if err != nil {
 			return s.Blame(err)
 		}
 	}
@@ -135,8 +141,11 @@ func (r *Records) checkFieldsSeen() error {
 			return fmt.Errorf("%s: no line has the field %q; the fields seen are %s", r.in.model, name, strings.Join(tally.Names, ", "))
 		}
 	}
-	if r.IDField != "" && !r.remarks.anyID {
+	if r.IDField != "" && r.remarks.ids == 0 {
 		return fmt.Errorf("%s: no line has the field %q, by which the records were to be named", r.in.model, r.IDField)
+	}
+	if lacking := tally.Found - r.remarks.ids; r.IDField != "" && lacking > 0 {
+		r.Warn(fault.Other.Notef(`%s no %q, and so a name such as "line 7"`, wording.Count(lacking, "record has", "records have"), r.IDField))
 	}
 	return nil
 }

@@ -35,8 +35,10 @@ type hasher struct {
 	separators    kernel.ASCIISet
 	scratch       memory.Array[uint64]
 	other         []byte
-	keyer         Keyer
-	counts        []uint32
+	// sawGram is set once the present set has had a record of K symbols.
+	sawGram bool
+	keyer   Keyer
+	counts  []uint32
 }
 
 func newHasher(env *engine.Env, s Settings) hasher {
@@ -57,6 +59,7 @@ func (h *hasher) hash(b *batch) error {
 		return h.keyer.hashWhole(b)
 	}
 	h.Unit.Fold(b.text.Items)
+	b.tooShort = 0
 	for first, end := 0, 1; first < len(b.records); first, end = end, end+1 {
 		for end < len(b.records) && !b.records[end].startsSet {
 			end++
@@ -65,6 +68,7 @@ func (h *hasher) hash(b *batch) error {
 			return err
 		}
 		start := len(b.block.Items)
+		h.sawGram = false
 		// A short field is a gram of its record. The short records of a file count only where no other does.
 		for _, short := range []bool{!h.ByFile, true} {
 			for i := first; i < end; i++ {
@@ -75,6 +79,9 @@ func (h *hasher) hash(b *batch) error {
 			if len(b.block.Items) > start {
 				break
 			}
+		}
+		if !h.sawGram && len(b.block.Items) > start {
+			b.tooShort++
 		}
 		size, err := h.sortUnique(b.block.Items[start:])
 		if err != nil {
@@ -119,6 +126,7 @@ func (h *hasher) grams(dst []uint64, text []byte, short bool) []uint64 {
 	}
 	switch {
 	case len(sums) > h.K:
+		h.sawGram = true
 		grams, later := sums[:len(sums)-h.K], sums[h.K:]
 		for i := range grams {
 			grams[i] = mulAdd(grams[i], h.leaving, later[i]) << spread

@@ -23,6 +23,8 @@ type Settings struct {
 	Seed uint64
 	// Absent, if set, is asked as each record begins whether it is to have the empty set.
 	Absent func() bool
+	// OnTooShort, if set, is told for each block how many of its sets have symbols, but no record of K.
+	OnTooShort func(sets int)
 }
 
 // A Block is consecutive sets, each as its size and then its hashes in ascending order.
@@ -42,9 +44,10 @@ func (b Block) Sets() iter.Seq2[int, []uint64] {
 
 // A batch is whole sets' records.
 type batch struct {
-	text    memory.Array[byte]
-	records []record
-	block   memory.Array[uint64]
+	text     memory.Array[byte]
+	records  []record
+	block    memory.Array[uint64]
+	tooShort int
 }
 
 type record struct {
@@ -73,7 +76,7 @@ func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settin
 		Threads: env.Threads, Weight: func(b *batch) int { return bytesPerSymbol * len(b.text.Items) }, MaxWeight: memory.Sketching.OfInt(env.TextBytes),
 		Fill: func(b *batch) (bool, error) {
 			if b.records == nil {
-				*b, all = batch{memory.NewArray[byte](env.Budget), []record{}, memory.NewArray[uint64](env.Budget)}, append(all, b)
+				*b, all = batch{text: memory.NewArray[byte](env.Budget), records: []record{}, block: memory.NewArray[uint64](env.Budget)}, append(all, b)
 			}
 			open, b.text.Items, b.records = b, b.text.Items[:0], b.records[:0]
 			err, more := next()
@@ -88,6 +91,9 @@ func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settin
 			return err
 		},
 		Finish: func(b *batch) error {
+			if s.OnTooShort != nil {
+				s.OnTooShort(b.tooShort)
+			}
 			err := take(b.block.Items)
 			if b.text.Bytes() > 4*env.BatchBytes { // a long record must not leave each batch so large
 				b.free()

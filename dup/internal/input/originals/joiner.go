@@ -45,7 +45,7 @@ func (j *Joiner) turnTo(file *File) error {
 	case j.file.Coding.String() != file.Coding.String():
 		return fmt.Errorf(refusal, j.file.Name, file.Name, "encodings")
 	case j.file.Header != file.Header:
-		return fmt.Errorf(refusal, j.file.Name, file.Name, "columns")
+		return fmt.Errorf(refusal, j.file.Name, file.Name, "columns or separators")
 	case !j.isEnded:
 		_, _ = j.Writer.Write(j.ending)
 	}

@@ -119,7 +119,7 @@ func Find(head []byte, path string, names []string) *Layout {
 			if (!isAlone || i == 0 || IsNamed(path)) && row.isBetter(best) {
 				best = row
 			}
-			if row.filled > 1 || row.fitting > 0 && isAlone { // or it may be a title that happens to be the name
+			if row.filled > 1 { // or it may be a title that happens to be the name
 				break
 			}
 		}

@@ -61,6 +61,7 @@ func TestTheHeaderIsFoundAsSpreadsheetsSaveIt(t *testing.T) {
 		{"Id;TEXT\r\n1;a,b,c,d\r\n", "a.csv", ';', "Id|TEXT"},
 		{"sep=;\nSales, by region;\n;\n\"id\";\" Text \"\n1;a\n", "a.csv", ';', "id|Text"},
 		{"Text,,\n,,\nid,text,more\n1,text,b\n", "a.csv", ',', "id|text|more"},
+		{"Text\n\nid,text\n1,a\n", "a.csv", ',', "id|text"},
 		{",text\n0,a\n", "-", ',', "|text"},
 		{"text\tid\na,b\t1\n", "-", '\t', "text|id"},
 		{"text\na, b\nc, d\n", "a.csv.gz", ';', "text"},

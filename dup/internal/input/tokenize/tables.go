@@ -104,7 +104,7 @@ func keepCells(r *rewriter, w *Workspace, options Options) {
 		}
 		if options.IDField != "" {
 			w.IDs = append(w.IDs, "")
-			if t.ID < len(row.Cells) {
+			if t.ID >= 0 && t.ID < len(row.Cells) {
 				w.IDs[len(w.IDs)-1] = row.Cells[t.ID].Text(r.text)
 			}
 		}
