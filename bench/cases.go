@@ -182,5 +182,8 @@ var repeatCases = []comparison{
 	{name: "repeats, chrX", ours: "reprise repeats -j2 chrX.fa > repeats.txt", peerName: "mkvtree", peer: mkvtree("chrX.fa"), target: 1},
 }
 
-var cases = slices.Concat(longestCases, denseCases(), repeatCases, inexactCases(), pairCases(), tandemCases(), gramCases(), commonGramCases(), setCases, patternCases, mismatchCases,
-	searchCases(), annotateCases(), logCases, dedupCases, recordCases, corpusCases, inputCases, portableCases())
+var cases = slices.Concat(
+	longestCases, denseCases(), repeatCases, inexactCases(), pairCases(), tandemCases(), annotateCases(),
+	gramCases(), commonGramCases(), setCases, patternCases, mismatchCases, searchCases(),
+	logCases, dedupCases, recordCases, corpusCases, inputCases, portableCases(),
+)

@@ -42,11 +42,13 @@ var (
 	// Pages are the text and the names that are kept to find places.
 	Pages = Share{1, 2, 0}
 	// Originals are records that wait to be copied, and OriginalBounds where each of them is.
-	Originals, OriginalBounds = Share{3, 16, 0}, Share{1, 16, 0}
+	Originals      = Share{3, 16, 0}
+	OriginalBounds = Share{1, 16, 0}
 	// Names are those that a field gives to records.
 	Names = Share{1, 16, 0}
 	// Unpacked is what is decompressed before it is read, and Unpacking the parts of a file that workers decompress.
-	Unpacked, Unpacking = Share{1, 8, 0}, Share{1, 2, 0}
+	Unpacked  = Share{1, 8, 0}
+	Unpacking = Share{1, 2, 0}
 	// Listing is output that waits for its places.
 	Listing = Share{1, 4, 256 << 20}
 	// Packing is for compressing the output.
@@ -62,9 +64,11 @@ var (
 	// Batch is the symbols that a worker is handed at once.
 	Batch = Share{1, 128, 256 << 10}
 	// Stage is the records that it orders together, and Bins those that it holds before they spill.
-	Stage, Bins = Share{1, 64, 2 << 20}, Share{2, 5, 0}
+	Stage = Share{1, 64, 2 << 20}
+	Bins  = Share{2, 5, 0}
 	// Table is for counting, and Sorting for rows before they spill.
-	Table, Sorting = Share{3, 20, 0}, Share{3, 20, 0}
+	Table   = Share{3, 20, 0}
+	Sorting = Share{3, 20, 0}
 	// Probe is the number of windows that one task hashes.
 	Probe = Share{1, 512, 64 << 10}
 	// Recording is of its Bins, for a stream that is kept to be read again.
@@ -78,29 +82,37 @@ var ReportLetters = Share{1, 4, 0}
 var (
 	// TextOfBytes and TextOfChars are the most input that is searched in memory. A byte takes about
 	// three with its search, and a character up to three more.
-	TextOfBytes, TextOfChars = Share{1, 3, 0}, Share{1, 6, 0}
+	TextOfBytes = Share{1, 3, 0}
+	TextOfChars = Share{1, 6, 0}
 	// Division is of what is left, for the ranks of the minimizers and then for their census.
 	Division = Share{1, 3, 0}
 	// Marks and Pieces divide a worker's Bins.
-	Marks, Pieces = Share{1, 4, 0}, Share{1, 2, 0}
+	Marks  = Share{1, 4, 0}
+	Pieces = Share{1, 2, 0}
 	// OneBin and BinsOfACrowd are of a worker's Table: the size that a bin aims at, and the room to divide one that is far larger.
-	OneBin, BinsOfACrowd = Share{1, 3, 2 << 20}, Share{1, 2, 0}
+	OneBin       = Share{1, 3, 2 << 20}
+	BinsOfACrowd = Share{1, 2, 0}
 )
 
 // Shares of a query's memory where records are compared.
 var (
 	// Sets are the hashed grams of the records, and Sketching the records that are being hashed.
-	Sets, Sketching = Share{1, 8, 0}, Share{1, 2, 0}
+	Sets      = Share{1, 8, 0}
+	Sketching = Share{1, 2, 0}
 	// Rarities are the counts of the grams, and SetIndex lists the sets that hold the rare ones.
-	Rarities, SetIndex = Share{1, 8, 0}, Share{1, 5, 0}
+	Rarities = Share{1, 8, 0}
+	SetIndex = Share{1, 5, 0}
 	// SetPages are the sets that are being looked up, and Scratch what the workers keep between records.
-	SetPages, Scratch = Share{1, 4, 0}, Share{1, 8, 0}
+	SetPages = Share{1, 4, 0}
+	Scratch  = Share{1, 8, 0}
 	// FirstRecords is the table that tells, while records arrive, which earlier one each equals.
 	FirstRecords = Share{1, 4, 0}
 	// Ledger is each list that dedup keeps beside its search, and ShortRecords the keys of those that no search can find.
-	Ledger, ShortRecords = Share{1, 128, 0}, Share{1, 16, 0}
+	Ledger       = Share{1, 128, 0}
+	ShortRecords = Share{1, 16, 0}
 	// PartBuffers are for the file that a job of several machines writes, and ShardCensus tells which of its grams recur.
-	PartBuffers, ShardCensus = Share{1, 8, 0}, Share{3, 4, 0}
+	PartBuffers = Share{1, 8, 0}
+	ShardCensus = Share{3, 4, 0}
 	// SmallFile is the size up to which files are compared by their hashed grams, since a larger one is counted faster.
 	SmallFile = Share{1, 512, 0}
 )
@@ -113,9 +125,11 @@ var (
 	// Baseline is the most that the shapes of one may take. The other shares are of what they leave.
 	Baseline = Share{1, 2, 0}
 	// Ledgers are what is kept of each block of lines, and ShapeRows is for summing and sorting the shapes.
-	Ledgers, ShapeRows = Share{1, 8, 0}, Share{1, 2, 0}
+	Ledgers   = Share{1, 8, 0}
+	ShapeRows = Share{1, 2, 0}
 	// Learning is what finding the distinct lines takes, and what the model takes beside that.
 	Learning = Share{3, 8, 0}
 	// ShapeCache is of a worker's Table, and ValueBins of its Bins. More of either would be no faster.
-	ShapeCache, ValueBins = Share{1, 2, 4 << 20}, Share{1, 2, 12 << 20}
+	ShapeCache = Share{1, 2, 4 << 20}
+	ValueBins  = Share{1, 2, 12 << 20}
 )
