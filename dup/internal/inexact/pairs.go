@@ -59,10 +59,20 @@ func (p *pairing) find(ctx context.Context, text *search.Text, criteria Criteria
 	if err := align.InRounds(ctx, p.Env, "aligning", len(p.tileEnds), pair, p.keep); err != nil {
 		return err
 	}
-	last := p.newPairer() // which knows no tile, whatever the workers did last
+	last := p.newPairer() // which knows nothing of what the workers did last
 	for _, seed := range seeds {
 		a, b := seed[0], seed[1]
 		if p.isPaired(a) && (p.Against > 0 || p.isPaired(p.forwardSpan(span{Start: b, End: b + 1}).Start)) {
+			continue
+		}
+		// Between related genomes most seeds lie on an alignment of millions of bases, which is dear to find again.
+		last.long = last.long[:0]
+		for _, t := range p.byTile[a/p.tile] {
+			if p.isLong(t) && len(t.pairs) > 0 {
+				last.long = append(last.long, t)
+			}
+		}
+		if last.isTaken(a, b, 0) {
 			continue
 		}
 		if err := p.keep(tileTracks{tracks: []*track{last.extend(a, b)}}); err != nil {
