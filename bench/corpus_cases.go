@@ -1,15 +1,12 @@
 package main
 
-// asCSV writes manuals.csv from manuals.jsonl, unless that has been done.
-const asCSV = `test -s manuals.csv || { echo path,text; jq -r '[.path, .text] | @csv' manuals.jsonl; } > manuals.csv; `
-
 // tableCase sets a job on the manuals as CSV against the same on JSON lines.
 func tableCase(name, flags string) comparison {
 	run := func(format string) string {
 		return "reprise dedup -j2 --field text " + flags + " manuals." + format + " -o clean." + format + " 2> " + format + ".log"
 	}
 	return comparison{
-		name: "CSV, " + name, ours: asCSV + run("csv"), target: 1 / 1.5, peerName: "its own JSON lines", peer: run("jsonl"),
+		name: "CSV, " + name, ours: run("csv"), target: 1 / 1.5, peerName: "its own JSON lines", peer: run("jsonl"),
 		agree: `cmp csv.log jsonl.log; jq -r '[.path, .text] | @csv' clean.jsonl | cmp - <(tail -n +2 clean.csv)`,
 	}
 }

@@ -106,6 +106,7 @@ var dataFiles = []dataFile{
 	{name: "gosrc-ascii.jsonl", script: "gosrc.list", generate: filesAsJSON("gosrc.list", printable)},
 	pagesOf("manuals.list", "llvm-13-doc llvm-14-doc llvm-15-doc llvm-16-doc", "*.rst.txt"),
 	{name: "manuals.jsonl", script: "manuals.list", generate: filesAsJSON("manuals.list", printable)},
+	{name: "manuals.csv", script: "echo path,text; jq -r '[.path, .text] | @csv' manuals.jsonl"},
 	pagesOf("rust.list", "rust-doc", "*.html"),
 	{name: "rust.jsonl", script: "rust.list", generate: filesAsJSON("rust.list", printable)},
 	{name: "rust-short.jsonl", script: "gawk 'length < 1000000' rust.jsonl"},
