@@ -55,6 +55,8 @@ type Env struct {
 	ChanceFlank, ChanceFlanks int
 	CrowdedClass              int // equal anchors from which one seed alone is not extended
 	LeapBases                 int // the longest insertion that an alignment goes on over
+	CachedSeeds               int // seeds of a library that stay in the processor's cache, and need no prefetching
+	RepairCells               int // the largest matrix that is filled around a wide gap
 
 	OnProgress func(phase string, done, total int64)
 	OnTrace    func(message string)
@@ -93,6 +95,8 @@ func New(threads int, limit int64) (*Env, error) {
 		ChanceFlanks: 26,
 		CrowdedClass: 8,
 		LeapBases:    1 << 17,
+		CachedSeeds:  1 << 15,
+		RepairCells:  1 << 17,
 	}, nil
 }
 

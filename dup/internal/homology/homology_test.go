@@ -218,7 +218,10 @@ func TestTextsInTiles(t *testing.T) {
 			options.MinIdentity, options.MinLength = 0.85, 100
 		}
 		library := newLibrary(t, options, queries...)
-		library.env.TileBases = 1
+		library.env.TileBases, library.env.CachedSeeds = 1, 0
+		if seed%3 == 0 {
+			library.env.RepairCells = 64
+		}
 		hits, letters := searchText(t, library, texttest.DNA(t, false, records...), nil), strings.Join(records, "")
 		require.True(t, slices.IsSortedFunc(hits, func(a, b Hit) int { return a.B.Start - b.B.Start }))
 		var ends, counts [2]int

@@ -16,12 +16,11 @@ const (
 	sureMatch = 14
 	// wideGap is the least that the band may fail to hold.
 	wideGap = 16
-	// largestMatrix bounds the time and memory of one repair.
-	largestMatrix = 1 << 17
 )
 
 // A matrix aligns two short stretches whole, by Gotoh's algorithm.
 type matrix struct {
+	mostCells        int
 	cells, gapsAbove []int32
 	query            []byte
 }
@@ -33,7 +32,7 @@ func (m *matrix) repair(a align.Alignment, query *strand, text []byte) align.Ali
 	for rest := a.Cigar; len(rest) > 0; {
 		count, inQuery, inText := unsureRuns(rest)
 		runs := rest[:count]
-		if count > 1 && max(inQuery-inText, inText-inQuery) >= wideGap && (inQuery+1)*(inText+1) <= largestMatrix {
+		if count > 1 && max(inQuery-inText, inText-inQuery) >= wideGap && (inQuery+1)*(inText+1) <= m.mostCells {
 			m.query = m.query[:0]
 			for i := range inQuery {
 				m.query = append(m.query, query.base(queryAt+i))

@@ -40,6 +40,7 @@ func (l *Library) NewSearcher() *Searcher {
 	s := &Searcher{Library: l, tried: map[triedWord]uint64{}}
 	s.seeder.index, s.seeder.screen = &l.index, l.options.screen()
 	s.seeder.mostCandidates = l.env.TileBases / basesPerCandidate
+	s.seeder.cachedPlaces, s.matrix.mostCells = l.env.CachedSeeds, l.env.RepairCells
 	return s
 }
 

@@ -31,9 +31,7 @@ func (o Options) screen() screen {
 
 const (
 	// lookupBatch is how many seeds are looked up together, so that their cache misses overlap.
-	lookupBatch = 1024
-	// cachedPlaces is up to how many places stay in the processor's cache.
-	cachedPlaces = 1 << 15
+	lookupBatch  = 1024
 	prefetchLead = 12
 
 	// runBreak is the distance from which two seeds on a diagonal are extended apart.
@@ -63,6 +61,7 @@ type seeder struct {
 	screen screen
 	// mostCandidates is about how many are ranked together. A satellite has several for each base.
 	mostCandidates int
+	cachedPlaces   int
 	packed         packedBases
 	lookups        [lookupBatch]lookup
 	latest         [diagonalSlots]int32 // the candidate that last had each hash of a diagonal
@@ -128,7 +127,7 @@ func (s *seeder) compare(lookups []lookup) {
 		lookups[i].from, lookups[i].to = starts[bucket], starts[bucket+1]
 	}
 	for i := range lookups {
-		if len(places) > cachedPlaces && i+prefetchLead < len(lookups) {
+		if len(places) > s.cachedPlaces && i+prefetchLead < len(lookups) {
 			ahead := &lookups[i+prefetchLead]
 			kernel.Prefetch(places[ahead.from:ahead.to])
 		}
