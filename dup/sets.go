@@ -133,9 +133,12 @@ type Overlap struct {
 }
 
 // Compare yields every pair with A before B, in order.
-func (s *Sets) Compare(ctx context.Context) iter.Seq2[Overlap, error] {
+func (s *Sets) Compare(ctx context.Context) iter.Seq2[Overlap, error] { return s.compare(ctx, 0) }
+
+// compare is Compare, or unless against is zero only its pairs with A before that set and B from it on.
+func (s *Sets) compare(ctx context.Context, against int) iter.Seq2[Overlap, error] {
 	return engine.Results(func(emit func(Overlap) error) error {
-		return s.table.Compare(ctx, func(a, b int, aGrams, bGrams, shared uint64) error {
+		return s.table.Compare(ctx, against, func(a, b int, aGrams, bGrams, shared uint64) error {
 			return emit(Overlap{a, b, aGrams, bGrams, shared})
 		})
 	})

@@ -51,16 +51,14 @@ func CompareSets(ctx context.Context, tables []SavedTable, source Source, option
 		}
 		between := spill.NewRows(env, 0, overlapLayout)
 		defer between.Close()
-		err = eachOverlap(sets.Compare(ctx), func(o Overlap) error {
+		err = eachOverlap(sets.compare(ctx, options.Against), func(o Overlap) error {
 			switch {
 			case hasThreshold && !threshold.Reached(int(o.AGrams), int(o.BGrams), int(o.Shared)):
 				return nil
 			case options.Against == 0:
 				return emit(o)
-			case o.A < options.Against && o.B >= options.Against:
-				return between.Add(Overlap{A: o.B, B: o.A, AGrams: o.BGrams, BGrams: o.AGrams, Shared: o.Shared})
 			default:
-				return nil
+				return between.Add(Overlap{A: o.B, B: o.A, AGrams: o.BGrams, BGrams: o.AGrams, Shared: o.Shared})
 			}
 		})
 		if err != nil {

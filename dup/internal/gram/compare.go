@@ -1,6 +1,7 @@
 package gram
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/reprise/reprise/internal/memory"
@@ -9,7 +10,9 @@ import (
 // A class is the grams of a bin that are in the same sets. Sets are added from the last
 // down, so a class is a lower set and the class that its grams were in before.
 type class struct {
-	parent, set int32
+	set int32
+	// partner is the nearest class before it whose set is one that this set is compared with.
+	partner int32
 	// next is the class that takes those of its grams which are in the set nextSet too.
 	next, nextSet int32
 	grams         uint64 // that were ever in it
@@ -17,6 +20,7 @@ type class struct {
 
 // A comparer is one worker's sums.
 type comparer struct {
+	against int32
 	classes []class
 	sizes   []uint64
 	// shared has a row of all sets for each set from first on.
@@ -25,14 +29,16 @@ type comparer struct {
 
 // Compare passes to visit each pair of sets in order, with their distinct grams and those they share.
 // Its time follows the pairs that share something. Sums that do not fit take further walks.
-func (t *Table) Compare(ctx context.Context, visit func(a, b int, aGrams, bGrams, shared uint64) error) error {
+// Unless against is zero, only the pairs of one of that many first sets with one of the others are visited.
+func (t *Table) Compare(ctx context.Context, against int, visit func(a, b int, aGrams, bGrams, shared uint64) error) error {
 	workers := make([]comparer, t.env.Threads)
 	for i := range workers {
-		workers[i].shared = memory.NewArray[uint64](t.env.Budget)
+		workers[i].against, workers[i].shared = int32(against), memory.NewArray[uint64](t.env.Budget)
 		defer workers[i].shared.Free()
 	}
-	for first, rows := 0, max(t.env.SortBytes/8/t.sets, 1); first < t.sets-1; first += rows {
-		rows = min(rows, t.sets-first)
+	allRows := min(cmp.Or(against, t.sets), t.sets-1)
+	for first, rows := 0, max(t.env.SortBytes/8/t.sets, 1); first < allRows; first += rows {
+		rows = min(rows, allRows-first)
 		for i := range workers {
 			w := &workers[i]
 			w.shared.Free()
@@ -54,7 +60,7 @@ func (t *Table) Compare(ctx context.Context, visit func(a, b int, aGrams, bGrams
 			addAll(sum.shared.Items, w.shared.Items)
 		}
 		for a := first; a < first+rows; a++ {
-			for b := a + 1; b < t.sets; b++ {
+			for b := max(a+1, against); b < t.sets; b++ {
 				if err := visit(a, b, sum.sizes[a], sum.sizes[b], sum.shared.Items[(a-first)*t.sets+b]); err != nil {
 					return err
 				}
@@ -87,7 +93,11 @@ func (w *comparer) classify(ctx context.Context, s *solver, bin, first int) erro
 			if from.nextSet != set {
 				next = int32(len(classes))
 				from.next, from.nextSet = next, set
-				classes = append(classes, class{parent: int32(marks[entry]), set: set, nextSet: -1})
+				partner := int32(marks[entry])
+				if from.set < w.against {
+					partner = from.partner
+				}
+				classes = append(classes, class{partner: partner, set: set, nextSet: -1})
 			}
 			classes[next].grams++
 			marks[entry] = uint64(next)
@@ -110,7 +120,7 @@ func (w *comparer) addClasses(first int) {
 		w.sizes[c.set] += c.grams
 		if start := (int(c.set) - first) * sets; start < len(w.shared.Items) {
 			row := w.shared.Items[start : start+sets]
-			for above := c.parent; above != 0; above = classes[above].parent {
+			for above := c.partner; above != 0; above = classes[above].partner {
 				row[classes[above].set] += c.grams
 			}
 		}
