@@ -69,11 +69,13 @@ func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
 	clear(s.echoes[:])
 	spans, sorted := batch.Spans, true
 	allMarks := s.screen.mark(&s.marks, batch.Data)
-	for word, marks := range allMarks {
-		if word%warmWords == 0 && len(s.literals.nodes) > cachedLiterals {
-			s.warm(word, allMarks[word:min(word+warmWords, len(allMarks))])
+	warmed := 0 // words
+	for word := kernel.SkipWords(allMarks, 0, 0); word < len(allMarks); word = kernel.SkipWords(allMarks, word+1, 0) {
+		if word >= warmed && len(s.literals.nodes) > cachedLiterals {
+			warmed = min(word+warmWords, len(allMarks))
+			s.warm(word, allMarks[word:warmed])
 		}
-		for ; marks != 0; marks &= marks - 1 {
+		for marks := allMarks[word]; marks != 0; marks &= marks - 1 {
 			at := word*64 + bits.TrailingZeros64(marks)
 			for spans[0].To <= at {
 				spans = spans[1:]

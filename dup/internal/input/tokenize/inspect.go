@@ -38,8 +38,9 @@ func inspect(r *rewriter, w *Workspace) {
 	w.marks, w.Findings = slices.Grow(w.marks[:0], words)[:words], Findings{Plain: true}
 	plainBytes.Mark(w.marks, text)
 	passed := 0
-	for i, plain := range w.marks {
-		for others := ^plain; others != 0; others &= others - 1 {
+	const allPlain = ^uint64(0)
+	for i := kernel.SkipWords(w.marks, 0, allPlain); i < words; i = kernel.SkipWords(w.marks, i+1, allPlain) {
+		for others := ^w.marks[i]; others != 0; others &= others - 1 {
 			at := i*64 + bits.TrailingZeros64(others)
 			if at < passed || at >= len(text) {
 				continue
