@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/homology"
+	"github.com/reprise/reprise/internal/parallel"
 )
 
 // This file builds a library of consensus sequences.
@@ -154,6 +155,9 @@ func (a *annotator) admit(ctx context.Context, drafts [][]byte) error {
 	return nil
 }
 
+// variantsAtOnce is how many consensus sequences are searched side by side, before it is known which of them are kept.
+const variantsAtOnce = 16
+
 // withoutVariants cuts from each consensus the stretches that an earlier one has too, and keeps the pieces that are
 // long enough. So subfamilies merge, and a duplication does not compete for the copies of the elements in it.
 func (a *annotator) withoutVariants(ctx context.Context, all [][]byte) (kept [][]byte, _ error) {
@@ -167,12 +171,27 @@ func (a *annotator) withoutVariants(ctx context.Context, all [][]byte) (kept [][
 		return nil, err
 	}
 	defer library.Free()
-	searcher := library.NewSearcher()
+	searchers := make([]*homology.Searcher, a.text.Env.Threads)
+	for i := range searchers {
+		searchers[i] = library.NewSearcher()
+	}
 	// own has the pieces that are kept of each.
 	own := make([][]span, len(all))
+	hits := make([][]homology.Hit, variantsAtOnce)
 	for i, consensus := range all {
+		if i%variantsAtOnce == 0 {
+			// Only an earlier consensus with a piece that is kept can make a variant. A satellite has hundreds that are not.
+			err := parallel.For(ctx, len(searchers), min(variantsAtOnce, len(all)-i), func(worker, next int) error {
+				searchers[worker].Wanted = func(query int) bool { return query < i+next && (query >= i || len(own[query]) > 0) }
+				hits[next] = searchers[worker].Search(all[i+next])
+				return nil
+			})
+			if err != nil {
+				return nil, err
+			}
+		}
 		var variants []span
-		for _, h := range searcher.Search(consensus) {
+		for _, h := range hits[i%variantsAtOnce] {
 			of := library.QuerySpan(&h)
 			isKept := func(piece span) bool { return 2*overlap(piece, of) > of.Length() }
 			isWhole := 3*of.Length() >= 2*len(all[h.Query])
@@ -188,9 +207,6 @@ func (a *annotator) withoutVariants(ctx context.Context, all [][]byte) (kept [][
 				kept = append(kept, consensus[start:cut.Start])
 			}
 			start = cut.End
-		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
 		}
 	}
 	return kept, nil

@@ -22,6 +22,9 @@ const (
 // A Searcher belongs to one goroutine.
 type Searcher struct {
 	*Library
+	// Wanted, if set, says which queries are extended. It does not change their hits unless they have rivals.
+	Wanted func(query int) bool
+
 	seeder seeder
 	band   band
 	matrix matrix
@@ -88,6 +91,9 @@ func (s *Searcher) appendHits(hits []Hit, text []byte, skip skipped) []Hit {
 // extendAll adds to the raw hits.
 func (s *Searcher) extendAll(candidates []candidate, text []byte) {
 	for _, c := range candidates {
+		if s.Wanted != nil && !s.Wanted(s.strands[c.strand].query) {
+			continue
+		}
 		for _, seed := range [...]int32{c.first, c.last} {
 			anchor := int(seed) + anchorOffset
 			if s.isSettled(c.strand, anchor) {
