@@ -32,7 +32,7 @@ type finder struct {
 func Find(ctx context.Context, text *fulltext.Text, criteria Criteria) ([]Family, error) {
 	founder, err := newFounder(text, plan{
 		identity: criteria.Identity, scoring: scoringAt(criteria.Identity), minLength: criteria.Length,
-		support: 2, longestClaimed: longestInsertion,
+		support: 2, longestClaimed: longestInsertion, alignsPairs: true,
 	})
 	if err != nil {
 		return nil, err
@@ -56,12 +56,12 @@ func Find(ctx context.Context, text *fulltext.Text, criteria Criteria) ([]Family
 // settle aligns the best copy of a draft with the others, and keeps the families that they make.
 func (f *finder) settle(ctx context.Context, d draft, classSize int) error {
 	model := f.bestCopy(d)
-	if model.Length() < f.Length-f.Length/8 {
+	if model.Length() < f.shortestDraft(d) {
 		return nil
 	}
-	if len(d.sample) == 2 && d.right != nil { // the alignment of a pair finds its own ends
-		contig := f.text.contigAt(model.Start)
-		model = intersection(span{Start: model.Start - cliffWidth, End: model.End + cliffWidth}, contig)
+	if d.isPair() { // the alignment of a pair finds its own ends
+		margin := cliffWidth + max(f.Length-model.Length(), 0)
+		model = intersection(span{Start: model.Start - margin, End: model.End + margin}, f.text.contigAt(model.Start))
 	}
 	parts, relatives, err := f.gather(ctx, model, classSize)
 	if err != nil {

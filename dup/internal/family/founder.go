@@ -22,6 +22,8 @@ type plan struct {
 	support, wantedLanes int
 	// longestClaimed is how many columns a draft may run through other families.
 	longestClaimed int
+	// alignsPairs is set if a draft of two copies is aligned again to find its ends.
+	alignsPairs bool
 }
 
 // A founder turns the classes of k-mers into drafts, the largest class first.
@@ -167,7 +169,7 @@ func (f *founder) found(ctx context.Context, from seed, settle func(d draft, siz
 		return nil
 	}
 	d := f.draft(starts)
-	if len(d.consensus) >= f.minLength-f.minLength/8 { // the search may get a little further than the lanes
+	if len(d.consensus) >= f.shortestDraft(d) {
 		if err := settle(d, int(from.size)); err != nil {
 			return err
 		}
@@ -177,6 +179,17 @@ func (f *founder) found(ctx context.Context, from seed, settle func(d draft, siz
 	}
 	return ctx.Err()
 }
+
+// shortestDraft returns the length from which a draft may still give a family of minLength. A search gets a little
+// further than the lanes, and much further where only two lanes, which cannot outvote each other, have stopped early.
+func (f *founder) shortestDraft(d draft) int {
+	if f.alignsPairs && d.isPair() {
+		return f.minLength / 3
+	}
+	return f.minLength - f.minLength/8
+}
+
+func (d draft) isPair() bool { return len(d.sample) == 2 && d.right != nil }
 
 // hadItsTurn reports whether a class is so much larger than a family's first that it must be another element's.
 func hadItsTurn(found places, classSize int) bool { return len(found.Class) > 2*classSize+sampleSize }
