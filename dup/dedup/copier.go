@@ -39,6 +39,8 @@ type copier struct {
 	file int // that out is for
 	out  *bufio.Writer
 	sink io.WriteCloser
+	// sparedSymbols are those of records that were to go by their share, but are parts of a line.
+	sparedSymbols int64
 }
 
 // planFor returns how an input is read to be copied.
@@ -112,6 +114,7 @@ func (c *copier) run() (err error) {
 	case c.Drop:
 		var symbols Summary
 		symbols, err = c.dropCopied(c.source, c.spansValues(c.asOpened), c)
+		symbols.Removed -= c.sparedSymbols
 		c.summary.countSymbolsAs(symbols)
 	default:
 		err = c.copyWithout(c.laterCopies(c.source, &c.summary))
@@ -149,6 +152,10 @@ func (c *copier) keepBefore(record int) error {
 func (c *copier) drop(found drop) error {
 	if err := c.keepBefore(found.record); err != nil {
 		return err
+	}
+	if c.divider.IsAmongParts() { // which only together are a record
+		c.sparedSymbols += found.symbols
+		return c.divide(true)
 	}
 	if err := c.tell(found, placesIn(c.in, c.fields)); err != nil {
 		return err

@@ -78,12 +78,14 @@ func (t *cutter) findCuts() {
 		t.cutRecord(record, offset, 0, len(t.Symbols))
 		if t.in.Field != "" {
 			t.finishValues()
+		} else {
+			t.spareParts()
 		}
 		return
 	}
 	t.value = 0
 	for start, end := range t.Lines(t.Symbols) {
-		if t.isJoined(t.value / t.fields) {
+		if t.in.Field != "" && t.isJoined(t.value/t.fields) {
 			t.spare(record)
 		} else {
 			t.cutRecord(record, offset, start, end)
@@ -91,6 +93,27 @@ func (t *cutter) findCuts() {
 		t.value++
 		record, offset, t.afterWord = record+1, 0, t.afterWord && end == len(t.Symbols)
 	}
+	if t.in.Field == "" {
+		t.spareParts()
+	}
+}
+
+// spareParts takes back the cuts of whole lines that are only a part of a container's line. Without
+// one of its parts, that line would be cut short, or would swallow the next.
+func (t *cutter) spareParts() {
+	if len(t.parts) == 0 {
+		return
+	}
+	isPart := map[int]bool{}
+	for _, part := range t.parts {
+		isPart[part.Line], isPart[part.Last] = true, true
+	}
+	line, passed, before := 0, 0, len(t.cuts)
+	t.cuts = slices.DeleteFunc(t.cuts, func(c cut) bool {
+		line, passed = line+bytes.Count(t.Raw[passed:c.from], []byte("\n")), c.from
+		return isPart[line]
+	})
+	t.summary.Removed -= int64(before - len(t.cuts))
 }
 
 // lineAround returns the bounds of the line at an offset of the decoded text, with its ending.

@@ -50,6 +50,8 @@ func newDecider(ctx context.Context, source dup.Source, options Options) (*decid
 type drop struct {
 	record, kept   int
 	jaccard, share float64
+	// symbols is its size, if it goes by its share.
+	symbols int64
 }
 
 // Verdicts are told in order which records go.

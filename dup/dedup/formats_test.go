@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/reprise/reprise/dup/read"
 )
 
 // A row is a record of a test's corpus.
@@ -164,5 +166,31 @@ func readParts(unwrap func(*testing.T, string) (stream, text string, isLast bool
 		}
 		require.Empty(t, waiting, log)
 		return rows
+	}
+}
+
+func TestWithoutAFieldNoPartOfAContainersLineGoesAlone(t *testing.T) {
+	const prefix = "2026-03-11T10:00:01.000000000Z stdout "
+	var log string
+	for _, line := range []string{"P hello ", "F world", "P hello ", "F there", "P other ", "F world", "F disk full"} {
+		log += prefix + line + "\n"
+	}
+	for name, options := range map[string]Options{
+		"lines": {}, "whole": {Records: Records{Whole: true}}, "share": {Fragments: Fragments{Drop: true}},
+	} {
+		for _, perLine := range []bool{true, false} {
+			if !perLine && name != "lines" {
+				continue
+			}
+			reading := read.Options{Preparation: read.Preparation{Unit: read.Lines, PerLine: perLine}}
+			in, err := read.OpenFiles(t.Context(), reading, read.FromText("log", log+prefix+"F disk full\n"))
+			require.NoError(t, err)
+			var out strings.Builder
+			summary, err := Write(t.Context(), &out, in, options)
+			in.Close()
+			require.NoError(t, err)
+			require.Equal(t, log, out.String(), name)
+			require.EqualValues(t, 1, summary.Removed, name)
+		}
 	}
 }

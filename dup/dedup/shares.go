@@ -145,7 +145,7 @@ func (j *shareJudge) judge(emit func(drop) error) error {
 	err := j.twins(appendTo(twins))
 	nextTwin := 0
 	for record := j.asideRecords; record < j.records() && err == nil; record++ {
-		verdict := drop{record: record, kept: nowhere}
+		verdict := drop{record: record, kept: nowhere, symbols: int64(j.sizeOf(record))}
 		copied, hasOrphans, isNew := j.weigh(record)
 		verdict.share = float64(copied) / float64(max(j.sizeOf(record), 1))
 		if nextTwin < twins.Len() && twins.At(nextTwin).record == record {

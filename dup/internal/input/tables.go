@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/input/field"
 	"github.com/reprise/reprise/dup/internal/input/files"
@@ -25,7 +26,7 @@ func (c *blockCutter) frame(b *block) (err error) {
 	s := b.stream
 	if b.first && !b.last && !c.IsSequence() {
 		s.framing = c.Framing(s.head())
-		if c.queue != nil && c.Field == "" && !c.Copying { // whose blocks must not end within a line's parts
+		if c.Field == "" && c.keepsPartsTogether() { // whose blocks must not end within a line's parts
 			s.framing = containerOf(s.head())
 		}
 		s.table, err = c.TableOf(wholeLinesOf(s.head()), s.Name)
@@ -43,6 +44,14 @@ func (c *blockCutter) frame(b *block) (err error) {
 		b.Framing, s.table = field.Rows, s.table.Later()
 	}
 	return nil
+}
+
+// keepsPartsTogether reports whether a copy is written in which the parts of a container's line stay or go together.
+func (r *Records) keepsPartsTogether() bool {
+	if r.Copying {
+		return r.in.config.Format != sequence.Text && (r.queue != nil || r.Unit == dup.Lines)
+	}
+	return r.queue != nil
 }
 
 // containerOf returns Lines unless a container's runtime has wrapped them.

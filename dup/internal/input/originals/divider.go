@@ -66,6 +66,16 @@ func (d *Divider) Next(keep bool, sinks Sinks) (Entry, error) {
 	return next.Entry, nil
 }
 
+// IsAmongParts reports whether the next line is a part of a container's line that is judged by
+// itself, or stands between such parts.
+func (d *Divider) IsAmongParts() bool {
+	if len(d.favored) > 0 {
+		return true
+	}
+	entry, err := d.queue.peek()
+	return err == nil && entry.Votes
+}
+
 // Finish writes the frames that follow the last record which has its verdict.
 func (d *Divider) Finish(sinks Sinks) error {
 	for len(d.waiting) == 0 {
