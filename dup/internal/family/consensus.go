@@ -6,7 +6,6 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/align"
 	"github.com/reprise/reprise/dup/internal/homology"
-	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 // A ballot counts what the copies have in each column of a sequence, where that differs from it.
@@ -58,7 +57,7 @@ func consensusOf(text strands, letters []byte, of span, parts []part) []byte {
 func (b *ballot) count(text strands, p *part, offset int) {
 	bases, cigar := homology.Letters(text.Text, p.B), p.Cigar
 	if p.Reverse {
-		bases, cigar = reversed(bases), slices.Clone(cigar)
+		bases, cigar = align.OtherStrand(bases), slices.Clone(cigar)
 		slices.Reverse(cigar)
 	}
 	at := p.of.Start - offset
@@ -83,18 +82,6 @@ func (b *ballot) count(text strands, p *part, offset int) {
 		}
 		at, bases = at+inFamily, bases[inCopy:]
 	}
-}
-
-// reversed returns the reverse complement, with N where the letters have one.
-func reversed(letters []byte) []byte {
-	other := make([]byte, len(letters))
-	stream.ReverseComplement(other, letters)
-	for i, letter := range letters {
-		if letter == 'N' {
-			other[len(other)-1-i] = 'N'
-		}
-	}
-	return other
 }
 
 // majority returns the letter that most of so many copies have, or zero for none. The present one wins a tie.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup/internal/align"
 	"github.com/reprise/reprise/dup/internal/fulltext/texttest"
 	"github.com/reprise/reprise/internal/memory"
 )
@@ -210,7 +211,7 @@ func TestTheConsensusOfDistantCopiesIsTheirAncestor(t *testing.T) {
 		inner := element[20 : len(element)-20]
 		shared := 0
 		for word := range slices.Chunk([]byte(inner), 20) {
-			if strings.Contains(string(found[0].Consensus)+string(reversed(found[0].Consensus)), string(word)) {
+			if strings.Contains(string(found[0].Consensus)+string(align.OtherStrand(found[0].Consensus)), string(word)) {
 				shared += len(word)
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup/internal/align"
 	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/dup/internal/fulltext/texttest"
 )
@@ -50,7 +51,7 @@ func (g *genome) plant(pieces ...string) {
 	if g.IntN(2) == 0 {
 		slices.Reverse(pieces)
 		for i := range pieces {
-			pieces[i] = string(reversed([]byte(pieces[i])))
+			pieces[i] = string(align.OtherStrand([]byte(pieces[i])))
 		}
 	}
 	for i, piece := range pieces {
@@ -180,7 +181,7 @@ func fromRecipe(recipe []byte) *genome {
 		case way < 10:
 			g.add(g.mutated(block, 0.1))
 		case way < 14:
-			g.add(string(reversed([]byte(block))))
+			g.add(string(align.OtherStrand([]byte(block))))
 		case way < 15:
 			g.add(block + strings.Repeat("N", int(step%16)))
 		default:
