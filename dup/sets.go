@@ -159,7 +159,9 @@ func (s *Sets) Lookup(ctx context.Context, source Source) iter.Seq2[Window, erro
 		if err := s.checkSource(source); err != nil {
 			return err
 		}
-		return s.table.Lookup(ctx, complete(source, s.circular), func(w *gram.Window) error { return emit(Window{w.Occurrence, w.Text, w.Count}) })
+		return s.table.Lookup(ctx, complete(source, s.circular), func(w *gram.Window) error {
+			return emit(Window{w.Occurrence, w.Text, w.Count})
+		})
 	})
 }
 

@@ -58,7 +58,8 @@ func (r *Records) review(b *block, at places.Position) error {
 		return err
 	}
 	if b.first && s.Hole > 0 {
-		r.Warn(fault.Other.Notef("%s: skipping the %d zero bytes that it starts with, as a log does that was truncated under its writer", s.Name, s.Hole))
+		r.Warn(fault.Other.Notef("%s: skipping the %d zero bytes that it starts with, as a log does that was truncated under its writer",
+			s.Name, s.Hole))
 	}
 	if b.Invalid && !remarks.warnedInvalid {
 		r.warnOnce(&remarks.warnedInvalid, fault.StrayBytes.Notef("%s: not valid UTF-8 at byte %d, so each stray byte is read as a character of its own",
@@ -164,15 +165,18 @@ func (r *Records) concludeFields() error {
 	invalid := count(remarks.fields.Invalid, fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), remarks.firstInvalid)
 	switch {
 	case r.Field == "" && remarks.fields.Found > 0:
-		r.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with what tells how they went", strings.Join(remarks.fields.Names, " or ")))
+		r.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with what tells how they went",
+			strings.Join(remarks.fields.Names, " or ")))
 		if invalid != "" {
 			r.Warn(fault.Other.Notef("taking %s as plain text", invalid))
 		}
 	case r.Field == "":
 	case remarks.fields.Found == 0 && !r.Partial && missing != "" && len(remarks.fields.Names) == 0:
-		return fmt.Errorf("%s: no line has the field %s: they are neither JSON objects nor logfmt%s", r.in.model, r.quotedFields(), r.columnsSeen())
+		return fmt.Errorf("%s: no line has the field %s: they are neither JSON objects nor logfmt%s",
+			r.in.model, r.quotedFields(), r.columnsSeen())
 	case remarks.fields.Found == 0 && !r.Partial && missing != "":
-		return fmt.Errorf("%s: no line has the field %s; the fields seen are %s", r.in.model, r.quotedFields(), strings.Join(remarks.fields.Names, ", "))
+		return fmt.Errorf("%s: no line has the field %s; the fields seen are %s",
+			r.in.model, r.quotedFields(), strings.Join(remarks.fields.Names, ", "))
 	case missing != "" || invalid != "":
 		lapses := slices.DeleteFunc([]string{missing, invalid}, func(part string) bool { return part == "" })
 		verb := "skipping"

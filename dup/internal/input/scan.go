@@ -33,7 +33,11 @@ type Origin struct {
 
 // Scan reads text in place of Source: work gets its blocks on several goroutines, and finish
 // in order. Result is scratch space that travels from one to the other, and is reused.
-func Scan[Result any](ctx context.Context, r *Records, work func(worker int, text *Text, result *Result) error, finish func(text *Text, result *Result) error) error {
+func Scan[Result any](
+	ctx context.Context, r *Records,
+	work func(worker int, text *Text, result *Result) error,
+	finish func(text *Text, result *Result) error,
+) error {
 	type job struct {
 		block
 		text   Text
@@ -67,7 +71,11 @@ func Scan[Result any](ctx context.Context, r *Records, work func(worker int, tex
 
 // Replay reads the pages of a text again, if the plan kept all places: work gets them on several goroutines,
 // and finish in order. Result is scratch space that travels from one to the other, and is reused.
-func Replay[Result any](ctx context.Context, r *Records, threads int, work func(worker int, page *places.Page, result *Result) error, finish func(page *places.Page, result *Result) error) error {
+func Replay[Result any](
+	ctx context.Context, r *Records, threads int,
+	work func(worker int, page *places.Page, result *Result) error,
+	finish func(page *places.Page, result *Result) error,
+) error {
 	return places.Replay(ctx, r.store, threads, work, finish)
 }
 
