@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"errors"
 	"testing"
 
@@ -39,4 +40,18 @@ func TestResultsEndWithTheirErrorOrTheirReader(t *testing.T) {
 		break
 	}
 	assert.Equal(t, 1, emitted)
+}
+
+func TestNothingIsYieldedAfterTheLoopEnds(t *testing.T) {
+	canceledMeanwhile := Results(func(emit func(int) error) error {
+		require.Error(t, emit(1))
+		require.Error(t, emit(2))
+		return context.Canceled
+	})
+	calls := 0
+	canceledMeanwhile(func(int, error) bool {
+		calls++
+		return false
+	})
+	require.Equal(t, 1, calls)
 }

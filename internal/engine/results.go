@@ -5,18 +5,22 @@ import (
 	"iter"
 )
 
-var errStopped = errors.New("the loop ended")
+// ErrStopped ends a query whose reader wants no more. It is nobody's fault, and is never shown.
+var ErrStopped = errors.New("the loop ended")
 
-// Results turns a query that emits values into an iterator. An error ends it.
+// Results turns a query that emits values into an iterator. An error ends it. Once the loop has ended, nothing
+// more is yielded, even if the query goes on or returns another error, as it may when it is canceled meanwhile.
 func Results[T any](query func(emit func(T) error) error) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
+		isStopped := false
 		err := query(func(value T) error {
-			if !yield(value, nil) {
-				return errStopped
+			isStopped = isStopped || !yield(value, nil)
+			if isStopped {
+				return ErrStopped
 			}
 			return nil
 		})
-		if err != nil && !errors.Is(err, errStopped) {
+		if err != nil && !isStopped {
 			yield(*new(T), err)
 		}
 	}

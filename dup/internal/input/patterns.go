@@ -11,6 +11,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 )
 
@@ -63,7 +64,7 @@ func ReadPatterns(ctx context.Context, file files.File, in Config, unit dup.Unit
 		}
 		if need > limit { // only go on to learn how much it would take
 			if patterns = nil; need > 64*limit {
-				return errStopped
+				return engine.ErrStopped
 			}
 			return nil
 		}

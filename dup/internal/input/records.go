@@ -10,6 +10,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/originals"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/parallel"
 )
 
@@ -147,7 +148,7 @@ func (r *Records) read(ctx context.Context, emit func(dup.Piece) error) error {
 		Finish: func(b *block) error {
 			r.begin(b)
 			err := sink.consume(b)
-			if err != nil && !errors.Is(err, errStopped) {
+			if err != nil && !errors.Is(err, engine.ErrStopped) {
 				return b.stream.Blame(err)
 			}
 			return err

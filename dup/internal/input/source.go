@@ -2,13 +2,13 @@ package input
 
 import (
 	"context"
-	"errors"
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/fault"
 	"github.com/reprise/reprise/dup/internal/input/places"
 	"github.com/reprise/reprise/dup/internal/input/sequence"
 	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/parallel"
 )
@@ -45,21 +45,9 @@ func (in *Input) sourceOf(read func(emit func(dup.Piece) error) error) dup.Sourc
 	return source
 }
 
-var errStopped = errors.New("the reader stopped")
-
 // SourceOf turns a function that emits pieces into a Source.
 func SourceOf(unit dup.Unit, read func(emit func(dup.Piece) error) error) dup.Source {
-	return dup.Source{Unit: unit, Pieces: func(yield func(dup.Piece, error) bool) {
-		err := read(func(piece dup.Piece) error {
-			if !yield(piece, nil) {
-				return errStopped
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, errStopped) {
-			yield(dup.Piece{}, err)
-		}
-	}}
+	return dup.Source{Unit: unit, Pieces: engine.Results(read)}
 }
 
 // isPlain reports whether all files can be read again, and the first is not compressed. Those after it
