@@ -74,7 +74,7 @@ func TestEveryCommandHasExamplesAndEveryFlagIsInTheReference(t *testing.T) {
 	}
 }
 
-const commands = "repeats shapes digest longest-dup report count locate repeated-k-grams merge intersect subtract compare lookup dedup filter completion man"
+const commands = "repeats shapes digest longest-dup annotate report count locate repeated-k-grams merge intersect subtract compare lookup dedup filter completion man"
 
 func TestHelpFitsAScreenAndAllListsKnowEveryCommand(t *testing.T) {
 	t.Parallel()
