@@ -3,7 +3,6 @@ package dup
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 
 	"github.com/reprise/reprise/dup/internal/fulltext"
@@ -11,12 +10,6 @@ import (
 	"github.com/reprise/reprise/dup/internal/reference"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
-)
-
-// MinReferenceK and MaxReferenceK bound the K of a [Reference].
-const (
-	MinReferenceK = reference.MinK
-	MaxReferenceK = reference.MaxK
 )
 
 // A Reference is the k-mers of a genome, held as its bases and a sparse index of them. At K = 31
@@ -27,11 +20,13 @@ type Reference struct {
 	bothStrands bool
 }
 
-// LoadReference reads DNA to its end. The caller must close the Reference.
-func LoadReference(ctx context.Context, source Source, k int, options Options) (*Reference, error) {
-	if source.Unit != DNA || options.Circular || source.Circular || k < MinReferenceK || k > MaxReferenceK {
-		return nil, fmt.Errorf("dup: a Reference is linear DNA, with K from %d to %d", MinReferenceK, MaxReferenceK)
-	}
+// fitsReference reports whether a Reference can hold the k-mers of a source.
+func fitsReference(source Source, k int, options Options) bool {
+	isLinear := !source.Circular && !options.Circular
+	return source.Unit == DNA && isLinear && k >= reference.MinK && k <= reference.MaxK
+}
+
+func loadReference(ctx context.Context, source Source, k int, options Options) (*Reference, error) {
 	source, env, err := options.prepare(source)
 	if err != nil {
 		return nil, err
@@ -49,7 +44,8 @@ func LoadReference(ctx context.Context, source Source, k int, options Options) (
 		if i+1 < len(text.Records.Items) {
 			length = text.Records.Items[i+1].Start - record.Start
 		}
-		if r.uncounted.Windows += uint64(max(length-k+1, 0)); length > 0 && length < k {
+		r.uncounted.Windows += uint64(max(length-k+1, 0))
+		if length > 0 && length < k {
 			r.uncounted.Records++
 		}
 	}
@@ -88,11 +84,12 @@ func (r *Reference) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]H
 			for i := range screeners {
 				screeners[i] = r.index.NewScreener()
 			}
-			return gram.ScreenBy(ctx, r.index.Env, complete(source, false), r.index.K, func(worker int, batch *stream.Batch, hits []gram.Hits) {
+			count := func(worker int, batch *stream.Batch, hits []gram.Hits) {
 				for i, span := range batch.Spans {
 					hits[i].Found = int64(screeners[worker].Count(batch.Data[span.From:span.To]))
 				}
-			}, emit)
+			}
+			return gram.ScreenBy(ctx, r.index.Env, complete(source, false), r.index.K, count, emit)
 		})
 	})
 }

@@ -76,6 +76,8 @@ type CopyOptions struct {
 	Against int
 	// MinRecords and MinFiles are how many records and files must hold a window, those of Against included.
 	MinRecords, MinFiles int
+	// Bridge joins two copies in a record if fewer than this many symbols lie between them.
+	Bridge int
 	// FirstPlaces sets [Copy.First], in about twice the time.
 	FirstPlaces bool
 }
@@ -91,18 +93,14 @@ type Copy struct {
 
 // Copies yields them in input order, merged as Regions are. Without them, the input has each fragment once.
 func (c *Corpus) Copies(ctx context.Context, options CopyOptions) iter.Seq2[Copy, error] {
-	return c.BridgedCopies(ctx, options, 0)
-}
-
-// BridgedCopies is Copies, but also joins two of a record that fewer than bridge symbols part.
-func (c *Corpus) BridgedCopies(ctx context.Context, options CopyOptions, bridge int) iter.Seq2[Copy, error] {
 	return engine.Results(func(emit func(Copy) error) error {
 		filter := RepeatFilter{MinLength: options.MinLength, MinFiles: options.MinFiles, MinRecords: options.MinRecords}
 		rule, minLength, err := c.rule(filter)
-		if err != nil || options.Against < 0 || bridge < 0 {
+		if err != nil || options.Against < 0 || options.Bridge < 0 {
 			return cmp.Or(err, errNegative)
 		}
-		marking := search.Marking{Length: minLength, Rule: rule, Later: true, Against: options.Against, Bridge: bridge}
+		marking := search.Marking{Length: minLength, Rule: rule, Later: true}
+		marking.Against, marking.Bridge = options.Against, options.Bridge
 		return c.cover(ctx, marking, options.FirstPlaces, emit)
 	})
 }

@@ -19,12 +19,11 @@ type Screener interface {
 // OpenScreener is [OpenSets] for sets that are only screened against. It holds a genome as a [Reference],
 // which is far smaller. Reads repeat their k-mers too often for that.
 func OpenScreener(ctx context.Context, tables []SavedTable, source Source, options SetOptions) (Screener, error) {
-	isGenome := source.Unit == DNA && !anySaved(tables) && !stream.OriginOf(source).AreReads
-	isLinear := !source.Circular && !options.Circular
-	if !isGenome || !isLinear || options.Shards > 0 || options.K < MinReferenceK || options.K > MaxReferenceK {
-		return asScreener(OpenSets(ctx, tables, source, options))
+	isGenome := !anySaved(tables) && !stream.OriginOf(source).AreReads
+	if isGenome && options.Shards == 0 && fitsReference(source, options.K, options.Options) {
+		return asScreener(loadReference(ctx, source, options.K, options.Options))
 	}
-	return asScreener(LoadReference(ctx, source, options.K, options.Options))
+	return asScreener(OpenSets(ctx, tables, source, options))
 }
 
 // asScreener keeps a nil pointer from becoming an interface that is not nil.

@@ -158,8 +158,11 @@ func (d *decider) laterCopies(source dup.Source, summary *Summary) iter.Seq2[gap
 			return err
 		}
 		defer corpus.Close()
-		wanted := dup.CopyOptions{MinLength: d.length, MinRecords: d.MinRecords, Against: d.asideFiles, FirstPlaces: d.Marker != nil}
-		return l.gaps(corpus.BridgedCopies(d.ctx, wanted, d.Bridge), l.twins, summary, emit)
+		copies := corpus.Copies(d.ctx, dup.CopyOptions{
+			MinLength: d.length, MinRecords: d.MinRecords, Bridge: d.Bridge,
+			Against: d.asideFiles, FirstPlaces: d.Marker != nil,
+		})
+		return l.gaps(copies, l.twins, summary, emit)
 	})
 }
 
