@@ -115,10 +115,10 @@ func (r *run) remark() {
 	switch {
 	case found.Decomposed != "" && (accented || !searches):
 		r.note(found.Decomposed + composes)
-	case decomposed && !prepared.Normalize && prepared.Unit != read.Bytes:
+	case decomposed && !prepared.Normalize && prepared.Unit.Symbol() != dup.Bytes:
 		r.note("a pattern" + composes)
 	}
-	if prepared.Unit == read.Words && found.Unspaced {
+	if prepared.Unit.Symbol() == dup.Words && found.Unspaced {
 		hint := "--unit char"
 		if r.input.prefersWords { // the usual K of characters is far too long for such a script
 			hint += " -k 5"

@@ -20,8 +20,7 @@ func (j *dedupJob) summarize(r *run, s dedup.Summary) {
 	if r.in != nil {
 		unit = r.unit()
 	}
-	isSequence := unit == dup.DNA || unit == dup.Protein
-	if isSequence {
+	if isSequence(unit) {
 		verb = "masked"
 	}
 	noteDropped := func(dropped, all int64) {
@@ -40,7 +39,7 @@ func (j *dedupJob) summarize(r *run, s dedup.Summary) {
 	}
 	switch emptied := wording.Count(s.Emptied, "record was", "records were"); {
 	case s.Emptied == 0:
-	case isSequence:
+	case isSequence(unit):
 		r.note(emptied + " masked from end to end")
 	default:
 		r.note(emptied + " emptied" + j.gentlerWays(unit))

@@ -20,7 +20,7 @@ func (j *compareJob) measure(r *run) error {
 		groups = groups[1:]
 	}
 	list, err := j.find(r, groups, false)
-	if err != nil || list.prepared.Unit != read.DNA {
+	if err != nil || list.prepared.Unit.Symbol() != dup.DNA {
 		return cmp.Or(err, usagef("--qv is for DNA"))
 	}
 	if j.by.value == dup.ByRecord {

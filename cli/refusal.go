@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/memory"
 )
@@ -67,7 +68,7 @@ func roundUp(bytes int64) int64 {
 
 func (r *run) safeGuess(least int64) int64 {
 	perByte := int64(perHeldByte)
-	if r.in != nil && r.in.Preparation().Unit == read.DNA && r.in.Format() != read.FASTQ {
+	if r.in != nil && r.in.Preparation().Unit.Symbol() == dup.DNA && r.in.Format() != read.FASTQ {
 		perByte = perHeldBase
 	}
 	guess, held, room := timesKnownNeed*least, int64(0), int64(maxMeasured)
@@ -121,7 +122,8 @@ func (r *run) measure(file read.File, room *int64) (size fileSize, isKnown bool)
 	if *room <= 0 {
 		return fileSize{bytes: estimate}, true
 	}
-	options := read.Options{Preparation: read.Preparation{Unit: read.Bytes}, Format: read.Text, Keep: read.NoPlaces}
+	options := read.Options{Format: read.Text, Keep: read.NoPlaces}
+	options.Unit = read.As(dup.Bytes)
 	options.Threads, options.Memory = 1, r.memory.input
 	in, err := read.OpenFiles(r.ctx, options, file)
 	if err != nil {

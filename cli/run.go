@@ -152,7 +152,7 @@ func (r *run) openInput(options read.Options, keep read.Keep, files []read.File)
 		return nil, err
 	}
 	r.closers = append(r.closers, in.Close)
-	if isEmpty(in) && in.Preparation().Unit < read.DNA {
+	if isEmpty(in) && !isSequence(in.Preparation().Unit.Symbol()) {
 		r.options.Circular = false // any flag suits an empty input
 	}
 	return in, nil
@@ -162,7 +162,9 @@ func isEmpty(in *read.Input) bool { return in.Format() == read.Auto }
 
 func (r *run) unit() dup.Unit { return r.in.Preparation().Unit.Symbol() }
 
-func (r *run) isSequence() bool { return r.unit() == dup.DNA || r.unit() == dup.Protein }
+func (r *run) isSequence() bool { return isSequence(r.unit()) }
+
+func isSequence(unit dup.Unit) bool { return unit == dup.DNA || unit == dup.Protein }
 
 const defaultMaxOccurrences = 20
 

@@ -133,7 +133,9 @@ func (l *setList) openTables(files []read.File) ([]*read.Table, error) {
 
 func (l *setList) openList(file read.File) (*read.Table, error) {
 	r := l.run
-	if named := slices.Contains(r.operands, file.Name) || len(r.operands) == 0; !named && !l.merges && file.Info != nil && r.reading.Unit < read.DNA && r.reading.Unit != read.Detected {
+	isNamed := slices.Contains(r.operands, file.Name) || len(r.operands) == 0
+	readsText := r.reading.Unit != read.Detected && !isSequence(r.reading.Unit.Symbol())
+	if !isNamed && !l.merges && file.Info != nil && readsText {
 		return nil, nil // of a folder of documents
 	}
 	options := read.ListOptions{Options: r.reading, K: cmp.Or(l.k.value, l.length), Strands: read.BothStrands, Counting: r.options}
@@ -171,7 +173,7 @@ func (l *setList) admit(table *read.Table) error {
 	if difference := table.Preparation.Differs(wanted); difference != nil {
 		return fmt.Errorf("%s and the flags ask for different settings: %w; %s", table.Name, difference, "leave the flag out, or save the table again with it")
 	}
-	if table.Preparation.Unit < read.DNA {
+	if !isSequence(table.Preparation.Unit.Symbol()) {
 		r.reading.Preparation, r.preparedBy = table.Preparation.Applicable(), table.Name
 	}
 	return nil
@@ -206,7 +208,7 @@ func (l *setList) openPlain(plain []read.File) (_ []read.File, err error) {
 		return nil, err
 	}
 	own := r.in.Preparation()
-	own.BothStrands = own.Unit == read.DNA && (l.model == nil && !l.forwardOnly.on || l.prepared.BothStrands)
+	own.BothStrands = own.Unit.Symbol() == dup.DNA && (l.model == nil && !l.forwardOnly.on || l.prepared.BothStrands)
 	if l.model == nil || l.model.Blank && !isEmpty(r.in) {
 		l.length, l.prepared = cmp.Or(l.length, l.k.value, dup.DefaultK(r.unit())), own
 	}
@@ -219,7 +221,7 @@ func (l *setList) openPlain(plain []read.File) (_ []read.File, err error) {
 // noteIdleFlags is for when all input is open. It also says so if only one strand is searched unasked.
 func (l *setList) noteIdleFlags(others ...*read.Input) {
 	r, in := l.run, &l.run.input
-	switch isDNA := l.prepared.Unit == read.DNA; {
+	switch isDNA := l.prepared.Unit.Symbol() == dup.DNA; {
 	case !isDNA:
 		r.idle("only DNA has strands", &l.forwardOnly)
 	case l.prepared.BothStrands && l.model != nil:
@@ -234,7 +236,7 @@ func (l *setList) noteIdleFlags(others ...*read.Input) {
 	if r.in == nil && len(others) == 0 {
 		r.idle("only tables are read", &in.format, &in.field, &in.idField, &in.encoding, &in.ignoreGaps)
 	}
-	if r.in == nil && l.prepared.Unit >= read.DNA {
+	if r.in == nil && isSequence(l.prepared.Unit.Symbol()) {
 		r.idle("the case of a sequence never matters", &in.ignoreCase)
 		r.idle("the table is of sequences", &in.perLine, &in.field)
 	}

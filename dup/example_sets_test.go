@@ -11,7 +11,7 @@ import (
 
 func ExampleSimilar() {
 	ctx := context.Background()
-	source, err := read.Strings(ctx, read.Preparation{Unit: read.Words, IgnoreCase: true},
+	source, err := read.Strings(ctx, read.Preparation{Unit: read.As(dup.Words), IgnoreCase: true},
 		"The river floods the valley every spring.",
 		"Nothing here is like the other two.",
 		"The river floods\nthe valley every spring, and fast.")

@@ -142,7 +142,7 @@ func (o *Options) check(in *read.Input) error {
 		return errors.New("annotate: a family needs at least 2 copies")
 	case o.Circular:
 		return errors.New("annotate: a genome cannot be read as circular")
-	case in.Format() == read.FASTQ || in.Format() != read.Auto && in.Preparation().Unit != read.DNA:
+	case in.Format() == read.FASTQ || in.Format() != read.Auto && in.Preparation().Unit.Symbol() != dup.DNA:
 		return fmt.Errorf("annotate: %s is not assembled DNA", in.Files()[0].Name)
 	default:
 		return nil

@@ -13,6 +13,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
 
@@ -121,7 +122,7 @@ func writeCorpus(t *testing.T, random *rand.Rand, format string) (files []read.F
 }
 
 func TestJobsGiveTheBytesOfOneRun(t *testing.T) {
-	words, lines := read.Preparation{Unit: read.Words}, read.Preparation{Unit: read.Lines}
+	words, lines := read.Preparation{Unit: read.As(dup.Words)}, read.Preparation{Unit: read.As(dup.Lines)}
 	both := read.Options{Preparation: read.Preparation{BothStrands: true}}
 	cases := []struct {
 		format  string

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
 
@@ -182,7 +183,7 @@ func TestWithoutAFieldNoPartOfAContainersLineGoesAlone(t *testing.T) {
 			if !perLine && name != "lines" {
 				continue
 			}
-			reading := read.Options{Preparation: read.Preparation{Unit: read.Lines, PerLine: perLine}}
+			reading := read.Options{Preparation: read.Preparation{Unit: read.As(dup.Lines), PerLine: perLine}}
 			in, err := read.OpenFiles(t.Context(), reading, read.FromText("log", log+prefix+"F disk full\n"))
 			require.NoError(t, err)
 			var out strings.Builder

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
 
@@ -284,7 +285,7 @@ func TestEveryUnitLeavesTheFormatValid(t *testing.T) {
 	forAllFormats(t, func(c trial) {
 		options := c.randomFragments()
 		options.MinLength = 1 + c.random.IntN(3)
-		preparation := read.Preparation{Unit: []read.Unit{read.Words, read.Lines, read.Lines, read.Chars}[c.random.IntN(4)]}
+		preparation := read.Preparation{Unit: []read.UnitChoice{read.As(dup.Words), read.As(dup.Lines), read.As(dup.Lines), read.As(dup.Chars)}[c.random.IntN(4)]}
 		preparation.Masks = read.AllMasks * read.Masks(c.random.IntN(2))
 		switch c.random.IntN(3) {
 		case 0:
@@ -301,7 +302,7 @@ func TestEveryUnitLeavesTheFormatValid(t *testing.T) {
 				require.Equal(c, c.row(r.ID).B, r.B)
 			}
 		}
-		if preparation.Unit != read.Lines || preparation.Masked() || !options.Drop {
+		if preparation.Unit.Symbol() != dup.Lines || preparation.Masked() || !options.Drop {
 			return
 		}
 		var lines []string
@@ -362,7 +363,7 @@ func TestSharesAreTheSameOnDisk(t *testing.T) {
 }
 
 func TestTheCasesThatLostOrBrokeARecord(t *testing.T) {
-	lines, log := read.Options{Records: true}, read.Preparation{Unit: read.Lines, Masks: read.AllMasks}
+	lines, log := read.Options{Records: true}, read.Preparation{Unit: read.As(dup.Lines), Masks: read.AllMasks}
 	half := Options{Fragments: Fragments{MinLength: 5, Drop: true, DropAbove: 0.5}}
 	wrapped := func(text string) string { return dockerLine("stdout", text, true) }
 	parts := criLine("stdout", `msg="a`, false) + criLine("stdout", ` b"`, true)

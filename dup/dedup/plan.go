@@ -25,7 +25,7 @@ type plan struct {
 	Version  string
 	Settings settings
 	// Unit and Format are as they were detected.
-	Unit   read.Unit
+	Unit   read.UnitChoice
 	Format read.Format
 	// Fields is how many each record has.
 	Fields int
@@ -38,7 +38,7 @@ type plan struct {
 // settings are all that bears on the result.
 type settings struct {
 	Preparation, Encoding, Field, IDField                   string
-	Unit                                                    read.Unit
+	Unit                                                    read.UnitChoice
 	Format                                                  read.Format
 	BothStrands, PerLine, PreferWords, Verdicts, IgnoreGaps bool
 	Fragments                                               Fragments
@@ -46,7 +46,12 @@ type settings struct {
 }
 
 func settingsOf(r read.Options, o Options) settings {
-	return settings{r.Label(), r.Encoding, r.Field, r.IDField, r.Unit, r.Format, r.BothStrands || o.BothStrands, r.PerLine || r.Records, r.PreferWords, r.Verdicts, r.IgnoreGaps, o.Fragments, o.Records}
+	return settings{
+		Preparation: r.Label(), Encoding: r.Encoding, Field: r.Field, IDField: r.IDField, Unit: r.Unit,
+		Format: r.Format, BothStrands: r.BothStrands || o.BothStrands, PerLine: r.PerLine || r.Records,
+		PreferWords: r.PreferWords, Verdicts: r.Verdicts, IgnoreGaps: r.IgnoreGaps,
+		Fragments: o.Fragments, Records: o.Records,
+	}
 }
 
 type plannedFile struct {
@@ -162,7 +167,7 @@ func (p *plan) open(ctx context.Context, shard int, reading read.Options) (*read
 		found[0].Aside = planned.Aside
 		files = append(files, found[0])
 	}
-	if p.Unit >= read.DNA { // a slice must not guess otherwise
+	if p.Unit.Symbol() >= dup.DNA { // a slice must not guess otherwise
 		reading.Unit = p.Unit
 	}
 	in, err := read.OpenFiles(ctx, reading, files...)

@@ -80,25 +80,32 @@ type Options struct {
 // minMemory leaves one worker its buffers.
 const minMemory = 256 << 10
 
+// areForText reports whether any option is set that a sequence cannot have.
+func (o Options) areForText() bool {
+	return o.Unit != Detected && !o.Unit.isSequence() || o.Masked() || o.Normalize || o.Field != ""
+}
+
 func (o Options) check() error {
-	isText := o.Unit != Detected && !o.Unit.isSequence() || o.Masked() || o.Normalize || o.Field != ""
+	unit := o.Unit.Symbol()
 	switch {
-	case o.Unit > Protein || o.Format > FASTQ || o.Keep > NoPlaces || o.Masks > AllMasks || o.Threads < 0 || o.Memory < 0 || slices.Contains(o.Patterns, nil):
+	case unit > dup.Protein, o.Format > FASTQ, o.Keep > NoPlaces, o.Masks > AllMasks,
+		o.Threads < 0, o.Memory < 0, slices.Contains(o.Patterns, nil):
 		return errors.New("read: an option is out of range")
 	case o.Memory > 0 && o.Memory < minMemory:
 		return &memory.LimitError{Need: minMemory, Limit: o.Memory, Budget: memory.ForReading}
-	case isText && (o.Unit.isSequence() || o.BothStrands || o.SequencesOnly || o.IgnoreGaps):
+	case o.areForText() && (o.Unit.isSequence() || o.BothStrands || o.SequencesOnly || o.IgnoreGaps):
 		return errors.New("read: some options are for text, and others for sequences")
 	case o.IDField != "" && o.Field == "":
 		return errors.New("read: IDField needs a Field")
 	case len(tokenize.Options{Field: o.Field}.FieldNames()) > tokenize.MaxFields:
 		return fmt.Errorf("read: a record can have at most %d fields", tokenize.MaxFields)
-	case o.BothStrands && o.Unit == Protein:
+	case o.BothStrands && unit == dup.Protein:
 		return errors.New("read: only DNA has two strands")
-	case o.Unit == Bytes && (o.Encoding != "" || o.Normalize):
+	case unit == dup.Bytes && (o.Encoding != "" || o.Normalize):
 		return errors.New("read: bytes are neither decoded nor normalized")
 	case o.MaskVersion != 0 && (o.MaskVersion < mask.OldestVersion || o.MaskVersion > mask.Version):
-		return fmt.Errorf("read: this release has the masks of versions %d to %d, and not those of version %d", mask.OldestVersion, mask.Version, o.MaskVersion)
+		return fmt.Errorf("read: this release has the masks of versions %d to %d, and not those of version %d",
+			mask.OldestVersion, mask.Version, o.MaskVersion)
 	default:
 		return nil
 	}
@@ -109,20 +116,21 @@ func (o Options) config() (config input.Config, err error) {
 		return config, err
 	}
 	config = input.Config{
-		Format: formats[o.Format], BothStrands: o.BothStrands, IgnoreGaps: o.IgnoreGaps, OnlySequences: o.SequencesOnly || o.IgnoreGaps,
-		SplitsLines: o.Records,
-		Limits:      input.Limits{Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), Memory: o.Memory, TempDir: o.TempDir},
-		Warn:        o.Note, Trace: o.Trace, Progress: o.Progress,
+		Format: formats[o.Format], BothStrands: o.BothStrands, IgnoreGaps: o.IgnoreGaps, SplitsLines: o.Records,
+		OnlySequences: o.SequencesOnly || o.IgnoreGaps, OnlyText: o.areForText() || o.PerLine,
+		Warn: o.Note, Trace: o.Trace, Progress: o.Progress,
 	}
+	config.Threads, config.Memory, config.TempDir = cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), o.Memory, o.TempDir
 	config.Keep = places.KeepAll - places.Keep(o.Keep)
 	config.Options = tokenize.Options{
-		Unit: dup.Chars, IgnoreCase: o.IgnoreCase, Normalize: o.Normalize, PerLine: o.PerLine, Field: o.Field, IDField: o.IDField,
+		Unit: dup.Chars, IgnoreCase: o.IgnoreCase, Normalize: o.Normalize,
+		PerLine: o.PerLine, Field: o.Field, IDField: o.IDField,
 		Masks: o.Masks.names(), MaskVersion: o.MaskVersion, Regexps: o.Patterns, Verdicts: o.Verdicts,
 	}
 	switch o.Unit {
-	case DNA:
+	case As(dup.DNA):
 		config.Alphabet = sequence.DNA
-	case Protein:
+	case As(dup.Protein):
 		config.Alphabet = sequence.Protein
 	case Detected:
 		if o.PreferWords {
@@ -131,7 +139,6 @@ func (o Options) config() (config input.Config, err error) {
 	default:
 		config.Unit = o.Unit.Symbol()
 	}
-	config.OnlyText = o.Unit != Detected && !o.Unit.isSequence() || o.Masked() || o.Normalize || o.Field != "" || o.PerLine
 	if config.Memory == 0 {
 		config.Memory = max(memory.Reading.Of(memory.DefaultLimit()), minMemory)
 	}

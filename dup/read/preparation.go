@@ -12,27 +12,26 @@ import (
 	"github.com/reprise/reprise/dup/internal/mask"
 )
 
-// A Unit is what a symbol is.
-type Unit uint8
+// A UnitChoice either names the [dup.Unit] in which the input is read, or leaves it to be detected. It is a type of
+// its own because its zero value must mean [Detected], while that of a dup.Unit means bytes.
+type UnitChoice uint8
 
-// The units. Detected is DNA or protein for FASTA and FASTQ, and else Chars. A unit of text refuses
-// those formats, and DNA or Protein reads other text as a bare sequence.
-const (
-	Detected Unit = iota
-	Bytes
-	Chars
-	Words
-	Lines
-	DNA
-	Protein
-)
+// Detected reads FASTA and FASTQ as DNA or protein, whichever they hold, and all else as characters.
+const Detected UnitChoice = 0
 
-// Symbol returns the unit as dup has it.
-func (u Unit) Symbol() dup.Unit { return dup.Unit(cmp.Or(u, Chars) - 1) }
+// As returns the choice of a unit, as in Preparation{Unit: As(dup.Words)}. A unit of text refuses FASTA and FASTQ,
+// unless the [Format] is Text. DNA or protein reads a file of neither format as one bare sequence.
+func As(unit dup.Unit) UnitChoice { return UnitChoice(unit + 1) }
 
-func unitOf(unit dup.Unit) Unit { return Unit(unit + 1) }
+// Symbol returns the unit that was chosen, or [dup.Chars] for [Detected].
+func (u UnitChoice) Symbol() dup.Unit {
+	if u == Detected {
+		return dup.Chars
+	}
+	return dup.Unit(u - 1)
+}
 
-func (u Unit) isSequence() bool { return u == DNA || u == Protein }
+func (u UnitChoice) isSequence() bool { return u.Symbol() == dup.DNA || u.Symbol() == dup.Protein }
 
 // Masks are kinds of value that are replaced by a placeholder.
 type Masks uint8
@@ -75,7 +74,8 @@ func masksNamed(names []string) (m Masks) {
 // A Preparation is how input becomes symbols. Counts can be summed or compared only if
 // their inputs were prepared alike.
 type Preparation struct {
-	Unit Unit
+	// Unit is [Detected] by default. Set it with [As].
+	Unit UnitChoice
 	// BothStrands requires DNA.
 	BothStrands bool
 	// IgnoreCase folds the case of text, and Normalize composes its accents (NFC).
@@ -203,7 +203,7 @@ func (p Preparation) Label() string {
 // PreparationOf is the inverse of [Preparation.Label]. A label that some other program made is
 // kept, so the result differs from that of any input.
 func PreparationOf(table dup.TableSettings) Preparation {
-	p := Preparation{Unit: unitOf(table.Unit), BothStrands: table.BothStrands}
+	p := Preparation{Unit: As(table.Unit), BothStrands: table.BothStrands}
 	for rest := table.Label; rest != ""; {
 		part, _, _ := strings.Cut(rest, " ")
 		key, value, _ := strings.Cut(part, "=")

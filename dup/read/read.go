@@ -108,10 +108,10 @@ func (in *Input) Format() Format {
 func (in *Input) Preparation() Preparation {
 	kind, plan := in.inner().Kind, in.inner().Plan()
 	if kind.IsSequence() {
-		return Preparation{Unit: unitOf(kind.UnitUnder(plan)), BothStrands: kind.BothStrands}
+		return Preparation{Unit: As(kind.UnitUnder(plan)), BothStrands: kind.BothStrands}
 	}
 	p := Preparation{
-		Unit: unitOf(plan.Unit), IgnoreCase: plan.IgnoreCase, Normalize: plan.Normalize, PerLine: plan.PerLine,
+		Unit: As(plan.Unit), IgnoreCase: plan.IgnoreCase, Normalize: plan.Normalize, PerLine: plan.PerLine,
 		Masks: masksNamed(plan.Masks), Patterns: plan.Regexps,
 	}
 	if p.Masks != 0 {

@@ -40,7 +40,7 @@ func savedFrom(t *testing.T, source dup.Source, k int, options dup.SaveOptions) 
 }
 
 func TestEveryQueryTakesTheStrandsFromTheSource(t *testing.T) {
-	both := read.Preparation{Unit: read.DNA, BothStrands: true}
+	both := read.Preparation{Unit: read.As(dup.DNA), BothStrands: true}
 	texts := []string{"AAACCG", "CGGTTT"}
 
 	settings, err := savedFrom(t, sourceOf(t, both, texts...), 3, dup.SaveOptions{}).Settings()
@@ -62,7 +62,7 @@ func TestEveryQueryTakesTheStrandsFromTheSource(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, 6, longest.Length)
 
-	oneStrand := savedFrom(t, sourceOf(t, read.Preparation{Unit: read.DNA}, texts...), 3, dup.SaveOptions{})
+	oneStrand := savedFrom(t, sourceOf(t, read.Preparation{Unit: read.As(dup.DNA)}, texts...), 3, dup.SaveOptions{})
 	sets, err := dup.OpenSets(t.Context(), []dup.SavedTable{oneStrand}, dup.Source{}, dup.SetOptions{})
 	require.NoError(t, err)
 	defer sets.Close()
@@ -71,7 +71,7 @@ func TestEveryQueryTakesTheStrandsFromTheSource(t *testing.T) {
 }
 
 func TestATableKnowsHowItsSourceWasFolded(t *testing.T) {
-	folded, plain := read.Preparation{Unit: read.Words, IgnoreCase: true}, read.Preparation{Unit: read.Words}
+	folded, plain := read.Preparation{Unit: read.As(dup.Words), IgnoreCase: true}, read.Preparation{Unit: read.As(dup.Words)}
 	saved := savedFrom(t, sourceOf(t, folded, "Hello, hello"), 1, dup.SaveOptions{})
 	settings, err := saved.Settings()
 	require.NoError(t, err)
@@ -95,7 +95,7 @@ func TestATableKnowsHowItsSourceWasFolded(t *testing.T) {
 }
 
 func TestALabelOfTheCallersOwnIsKeptAndTrusted(t *testing.T) {
-	folded := read.Preparation{Unit: read.Words, IgnoreCase: true}
+	folded := read.Preparation{Unit: read.As(dup.Words), IgnoreCase: true}
 	saved := savedFrom(t, sourceOf(t, folded, "Hello"), 1, dup.SaveOptions{Label: "mine"})
 	sets, err := dup.OpenSets(t.Context(), []dup.SavedTable{saved}, dup.Source{}, dup.SetOptions{})
 	require.NoError(t, err)
@@ -107,7 +107,7 @@ func TestALabelOfTheCallersOwnIsKeptAndTrusted(t *testing.T) {
 
 func TestStringsAreSplitIntoWordsHoweverTheyAreWrapped(t *testing.T) {
 	texts := []string{"one two three four five six", "one two\nthree four five six", "one\ttwo three,  four five six.", " one two three\r\nfour five six"}
-	pairs, err := collect(dup.Similar(t.Context(), sourceOf(t, read.Preparation{Unit: read.Words}, texts...), dup.SimilarOptions{MinJaccard: 1}))
+	pairs, err := collect(dup.Similar(t.Context(), sourceOf(t, read.Preparation{Unit: read.As(dup.Words)}, texts...), dup.SimilarOptions{MinJaccard: 1}))
 	require.NoError(t, err)
 	require.Len(t, pairs, 6)
 }
@@ -126,7 +126,7 @@ func TestWordsOfASourceKeepItsPreparation(t *testing.T) {
 }
 
 func TestSetsTakeKAndStrandsFromTheirTables(t *testing.T) {
-	both := read.Preparation{Unit: read.DNA, BothStrands: true}
+	both := read.Preparation{Unit: read.As(dup.DNA), BothStrands: true}
 	saved := savedFrom(t, sourceOf(t, both, "AAACCG"), 3, dup.SaveOptions{})
 	var options dup.SetOptions
 	options.BothStrands = true
