@@ -48,7 +48,7 @@ func shuffled(fasta string) generator {
 
 func annotate(args string) string { return "reprise annotate -q -j2 " + args + " > annotate.txt" }
 
-func windowMasker(fasta string) string {
+func maskWindows(fasta string) string {
 	return fmt.Sprintf(`windowmasker -mk_counts -in %[1]s -out windows.counts 2> windows.log
 		windowmasker -ustat windows.counts -in %[1]s -outfmt fasta -out windows.fa`, fasta)
 }
@@ -80,8 +80,8 @@ func labelledCase() comparison {
 			while (2 * sum < all) sum += bases[++i]; print i }' human/summary.tsv`
 	const figures = ` | awk '{ printf "recall %.3f, precision %.3f", $1 / $2, $1 / $3 }'`
 	return comparison{
-		name: "annotate, human", ours: annotate("labelled.fa --output-dir human"), target: 1, once: true,
-		peerName: "WindowMasker", peer: windowMasker("labelled.fa"), maxMemory: fixed(8 * labelledBases),
+		name: "annotate, human", ours: annotate("labelled.fa --output-dir human"), target: 1,
+		against: windowMasker, theirs: maskWindows("labelled.fa"), maxMemory: fixed(8 * labelledBases),
 		agree: scored("human/masked.fa") + " | awk '{ exit !($1 >= 0.63 * $2 && $1 >= 0.95 * $3) }'\n" +
 			"test $(" + halfOfTheBases + ") -le 25\n" +
 			hasFamily("human", "NR == 2 && $2 >= 280 && $2 <= 330") + hasFamily("human", "NR <= 4 && $2 >= 5500") +
@@ -96,7 +96,7 @@ func labelledCase() comparison {
 func annotateCases() []comparison {
 	ecoli := comparison{
 		name: "annotate, E. coli", ours: annotate("ecoli.fa --output-dir ecoli"),
-		peerName: "WindowMasker", peer: windowMasker("ecoli.fa"),
+		against: windowMasker, theirs: maskWindows("ecoli.fa"),
 		agree:  shareIsBelow(1, 5) + hasFamily("ecoli", "$2 > 5000 && $4 == 7"),
 		remark: "echo $(" + maskedShare(1) + ")% masked",
 	}
@@ -108,30 +108,30 @@ func annotateCases() []comparison {
 	all := []comparison{
 		labelledCase(), ecoli,
 		{
-			name: "annotate, human, with its own library", once: true,
-			ours:     annotate("labelled.fa --library own/families.fa --library-only"),
-			prepare:  "reprise annotate -q labelled.fa --output-dir own > own.txt",
-			peerName: "WindowMasker", peer: windowMasker("labelled.fa"),
+			name:    "annotate, human, with its own library",
+			ours:    annotate("labelled.fa --library own/families.fa --library-only"),
+			prepare: "reprise annotate -q labelled.fa --output-dir own > own.txt",
+			against: windowMasker, theirs: maskWindows("labelled.fa"),
 			agree:  fmt.Sprintf(ratio, "exit !(bases[1] >= 0.98 * bases[2])"),
 			remark: fmt.Sprintf(ratio, `printf "masks %.1f%% as much", 100 * bases[1] / bases[2]`),
 		},
 		{
-			name: "annotate, twice the genome", ours: annotate("chrX.fa"), once: true,
-			peerName: "its own half of chrX", peer: annotate("chrX-half.fa"), target: 1 / 2.5,
+			name: "annotate, twice the genome", ours: annotate("chrX.fa"),
+			against: yardstick("its own half of chrX"), theirs: annotate("chrX-half.fa"), target: 1 / 2.5,
 		},
 		{
-			name: "annotate, 100,000 contigs", ours: annotate("contigs.fa"), once: true,
-			peerName: "its own chrX", peer: annotate("chrX.fa"),
+			name: "annotate, 100,000 contigs", ours: annotate("contigs.fa"),
+			against: yardstick("its own chrX"), theirs: annotate("chrX.fa"),
 		},
 		{
-			name: "human-sized, annotate", ours: annotate("--memory 16G human.fa"), once: true, byNameOnly: true,
-			peerName: "its own chrX", peer: annotate("chrX.fa"), maxMemory: fixed(16 << 30),
+			name: "human-sized, annotate", ours: annotate("--memory 16G human.fa"), byNameOnly: true,
+			against: yardstick("its own chrX"), theirs: annotate("chrX.fa"), maxMemory: fixed(16 << 30),
 		},
 	}
 	for _, genome := range [][2]string{{"human", "labelled"}, {"P. falciparum", "plasmodium"}} {
 		all = append(all, comparison{
-			name: "annotate, shuffled " + genome[0], ours: annotate(genome[1] + "-shuffled.fa"), once: true,
-			peerName: "its own, not shuffled", peer: "reprise annotate -q -j2 " + genome[1] + ".fa > own.txt",
+			name: "annotate, shuffled " + genome[0], ours: annotate(genome[1] + "-shuffled.fa"),
+			against: yardstick("its own, not shuffled"), theirs: "reprise annotate -q -j2 " + genome[1] + ".fa > own.txt",
 			agree: shareIsBelow(2, 0.5), remark: "echo $(" + maskedShare(2) + ")% in copies",
 		})
 	}

@@ -32,7 +32,7 @@ func logsIn(folder, pattern string) ([]string, error) {
 	return logs, err
 }
 
-// recipeTrips runs the cookbook's recipe for CI.
+// recipeTrips runs the recipe for CI of docs/guide-logs.md.
 func recipeTrips(good, today string) (bool, error) {
 	status, err := shell(fmt.Sprintf(`reprise shapes -q --multiline %q --save good.shapes
 		reprise shapes -q %q --baseline good.shapes --level error --fail-on-new > new.txt && echo 0 || echo $?`,
@@ -68,7 +68,7 @@ func scorePairs(folder string) error {
 			explained++
 		}
 	}
-	printCount("failed builds that trip the cookbook's gate", tripped, len(logs), len(logs))
+	printCount("failed builds that trip the gate", tripped, len(logs), len(logs))
 	printCount("digests of 20 lines, with a baseline, that hold a marked line", explained, len(logs), len(logs)-2)
 	return nil
 }

@@ -11,8 +11,6 @@ func timesPeer(factor float64) func(int64) int64 {
 	return func(peer int64) int64 { return int64(factor * float64(peer)) }
 }
 
-const baseline = "suffix array"
-
 func longest(args string) string { return "reprise longest-dup -j2 " + args + " > longest.txt" }
 
 func suffixArray(file string) string { return "sa_longest " + file + " > " + file + ".longest" }
@@ -20,7 +18,7 @@ func suffixArray(file string) string { return "sa_longest " + file + " > " + fil
 // longestCase compares with the baseline on bare, which must give the same length.
 func longestCase(name, args, bare string, target float64) comparison {
 	return comparison{
-		name: "longest-dup, " + name, ours: longest(args), peerName: baseline, peer: suffixArray(bare), target: target,
+		name: "longest-dup, " + name, ours: longest(args), against: baseline, theirs: suffixArray(bare), target: target,
 		agree: `test "$(awk 'NR == 1 { gsub(",", ""); print $1 }' longest.txt)" = "$(cat ` + bare + `.longest)"`,
 	}
 }
@@ -28,7 +26,8 @@ func longestCase(name, args, bare string, target float64) comparison {
 // hardCase must beat the baseline's time on chrX, and agree with it on its own input.
 func hardCase(name, file, bare string, target float64) comparison {
 	c := longestCase(name, file, "chrX.bare", target)
-	c.peerName, c.agree = baseline+" on chrX", bare+" > hard.bare; "+suffixArray("hard.bare")+"; "+longestCase("", "", "hard.bare", 0).agree
+	c.against = baselineOnChrX
+	c.agree = bare + " > hard.bare; " + suffixArray("hard.bare") + "; " + longestCase("", "", "hard.bare", 0).agree
 	return c
 }
 
@@ -44,9 +43,9 @@ var longestCases = []comparison{
 	longestCase("V. cholerae", "cholerae.fa", "cholerae.bare", 15),
 	longestCase("P. falciparum", "plasmodium.fa", "plasmodium.bare", 15),
 	longestCase("Go source, bytes", "--unit byte gosrc.txt", "gosrc.txt", 15),
-	{name: "longest-dup, Go source, characters", ours: longest("gosrc.txt"), peerName: "its own bytes", peer: longest("--unit byte gosrc.txt"), target: 1 / 2.0},
-	{name: "longest-dup, chrX, both strands", ours: longest("-C chrX.fa"), peerName: "its own one strand", peer: longest("chrX.fa"), target: 1 / 2.5},
-	with(comparison{name: "longest-dup, ten times the input", ours: longest("chrX.fa"), peerName: "its own tenth of chrX", peer: longest("tenth.fa"), target: 1 / 13.0}, timesPeer(11)),
+	{name: "longest-dup, Go source, characters", ours: longest("gosrc.txt"), against: yardstick("its own bytes"), theirs: longest("--unit byte gosrc.txt"), target: 1 / 2.0},
+	{name: "longest-dup, chrX, both strands", ours: longest("-C chrX.fa"), against: yardstick("its own one strand"), theirs: longest("chrX.fa"), target: 1 / 2.5},
+	with(comparison{name: "longest-dup, ten times the input", ours: longest("chrX.fa"), against: yardstick("its own tenth of chrX"), theirs: longest("tenth.fa"), target: 1 / 13.0}, timesPeer(11)),
 	with(hardCase("64 MiB of one letter", "letter.txt", "cat letter.txt", 10), perSymbol(4, runBytes)),
 	with(hardCase("64 MiB Fibonacci string", "fibonacci.txt", "cat fibonacci.txt", 10), perSymbol(4, runBytes)),
 	hardCase("64 MiB random DNA", "random.fa", `tail -n 1 random.fa | tr -d '\n'`, 1),
@@ -57,9 +56,9 @@ func kmcCase(name string, k int, file, ourFlags, kmcFlags string, target float64
 	table := fmt.Sprintf("%s.%d.kmc", file, k)
 	return comparison{
 		name: "k-mers, " + name, ours: fmt.Sprintf("reprise kmers -j2 -C -k%d %s %s --temp-dir . --verbose -o kmers.txt 2> kmers.log", k, file, ourFlags),
-		peerName: "KMC", target: target,
-		peer:  fmt.Sprintf("kmc -hp -k%d -t2 -ci2 -cs1000000000 %s %s kmc . > kmc.log; kmc_tools -hp -t2 transform kmc dump -s /dev/stdout > %s", k, kmcFlags, file, table),
-		agree: "sort kmers.txt | cmp - " + table,
+		against: kmc, target: target,
+		theirs: fmt.Sprintf("kmc -hp -k%d -t2 -ci2 -cs1000000000 %s %s kmc . > kmc.log; kmc_tools -hp -t2 transform kmc dump -s /dev/stdout > %s", k, kmcFlags, file, table),
+		agree:  "sort kmers.txt | cmp - " + table,
 	}
 }
 
@@ -72,7 +71,7 @@ const spillRemark = `awk '/spilled/ { sum += $(NF-1) * ($NF == "GiB" ? 1024 : $N
 func plainCase(name, args, kind, file string, target float64) comparison {
 	return comparison{
 		name: "k-grams, " + name, ours: "reprise kmers -j2 --stats " + args + " " + file + " > stats.txt", target: target,
-		peerName: "plain Go", peer: "plain " + kind + " " + file + " > plain.txt", agree: `awk -v n=$(cat plain.txt) '/distinct/ { near = $2 > 0.99 * n && $2 < 1.01 * n } END { exit !near }' stats.txt`,
+		against: plainGo, theirs: "plain " + kind + " " + file + " > plain.txt", agree: `awk -v n=$(cat plain.txt) '/distinct/ { near = $2 > 0.99 * n && $2 < 1.01 * n } END { exit !near }' stats.txt`,
 	}
 }
 
@@ -83,7 +82,7 @@ func mergeCase(shards int) comparison {
 	const parts = "$(cat parts.list)"
 	return comparison{
 		name: fmt.Sprintf("merge, 8 read files, N=%d shards (CPU time)", shards), target: 1 / 2.0,
-		peerName: "its own single run", peer: count31 + parts + " -o single.txt" + cpuTime,
+		against: yardstick("its own single run"), theirs: count31 + parts + " -o single.txt" + cpuTime,
 		ours: "for part in " + parts + "; do " + count31 + fmt.Sprintf(`$part --save $part.kgrams; done
 			for i in {1..%[1]d}; do reprise merge -j2 part*.kgrams --shard $i/%[1]d --min-count 2 --save shard$i-of-%[1]d.kgrams; done
 			reprise merge -j2 shard*-of-%[1]d.kgrams -o merged.txt`, shards) + cpuTime,
@@ -94,7 +93,7 @@ func mergeCase(shards int) comparison {
 
 func gramCases() []comparison {
 	deep := with(kmcCase("300x reads, k=21, 2G", 21, "reads300.fq.gz", "--memory 2G", "-m2", 3), fixed(2<<30))
-	deep.remark, deep.once = spillRemark, true
+	deep.remark = spillRemark
 	return []comparison{
 		with(kmcCase("chrX, k=31", 31, "chrX.fa", "", "-fm", 6), timesPeer(1)),
 		kmcCase("chrX from gzip, k=31", 31, "chrX.fa.gz", "", "-fm", 0),
@@ -104,26 +103,26 @@ func gramCases() []comparison {
 		kmcCase("30x reads, k=21", 21, "reads30.fq.gz", "", "", 5),
 		deep,
 		{
-			name: "k-mers, chrX histogram", ours: count31 + "chrX.fa --histogram > histogram.txt", peerName: "Jellyfish",
-			peer:  "jellyfish count -C -m31 -s100M -t2 -o chrX.jf chrX.fa; jellyfish histo -t2 -h 1000000 chrX.jf > jellyfish.txt",
-			agree: "cmp histogram.txt jellyfish.txt", once: true,
+			name: "k-mers, chrX histogram", ours: count31 + "chrX.fa --histogram > histogram.txt", against: jellyfish,
+			theirs: "jellyfish count -C -m31 -s100M -t2 -o chrX.jf chrX.fa; jellyfish histo -t2 -h 1000000 chrX.jf > jellyfish.txt",
+			agree:  "cmp histogram.txt jellyfish.txt",
 		},
 		plainCase("Go source, 3 bytes", "-k3 --unit byte", "bytes", "gosrc.txt", 1),
 		plainCase("chrX, k=4", "-k4", "bases", "chrX.fa", 1.5),
 		plainCase("Go source, single words", "-k1 --unit word", "words", "gosrc.txt", 2.5),
 		{
 			name: "k-mers, the places of chrX's top five", ours: "reprise kmers -j2 -k31 --top 5 --positions chrX.fa > places.txt", target: 1 / 1.5,
-			peerName: "its own top five", peer: "reprise kmers -j2 -k31 --top 5 chrX.fa > kmers.txt",
+			against: yardstick("its own top five"), theirs: "reprise kmers -j2 -k31 --top 5 chrX.fa > kmers.txt",
 		},
 		mergeCase(1), mergeCase(3), mergeCase(16),
 		{
-			name: "rates, count and save 300x reads", ours: count31 + "--memory 2G --temp-dir . reads300.fq.gz --save saved.kgrams", once: true,
-			peerName: "its own merge of two such", peer: "reprise merge -j2 reads300.kgrams saved.kgrams --save twice.kgrams",
+			name: "rates, count and save 300x reads", ours: count31 + "--memory 2G --temp-dir . reads300.fq.gz --save saved.kgrams",
+			against: yardstick("its own merge of two such"), theirs: "reprise merge -j2 reads300.kgrams saved.kgrams --save twice.kgrams",
 			remark: `reprise merge saved.kgrams --stats | awk -v size=$(stat -c %s saved.kgrams) '/distinct/ { printf "%d rows of %.2f bytes", $2, size / $2 }'`,
 		},
 		{
-			name: "rates, list their table", ours: "reprise merge -j2 --memory 256M --temp-dir . reads300.kgrams -o table.txt.gz", once: true,
-			peerName: "its own histogram", peer: "reprise merge -j2 reads300.kgrams --histogram > histogram.txt",
+			name: "rates, list their table", ours: "reprise merge -j2 --memory 256M --temp-dir . reads300.kgrams -o table.txt.gz",
+			against: yardstick("its own histogram"), theirs: "reprise merge -j2 reads300.kgrams --histogram > histogram.txt",
 			remark: `echo "$(zcat table.txt.gz | wc -l) rows in $(stat -c %s table.txt.gz) bytes"`,
 		},
 	}
@@ -132,14 +131,14 @@ func gramCases() []comparison {
 func motifCase(name, file string, target float64) comparison {
 	return comparison{
 		name: "locate, " + name, ours: "reprise locate -j2 GAATTC " + file + " --format tsv > motif.tsv", target: target,
-		peerName: "seqkit", peer: "seqkit locate -j2 -P -p GAATTC " + file + " > seqkit.tsv", agree: "cmp motif.tsv seqkit.tsv",
+		against: seqkit, theirs: "seqkit locate -j2 -P -p GAATTC " + file + " > seqkit.tsv", agree: "cmp motif.tsv seqkit.tsv",
 	}
 }
 
 func literalCase(name, file string, target float64) comparison {
 	return comparison{
 		name: name, ours: "reprise count -j2 'return nil' " + file + " > count.txt", target: target,
-		peerName: "ripgrep", peer: "rg -j2 --count-matches -F 'return nil' " + file + " > rg.txt", agree: "cmp count.txt rg.txt",
+		against: ripgrep, theirs: "rg -j2 --count-matches -F 'return nil' " + file + " > rg.txt", agree: "cmp count.txt rg.txt",
 	}
 }
 
@@ -148,13 +147,13 @@ var patternCases = []comparison{
 	literalCase("count, one literal", "gosrc.txt", 0.55),
 	{
 		name: "count, 1,000 literals", ours: "reprise count -j2 --no-overlap -f words.txt gosrc.txt > count.txt", target: 1.3,
-		peerName: "ripgrep", peer: "rg -j2 --count-matches -F -f words.txt gosrc.txt > rg.txt",
+		against: ripgrep, theirs: "rg -j2 --count-matches -F -f words.txt gosrc.txt > rg.txt",
 		// Given many patterns, ripgrep leaves out those that overlap another's match.
 		agree: `while read -r word; do printf '%s\t%d\n' $word $(rg --count-matches -F $word gosrc.txt); done < words.txt | cmp - count.txt`,
 	},
 	{
 		name: "count, a million 31-mers in chrX", ours: "reprise count -j2 -f million.txt chrX.fa > count.txt",
-		peerName: "its own one pattern", peer: "reprise count -j2 GAATTC chrX.fa", agree: "test $(wc -l < count.txt) = 1000000",
+		against: yardstick("its own one pattern"), theirs: "reprise count -j2 GAATTC chrX.fa", agree: "test $(wc -l < count.txt) = 1000000",
 	},
 	motifCase("chrX", "chrX.fa", 3),
 	motifCase("chrX from gzip", "chrX.fa.gz", 0),
@@ -168,7 +167,7 @@ func mkvtree(file string) string {
 func maximalCase(name, file string, target float64) comparison {
 	return comparison{
 		name: "repeats --all, " + name, ours: "reprise repeats -j2 --all --min-length 1000 " + file + " --format bed > all.bed", target: target,
-		peerName: "Vmatch", peer: mkvtree(file) + "; vmatch -d -l 1000 " + file + ".index > vmatch.txt",
+		against: vmatch, theirs: mkvtree(file) + "; vmatch -d -l 1000 " + file + ".index > vmatch.txt",
 		agree: `awk '$4 != name { name = $4; n = 0 } { for (i = 0; i < n; i++) print $2 - start[i], start[i], $3 - $2; start[n++] = $2 }' all.bed |
 			sort -k1,1n -k2,2n -k3,3nr | awk '$1 != gap || $2 + $3 > end { gap = $1; end = $2 + $3; print $3, $2, $2 + $1 }' | sort |
 			cmp - <(awk '!/^#/ { print $1, $3, $7 }' vmatch.txt | sort)`,
@@ -179,7 +178,7 @@ func maximalCase(name, file string, target float64) comparison {
 var repeatCases = []comparison{
 	with(maximalCase("chrX", "chrX.fa", 15), timesPeer(1/3.0)),
 	maximalCase("E. coli", "ecoli.fa", 0),
-	{name: "repeats, chrX", ours: "reprise repeats -j2 chrX.fa > repeats.txt", peerName: "mkvtree", peer: mkvtree("chrX.fa"), target: 1},
+	{name: "repeats, chrX", ours: "reprise repeats -j2 chrX.fa > repeats.txt", against: yardstick("mkvtree, which only indexes"), theirs: mkvtree("chrX.fa"), target: 1},
 }
 
 var cases = slices.Concat(

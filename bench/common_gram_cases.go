@@ -8,7 +8,7 @@ func topCase(name, args string, target float64) comparison {
 	const kmers = "reprise kmers -j2 "
 	return comparison{
 		name: "commonest k-grams, " + name, ours: kmers + args + " > top.txt", target: target,
-		peerName: "its own full count", peer: kmers + args + countAll + " > all.txt", agree: "cmp top.txt all.txt",
+		against: yardstick("its own full count"), theirs: kmers + args + countAll + " > all.txt", agree: "cmp top.txt all.txt",
 	}
 }
 
@@ -18,9 +18,9 @@ func commonGramCases() []comparison {
 	piped := topCase("a pipe", "-C -k31 --top 20 <(cat chrX.fa)", inVain)
 	gigabyte := comparison{
 		name: "commonest k-grams, ten times the text", target: 1 / 13.0,
-		prepare:  "test -s gosrc-10.txt || for i in {1..10}; do cat gosrc.txt; done > gosrc-10.txt",
-		ours:     "reprise kmers -j2 -k40 --top 20 --temp-dir . --verbose gosrc-10.txt > top.txt 2> top.log",
-		peerName: "its own tenth", peer: "reprise kmers -j2 -k40 --top 20 gosrc.txt > all.txt",
+		prepare: "test -s gosrc-10.txt || for i in {1..10}; do cat gosrc.txt; done > gosrc-10.txt",
+		ours:    "reprise kmers -j2 -k40 --top 20 --temp-dir . --verbose gosrc-10.txt > top.txt 2> top.log",
+		against: yardstick("its own tenth"), theirs: "reprise kmers -j2 -k40 --top 20 gosrc.txt > all.txt",
 		agree: `test "$(grep -o 'spilled .*' top.log | sort -u)" = 'spilled 0 B'
 			awk -F '\t' -v OFS='\t' '{ $NF *= 10; print }' all.txt | cmp - top.txt`,
 	}

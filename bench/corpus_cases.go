@@ -6,7 +6,7 @@ func tableCase(name, flags string) comparison {
 		return "reprise dedup -j2 --field text " + flags + " manuals." + format + " -o clean." + format + " 2> " + format + ".log"
 	}
 	return comparison{
-		name: "CSV, " + name, ours: run("csv"), target: 1 / 1.5, peerName: "its own JSON lines", peer: run("jsonl"),
+		name: "CSV, " + name, ours: run("csv"), target: 1 / 1.5, against: yardstick("its own JSON lines"), theirs: run("jsonl"),
 		agree: `cmp csv.log jsonl.log; jq -r '[.path, .text] | @csv' clean.jsonl | cmp - <(tail -n +2 clean.csv)`,
 	}
 }
@@ -16,7 +16,7 @@ func boilerplateCase(name, flags string) comparison {
 	run := "reprise dedup -j2 --field text " + flags + " manuals.jsonl"
 	return comparison{
 		name: "boilerplate, " + name, ours: run + " --min-records 50 -o fewer.jsonl 2> fewer.log", target: 1 / 2.0,
-		peerName: "its own plain dedup", peer: run + " -o all.jsonl 2> all.log",
+		against: yardstick("its own plain dedup"), theirs: run + " -o all.jsonl 2> all.log",
 		agree: "test $(jq -c .path fewer.jsonl | wc -l) = $(wc -l < manuals.jsonl)", remark: "head -n 1 fewer.log",
 	}
 }

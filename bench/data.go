@@ -11,7 +11,7 @@ import (
 // setUp installs the peers, builds both programs and moves to the work directory.
 func setUp(work string) error {
 	_, err := shell(fmt.Sprintf(`
-		packages="kmc jellyfish seqkit ripgrep vmatch isal tabix bbmap jq gawk mummer minimap2 trf tantan bedtools ncbi-blast+ genometools edlib-aligner xz-utils bzip2 libdivsufsort-dev gcc time"
+		packages=%[2]q
 		if ! dpkg -s $packages >/dev/null 2>&1; then
 			root=$([ "$(id -u)" = 0 ] || echo sudo)
 			$root apt-get update && $root apt-get install -y $packages
@@ -22,7 +22,7 @@ func setUp(work string) error {
 		CGO_ENABLED=0 go build -o %[1]q/plain ./bench/plain
 		cp bench/minhash.py %[1]q
 		echo "module work" > %[1]q/go.mod # so that ./... leaves out the Go files among the data
-		gcc -O2 -o %[1]q/sa_longest bench/baseline/sa_longest.c -ldivsufsort`, work))
+		gcc -O2 -o %[1]q/sa_longest bench/baseline/sa_longest.c -ldivsufsort`, work, packages(cases)))
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // perSymbol allows that many bytes for each symbol, beyond 32 MB.
 func perSymbol(bytes, symbols int64) func(int64) int64 { return fixed(32_000_000 + bytes*symbols) }
@@ -17,11 +20,11 @@ const (
 // denseCase sets a query against the baseline on bare.
 func denseCase(name, args, bare string, target float64, maxMemory func(int64) int64) comparison {
 	c := comparison{
-		name: name, ours: "reprise " + args + " -j2 -o dense.txt 2> dense.log", peerName: baseline, peer: suffixArray(bare),
+		name: name, ours: "reprise " + args + " -j2 -o dense.txt 2> dense.log", against: baseline, theirs: suffixArray(bare),
 		target: target, maxMemory: maxMemory,
 	}
-	if bare == "chrX.bare" {
-		c.peerName += " on chrX"
+	if bare == "chrX.bare" && !strings.Contains(args, "chrX.fa") {
+		c.against = baselineOnChrX
 	}
 	return c
 }
@@ -54,15 +57,15 @@ func denseCases() (all []comparison) {
 	}
 	own := func(args string) string { return "reprise repeats -j2 " + args + " > repeats.txt" }
 	all = append(all,
-		comparison{name: "repeats -C, satellite", ours: own("-C satellite.fa"), peerName: "its own E. coli", peer: own("-C ecoli.fa"), target: 1 / 10.0},
-		with(comparison{name: "repeats, ten times the strains", ours: own("strains.fa"), peerName: "its own 5 strains", peer: own("strains5.fa"), target: 1 / 13.0}, timesPeer(11)),
+		comparison{name: "repeats -C, satellite", ours: own("-C satellite.fa"), against: yardstick("its own E. coli"), theirs: own("-C ecoli.fa"), target: 1 / 10.0},
+		with(comparison{name: "repeats, ten times the strains", ours: own("strains.fa"), against: yardstick("its own 5 strains"), theirs: own("strains5.fa"), target: 1 / 13.0}, timesPeer(11)),
 	)
 	for _, command := range []string{"longest-dup", "repeats"} {
 		run := func(file string) string {
 			return fmt.Sprintf("reprise %s -j2 -C --memory 4G %s --format bed > %[2]s.bed", command, file)
 		}
 		all = append(all, comparison{
-			name: "human-sized, " + command + " -C", ours: run("human.fa"), peerName: "its own chrX", peer: run("chrX.fa"),
+			name: "human-sized, " + command + " -C", ours: run("human.fa"), against: yardstick("its own chrX"), theirs: run("chrX.fa"),
 			maxMemory: fixed(4 << 30), byNameOnly: true,
 			agree: `test "$(head -n 2 human.fa.bed | cut -f1-3,6 | xargs)" = "chr1 24000000 24240000 + chr24 24000000 24240000 -"`,
 		})

@@ -18,7 +18,7 @@ func maskedLines(file string) string {
 func shapesCase(name, file string) comparison {
 	return comparison{
 		name: "shapes, " + name, ours: "reprise shapes -j2 " + file + " > shapes.txt", target: 1 / 1.5,
-		peerName: "its own `kmers -k 1 --log`", peer: maskedLines(file), agree: sameLines,
+		against: yardstick("its own `kmers -k 1 --log`"), theirs: maskedLines(file), agree: sameLines,
 	}
 }
 
@@ -28,45 +28,45 @@ const plainShapes, shapesAsJSON = "reprise shapes -j2 service.log > shapes.txt",
 func lookingCase(name, flags string) comparison {
 	return comparison{
 		name: "shapes " + name + ", 500 MB", ours: "reprise shapes -j2 service.log " + flags + " > looked.txt", target: 1,
-		prepare: plainShapes, peerName: "its own JSON", peer: shapesAsJSON, agree: "test $(wc -l < looked.txt) -gt 1",
+		prepare: plainShapes, against: yardstick("its own JSON"), theirs: shapesAsJSON, agree: "test $(wc -l < looked.txt) -gt 1",
 	}
 }
 
 var logCases = []comparison{
 	{
 		name: "digest, 500 MB", ours: "reprise digest -j2 service.log --format json > digest.json", target: 1 / 1.5,
-		maxMemory: fixed(128 << 20), peerName: "its own `shapes`", peer: plainShapes,
+		maxMemory: fixed(128 << 20), against: yardstick("its own `shapes`"), theirs: plainShapes,
 		agree: `test $(jq -s 'map(.skipped // 1) | add' digest.json) = $(wc -l < service.log)`,
 	},
 	lookingCase("--show", `--show $(awk 'NR == 2 { print $5 }' shapes.txt)`),
 	lookingCase("--since", "--since 1h"),
 	lookingCase("--sort bytes", "--sort bytes"),
 	{
-		name: "masked lines, 500 MB", ours: maskedLines("service.log"), target: 10, peerName: "sed, sort, uniq", peer: logPipeline,
+		name: "masked lines, 500 MB", ours: maskedLines("service.log"), target: 10, against: shellPipeline, theirs: logPipeline,
 		agree: `test $(awk -F'\t' '{ n += $2 } END { print n }' masked.txt) = $(awk '{ n += $1 } END { print n }' pipeline.txt)`,
 	},
-	{name: "masked lines beside a search", ours: maskedLines("service.log"), target: 1 / 2.0, peerName: "`rg -c INFO`", peer: "rg -c INFO service.log > rg.txt"},
+	{name: "masked lines beside a search", ours: maskedLines("service.log"), target: 1 / 2.0, against: yardstick("`rg -c INFO`"), theirs: "rg -c INFO service.log > rg.txt"},
 	shapesCase("500 MB", "service.log"),
 	{
 		name: "shapes as JSON, 500 MB", ours: "reprise shapes -j2 service.log --format json > shapes.json", target: 1 / 1.5, maxMemory: fixed(128 << 20),
-		peerName: "its own text", peer: "reprise shapes -j2 service.log > shapes.txt",
+		against: yardstick("its own text"), theirs: "reprise shapes -j2 service.log > shapes.txt",
 	},
 	{
 		name: "shapes against a saved baseline, 500 MB", ours: "reprise shapes -j2 --baseline service.shapes --fail-on-new service.log > new.txt", target: 1,
-		peerName: "its own plain run", peer: "reprise shapes -j2 service.log > shapes.txt",
+		against: yardstick("its own plain run"), theirs: "reprise shapes -j2 service.log > shapes.txt",
 	},
 	{
-		name: "shapes, 5 million different lines, 128M", ours: "reprise shapes -j2 --memory 128M --temp-dir . unique.log > shapes.txt", target: 1 / 13.0, maxMemory: fixed(128 << 20), once: true,
-		peerName: "its own tenth", peer: "reprise shapes -j2 --memory 128M --temp-dir . unique-tenth.log > tenth.txt", agree: "test $(tail -n +2 shapes.txt | wc -l) = 5000000",
+		name: "shapes, 5 million different lines, 128M", ours: "reprise shapes -j2 --memory 128M --temp-dir . unique.log > shapes.txt", target: 1 / 13.0, maxMemory: fixed(128 << 20),
+		against: yardstick("its own tenth"), theirs: "reprise shapes -j2 --memory 128M --temp-dir . unique-tenth.log > tenth.txt", agree: "test $(tail -n +2 shapes.txt | wc -l) = 5000000",
 	},
 	{
 		name: "--field, a million JSON lines", ours: "reprise count -j2 --field log accepted service.jsonl > count.txt", target: 10,
-		peerName: "`jq -r`", peer: "jq -r .log service.jsonl > field.txt", agree: "rg --count-matches accepted field.txt | cmp - count.txt",
+		against: jq, theirs: "jq -r .log service.jsonl > field.txt", agree: "rg --count-matches accepted field.txt | cmp - count.txt",
 	},
-	{name: "log repeats, 500 MB", ours: "reprise repeats -j2 --log service.log > repeats.txt", peerName: "sed, sort, uniq", peer: logPipeline, target: 5},
+	{name: "log repeats, 500 MB", ours: "reprise repeats -j2 --log service.log > repeats.txt", against: shellPipeline, theirs: logPipeline, target: 5},
 	{
 		name: "log repeats, a million equal lines", ours: "reprise repeats -j2 --log same.log > repeats.txt",
-		peerName: "sort, uniq", peer: "sort same.log | uniq -c > pipeline.txt", agree: "test $(grep -c '^#' repeats.txt) = 1",
+		against: shellPipeline, theirs: "sort same.log | uniq -c > pipeline.txt", agree: "test $(grep -c '^#' repeats.txt) = 1",
 	},
 }
 

@@ -4,11 +4,12 @@
 //	go run ./bench [-work DIR] [-runs N] [-loghub DIR] [-build-logs DIR] [NAME...]
 //
 // It installs the peers, fetches or generates the data, checks that the answers agree,
-// and prints a table of time ratios and peak memory. A NAME selects the cases whose
+// and prints tables of time ratios and peak memory. A NAME selects the cases whose
 // name contains it. It fails on a wrong answer; a missed target is only marked.
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -78,28 +79,44 @@ func run(work, loghub, buildLogs string, runs int, names []string) (err error) {
 		}
 		cases = append(cases, joined)
 	}
-	fmt.Println("| case | reprise | against | its cost | speed-up | target | also |\n|---|---|---|---|---|---|---|")
-	for _, c := range cases {
-		if !selected(c.name) || c.byNameOnly && len(names) == 0 {
-			continue
-		}
-		if err := c.run(max(runs, 1)); err != nil {
-			return fmt.Errorf("%s: %w", c.name, err)
+	chosen := slices.DeleteFunc(cases, func(c comparison) bool {
+		return !selected(c.name) || c.byNameOnly && len(names) == 0
+	})
+	return runCases(chosen, max(runs, 1))
+}
+
+// runCases prints the cases that have a peer, and then those that have a yardstick. A case that fails does not
+// stop the others, since a full run takes long.
+func runCases(chosen []comparison, rounds int) error {
+	var failures []error
+	runAll := func(yardsticks bool) {
+		for _, c := range chosen {
+			if c.against.isYardstick != yardsticks {
+				continue
+			}
+			if err := c.run(rounds); err != nil {
+				log.Println(c.name, "failed")
+				failures = append(failures, fmt.Errorf("%s: %w", c.name, err))
+			}
 		}
 	}
-	return nil
+	const rule = "|---|---|---|---|---|---|---|"
+	fmt.Println("| case | reprise | against | its cost | speed-up | target | also |\n" + rule)
+	runAll(false)
+	fmt.Println("\n| case | reprise | yardstick | its cost | its time over ours | target | also |\n" + rule)
+	runAll(true)
+	return errors.Join(failures...)
 }
 
 // A comparison is one row of the table. Its commands run in bash, in the work directory.
 type comparison struct {
-	name, ours     string
-	peerName, peer string
+	name         string
+	ours, theirs string
+	against      peer
 	// target is the least speed-up, or zero for a row that is only published.
 	target float64
 	// prepare makes what the peer needs, and is not measured.
 	prepare string
-	// once is for a case whose rounds would take minutes.
-	once bool
 	// agree succeeds if the two answers are the same.
 	agree string
 	// maxMemory returns the most memory that reprise may take, given the peer's.
@@ -111,20 +128,21 @@ type comparison struct {
 }
 
 func (c comparison) run(rounds int) error {
-	if err := need(c.ours + " " + c.peer + " " + c.agree); err != nil {
+	if err := need(c.ours + " " + c.theirs + " " + c.agree); err != nil {
 		return err
 	}
 	if _, err := shell(c.prepare); err != nil {
 		return err
 	}
-	if c.once {
-		rounds = 1
-	}
-	costs, err := measure(rounds, c.ours, c.peer)
+	against, err := c.against.describe()
 	if err != nil {
 		return err
 	}
-	ours, peer := costs[0], costs[1]
+	costs, err := measure(rounds, c.ours, c.theirs)
+	if err != nil {
+		return err
+	}
+	ours, theirs := costs[0], costs[1]
 	if _, err := shell(c.agree); err != nil {
 		return fmt.Errorf("the answers differ: %w", err)
 	}
@@ -132,15 +150,15 @@ func (c comparison) run(rounds int) error {
 	if err != nil {
 		return err
 	}
-	speedUp, target := peer.seconds/ours.seconds, "none"
+	speedUp, target := theirs.seconds/ours.seconds, "none"
 	if c.target > 0 {
 		target = fmt.Sprintf("%.2gx %s", c.target, verdict(speedUp >= c.target))
 	}
 	if c.maxMemory != nil {
-		limit := c.maxMemory(peer.memory)
+		limit := c.maxMemory(theirs.memory)
 		also = strings.TrimSuffix(fmt.Sprintf("at most %d MiB %s; %s", limit>>20, verdict(ours.memory <= limit), also), "; ")
 	}
-	fmt.Printf("| %s | %s | %s | %s | %.3gx | %s | %s |\n", c.name, ours, c.peerName, peer, speedUp, target, also)
+	fmt.Printf("| %s | %s | %s | %s | %.3gx | %s | %s |\n", c.name, ours, against, theirs, speedUp, target, also)
 	return nil
 }
 

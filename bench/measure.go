@@ -33,6 +33,9 @@ func (c cost) String() string { return fmt.Sprintf("%.3g s, %d MiB", c.seconds, 
 // quickRuns is how often a command of under a second runs in each round, since those vary more.
 const quickRuns = 5
 
+// slowSeconds is the time above which a command runs in the first round only, so that a full run takes about an hour.
+const slowSeconds = 8
+
 // cpuTime ends a script that is measured in processor time instead of wall time.
 const cpuTime = " # CPU time"
 
@@ -43,12 +46,17 @@ func measure(rounds int, scripts ...string) ([]cost, error) {
 	times, costs := make([][]float64, len(scripts)), make([]cost, len(scripts))
 	for range rounds {
 		for i, script := range scripts {
+			if len(times[i]) > 0 && times[i][0] > slowSeconds {
+				continue
+			}
 			for range quickRuns {
 				c, err := runOnce(script)
 				if err != nil {
 					return nil, err
 				}
-				if times[i], costs[i].memory = append(times[i], c.seconds), max(costs[i].memory, c.memory); c.seconds > 1 {
+				times[i] = append(times[i], c.seconds)
+				costs[i].memory = max(costs[i].memory, c.memory)
+				if c.seconds > 1 {
 					break
 				}
 			}

@@ -1,4 +1,4 @@
-"""Drops near-duplicate JSON lines with datasketch: word 5-grams, and 112 hashes in 14 bands, as FineWeb sets it."""
+"""Drops near-duplicate JSON lines with datasketch: word 5-grams, and 112 hashes in the bands that it picks for 0.8."""
 
 import json
 import re
@@ -6,7 +6,7 @@ import sys
 
 from datasketch import MinHash, MinHashLSH
 
-index = MinHashLSH(num_perm=112, params=(14, 8))
+index = MinHashLSH(threshold=0.8, num_perm=112)
 empty = MinHash(num_perm=112)
 with open(sys.argv[1]) as lines:
     for number, line in enumerate(lines):

@@ -24,8 +24,8 @@ func chrXPairs(length, leastBases int, target float64) comparison {
 	const covered = pairedBases + `covered=$(bases < pairs.paf | awk '{ sum += $3 - $2 } END { print sum }'); `
 	return comparison{
 		name: fmt.Sprintf("inexact, pairs of %d bases, chrX", length), target: target,
-		ours:     alikeAt90 + fmt.Sprintf("--all --min-length %d --format paf chrX.fa > pairs.paf", length),
-		peerName: baseline, peer: suffixArray("chrX.bare"),
+		ours:    alikeAt90 + fmt.Sprintf("--all --min-length %d --format paf chrX.fa > pairs.paf", length),
+		against: baseline, theirs: suffixArray("chrX.bare"),
 		agree:  covered + fmt.Sprintf("test $covered -ge %d", leastBases),
 		remark: covered + `echo "$(wc -l < pairs.paf) pairs cover $covered bases"`,
 	}
@@ -51,8 +51,8 @@ func pairCases() []comparison {
 	all := []comparison{
 		{
 			name: "inexact, pairs, S. aureus COL against N315", target: 3,
-			ours:     alikeAt90 + "--all --against N315.fa COL.fa --format paf > pairs.paf",
-			peerName: "minimap2", peer: "minimap2 -t2 -c -x asm20 N315.fa COL.fa > minimap.paf 2> minimap.log",
+			ours:    alikeAt90 + "--all --against N315.fa COL.fa --format paf > pairs.paf",
+			against: minimap2, theirs: "minimap2 -t2 -c -x asm20 N315.fa COL.fa > minimap.paf 2> minimap.log",
 			agree:  minimapShare + ` | awk '{ exit $1 < 99 }'`,
 			remark: minimapShare + `; echo "% of its bases"`,
 		},
@@ -61,8 +61,8 @@ func pairCases() []comparison {
 	for _, view := range []string{"--regions", "--all"} {
 		all = append(all, comparison{
 			name: "inexact, " + view + ", ten times a satellite below the identity", target: 1 / 15.0,
-			ours:     alikeAt90 + view + " loose-satellite.fa > rows.txt",
-			peerName: "its own tenth", peer: alikeAt90 + view + " loose-satellite-tenth.fa > rows.txt",
+			ours:    alikeAt90 + view + " loose-satellite.fa > rows.txt",
+			against: yardstick("its own tenth"), theirs: alikeAt90 + view + " loose-satellite-tenth.fa > rows.txt",
 		})
 	}
 	return all

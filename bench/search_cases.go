@@ -126,35 +126,35 @@ func searchCases() []comparison {
 	return []comparison{
 		{
 			name: "search, 28 bases within 5 edits, chrX", target: 8,
-			ours:     fmt.Sprint("reprise locate -j2 -f probe.fa chrX.fa --format tsv -o located.tsv --edits ", probeEdits),
-			peerName: "edlib", peer: fmt.Sprintf("edlib-aligner -m HW -k %d probe.fa chrX.fa > edlib.txt", probeEdits),
+			ours:    fmt.Sprint("reprise locate -j2 -f probe.fa chrX.fa --format tsv -o located.tsv --edits ", probeEdits),
+			against: edlib, theirs: fmt.Sprintf("edlib-aligner -m HW -k %d probe.fa chrX.fa > edlib.txt", probeEdits),
 			agree: sameAsMatrix,
 		},
 		{
 			name: "search, 96 barcodes within 3 edits", target: 1 / 10.0,
-			ours:     countBarcodes + "-f barcodes.txt > counts.txt",
-			peerName: "its own one barcode", peer: countBarcodes + "-e $(head -n 1 barcodes.txt) > count.txt",
+			ours:    countBarcodes + "-f barcodes.txt > counts.txt",
+			against: yardstick("its own one barcode"), theirs: countBarcodes + "-e $(head -n 1 barcodes.txt) > count.txt",
 			// One barcode alone takes the other screen.
 			agree: "for one in $(cat barcodes.txt); do " + countBarcodes + "-q -e $one; done |" +
 				"cmp - <(cut -f2 counts.txt)",
 		},
 		{
-			name:     "search, a 16S gene at 0.9, bacteria",
-			ours:     byIdentity + "0.9 -f 16S.fa bacteria.fa --format bed > dense.txt",
-			peerName: "BLAST", peer: blast("", "16S.fa", "bacteria.fa"), target: 3,
+			name:    "search, a 16S gene at 0.9, bacteria",
+			ours:    byIdentity + "0.9 -f 16S.fa bacteria.fa --format bed > dense.txt",
+			against: blastn, theirs: blast("", "16S.fa", "bacteria.fa"), target: 3,
 			agree: blastRows(90) + `test -s peer.bed
 				test -z "$(bedtools intersect -v -f 0.99 -a peer.bed -b dense.txt)"`,
 			remark: `echo "all $(wc -l < peer.bed) copies, each in one piece"`,
 		},
 		{
 			name: "search, an Alu at 0.7, chrX", ours: byIdentity + "0.7 -f alu.fa chrX.fa --format bed > dense.txt",
-			peerName: "BLAST", peer: blast("-task blastn", "alu.fa", "chrX.fa"), target: 5,
+			against: blastn, theirs: blast("-task blastn", "alu.fa", "chrX.fa"), target: 5,
 			remark: blastRows(70) + coverage,
 		},
 		{
-			name:     "search, 3,000 planted elements at 0.7",
-			ours:     byIdentity + "0.7 -f elements.fa element-copies.fa --format paf > found.paf",
-			peerName: "BLAST", peer: blast("-task blastn", "elements.fa", "element-copies.fa"), once: true,
+			name:    "search, 3,000 planted elements at 0.7",
+			ours:    byIdentity + "0.7 -f elements.fa element-copies.fa --format paf > found.paf",
+			against: blastn, theirs: blast("-task blastn", "elements.fa", "element-copies.fa"),
 			remark: fmt.Sprintf(`awk '$1 == $6 && 2 * ($4 - $3) >= $2 && !seen[$1]++ {
 					sub(/_[0-9]+$/, "", $1); found[$1]++
 				}

@@ -6,8 +6,8 @@ import "fmt"
 func kmcSetCase(command, operation string) comparison {
 	return comparison{
 		name: "sets, " + command + " 60 million 31-mers", ours: "reprise " + command + " -j2 chrX.kgrams changed.kgrams --save result.kgrams", target: 2,
-		prepare:  `for name in chrX changed; do test -f $name.kmc_suf || kmc -hp -k31 -t2 -ci1 -cs1000000 -fm $name.fa $name . > kmc.log; done`,
-		peerName: "kmc_tools", peer: "kmc_tools -hp -t2 simple chrX changed " + operation + " result -ci1",
+		prepare: `for name in chrX changed; do test -f $name.kmc_suf || kmc -hp -k31 -t2 -ci1 -cs1000000 -fm $name.fa $name . > kmc.log; done`,
+		against: kmc, theirs: "kmc_tools -hp -t2 simple chrX changed " + operation + " result -ci1",
 		agree: "reprise merge result.kgrams --min-count 1 --sort gram | cmp - <(kmc_tools -hp -t2 transform result dump -s /dev/stdout)",
 	}
 }
@@ -15,7 +15,7 @@ func kmcSetCase(command, operation string) comparison {
 func compareCase(name, flags, list string, target float64) comparison {
 	return comparison{
 		name: "sets, compare " + name, ours: fmt.Sprintf("reprise compare -j2 %s $(cat %s) > pairs.txt", flags, list), target: target,
-		peerName: "its own `kmers --stats`", peer: fmt.Sprintf("reprise kmers -j2 --stats %s $(cat %s) > stats.txt", flags, list),
+		against: yardstick("its own `kmers --stats`"), theirs: fmt.Sprintf("reprise kmers -j2 --stats %s $(cat %s) > stats.txt", flags, list),
 		agree: `read -r a b shared < <(sed -n 2p pairs.txt | awk '{ print $(NF-1), $NF, $(NF-2) }')
 			test $shared = $(reprise intersect ` + flags + ` $a $b --stats | awk '/distinct/ { print $2 }')`,
 	}
@@ -26,17 +26,17 @@ const wholeTable = "reprise merge -j2 chrX.kgrams --stats > stats.txt"
 var setCases = []comparison{
 	{
 		name: "sets, filter 30x reads by the bacteria", ours: "reprise filter -j2 -r bacteria.fa reads30.fq.gz -o kept.fq", target: 8, maxMemory: timesPeer(1),
-		peerName: "BBDuk", peer: "bbduk.sh k=31 mm=f t=2 ow=t ordered=t in=reads30.fq.gz ref=bacteria.fa outm=bbduk.fq 2> bbduk.log",
+		against: bbduk, theirs: "bbduk.sh k=31 mm=f t=2 ow=t ordered=t in=reads30.fq.gz ref=bacteria.fa outm=bbduk.fq 2> bbduk.log",
 		agree: "test -s kept.fq; cmp <(awk 'NR % 4' kept.fq) <(awk 'NR % 4' bbduk.fq)",
 	},
 	{
-		name: "sets, filter 30x reads by chrX", ours: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq", maxMemory: fixed(200_000_000), once: true,
-		peerName: "BBDuk", peer: "bbduk.sh k=31 mm=f t=2 ow=t ordered=t in=reads30.fq.gz ref=chrX.fa outm=bbduk.fq 2> bbduk.log",
+		name: "sets, filter 30x reads by chrX", ours: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq", maxMemory: fixed(200_000_000),
+		against: bbduk, theirs: "bbduk.sh k=31 mm=f t=2 ow=t ordered=t in=reads30.fq.gz ref=chrX.fa outm=bbduk.fq 2> bbduk.log",
 		agree: "cmp <(awk 'NR % 4' kept.fq) <(awk 'NR % 4' bbduk.fq)",
 	},
 	{
 		name: "human-sized, filter 30x reads", ours: "reprise filter -j2 --memory 10G -r human.fa reads30.fq.gz -o kept.fq", maxMemory: fixed(10 << 30), byNameOnly: true,
-		peerName: "its own chrX", peer: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq",
+		against: yardstick("its own chrX"), theirs: "reprise filter -j2 -r chrX.fa reads30.fq.gz -o kept.fq",
 	},
 	kmcSetCase("intersect", "intersect"),
 	kmcSetCase("subtract", "kmers_subtract"),
@@ -44,10 +44,10 @@ var setCases = []comparison{
 	compareCase("2,000 source files", "--unit word -k5", "sources.list", 1/5.0),
 	{
 		name: "sets, look up one gram", ours: "reprise lookup -j2 chrX.kgrams ACACACACACACACACACACACACACACACA > count.txt", target: 50,
-		peerName: "its own `merge --stats`", peer: wholeTable, agree: "test $(cut -f2 count.txt) = $(reprise count -C ACACACACACACACACACACACACACACACA chrX.fa)",
+		against: yardstick("its own `merge --stats`"), theirs: wholeTable, agree: "test $(cut -f2 count.txt) = $(reprise count -C ACACACACACACACACACACACACACACACA chrX.fa)",
 	},
 	{
 		name: "sets, look up a million", ours: "reprise lookup -j2 chrX.kgrams -f million.txt > count.txt", target: 1 / 2.0,
-		peerName: "its own `merge --stats`", peer: wholeTable, agree: "reprise count -C -f million.txt chrX.fa | cmp - count.txt",
+		against: yardstick("its own `merge --stats`"), theirs: wholeTable, agree: "reprise count -C -f million.txt chrX.fa | cmp - count.txt",
 	},
 }

@@ -45,7 +45,7 @@ func trfCase(name, file string, target float64) comparison {
 		name: "tandem, " + name, target: target,
 		ours: "reprise " + arrays + "-j2 --max-period 500 " + file + " -o dense.txt",
 		// It never exits with 0.
-		peerName: "TRF", peer: "trf " + file + " 2 7 7 80 10 50 500 -h -ngs > trf.txt || test -s trf.txt",
+		against: trf, theirs: "trf " + file + " 2 7 7 80 10 50 500 -h -ngs > trf.txt || test -s trf.txt",
 		agree: blocksArePrimitive, remark: againstTRF,
 	}
 }
@@ -65,9 +65,9 @@ func tandemCases() []comparison {
 		trfCase("four chromosomes of P. falciparum", "plasmodium-4.fa", 0),
 		whole, telomeres, random,
 		{
-			name:     "tandem, periods to 100, chrX",
-			ours:     "reprise " + arrays + "-j2 --max-period 100 chrX.fa -o dense.txt",
-			peerName: "tantan", peer: "tantan -f4 chrX.fa > tantan.txt", once: true, agree: blocksArePrimitive,
+			name:    "tandem, periods to 100, chrX",
+			ours:    "reprise " + arrays + "-j2 --max-period 100 chrX.fa -o dense.txt",
+			against: tantan, theirs: "tantan -f4 chrX.fa > tantan.txt", agree: blocksArePrimitive,
 		},
 	}
 	for _, period := range []int{5, 171} {
