@@ -11,7 +11,7 @@ const coverage = `bedtools sort -i peer.bed | bedtools merge | bedtools coverage
 	awk '{ found += $(NF-2); all += $(NF-1) } END { printf "covers %.1f%% of its %d bases", 100 * found / all, all }'`
 
 // selfAlignmentCase lists a genome's duplications as alignments. With -D and -P, minimap2 leaves out the
-// diagonal and keeps every other chain.
+// diagonal and keeps every other chain. That takes it over a minute on P. falciparum or on a seventh of chrX.
 func selfAlignmentCase(name, file string) comparison {
 	return comparison{
 		name:    "inexact, pairs of 1000 bases, " + name,
@@ -36,7 +36,7 @@ func inexactCases() []comparison {
 	many := denseCase("inexact, regions, strains", duplications+"strains.fa", "strains.bare", 5, perSymbol(6, strainBases))
 	own := func(file string) string { return "reprise " + duplications + "-j2 " + file + " > regions.bed" }
 	all := []comparison{
-		besideNucmer, selfAlignmentCase("E. coli", "ecoli.fa"), selfAlignmentCase("P. falciparum", "plasmodium.fa"), alu,
+		besideNucmer, selfAlignmentCase("E. coli", "ecoli.fa"), selfAlignmentCase("V. cholerae", "cholerae.fa"), alu,
 		denseCase("inexact, regions, chrX", duplications+"chrX.fa", "chrX.bare", 2.5, perSymbol(6, chrXBases)),
 		denseCase("inexact, regions, P. falciparum", duplications+"plasmodium.fa", "plasmodium.bare", 0, nil),
 		denseCase("inexact, regions, bacteria", duplications+"bacteria.fa", "bacteria.bare", 5, perSymbol(6, bacteriaBases)),
