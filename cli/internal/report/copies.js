@@ -24,13 +24,13 @@ function spreadChart({ spread }) {
     return [bar(0, whole, 1), bar(whole, partial, 0.4)];
   });
   return [svg("svg", { class: "spark all", viewBox: `0 0 ${spread.length} 1`, preserveAspectRatio: "none", role: "img", "aria-label": "Copies by identity" }, bars),
-    html("div", { class: "moments" }, html("span", {}, `${least}%`), html("span", {}, `at most ${comma(most)}; pale bars are parts of copies`), html("span", {}, "100%"))];
+    html("div", { class: "moments" }, html("span", {}, `${least}%`), html("span", {}, `tallest bar: ${comma(most)}; pale: partial copies`), html("span", {}, "100%"))];
 }
 
 function familyView(repeat) {
   const { consensus, whole, spread } = repeat.family, partial = spread.reduce((sum, bin) => sum + bin.partial, 0);
   return [
-    html("p", {}, `Whole copies, which span 90% of the family in one piece or in several: ${comma(whole)}. Shorter pieces: ${comma(partial)}.`),
+    html("p", {}, `Whole copies: ${comma(whole)}. Partial copies: ${comma(partial)}. A whole copy spans 90% of the family, in one piece or in several.`),
     html("h3", {}, "Copies by identity"), spreadChart(repeat.family),
     html("h3", {}, "Map of the copies"), stripChart(page, repeat), identityLegend(),
     html("h3", {}, repeat.family.isCut ? `The first ${comma(consensus.length)} bases of the consensus` : "Consensus"), html("pre", { class: "consensus" }, consensus),

@@ -47,6 +47,7 @@ type shape struct {
 	Bins      []int64    `json:"bins"`
 	Example   string     `json:"example"`
 	Place     string     `json:"place"`
+	Began     string     `json:"began"`
 	FirstTime string     `json:"firstTime"`
 	LastTime  string     `json:"lastTime"`
 	Variables []variable `json:"variables"`
@@ -112,6 +113,8 @@ func (b *builder) addShapeFacts(all, fresh, failures int) {
 	b.addFact(plural(all, "shape"), "of message")
 	if s.Compared {
 		b.addFact(humanize.Comma(int64(fresh)), "of them are new since the baseline")
+	} else if failures > 0 {
+		b.addFact(humanize.Comma(int64(failures)), "of them tell of a failure")
 	}
 	if failures > len(s.Failures) {
 		b.leaveOut("%s that began later; reprise shapes --level error lists all.", plural(failures-len(s.Failures), "failure"))
@@ -153,15 +156,17 @@ func (l *shortlist) offer(r rank, describe func() *shape) {
 }
 
 func (b *builder) describe(row *shapes.Shape) *shape {
+	common := commonDirectory(b.files) // which the page's title names
+	earliest := row.Earliest
+	earliest.File = strings.TrimPrefix(earliest.File, common)
 	s := &shape{
 		Text: output.Line(row.Text, maxShapeBytes), ID: row.ID, Level: row.Level.String(),
 		Reason: output.Shorten([]byte(row.Reason.String()), maxLabel),
 		Count:  row.Count, Share: output.Share(row.Count, b.Log.Lines()), Bins: slices.Clone(row.Bins),
-		Example: output.LogLine(row.EarliestExample, maxShapeBytes), Place: shortLabel(b.Style.Describe(&row.Earliest)),
-		FirstTime: row.FirstTime.String(), LastTime: row.LastTime.String(),
+		Example: output.LogLine(row.EarliestExample, maxShapeBytes), Place: shortLabel(b.Style.Describe(&earliest)),
+		Began: row.Began.String(), FirstTime: row.FirstTime.String(), LastTime: row.LastTime.String(),
 	}
 	if len(b.files) > 1 {
-		common := commonDirectory(b.files)
 		for _, f := range row.Files[:min(len(row.Files), maxFilesOfShape)] {
 			s.Files = append(s.Files, value{label(strings.TrimPrefix(f.File, common)), f.Count})
 		}

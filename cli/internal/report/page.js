@@ -28,7 +28,7 @@ function rankedSection() {
       html("td", {}, comma(repeat.length)),
       html("td", { class: "left" }, html("span", { class: "text" }, repeat.preview), stripChart(page, repeat)));
   });
-  const [title, lead] = page.identity ? ["Repeat families", "Each row is one real copy, over a map of all that align with it. Ranked"] : ["What repeats most", "Ranked"];
+  const [title, lead] = page.identity ? ["Repeat families", "Each row is a family, over a map of its copies. Ranked"] : ["What repeats most", "Ranked"];
   return section("ranked", title, `${lead} by how much of the input the copies cover. Choose a row by click, or with Tab and the arrow keys.`, page.identity ? identityLegend() : null,
     table([["share", 5], ["copies", 5], ...(page.identity ? [["whole", 4.4]] : []), [page.unit, 6.4]], "fragment, and where it occurs", choosable(rows, (i, row) => showRepeat(page.ranked[i], row))));
 }
