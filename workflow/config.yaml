@@ -1,20 +1,23 @@
-# Override any of these with --config name=value, or with --configfile.
-reads: null          # a glob or a list of them; null is the sample reads in testdata/
-others: null         # a second set of files, for the grams that the reads share with it and those that it lacks
+# Override any of these settings with --config name=value, or with --configfile.
+
+# Settings for counting k-mers.
+reads: null          # The read files, as a glob or a list of globs. null takes the sample reads in testdata/.
+others: null         # A second set of files, with which the k-mers of the reads are compared.
 k: 21
-both_strands: true
-min_count: 2         # of the table; the histogram always starts at 1
+both_strands: true   # Count a k-mer together with its reverse complement.
+min_count: 2         # The least count of a k-mer in the table. The histogram always starts at 1.
 
-# For the dedup target.
-corpus: null         # a directory, a glob or a list of them, in the order in which the first copy stays
-against: null        # the same, to remove only copies of what these hold
-dedup_flags: ""      # of `reprise dedup`, such as "--field text -i --min-jaccard 0.8"
+# Settings for the dedup target.
+corpus: null         # A directory, a glob or a list of them. Of several copies, the first in this order is kept.
+against: null        # Other files, given in the same way. If set, only copies of what they hold are removed.
+dedup_flags: ""      # Flags for `reprise dedup`, such as "--field text -i --min-jaccard 0.8".
 
-shards: 3            # jobs in each stage, at most 4096
-results: results
-reprise: reprise     # the program, which every node must find
+# Settings for both.
+shards: 3            # The number of jobs in each stage that is divided, at most 4096.
+results: results     # The directory for all output.
+reprise: reprise     # The program, which every node must be able to find.
 
-# For each job. A retry gets its attempt's number times the memory and minutes.
+# Resources for each job. The second attempt at a job gets twice the memory and minutes, and the third three times.
 threads: 4
 memory_mb: 2000
 minutes: 240

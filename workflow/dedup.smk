@@ -1,4 +1,4 @@
-"""The `dedup` target: a copy of a corpus without its duplicates, in the stages of `reprise dedup --stage`."""
+"""The `dedup` target writes a copy of a corpus without its duplicates, through `reprise dedup --stage`."""
 
 import functools
 import shlex
@@ -13,7 +13,7 @@ JOB = "{REPRISE:q} dedup {params.flags:q} --scratch {SCRATCH:q} --output-dir {CL
 
 
 def find_corpus(setting):
-    """Return the paths as a shell would give them, since their order decides which copy is the first."""
+    """Return the paths of a setting in the order that a shell would give, since the first copy is the one kept."""
     paths = [path for pattern in as_list(config[setting] or []) for path in matching(pattern)]
     if setting == "corpus" and not paths:
         raise WorkflowError("the dedup target needs --config corpus=PATH")
@@ -24,7 +24,7 @@ def find_corpus(setting):
 
 
 def files_under(path):
-    """Yield a file, or those of a directory, less what is hidden and what this workflow writes."""
+    """Yield the path if it is a file, or else the files under it, except hidden files and this workflow's results."""
     if not os.path.isdir(path):
         yield path
     for folder, folders, names in os.walk(path):
@@ -34,10 +34,14 @@ def files_under(path):
         yield from (f"{folder}/{name}" for name in sorted(names) if name[0] != "." and os.path.exists(f"{folder}/{name}"))
 
 
-# These two are asked again while the run changes what they look at, and must give their first answers.
+# Snakemake calls the next two functions again during the run, when the files that they look at may have
+# changed. They are cached so that they keep their first answers.
 @functools.lru_cache
 def corpus_state():
-    """Return what changes with any file of the corpus. Snakemake itself sees only the time of a directory."""
+    """Return a hash that changes whenever a file of the corpus does.
+
+    Snakemake itself looks only at the time of a directory, which stays the same when a file in it grows.
+    """
     digest = hashlib.sha256()
     for path in find_corpus("against") + find_corpus("corpus"):
         for file in files_under(path):
@@ -48,7 +52,7 @@ def corpus_state():
 
 @functools.lru_cache
 def generation():
-    """Return a number that rises whenever the copy has lost files since it was written."""
+    """Return a number that rises if the copy has lost files since it was written, so that Snakemake runs again."""
     if not os.path.exists(WRITTEN):
         return 0
     with open(WRITTEN) as written:
@@ -82,7 +86,7 @@ rule dedup_written:
         "echo {params.generation} $(find {CLEAN:q}/ -type f -exec printf '%.0s.' {{}} + 2> /dev/null | wc -c) > {output:q}"
 
 
-# An earlier copy goes first, since it may hold files that this run drops.
+# The plan deletes the copy of any earlier run, because that copy may hold files that this run drops.
 rule dedup_plan:
     input:
         corpus=lambda wildcards: find_corpus("corpus"),

@@ -1,5 +1,7 @@
 #!/usr/bin/env bash
-# test-corpus.sh DIR FILES LINES writes JSON lines of random words, among them copies and near-copies of earlier ones.
+# Usage: test-corpus.sh DIR FILES LINES
+# Writes FILES files of LINES JSON records each into DIR. A record is random words, or else a copy or a near-copy of
+# an earlier record.
 set -euo pipefail
 mkdir "$1"
 awk -v dir="$1" -v files="$2" -v lines="$3" 'BEGIN {

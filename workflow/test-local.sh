@@ -22,7 +22,7 @@ for operation in intersect subtract; do
 done
 echo "a second set: the same bytes as intersect and subtract"
 
-# This reprise is killed, once, after it has left half a part.
+# This wrapper around reprise imitates a crash. Once in each run, it cuts a scratch file short and kills itself.
 cat > mortal <<'SH'
 #!/usr/bin/env bash
 reprise "$@" || exit
@@ -71,8 +71,8 @@ again
 grep -q 'Nothing to be done' log
 echo "dedup runs again once a file has grown or the copy has gone, and not otherwise"
 
-# On a cluster each job reads the Snakefile again. This one runs a job at a time, and after
-# each of the first, a file appears that sorts before the others, and a counted one goes.
+# On a cluster, each job reads the Snakefile again. The script below stands in for a cluster and runs one job at a
+# time. Between the jobs, it adds a read file that sorts before the others, and removes a file that has been counted.
 mkdir moving && cd moving
 cp "$root"/testdata/reads_1.fq b.fq
 cp "$root"/testdata/reads_2.fq c.fq
@@ -94,7 +94,7 @@ else
     echo "skipped: files that come and go during a run, which needs the --cluster-sync of Snakemake 7"
 fi
 
-# job-status.sh, against a Slurm that prints what it is told to.
+# Test job-status.sh against stand-ins for squeue and sacct, which print the state that each case gives them.
 mkdir stubs
 for tool in squeue sacct; do
     printf '#!/bin/sh\necho "%s: warning" >&2\n[ -n "$%s" ] && echo "$%s"\n' $tool $tool $tool > stubs/$tool

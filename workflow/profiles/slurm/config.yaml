@@ -1,4 +1,4 @@
-# For Snakemake 7; later ones read config.v8+.yaml instead.
+# This profile is for Snakemake 7. Later versions read config.v8+.yaml instead.
 # Set SBATCH_ACCOUNT and SBATCH_PARTITION in the environment if the site needs them.
 cluster: >-
   sbatch --parsable --no-requeue --job-name=reprise-{rule} --output=.snakemake/log/slurm-%j.out
