@@ -17,7 +17,9 @@ type baselineFlags struct {
 }
 
 func (b *baselineFlags) bind(f *flagSet) {
-	f.list(&b.paths, "baseline", "logs: find what is new since `FILE`, which is a log, a directory or saved shapes; repeatable")
+	f.list(&b.paths, "baseline",
+		"find what is new since `FILE`, which is a good log, a directory of logs or a file from shapes --save; "+
+			"repeatable")
 }
 
 // load returns the options for reading the log. Flags that are not given follow a saved baseline.

@@ -16,12 +16,12 @@ import (
 )
 
 var annotateCommand = command{
-	name: "annotate", group: findGroup,
-	summary:  "a genome masked, with a library of its repeats",
+	name: "annotate", group: findGroup, impliedFlag: "both-strands",
+	summary:  "a masked genome and a library of its repeats",
 	synopsis: "reprise annotate [options] GENOME... [--output-dir DIR]",
-	about: `Finds the repeat families of assembled DNA, their copies down to about 65% identity, and the
-tandem arrays. It needs no library, and does not classify elements. DIR gets masked.fa,
-repeats.gff3, families.fa and summary.tsv. Without it, only the summary is printed.`,
+	about: `Finds the repeat families and tandem arrays of an assembled genome, with copies down to about
+65% identity. It needs no library of known repeats, and does not classify the families that it
+finds. Without --output-dir, only a summary is printed.`,
 	examples: `
 reprise annotate genome.fa.gz --output-dir repeats
 reprise annotate genome.fa.gz --library dfam.fa --hard-mask --output-dir repeats
@@ -38,15 +38,16 @@ type annotateJob struct {
 
 func (j *annotateJob) bind(f *flagSet) {
 	f.group("Families")
-	f.number(&j.minCount, "min-count", "a new family needs `M` copies (default: 3)", 2)
+	f.number(&j.minCount, "min-count", "accept a new family only if it has `M` copies or more (default: 3)", 2)
 	f.list(&j.libraries, "library",
-		"search first for the elements in `FILE`, which is FASTA with name#class headers; repeatable")
-	f.toggle(&j.libraryOnly, "library-only", "find no other families")
+		"search first for the known repeats in `FILE`, which is FASTA with name#class headers; repeatable")
+	f.toggle(&j.libraryOnly, "library-only", "look for no families but those of --library")
 	f.group("Files")
 	f.path(&j.outputDir, "output-dir", "write masked.fa, repeats.gff3, families.fa and summary.tsv to `DIR`")
-	f.toggle(&j.hardMask, "hard-mask", "write N in masked.fa, in place of lower case")
+	f.toggle(&j.hardMask, "hard-mask", "mask with N instead of lower case")
 	f.group(inputGroup)
-	choose(f, &f.input.alphabet, "alphabet", "dna reads bare bases, or a genome that is taken for protein",
+	choose(f, &f.input.alphabet, "alphabet",
+		"choose dna for a file of bare bases, or for a genome that is mistaken for protein",
 		"auto|dna", read.Detected, read.DNA)
 	f.toggle(&f.input.bothStrands, "both-strands, C", "has no effect, since both strands are always searched")
 	f.results("text|tsv|json")

@@ -8,9 +8,11 @@ import (
 
 var intersectCommand = command{
 	name: "intersect", group: tableGroup, streams: true,
-	summary:  "the grams that are in all sets",
+	summary:  "the k-grams that all files have",
 	synopsis: "reprise intersect [options] SET SET...",
-	about:    "Each gram gets its least count.\n\n" + aboutSets,
+	about: `Each gram is listed with the lowest of its counts in the sets.
+
+` + aboutSets,
 	examples: `
 reprise intersect a.kgrams b.kgrams --save core.kgrams
 reprise intersect --unit word -i a.txt b.txt`,
@@ -19,9 +21,11 @@ reprise intersect --unit word -i a.txt b.txt`,
 
 var subtractCommand = command{
 	name: "subtract", group: tableGroup, streams: true,
-	summary:  "the grams of the first set that no other has",
+	summary:  "the k-grams that only the first file has",
 	synopsis: "reprise subtract [options] SET SET...",
-	about:    "Each gram keeps its count.\n\n" + aboutSets,
+	about: `Each gram is listed with its count in the first set.
+
+` + aboutSets,
 	examples: `
 reprise subtract strain.fa other1.fa other2.fa --format fasta
 reprise subtract reads.kgrams host.kgrams --stats`,

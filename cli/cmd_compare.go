@@ -20,10 +20,13 @@ import (
 
 var compareCommand = command{
 	name: "compare", group: tableGroup, streams: true,
-	summary:  "how much each pair of sets shares",
+	summary:  "how similar each pair of files or records is",
 	synopsis: "reprise compare [options] SET SET...",
-	about: `Text ranks the pairs that share something. A directory stands for its files. With --min-jaccard,
---min-containment or --by record, text is read as words, and each value of --field is a set.
+	about: `Gives the Jaccard index of each pair of sets (the grams in both, divided by the grams in
+either), and the share of each set that the other contains. The text format lists the most
+similar pairs first. A directory stands for the files in it. With --min-jaccard,
+--min-containment or --by record, text is read as words, and each value of --field is a set of
+its own.
 
 ` + aboutSets,
 	examples: `
@@ -47,11 +50,13 @@ type compareJob struct {
 func (j *compareJob) bind(f *flagSet) {
 	f.group("Pairs")
 	f.share(&j.minJaccard, "min-jaccard", "list only the pairs whose Jaccard index is at least `F`", aboveZero)
-	f.share(&j.minContainment, "min-containment", "list only those in which one holds the share `F` of the other", aboveZero)
-	choose(f, &j.by, "by", "what a set is", "file|record", dup.ByFile, dup.ByRecord)
-	f.list(&j.against, "against", "list only the pairs with one side, b, in `FILE` and the other in the input; repeatable")
-	f.number(&j.top, "top", "list the first `N` pairs, the most alike first", 1)
-	f.toggle(&j.qv, "qv", "DNA: add the quality of an assembly, the first set, by its reads, all the others")
+	f.share(&j.minContainment, "min-containment",
+		"list only the pairs in which one set contains at least the share `F` of the other", aboveZero)
+	choose(f, &j.by, "by", "make a set of each file or of each record", "file|record", dup.ByFile, dup.ByRecord)
+	f.list(&j.against, "against", "compare the input only with `FILE`, and not with itself; repeatable")
+	f.number(&j.top, "top", "list the `N` most similar pairs", 1)
+	f.toggle(&j.qv, "qv",
+		"DNA: estimate the quality value of an assembly (the first set) from its reads (the other sets)")
 	j.setFlags.bind(f)
 	f.inputs(withoutText)
 	f.results("text|tsv|json")

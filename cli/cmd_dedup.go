@@ -18,11 +18,15 @@ import (
 
 var dedupCommand = command{
 	name: "dedup", group: copyGroup,
-	summary:  "the input without its later copies",
+	summary:  "the input with its duplicates removed",
 	synopsis: "reprise dedup [options] [FILE...]",
-	about: `Every passage of at least --min-length that has already appeared is removed. The first copy stays.
-All that stays is byte for byte as it came. FASTA is masked instead, and keeps its coordinates.
-With --whole or --min-jaccard, records go: files, sequences, lines with --per-line, or values of --field.`,
+	about: `By default, every passage of at least --min-length that has already appeared is removed, and the
+first copy stays. Everything else is written byte for byte as it came. FASTA is masked instead
+of cut, so that it keeps its coordinates.
+
+--whole, --min-jaccard and --drop-above drop whole records instead. A record is a sequence, a
+read or a text file. With --per-line it is a line, and with --field it is a JSON line or a table
+row.`,
 	examples: `
 reprise dedup --log --marker server.log
 reprise dedup --field text -i --min-jaccard 0.8 corpus.jsonl -o clean.jsonl --removed gone.jsonl
@@ -45,24 +49,35 @@ type dedupJob struct {
 }
 
 func (j *dedupJob) bind(f *flagSet) {
-	f.group("Fragments")
-	f.number(&j.minLength, "min-length", "remove copies of at least `L` (default: DNA, char and byte 100; protein 40; word 13; line 1, or 2 with --log)", 1)
-	f.number(&j.minRecords, "min-records", "remove only passages that stand in at least `M` records, which is boilerplate", 1)
+	f.group("Removing passages")
+	f.number(&j.minLength, "min-length",
+		"remove passages of length `L` or more (default: 100 bases, characters or bytes, 40 residues, 13 words, 1 "+
+			"line, or 2 lines with --log)", 1)
+	f.number(&j.minRecords, "min-records",
+		"remove only passages that occur in at least `M` records, such as boilerplate", 1)
 	f.number(&j.bridge, "bridge", "also remove what is left between two cuts, if it is shorter than `N`", 1)
-	f.toggle(&j.marker, "marker", "text: leave a note of how much went and where it first stands")
-	f.share(&j.dropAbove, "drop-above", "text: drop a whole record if more than the share `F` of it is copied from records that stay, and leave the others whole", 0)
-	f.toggle(&j.hardMask, "hard-mask", "sequences: write N, or X in protein, in place of lower case")
-	f.toggle(&j.keepCase, "keep-case", "sequences: add to the lower case that the input has, instead of replacing it")
-	f.group("Whole records")
+	f.toggle(&j.marker, "marker",
+		"text: leave a note in each gap that says how much was removed and where the first copy is")
+	f.toggle(&j.hardMask, "hard-mask", "sequences: mask with N, or X in protein, instead of lower case")
+	f.toggle(&j.keepCase, "keep-case", "sequences: keep the lower case that the input already has")
+	f.group("Dropping whole records")
 	f.toggle(&j.whole, "whole", "drop a record that equals an earlier one")
-	f.share(&j.minJaccard, "min-jaccard", "drop a record whose grams reach the Jaccard index `F` with those of an earlier one that stays", aboveZero)
-	f.k(&j.k, "the length `K` of those grams (default: word 5, which is the unit of text here; DNA 31; protein 7; line 1; char and byte 40)")
-	f.target(&j.removed, "removed", "write to `FILE` a line of JSON for each record that goes whole, with the one that it matches")
+	f.share(&j.minJaccard, "min-jaccard",
+		"drop a near-duplicate: a record whose Jaccard index with an earlier record that stays is at least `F`; text "+
+			"is read as words", aboveZero)
+	f.k(&j.k,
+		"with --min-jaccard, compare grams of length `K` (default: 5 words, 31 bases, 7 residues, 1 line, or 40 "+
+			"characters or bytes)")
+	f.share(&j.dropAbove, "drop-above",
+		"text: drop a record if more than the share `F` of it is copied from earlier records that stay", 0)
+	f.target(&j.removed, "removed", "list each dropped record and the record that it matches in `FILE`, as JSON lines")
 	j.mates.bind(f)
 	f.group("Files")
-	f.list(&j.against, "against", "remove only copies of what `FILE`, or a directory, holds; repeatable")
-	f.path(&j.outputDir, "output-dir", "write each file under `DIR`, with its path and compression")
-	f.toggle(&f.dryRun, "dry-run", "give the summary and --removed, but write no copy")
+	f.list(&j.against, "against",
+		"remove only what also occurs in `FILE`, such as a test set; may be a directory; repeatable")
+	f.path(&j.outputDir, "output-dir",
+		"write each file under `DIR`, with the same path and compression; required for several files")
+	f.toggle(&f.dryRun, "dry-run", "print the summary and write --removed, but write no copy")
 	j.stages.bind(f)
 	f.inputs(0)
 	f.copy()

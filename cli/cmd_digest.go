@@ -8,11 +8,12 @@ import (
 )
 
 var digestCommand = command{
-	name: "digest", group: findGroup, streams: true,
-	summary:  "the lines of a log to read first, within a budget",
+	name: "digest", group: findGroup, streams: true, impliedFlag: "log",
+	summary:  "a long log cut down to the lines to read first",
 	synopsis: "reprise digest [options] [FILE...]",
-	about: `It chooses failures and the lines that explain them, then what is rare or comes back after
-a silence, and then the end. Lines keep their order, and several files are merged by time.`,
+	about: `Prints real lines of the log with their line numbers, and a marker for each gap. Failures and
+the lines around them are chosen first, then rare messages, and then the end of the log. The
+lines keep their order, and several files are merged by time.`,
 	examples: `
 reprise digest build.log
 reprise digest --lines 20 --baseline good.log build.log

@@ -15,9 +15,12 @@ import (
 
 var filterCommand = command{
 	name: "filter", group: copyGroup,
-	summary:  "the reads or lines that hold a gram of a set",
+	summary:  "the reads or lines that match a reference",
 	synopsis: "reprise filter -r SET [options] [FILE...]",
-	about:    "Records are written byte for byte as they came. They are streamed, and the set is held in memory.\n\n" + aboutSets,
+	about: `Copies the reads, sequences or lines that contain a gram of the reference SET, byte for byte and
+in order. The input may have any size, but the set must fit in memory.
+
+` + aboutSets,
 	examples: `
 reprise filter -r vector.fa reads.fq.gz -o vector-reads.fq.gz
 reprise filter -v -r host.fa.gz --paired a_1.fq.gz a_2.fq.gz -o clean_1.fq.gz --output2 clean_2.fq.gz
@@ -38,12 +41,15 @@ type filterJob struct {
 func (j *filterJob) bind(f *flagSet) {
 	f.group("What is kept")
 	f.list(&j.reference, "reference, r", "the `SET` to look for; required, and repeatable")
-	f.number(&j.minHits, "min-hits", "a record, or two mates together, must have `N` windows in the set (default: 1)", 1)
-	f.share(&j.minShare, "min-share", "and at least the share `F` of its windows", 0)
-	f.toggle(&j.invert, "invert, v", "keep the other records")
+	f.number(&j.minHits, "min-hits",
+		"keep a record, or a pair of mates, if at least `N` of its grams are in the set (default: 1)", 1)
+	f.share(&j.minShare, "min-share", "also require that at least the share `F` of its grams are in the set", 0)
+	f.toggle(&j.invert, "invert, v", "keep the records that do not match instead")
 	f.target(&j.rest, "rest", "write the records that are not kept to `FILE`")
 	j.mates.bind(f)
-	f.target(&j.rest2, "rest2", "with --paired and --rest, write the second mates to `FILE`, and not between the first")
+	f.target(&j.rest2, "rest2",
+		"with --paired and --rest, write the second mates that are not kept to `FILE` (default: interleaved in "+
+			"--rest)")
 	j.sets.bind(f)
 	f.inputs(withoutPerLine)
 	f.copy()

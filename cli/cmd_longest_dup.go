@@ -11,7 +11,8 @@ var longestDupCommand = command{
 	name: "longest-dup", group: findGroup,
 	summary:  "the longest fragment that occurs twice, and where",
 	synopsis: "reprise longest-dup [options] [FILE...]",
-	about:    "Occurrences may overlap. Of equally long fragments, the one that occurs first wins.",
+	about: `The occurrences may overlap, so the answer for banana is ana. If several fragments are equally
+long, the one that occurs first is printed.`,
 	examples: `
 reprise longest-dup --text banana
 reprise longest-dup --both-strands genome.fa.gz --format bed

@@ -14,10 +14,10 @@ import (
 
 var lookupCommand = command{
 	name: "lookup", group: tableGroup, streams: true,
-	summary:  "the count of some grams in a table",
+	summary:  "the counts of given k-grams in a table",
 	synopsis: "reprise lookup [options] TABLE GRAM...",
-	about: `Counts come in the order given, zeros included. A query that is longer than K gives each of
-its grams in turn. Only the sections of the table that hold them are read.
+	about: `Prints the count of each GRAM in the order given, with 0 for a gram that the table lacks. A
+query that is longer than K gives the count of each gram in it. TABLE may be any SET.
 
 ` + aboutSets,
 	examples: `
@@ -34,7 +34,8 @@ type lookupJob struct {
 
 func (j *lookupJob) bind(f *flagSet) {
 	f.group("Queries")
-	f.list(&j.files, "pattern-file, f", "look up each line, FASTA record or named row of `FILE`; repeatable")
+	f.list(&j.files, "pattern-file, f",
+		"read queries from `FILE`: one on each line, FASTA, or a table of names and sequences; repeatable")
 	j.setFlags.bind(f)
 	f.inputs(withoutText)
 	f.results("text|tsv|json|bedgraph")

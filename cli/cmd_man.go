@@ -13,7 +13,7 @@ var manCommand = command{
 	name: "man", group: shellGroup,
 	summary:  "the manual page",
 	synopsis: "reprise man",
-	about:    "The page is made from the same words as this help.",
+	about:    `Prints the help of all commands as one manual page.`,
 	examples: `
 reprise man | man -l -
 reprise man > ~/.local/share/man/man1/reprise.1`,
@@ -49,7 +49,8 @@ func manPage(app *cli.App) string {
 		for _, flag := range command.Flags {
 			synopsis, help, _ := strings.Cut(flag.String(), "\t")
 			entry, name := fmt.Sprintf(".TP\n.B %s\n%s\n", roff(synopsis), roff(help)), flag.Names()[0]
-			if category := strings.TrimSuffix(flag.(cli.CategorizableFlag).GetCategory(), ":"); !slices.Contains(sharedGroups, category) {
+			category := groupOf(flag)
+			if !slices.Contains(sharedGroups, category) || name == "format" { // each command has its own formats
 				page += entry
 			} else if !seen[name] {
 				shared[category], seen[name] = shared[category]+entry, true

@@ -8,10 +8,10 @@ import (
 
 var mergeCommand = command{
 	name: "merge", group: tableGroup, streams: true,
-	summary:  "saved k-gram tables, summed",
+	summary:  "the summed counts of several saved tables",
 	synopsis: mergeSynopsis,
-	about: `Tables come from repeated-k-grams --save, or are lists of k-mers. --shard reads one share of
-each, so N jobs can split the work; merging the N tables that they save gives the whole result.`,
+	about: `A TABLE is a file from repeated-k-grams --save, or a list of k-mers. To divide the work among N
+jobs, give each job its own --shard I/N and --save, and then merge the N tables that they saved.`,
 	examples: `
 reprise merge a.kgrams b.kgrams --histogram
 reprise merge a.kgrams b.kgrams --shard 1/2 --save shard1.kgrams
@@ -28,7 +28,7 @@ type mergeJob struct {
 func (j *mergeJob) bind(f *flagSet) {
 	f.group("Merging")
 	f.shard(&j.shard, shardOfGrams)
-	f.toggle(&j.forwardOnly, "forward-only", "DNA: take the k-mers of a list as they are written, and not for both strands")
+	f.toggle(&j.forwardOnly, "forward-only", "DNA: read a list of k-mers as one strand, not as both")
 	j.tableFlags.bind(f)
 	f.results("text|tsv|json|fasta")
 	f.resources()

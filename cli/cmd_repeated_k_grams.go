@@ -10,9 +10,11 @@ import (
 
 var gramsCommand = command{
 	name: "repeated-k-grams", alias: "kmers", group: tableGroup, streams: true,
-	summary:  "fragments of length K with their counts",
+	summary:  "the fragments of length K, with their counts",
 	synopsis: "reprise repeated-k-grams -k K [options] [FILE...]",
-	about:    "Input of any size is streamed, and spills to --temp-dir when --memory is reached.",
+	about: `Counts every fragment of length K (a k-mer in DNA, or an n-gram in text), and by default lists
+those that occur at least twice. The input may have any size, because what does not fit in
+--memory goes to temporary files.`,
 	examples: `
 reprise kmers -k 2 --text banana
 reprise kmers -k 21 -C reads.fq.gz --histogram

@@ -11,10 +11,12 @@ import (
 
 var repeatsCommand = command{
 	name: "repeats", group: findGroup,
-	summary:  "repeated fragments of any length, ranked",
+	summary:  "the repeated sequences, passages or blocks of lines",
 	synopsis: "reprise repeats [options] [FILE...]",
-	about: `By default, the fragments whose copies cover most of the input, with no row a
-variant of a better one. --all, --regions and --tandem list everything.`,
+	about: `By default, repeats are ranked by how much of the input their copies cover, and a repeat is left
+out if higher rows already cover most of it. --all lists every repeat, --regions lists the
+intervals that are repeated, and --tandem lists the blocks that repeat back to back. In DNA, add
+-C to search both strands, and --min-identity to let the copies differ.`,
 	examples: `
 reprise repeats -C --min-identity 0.9 genome.fa.gz
 reprise repeats -C --min-identity 0.9 --min-length 1000 --all genome.fa.gz --format paf
@@ -30,9 +32,11 @@ reprise repeats --unit word -i --min-files 2 essays/`,
 // repeatFlags say which fragments count as repeats.
 type repeatFlags struct{ minLength, minCount, minFiles number }
 
-func (j *repeatFlags) bind(f *flagSet) {
+// bind takes the default length for DNA as the help states it, since that differs between the commands.
+func (j *repeatFlags) bind(f *flagSet, dnaLength string) {
 	f.group("What counts as a repeat")
-	f.number(&j.minLength, "min-length", "keep fragments of at least `L` (default: DNA 100, or 250 with --min-identity, or 20 with --tandem; protein, char and byte 40; word 8; line 2)", 1)
+	f.number(&j.minLength, "min-length", "keep repeats of length `L` or more (default: "+dnaLength+
+		"; 40 residues, characters or bytes; 8 words; 2 lines)", 1)
 	f.minRepeats(&j.minCount)
 	f.minFiles(&j.minFiles)
 }
@@ -54,19 +58,21 @@ type repeatsJob struct {
 const defaultTop = 20
 
 func (j *repeatsJob) bind(f *flagSet) {
-	j.repeatFlags.bind(f)
-	f.number(&j.minRecords, "min-records", "keep what occurs in at least `M` records, as boilerplate does", 1)
+	j.repeatFlags.bind(f, "100 bases, or 250 with --min-identity, or 20 with --tandem")
+	f.number(&j.minRecords, "min-records", "keep what occurs in at least `M` records, such as boilerplate", 1)
 	j.identity.bind(f, identityHelp)
 	f.learn()
 	f.group("Views")
 	f.number(&j.top, "top", "list the first `N` (default: 20, or no limit with --all)", 1)
-	choose(f, &j.sort, "sort", "what to rank by", "covered|length|count", dup.MostCovered, dup.LongestFirst, dup.MostFrequent)
-	f.toggle(&j.all, "all", "list every maximal repeat with all its occurrences, or with --min-identity every pair")
+	choose(f, &j.sort, "sort",
+		"rank by how much the copies cover, by length or by count",
+		"covered|length|count", dup.MostCovered, dup.LongestFirst, dup.MostFrequent)
+	f.toggle(&j.all, "all", "list every repeat that cannot be extended; with --min-identity, list every pair of copies")
 	f.number(&j.maxPartners, "max-partners", "with --all and --min-identity, pair a stretch with at most `N` others (default: 50)", 1)
-	f.toggle(&j.regions, "regions", "list the merged intervals that repeats of --min-length cover")
-	f.toggle(&j.invert, "invert, v", "with --regions, list the intervals under no copy instead")
+	f.toggle(&j.regions, "regions", "list the intervals of the input that lie in any repeat")
+	f.toggle(&j.invert, "invert, v", "with --regions, list the intervals that lie in no repeat")
 	f.list(&j.against, "against",
-		"with --regions, or --all and --min-identity, count only copies between the input and `FILE`; repeatable")
+		"find only what the input shares with `FILE`; needs --regions, or --all and --min-identity; repeatable")
 	j.tandemFlags.bind(f)
 	f.inputs(0)
 	f.results(allFormats + "|paf|bedpe")

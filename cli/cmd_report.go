@@ -13,11 +13,12 @@ import (
 
 var reportCommand = command{
 	name: "report", group: findGroup,
-	summary:  "all of it as pictures, on one HTML page",
+	summary:  "an HTML page with pictures of what repeats",
 	synopsis: "reprise report [options] [FILE...] -o PAGE.html",
-	about: `DNA gets a dot plot, repeat families, tandem arrays, density and the k-mer spectrum, on both strands.
-Logs get what is new, their shapes over time and their repeated blocks.
-Documents get their near-duplicates, and the passages that they share.`,
+	about: `Writes one page that needs no network. For DNA, it shows a dot plot, repeat families, tandem
+arrays, repeat density and the k-mer spectrum. For a log, it shows the failures, what is new,
+the kinds of message over time and the repeated blocks. For documents, it shows the
+near-duplicates and the passages that they share.`,
 	examples: `
 reprise report genome.fa.gz -o genome.html
 reprise report today.log --baseline good.log -o log.html
@@ -37,11 +38,11 @@ type reportJob struct {
 func (j *reportJob) bind(f *flagSet) {
 	f.group("The page")
 	f.target(&f.output, "output, o", "write the page to `FILE`; required")
-	f.number(&j.top, "top", "rank `N` fragments, at most 100 (default: 20)", 1)
-	f.k(&j.k, "sequences: the `K` of the spectrum (default: DNA 21, protein 7)")
+	f.number(&j.top, "top", "show the top `N` repeats, at most 100 (default: 20)", 1)
+	f.k(&j.k, "the length `K` for the k-mer spectrum (default: 21 for DNA, 7 for protein)")
 	j.baseline.bind(f)
-	j.repeatFlags.bind(f)
-	j.identity.bind(f, identityHelp+", which is exact (default: 0.9, and 0.8 in tandem)")
+	j.repeatFlags.bind(f, "100 bases, or 250 for inexact copies")
+	j.identity.bind(f, identityHelp+" (default: 0.9, and 0.8 for tandem arrays)")
 	j.lines.bind(f)
 	f.inputs(0)
 	f.resources()

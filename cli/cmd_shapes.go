@@ -17,11 +17,13 @@ import (
 )
 
 var shapesCommand = command{
-	name: "shapes", group: findGroup, streams: true,
+	name: "shapes", group: findGroup, streams: true, impliedFlag: "log",
 	summary:  "the kinds of message in a log, and what is new",
 	synopsis: "reprise shapes [options] [FILE...]",
-	about: `Times, numbers, addresses and paths are masked, and <*> stands for what else is learned
-to vary. What tells how things went stays. Lines of JSON or logfmt give their message.`,
+	about: `Groups the lines of a log by the kind of message, and counts each kind. A shape is a line in
+which times, numbers, addresses and paths are replaced by placeholders, and any other part that
+varies is replaced by <*>. Words that tell of success or failure are never replaced. A line of
+JSON or logfmt is grouped by its level and message.`,
 	examples: `
 reprise shapes /var/log/auth.log
 reprise shapes --level error --sort time logs/
@@ -44,21 +46,24 @@ type shapesJob struct {
 func (j *shapesJob) bind(f *flagSet) {
 	f.group("Shapes")
 	f.toggle(&j.multiline, "multiline", "count a stack trace or other continuation with the line above it")
-	f.toggle(&j.noLearn, "no-learn", "use the masks only")
-	f.number(&j.top, "top", "list the first `N`; with --show, so many values of each placeholder", 1)
+	f.toggle(&j.noLearn, "no-learn", "replace only times, numbers and the like, and never use <*>")
+	f.number(&j.top, "top", "list the first `N` shapes; with --show, list N values of each placeholder", 1)
 	f.number(&j.minCount, "min-count", "keep what occurs at least `M` times (default: 1)", 1)
 	f.number(&j.maxCount, "max-count", "keep what occurs at most `M` times", 1)
-	choose(f, &j.sort, "sort", "the order of the shapes", "count|first|rare|bytes|time",
+	choose(f, &j.sort, "sort",
+		"order by commonest, first seen, rarest, most bytes or earliest time", "count|first|rare|bytes|time",
 		shapes.Commonest, shapes.FirstSeen, shapes.Rarest, shapes.Largest, shapes.Earliest)
 	f.positions(&j.positions)
 	f.text(&j.show, "show", "show the shape with this `ID` in full: its times, files, values and lines")
 	j.lines.bind(f)
-	f.group("The gate")
+	f.group("Comparing with a good log")
 	j.baselineFlags.bind(f)
-	f.target(&f.save, "save", "write the shapes to `FILE` as a baseline, with any --baseline, instead of printing them")
+	f.target(&f.save, "save", "save the shapes, and those of any --baseline, to `FILE` for later use as a baseline")
 	f.toggle(&j.failOnNew, "fail-on-new", "with --baseline, exit with status 3 if any shape is new")
-	f.toggle(&j.changed, "changed", "with --baseline, also list the shapes that vanished or whose share moved tenfold")
-	f.toggle(&j.follow, "follow", "with --baseline, read a pipe as it comes and print the first line of each new shape")
+	f.toggle(&j.changed, "changed",
+		"with --baseline, also list the shapes that vanished or became ten times more or less common")
+	f.toggle(&j.follow, "follow",
+		"with --baseline, read a pipe as lines arrive, and print the first line of each new shape")
 	f.inputs(withoutSequences | withoutPerLine)
 	f.results("text|tsv|json")
 	f.places()

@@ -10,6 +10,8 @@ type command struct {
 	// summary completes "Gives"; examples are command lines, each after a line feed.
 	summary, synopsis, about, examples string
 	job                                func() job
+	// impliedFlag is accepted but changes nothing, so the short help only names it.
+	impliedFlag string
 	// streams is set if its memory does not grow with the input, since it streams or spills.
 	streams bool
 }
@@ -18,7 +20,7 @@ type command struct {
 const (
 	findGroup   = "Find repeats"
 	searchGroup = "Search"
-	tableGroup  = "Tables of k-grams"
+	tableGroup  = "Count and compare k-grams (k-mers, n-grams)"
 	copyGroup   = "Write a copy"
 	shellGroup  = "Set up a shell"
 )

@@ -39,6 +39,9 @@ const (
 	resourceGroup = "Resources"
 )
 
+// clusterGroup is the flags that divide a run among machines.
+const clusterGroup = "Across machines"
+
 const allFormats = "text|tsv|json|bed|fasta"
 
 // results binds the flags of a command that writes the given formats.
@@ -48,49 +51,54 @@ func (f *flagSet) results(formats string) {
 		values = append(values, output.Format(word))
 	}
 	f.group(outputGroup)
-	choose(f, &f.format, "format", "how to write results", formats, values...)
+	choose(f, &f.format, "format", "the output format", formats, values...)
 	f.copy()
 }
 
 // copy binds the flags of a command that writes in one way.
 func (f *flagSet) copy() {
 	f.group(outputGroup)
-	f.target(&f.output, "output, o", "write to `FILE`, whole or not at all; .gz and .zst compress")
+	f.target(&f.output, "output, o", "write to `FILE`, compressed if its name ends in .gz or .zst")
 }
 
 func (f *flagSet) places() {
 	f.group(outputGroup)
-	f.number(&f.maxOccurrences, "max-occurrences", "in text, list at most `N` places and count the rest (default: 20)", 0)
+	f.number(&f.maxOccurrences, "max-occurrences",
+		"in the text format, list at most `N` places for each row (default: 20)", 0)
 }
 
 func (f *flagSet) resources() {
 	f.group(outputGroup)
-	f.toggle(&f.quiet, "quiet, q", "no progress, warnings or notes")
-	f.toggle(&f.verbose, "verbose", "tell what was detected and each step of the work")
+	f.toggle(&f.quiet, "quiet, q", "print no progress, warnings or notes")
+	f.toggle(&f.verbose, "verbose", "report what was detected and each step of the work")
 	f.group(resourceGroup)
 	f.threads.most = 4096
 	f.number(&f.threads, "threads, j", "use `N` threads (default: all that the machine or cgroup allows)", 1)
-	f.text(&f.memoryFlag, "memory", "stay within `SIZE`, such as 500M or 2G (default: 3/4 of what the machine or cgroup allows)")
-	f.path(&f.tempDir, "temp-dir", "spill to `DIR` (default: the system's temporary directory)")
-	f.toggle(&f.noPrefilter, "no-prefilter", "key short windows by the double-modulus hash too, in place of xxhash; slower, with the same results")
+	f.text(&f.memoryFlag, "memory",
+		"use at most `SIZE` of memory, such as 500M or 2G (default: 3/4 of what the machine or cgroup allows)")
+	f.path(&f.tempDir, "temp-dir", "put temporary files in `DIR` (default: the system's temporary directory)")
+	f.toggle(&f.noPrefilter, "no-prefilter",
+		"use the double-modulus hash for short fragments too, instead of xxhash; slower, with the same results")
 }
 
 func (f *flagSet) by(c *choice[dup.Grouping]) {
-	choose(f, c, "by", "count apart in each", "|file|record", dup.Together, dup.ByFile, dup.ByRecord)
+	choose(f, c, "by",
+		"give separate counts for each file or record", "|file|record", dup.Together, dup.ByFile, dup.ByRecord)
 }
 
 func (f *flagSet) noOverlap(t *toggle) {
-	f.toggle(t, "no-overlap", "take occurrences greedily from the left, so that none overlap")
+	f.toggle(t, "no-overlap", "count only occurrences that do not overlap, taken from left to right")
 }
 
 func (f *flagSet) circular() {
-	f.toggle(&f.input.circular, "circular", "sequences: each also continues from its end into its start")
+	f.toggle(&f.input.circular, "circular", "treat each sequence as a circle, such as a plasmid")
 }
 
 func (f *flagSet) positions(t *toggle) { f.toggle(t, "positions", "list every occurrence") }
 
 func (f *flagSet) learn() {
-	f.toggle(&f.input.learn, "learn", "logs: compare lines by their learned shapes; implies --log")
+	f.toggle(&f.input.learn, "learn",
+		"logs: treat lines of the same kind, as 'reprise shapes' groups them, as equal; implies --log")
 }
 
 func (f *flagSet) minFiles(n *number) {

@@ -15,7 +15,8 @@ func (c *command) describe(everyFlag bool) *cli.Command {
 	_, flags := c.newJob()
 	return &cli.Command{
 		Name: c.name, Aliases: c.names()[1:], Category: c.group, Usage: c.summary, UsageText: c.synopsis,
-		Description: c.about + examples(c.examples), Flags: flags.all, HideHelpCommand: true, CustomHelpTemplate: c.help(flags.all, everyFlag),
+		Description: c.about + examples(c.examples), Flags: flags.all,
+		HideHelpCommand: true, CustomHelpTemplate: c.help(flags.all, everyFlag),
 	}
 }
 
@@ -23,37 +24,68 @@ func (c *command) describe(everyFlag bool) *cli.Command {
 // command's help, so that they do not crowd its own.
 var everydayFlags = []string{"text", "both-strands", "unit", "ignore-case", "field", "log", "threads", "memory"}
 
-func isEveryday(flag cli.Flag) bool {
+func (c *command) isEveryday(flag cli.Flag) bool {
 	name, _ := namesOf(flag)
-	isShared := slices.Contains([]string{inputGroup, textGroup, folderGroup, resourceGroup}, strings.TrimSuffix(groupOf(flag), ":"))
-	return !isShared || slices.Contains(everydayFlags, name)
+	switch groupOf(flag) {
+	case inputGroup, textGroup, folderGroup, resourceGroup, clusterGroup:
+		return name != c.impliedFlag && slices.Contains(everydayFlags, name)
+	}
+	return true
 }
 
-func groupOf(flag cli.Flag) string { return flag.(cli.CategorizableFlag).GetCategory() }
+func groupOf(flag cli.Flag) string {
+	return strings.TrimSuffix(flag.(cli.CategorizableFlag).GetCategory(), ":")
+}
+
+// helpWidth is the number of columns at which the help of a flag is wrapped.
+const helpWidth = 100
+
+// flagTable lists the names of flags in one column, and what they do in another.
+func flagTable(flags []cli.Flag) string {
+	nameWidth := 0
+	for _, flag := range flags {
+		nameWidth = max(nameWidth, strings.IndexByte(flag.String(), '\t'))
+	}
+	table := ""
+	for _, flag := range flags {
+		names, help, _ := strings.Cut(flag.String(), "\t")
+		line := fmt.Sprintf("   %-*s ", nameWidth, names)
+		indent := strings.Repeat(" ", len(line))
+		for word := range strings.FieldsSeq(help) {
+			if len(line)+1+len(word) > helpWidth {
+				table += line + "\n"
+				line = indent
+			}
+			line += " " + word
+		}
+		table += line + "\n"
+	}
+	return table
+}
 
 // help starts with what is typed most, and keeps the flags in the order and groups of their binding.
 func (c *command) help(flags []cli.Flag, everyFlag bool) string {
 	text := fmt.Sprintf("reprise %s: %s\nUsage: %s\n\nExamples:%s\n\n%s\n",
 		strings.Join(c.names(), ", "), c.summary, c.synopsis, strings.ReplaceAll(c.examples, "\n", "\n   "), c.about)
 	var titles, others []string
-	groups := map[string]string{}
+	groups := map[string][]cli.Flag{}
 	for _, flag := range flags {
-		if !everyFlag && !isEveryday(flag) {
+		if !everyFlag && !c.isEveryday(flag) {
 			name, _ := namesOf(flag)
 			others = append(others, dashed(name))
 			continue
 		}
 		title := groupOf(flag)
-		if groups[title] == "" {
+		if groups[title] == nil {
 			titles = append(titles, title)
 		}
-		groups[title] += "   " + flag.String() + "\n"
+		groups[title] = append(groups[title], flag)
 	}
 	for _, title := range titles {
-		text += "\n" + title + "\n" + groups[title]
+		text += "\n" + title + ":\n" + flagTable(groups[title])
 	}
 	if len(others) > 0 {
-		text += fmt.Sprintf("\nFor other kinds of input, and for tuning ('reprise help %s' explains these):\n", c.name)
+		text += fmt.Sprintf("\nLess common flags, which 'reprise help %s' explains:\n", c.name)
 		for row := range slices.Chunk(others, 6) {
 			text += "   " + strings.Join(row, " ") + "\n"
 		}
@@ -73,9 +105,11 @@ func (p *process) app(everyFlag bool) *cli.App {
 		HelpName:  "reprise",
 		Usage:     "find what repeats in DNA, logs and text",
 		UsageText: "reprise COMMAND [options] [FILE...]",
-		Description: `Answers are exact, except that a search by identity can miss copies. Input is files,
-directories, standard input or --text; its format, compression and encoding are found from its content.
-Exit status: 0 answered, 1 failed, 2 wrong usage, 3 a new shape, 130 interrupted.` + examples(`
+		Description: `Answers are exact, except that a search by identity can miss copies. The input may be files,
+directories, standard input or --text. Its format, compression and encoding are detected from its content.
+
+The exit status is 0 for success, 1 for a failure, 2 for a wrong command line, 3 if shapes --fail-on-new
+found something new, and 130 after an interruption.` + examples(`
 reprise longest-dup genome.fa.gz
 reprise kmers -k 21 -C reads.fq.gz --histogram
 reprise shapes server.log`),
@@ -90,7 +124,7 @@ reprise shapes server.log`),
 
 // overview leads from a task to its command within 24 lines of 80 columns.
 func overview(app *cli.App) string {
-	text := fmt.Sprintf("reprise: %s, exactly\nUsage: %s    (COMMAND --help has examples)\n", app.Usage, app.UsageText)
+	text := fmt.Sprintf("reprise: %s\nUsage: %s    (COMMAND --help has examples)\n", app.Usage, app.UsageText)
 	group, shell := "", []string(nil)
 	for _, c := range app.Commands {
 		if c.Category == shellGroup {
@@ -102,7 +136,7 @@ func overview(app *cli.App) string {
 		}
 		text += fmt.Sprintf("  %-24s %s\n", strings.Join(c.Names(), ", "), c.Usage)
 	}
-	return text + shellGroup + ": " + strings.Join(shell, ", ") + ". Also --version\n"
+	return text + shellGroup + ": " + strings.Join(shell, ", ") + ". Print the release number: --version\n"
 }
 
 // release is the number of this release. A build from a Git tag has the tag's number instead.

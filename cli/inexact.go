@@ -24,7 +24,7 @@ func (i *identityFlag) bind(f *flagSet, help string) {
 
 const defaultCopyLength = 250
 
-const identityHelp = "DNA: copies need only align with the share `F` of matches, from 0.75 to 1"
+const identityHelp = "DNA: let copies differ, down to the identity `F`, from 0.75 to 1"
 
 func (i *identityFlag) check(c *common) error {
 	if flag := c.input.tokenFlag(); i.given && flag != "" {

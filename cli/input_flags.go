@@ -52,32 +52,40 @@ func (f *flagSet) inputs(omit omission) {
 	if omit&withoutText == 0 {
 		f.text(&in.text, "text", "read `STRING` instead of files")
 	}
-	choose(f, &in.format, "input", "what the files hold", "auto|text|fasta|fastq", read.Auto, read.Text, read.FASTA, read.FASTQ)
-	f.text(&in.encoding, "encoding", "read files in the code page `NAME`, such as windows-1252 or shift_jis")
+	choose(f, &in.format, "input",
+		"the format of the files", "auto|text|fasta|fastq", read.Auto, read.Text, read.FASTA, read.FASTQ)
+	f.text(&in.encoding, "encoding", "read text in the encoding `NAME`, such as windows-1252 or shift_jis")
 	if omit&withoutSequences == 0 {
-		choose(f, &in.alphabet, "alphabet", "what sequences are written in", "auto|dna|protein", read.Detected, read.DNA, read.Protein)
-		f.toggle(&in.bothStrands, "both-strands, C, canonical", "DNA: a fragment and its reverse complement are the same")
-		f.toggle(&in.ignoreGaps, "ignore-gaps", "sequences: read past the gaps of an alignment; places are its columns")
+		choose(f, &in.alphabet, "alphabet",
+			"the alphabet of the sequences", "auto|dna|protein", read.Detected, read.DNA, read.Protein)
+		f.toggle(&in.bothStrands, "both-strands, C, canonical",
+			"DNA: treat a fragment and its reverse complement as the same")
+		f.toggle(&in.ignoreGaps, "ignore-gaps", "skip the gaps of an alignment, and give positions as its columns")
 	}
 	f.group(textGroup)
 	if omit&withoutSequences == 0 {
-		choose(f, &in.unit, "unit", "what lengths count", "char|byte|word|line", read.Chars, read.Bytes, read.Words, read.Lines)
+		choose(f, &in.unit, "unit",
+			"the unit in which text is compared and lengths are counted",
+			"char|byte|word|line", read.Chars, read.Bytes, read.Words, read.Lines)
 	}
-	f.toggle(&in.ignoreCase, "ignore-case, i", "fold case")
-	f.toggle(&in.normalize, "normalize", "compose accents (NFC), so that both ways to type them are equal")
+	f.toggle(&in.ignoreCase, "ignore-case, i", "treat upper and lower case as the same")
+	f.toggle(&in.normalize, "normalize", "treat composed and decomposed accents as the same (Unicode NFC)")
 	f.list(&in.field, "field", "read only the field `NAME` of each JSON or logfmt record, or that column of CSV or TSV; "+
-		"a.b is nested, a.0 and a.* index an array; repeatable")
-	f.text(&in.idField, "id-field", "name each record by its field or column `NAME`, in place of its line's number")
+		"a.b is a nested key, and a.0 and a.* are entries of an array; repeatable")
+	f.text(&in.idField, "id-field", "name each record by its field or column `NAME` instead of its line number")
 	if omit&withoutPerLine == 0 {
-		f.toggle(&in.perLine, "per-line", "make each line a record, which no fragment leaves")
+		f.toggle(&in.perLine, "per-line", "make each line a record of its own, so that nothing spans two lines")
 	}
-	f.list(&in.masks, "mask", "replace what varies; `KINDS` are "+read.AllMasks.String()+" or all")
-	f.list(&in.maskRegex, "mask-regex", "also replace what matches `RE` within a line; repeatable")
-	f.toggle(&in.log, "log", "short for --unit line --mask all")
+	f.list(&in.masks, "mask",
+		"replace values of these `KINDS` by placeholders before comparing: "+read.AllMasks.String()+" or all")
+	f.list(&in.maskRegex, "mask-regex",
+		"also replace what matches the regular expression `RE` within a line; repeatable")
+	f.toggle(&in.log, "log",
+		"compare whole lines, ignoring times, numbers, addresses and the like; short for --unit line --mask all")
 	f.group(folderGroup)
 	f.list(&in.include, "include", "read only the files that match `GLOB`; repeatable")
 	f.list(&in.exclude, "exclude", "leave out what matches `GLOB`; repeatable")
-	f.toggle(&in.gitignore, "gitignore", "leave out what .gitignore does")
+	f.toggle(&in.gitignore, "gitignore", "leave out the files that .gitignore matches")
 }
 
 // readsLog reports whether the command or a flag takes the input for a log.

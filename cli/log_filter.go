@@ -20,10 +20,11 @@ func (l *logFilterFlags) bind(f *flagSet) {
 	f.group("Choosing lines of a log")
 	choose(f, &l.level, "level", "keep the lines of this level or worse",
 		"|warn|error", shapes.Info, shapes.Warn, shapes.Error)
-	f.value(&l.match.named, &l.match, "match", "keep the lines that match `RE`; if repeated, any of them")
+	f.value(&l.match.named, &l.match, "match",
+		"keep the lines that match the regular expression `RE`; repeatable, and one match is enough")
 	f.value(&l.ignore.named, &l.ignore, "ignore", "leave out the lines that match `RE`; repeatable")
 	f.value(&l.since.named, &l.since, "since",
-		"keep the lines from `TIME` on: '2026-03-14 09:00', or 15m before the log's end")
+		"keep the lines from `TIME` on, such as '2026-03-14 09:00', or 15m for the last 15 minutes of the log")
 	f.value(&l.until.named, &l.until, "until", "keep the lines up to `TIME`")
 }
 

@@ -14,10 +14,10 @@ type mateFlags struct {
 
 func (m *mateFlags) bind(f *flagSet) {
 	f.group("Pairs of reads")
-	f.toggle(&m.paired, "paired", "the two files hold mates, which stay or go together")
-	f.toggle(&m.interleaved, "interleaved", "the same, for mates that follow each other in one file")
+	f.toggle(&m.paired, "paired", "read mates from two files, and keep or drop both together")
+	f.toggle(&m.interleaved, "interleaved", "like --paired, for mates that follow each other in one file")
 	f.target(&m.output2, "output2", "with --paired, write the second mates to `FILE`")
-	f.toggle(&m.noNameCheck, "no-name-check", "accept mates whatever their names")
+	f.toggle(&m.noNameCheck, "no-name-check", "accept mates whose names differ")
 }
 
 func (m *mateFlags) hasMates() bool { return m.paired.on || m.interleaved.on }

@@ -14,10 +14,12 @@ import (
 
 // This file is what count and locate share.
 
-const aboutPatterns = `Patterns are literal, and are folded and tokenized as the input is. In DNA,
-an ambiguity code stands for its bases. Input of any size is streamed.
---mismatches and --edits allow differences in a short pattern, such as a primer
-or an adapter. --min-identity finds the copies of a long one, such as a gene.`
+const aboutPatterns = `Patterns are literal text, not regular expressions. They are read in the same way as the input,
+so -i and --unit apply to them too. In DNA, an ambiguity code such as N or R in a pattern
+matches the bases that it stands for. The input may have any size.
+
+--mismatches and --edits allow differences in a short pattern, such as a primer or an adapter.
+--min-identity finds the copies of a long pattern, such as a gene.`
 
 type patternFlags struct {
 	literals, files named
@@ -47,11 +49,14 @@ func (v patternValue) Set(value string) error {
 
 func (p *patternFlags) bind(f *flagSet) {
 	f.group("Patterns")
-	f.value(&p.literals, patternValue{&p.literals, &p.given, false}, "pattern, e", "search for `PATTERN`; repeatable, and in place of the first argument")
-	f.value(&p.files, patternValue{&p.files, &p.given, true}, "pattern-file, f", "search for each line, FASTA record or named row of `FILE`; repeatable")
-	f.number(&p.mismatches, "mismatches, m", "also match what differs in at most `M` symbols, without gaps", 0)
+	f.value(&p.literals, patternValue{&p.literals, &p.given, false}, "pattern, e",
+		"search for `PATTERN`, so that all arguments are files; repeatable")
+	f.value(&p.files, patternValue{&p.files, &p.given, true}, "pattern-file, f",
+		"read patterns from `FILE`: one on each line, FASTA, or a table of names and sequences; repeatable")
+	f.number(&p.mismatches, "mismatches, m", "allow up to `M` substitutions, but no gaps", 0)
 	p.gapFlags.bind(f)
-	f.toggle(&p.literal, "literal", "sequences: N, X, ambiguity codes and gaps match themselves")
+	f.toggle(&p.literal, "literal",
+		"let N, X, ambiguity codes and gaps match only themselves, as when looking for assembly gaps")
 	f.noOverlap(&p.noOverlap)
 	f.circular()
 }

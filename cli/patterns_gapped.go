@@ -29,9 +29,9 @@ type gappedSearch interface {
 
 func (g *gapFlags) bind(f *flagSet) {
 	f.number(&g.edits, "edits",
-		"match within `N` substitutions, insertions and deletions; of matches that overlap, only the best counts", 0)
+		"allow up to `N` substitutions, insertions and deletions; where matches overlap, only the best is kept", 0)
 	f.share(&g.identity, "min-identity",
-		"DNA: find the parts of long patterns that align with the share `F` of matches, from 0.7 to 1",
+		"DNA: find whole or partial copies of long patterns, down to the identity `F`, from 0.7 to 1",
 		dup.MinSearchIdentity)
 	f.number(&g.minLength, "min-length",
 		"with --min-identity, keep alignments of at least `L` bases (default: 100)", dup.MinSearchLength)

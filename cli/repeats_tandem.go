@@ -20,7 +20,7 @@ func (t *tandemFlags) bind(f *flagSet) {
 	f.toggle(&t.tandem, "tandem", "list the stretches in which a block repeats back to back")
 	f.number(&t.minPeriod, "min-period", "with --tandem, keep blocks of at least `P` (default: 1)", 1)
 	f.number(&t.maxPeriod, "max-period", "with --tandem, keep blocks of at most `P` (default: 2000)", 1)
-	choose(f, &t.byMotif, "by", "with --tandem, sum up the arrays of each", "|motif", false, true)
+	choose(f, &t.byMotif, "by", "with --tandem, sum up the arrays in one row for each motif", "|motif", false, true)
 }
 
 // checkTandem checks the flags of a run with --tandem.

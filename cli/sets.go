@@ -14,9 +14,10 @@ import (
 
 // This file is what the commands that take sets share.
 
-const aboutSets = `A SET is a table from repeated-k-grams --save, a list of k-mers as KMC, Jellyfish and meryl dump
-them, or a file that is counted on the spot. Files are read as a table among the sets was, and DNA
-otherwise on both strands.`
+const aboutSets = `A SET is the grams (k-mers or n-grams) of a FASTA, FASTQ or text file. It may also be a table
+from repeated-k-grams --save, or a list of k-mers from KMC, Jellyfish or meryl. If one set is a
+saved table, the other files are read with that table's K and settings. Otherwise DNA is read on
+both strands.`
 
 type setFlags struct {
 	k           number
@@ -26,8 +27,10 @@ type setFlags struct {
 
 func (s *setFlags) bind(f *flagSet) {
 	f.group("Sets")
-	f.k(&s.k, "the length `K` of the grams (default: a table's, or DNA 31; protein 7; word 5; line 1; char and byte 40)")
-	f.toggle(&s.forwardOnly, "forward-only", "DNA: read one strand of files and lists, unless a table has both")
+	f.k(&s.k,
+		"the length `K` of the grams (default: that of a saved table, or 31 bases, 7 residues, 5 words, 1 line, or 40 "+
+			"characters or bytes)")
+	f.toggle(&s.forwardOnly, "forward-only", "DNA: read only the forward strand, unless a saved table has both")
 }
 
 func (s *setFlags) check(c *common) error { return excludes(&s.forwardOnly, &c.input.bothStrands) }

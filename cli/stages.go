@@ -16,13 +16,15 @@ type stageFlags struct {
 }
 
 func (s *stageFlags) bind(f *flagSet) {
-	f.group("Across machines")
-	choose(f, &s.stage, "stage", "run one job, as the workflow does, with the same flags for all", "|plan|split|match|gather|decide|copy",
+	f.group(clusterGroup)
+	choose(f, &s.stage, "stage",
+		"run one stage of a run on several machines; all its jobs need the same flags",
+		"|plan|split|match|gather|decide|copy",
 		0, 0, dedup.Split, dedup.Match, dedup.Gather, dedup.Decide, dedup.Copy)
-	f.path(&s.scratch, "scratch", "the `DIR` that all jobs share")
+	f.path(&s.scratch, "scratch", "exchange data through `DIR`, which all jobs must share")
 	s.shards.most = dup.MaxShards
 	f.number(&s.shards, "shards", "plan for `N` jobs in each stage", 1)
-	f.shard(&s.shard, "do job `I/N` of a stage, I from 1; plan and decide have only one")
+	f.shard(&s.shard, "run job `I/N` of the stage, counted from 1; plan and decide take no --shard")
 }
 
 func (s *stageFlags) check(j *dedupJob, c *common, operands []string) error {

@@ -33,10 +33,10 @@ func (t *tableFlags) bind(f *flagSet) {
 	f.number(&t.maxCount, "max-count", "keep what occurs at most `M` times", 1)
 	f.number(&t.top, "top", "list the first `N`", 1)
 	choose(f, &t.sort, "sort", "the order of the grams", "count|gram|none", false, true, true) // that of the grams is as cheap as none
-	f.group("In place of the list")
-	f.toggle(&t.histogram, "histogram", "print how many grams have each count, from 1")
-	f.toggle(&t.stats, "stats", "print total, distinct, unique, max_count and skipped")
-	f.target(&f.save, "save", "write the table to `FILE`")
+	f.group("Instead of the list")
+	f.toggle(&t.histogram, "histogram", "print the spectrum: how many grams occur once, twice and so on")
+	f.toggle(&t.stats, "stats", "print totals, such as the number of distinct grams and the highest count")
+	f.target(&f.save, "save", "save the counts as a table in `FILE`, for merge, compare, lookup and the like")
 }
 
 func (t *tableFlags) summaryFlag(c *common) string { return given(&t.histogram, &t.stats, &c.save) }
@@ -80,7 +80,7 @@ func (s *shard) Set(text string) error {
 	return nil
 }
 
-const shardOfGrams = "do only share `I/N` of the grams, I from 1"
+const shardOfGrams = "work on only part `I/N` of the grams, counted from 1"
 
 // startTable opens the output for grams that have no places.
 func (r *run) startTable(unit dup.Unit) (output.Style, error) {

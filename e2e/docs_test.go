@@ -74,7 +74,8 @@ func TestEveryCommandHasExamplesAndEveryFlagIsInTheReference(t *testing.T) {
 	}
 }
 
-const commands = "repeats shapes digest longest-dup annotate report count locate repeated-k-grams merge intersect subtract compare lookup dedup filter completion man"
+const commands = "repeats shapes digest longest-dup annotate report count locate repeated-k-grams " +
+	"merge intersect subtract compare lookup dedup filter completion man"
 
 func TestHelpFitsAScreenAndAllListsKnowEveryCommand(t *testing.T) {
 	t.Parallel()
@@ -97,4 +98,28 @@ func TestACommandsHelpOnlyNamesTheFlagsThatFewNeed(t *testing.T) {
 	assert.Contains(t, brief, "--no-prefilter")
 	assert.NotContains(t, brief, "double-modulus")
 	assert.Contains(t, full, "double-modulus")
+}
+
+func TestManPageAndCompletionKnowEveryFlagAndValue(t *testing.T) {
+	t.Parallel()
+	man := strings.ReplaceAll(succeed(t, "man"), `\-`, "-")
+	bash, zsh := succeed(t, "completion", "bash"), succeed(t, "completion", "zsh")
+	fish := succeed(t, "completion", "fish")
+	flagName, valueList := regexp.MustCompile(`(?m)^   --([a-z0-9-]+)`), regexp.MustCompile(`WORD\s+is\s+([a-z|]+)`)
+	for command := range strings.FieldsSeq(commands) {
+		help := succeed(t, "help", command)
+		for _, name := range flagName.FindAllStringSubmatch(help, -1) {
+			for _, page := range []string{man, bash, zsh} {
+				assert.True(t, strings.Contains(page, "--"+name[1]), "%s --%s", command, name[1])
+			}
+			assert.True(t, strings.Contains(fish, "-l "+name[1]), "%s --%s", command, name[1])
+		}
+		for _, values := range valueList.FindAllStringSubmatch(help, -1) {
+			assert.True(t, strings.Contains(man, values[1]), "%s %s", command, values[1])
+			words := strings.ReplaceAll(values[1], "|", " ")
+			for _, script := range []string{bash, zsh, fish} {
+				assert.True(t, strings.Contains(script, words), "%s %s", command, words)
+			}
+		}
+	}
 }
