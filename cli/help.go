@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"regexp"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -142,15 +143,22 @@ func overview(app *cli.App) string {
 // release is the number of this release. A build from a Git tag has the tag's number instead.
 const release = "v0.4.0"
 
-// version is the release's number, and after a plus sign the commit of an untagged build, if Go has recorded it.
 func version() string {
-	number := release
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "(devel)" && info.Main.Version != "" {
-		recorded := info.Main.Version
-		number += "+" + strings.ReplaceAll(recorded[strings.LastIndexByte(recorded, '-')+1:], "+", ".")
-		if !strings.ContainsAny(recorded, "-+") {
-			number = recorded
-		}
+	recorded := ""
+	if info, ok := debug.ReadBuildInfo(); ok {
+		recorded = info.Main.Version
 	}
-	return fmt.Sprintf("%s (%s, %s/%s)", number, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s (%s, %s/%s)", releaseNumber(recorded), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
+
+// releaseNumber takes the module version that Go has recorded. That is a tag, a pseudo-version such as
+// v0.0.0-20260314090000-62fa550bbe35 whose commit is added to the release, or "(devel)" if Go knows neither.
+func releaseNumber(recorded string) string {
+	if pseudo := regexp.MustCompile(`\d{14}-([0-9a-f]{12}.*)$`).FindStringSubmatch(recorded); pseudo != nil {
+		return release + "+" + strings.ReplaceAll(pseudo[1], "+", ".")
+	}
+	if strings.HasPrefix(recorded, "v") {
+		return recorded
+	}
+	return release
 }
