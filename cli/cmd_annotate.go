@@ -48,7 +48,7 @@ func (j *annotateJob) bind(f *flagSet) {
 	f.group(inputGroup)
 	choose(f, &f.input.alphabet, "alphabet",
 		"choose dna for a file of bare bases, or for a genome that is mistaken for protein",
-		"auto|dna", read.Detected, read.DNA)
+		"auto|dna", read.Detected, read.As(dup.DNA))
 	f.toggle(&f.input.bothStrands, "both-strands, C", "has no effect, since both strands are always searched")
 	f.results("text|tsv|json")
 	f.resources()

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/reprise/reprise/cli/internal/output"
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/dedup"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/outfile"
@@ -110,7 +111,7 @@ func (j *dedupJob) options(r *run) dedup.Options {
 			Drop: j.dropAbove.given, DropAbove: j.dropAbove.value, HardMask: j.hardMask.on, KeepCase: j.keepCase.on,
 		},
 	}
-	if r.reading.Unit == read.Lines && r.input.log.on && !j.dropsRecords() {
+	if r.reading.Unit.Symbol() == dup.Lines && r.input.log.on && !j.dropsRecords() {
 		options.MinLength = cmp.Or(options.MinLength, 2)
 	}
 	if j.marker.on {

@@ -62,7 +62,7 @@ func (j *lookupJob) run(r *run) error {
 		return err
 	}
 	isGraph := r.format.value == output.BEDGraph
-	if isGraph && list.prepared.Unit < read.DNA {
+	if isGraph && !isSequence(list.prepared.Unit.Symbol()) {
 		return usagef("--format bedgraph is for sequences, but the table is of text")
 	}
 	queries, err := j.openQueries(r, list)
@@ -75,7 +75,7 @@ func (j *lookupJob) run(r *run) error {
 	if r.in == nil {
 		r.idle("queries have no fields", &r.input.field, &r.input.idField)
 	}
-	if r.in == nil && j.files.given && list.prepared.Unit < read.DNA {
+	if r.in == nil && j.files.given && !isSequence(list.prepared.Unit.Symbol()) {
 		r.idle("the table is of text, and so are its queries", &r.input.format)
 	}
 	if r.in == nil && !j.files.given {
@@ -105,12 +105,12 @@ func (j *lookupJob) openQueries(r *run, list *setList) (queries []queryFile, err
 	options := r.reading
 	options.Preparation, options.Field, options.IDField = list.prepared.Applicable(), "", ""
 	options.PerLine, options.BothStrands = false, false
-	if options.Unit < read.DNA {
+	if !isSequence(options.Unit.Symbol()) {
 		options.Format = read.Text
 	}
 	var arguments []read.File
 	for _, gram := range r.operands[1:] {
-		if strings.TrimSpace(gram) == "" && options.Unit > read.Chars || gram == "" {
+		if strings.TrimSpace(gram) == "" && options.Unit.Symbol() > dup.Chars || gram == "" {
 			return nil, usagef("a gram is empty")
 		}
 		arguments = append(arguments, read.FromText(gram, gram))
@@ -160,14 +160,17 @@ func (r *run) openQueryList(options read.Options, file read.File) (queryFile, er
 	head, _ := file.Head(r.ctx) // opening it reports any fault
 	head = bytes.TrimSpace(head)
 	firstLine, _, _ := bytes.Cut(head, []byte("\n"))
-	isPlain := len(head) == 0 || bytes.ContainsAny(head[:1], ">@#;") || !bytes.ContainsAny(head, "\t,;") && (options.Unit != read.DNA || len(bytes.Trim(firstLine, "ACGTUNacgtun \r")) == 0)
-	if options.Unit < read.DNA || isPlain {
+	startsAsSequence := options.Unit.Symbol() != dup.DNA || len(bytes.Trim(firstLine, "ACGTUNacgtun \r")) == 0
+	isPlain := len(head) == 0 || bytes.ContainsAny(head[:1], ">@#;") ||
+		!bytes.ContainsAny(head, "\t,;") && startsAsSequence
+	if !isSequence(options.Unit.Symbol()) || isPlain {
 		return r.openQueryFile(options, []read.File{file})
 	}
 	patterns, err := read.Patterns(r.ctx, options, options.Unit.Symbol(), file)
 	var texts [][]byte
 	for _, p := range patterns {
-		if texts = append(texts, bytes.Join(bytes.Fields(p.Text), nil)); options.Unit == read.DNA && len(bytes.Trim(bytes.ToUpper(p.Text), "ACGTUNRYSWKMBDHVI-. \r")) > 0 {
+		texts = append(texts, bytes.Join(bytes.Fields(p.Text), nil))
+		if options.Unit.Symbol() == dup.DNA && len(bytes.Trim(bytes.ToUpper(p.Text), "ACGTUNRYSWKMBDHVI-. \r")) > 0 {
 			err = cmp.Or(err, usagef("%s: line %d: this is not DNA, but the table is", p.File, p.Line))
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
 
@@ -18,7 +19,7 @@ import (
 type inputFlags struct {
 	text, idField, encoding                                      text
 	format                                                       choice[read.Format]
-	alphabet, unit                                               choice[read.Unit]
+	alphabet, unit                                               choice[read.UnitChoice]
 	bothStrands, ignoreGaps, ignoreCase, normalize, perLine, log toggle
 	field, masks, maskRegex, include, exclude                    list
 	gitignore                                                    toggle
@@ -57,7 +58,7 @@ func (f *flagSet) inputs(omit omission) {
 	f.text(&in.encoding, "encoding", "read text in the encoding `NAME`, such as windows-1252 or shift_jis")
 	if omit&withoutSequences == 0 {
 		choose(f, &in.alphabet, "alphabet",
-			"the alphabet of the sequences", "auto|dna|protein", read.Detected, read.DNA, read.Protein)
+			"the alphabet of the sequences", "auto|dna|protein", read.Detected, read.As(dup.DNA), read.As(dup.Protein))
 		f.toggle(&in.bothStrands, "both-strands, C, canonical",
 			"DNA: treat a fragment and its reverse complement as the same")
 		f.toggle(&in.ignoreGaps, "ignore-gaps", "skip the gaps of an alignment, and give positions as its columns")
@@ -66,7 +67,7 @@ func (f *flagSet) inputs(omit omission) {
 	if omit&withoutSequences == 0 {
 		choose(f, &in.unit, "unit",
 			"the unit in which text is compared and lengths are counted",
-			"char|byte|word|line", read.Chars, read.Bytes, read.Words, read.Lines)
+			"char|byte|word|line", read.As(dup.Chars), read.As(dup.Bytes), read.As(dup.Words), read.As(dup.Lines))
 	}
 	f.toggle(&in.ignoreCase, "ignore-case, i", "treat upper and lower case as the same")
 	f.toggle(&in.normalize, "normalize", "treat composed and decomposed accents as the same (Unicode NFC)")
@@ -116,15 +117,15 @@ func (f *inputFlags) options() (read.Options, error) {
 	switch tokenFlag, decoding := f.tokenFlag(), given(&f.encoding, &f.normalize); {
 	case err != nil:
 		return options, err
-	case f.bothStrands.on && f.alphabet.value == read.Protein:
+	case f.bothStrands.on && f.alphabet.value == read.As(dup.Protein):
 		return options, usagef("--both-strands makes no sense with --alphabet protein")
 	case (f.bothStrands.on || f.alphabet.value != read.Detected) && tokenFlag != "":
 		return options, usagef("%s is for text, but %s is for sequences", tokenFlag, given(&f.bothStrands, &f.alphabet))
-	case decoding != "" && options.Unit == read.Bytes:
+	case decoding != "" && options.Unit.Symbol() == dup.Bytes:
 		return options, usagef("%s makes no sense with --unit byte, which decodes nothing", decoding)
 	case options.SequencesOnly && tokenFlag != "":
 		return options, usagef("%s is for sequences, but %s is for text", f.sequenceFlag(), tokenFlag)
-	case learns != "" && (options.Unit != read.Lines || options.PerLine):
+	case learns != "" && (options.Unit.Symbol() != dup.Lines || options.PerLine):
 		return options, usagef("%s compares whole lines, so it makes no sense with %s", learns, given(&f.perLine, &f.unit))
 	case slices.Contains(f.field.values, ""):
 		return options, usagef("--field needs a name")
@@ -144,7 +145,7 @@ func (f *inputFlags) over(p read.Preparation) (read.Preparation, error) {
 	case f.unit.given:
 		p.Unit = f.unit.value
 	case f.readsLog():
-		p.Unit = read.Lines
+		p.Unit = read.As(dup.Lines)
 	case f.alphabet.value != read.Detected:
 		p.Unit = f.alphabet.value
 	}
