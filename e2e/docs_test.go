@@ -1,11 +1,13 @@
 package e2e
 
 import (
+	"cmp"
 	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -122,4 +124,51 @@ func TestManPageAndCompletionKnowEveryFlagAndValue(t *testing.T) {
 			}
 		}
 	}
+}
+
+var (
+	fencedCode   = regexp.MustCompile("(?ms)^ *```.*?^ *```")
+	inlineCode   = regexp.MustCompile("`[^`\n]*`")
+	link         = regexp.MustCompile(`\]\(([^)\s]+)\)`)
+	heading      = regexp.MustCompile(`(?m)^#+ (.*)`)
+	notInAnchors = regexp.MustCompile(`[^\pL\pN _-]`)
+)
+
+func proseOf(t *testing.T, page string) string {
+	t.Helper()
+	return fencedCode.ReplaceAllString(readFile(t, page), "")
+}
+
+// anchorsOf spells the headings of a page as GitHub does: "## `merge TABLE...`" is "merge-table".
+func anchorsOf(t *testing.T, page string) []string {
+	t.Helper()
+	var anchors []string
+	for _, title := range heading.FindAllStringSubmatch(proseOf(t, page), -1) {
+		words := notInAnchors.ReplaceAllString(strings.ToLower(title[1]), "")
+		anchors = append(anchors, strings.ReplaceAll(words, " ", "-"))
+	}
+	return anchors
+}
+
+func TestEveryRelativeLinkInTheDocsResolves(t *testing.T) {
+	t.Parallel()
+	pages, err := filepath.Glob("../docs/*.md")
+	require.NoError(t, err)
+	checked := 0
+	for _, page := range append(pages, "../README.md") {
+		for _, found := range link.FindAllStringSubmatch(inlineCode.ReplaceAllString(proseOf(t, page), ""), -1) {
+			if strings.Contains(found[1], "://") {
+				continue
+			}
+			checked++
+			name, anchor, _ := strings.Cut(found[1], "#")
+			target := filepath.Join(filepath.Dir(page), cmp.Or(name, filepath.Base(page)))
+			_, err := os.Stat(target)
+			resolves := err == nil && (anchor == "" || slices.Contains(anchorsOf(t, target), anchor))
+			if !resolves {
+				t.Errorf("%s has a broken link to %s", page, found[1])
+			}
+		}
+	}
+	assert.Greater(t, checked, len(pages))
 }
