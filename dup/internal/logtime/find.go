@@ -18,7 +18,10 @@ func Find(line []byte) Time {
 	if at := ofStamp(line, stamp); at != 0 || isStructured {
 		return at
 	}
-	return cmp.Or(Leading(line), Epoch(line))
+	if at := Leading(line); at != 0 {
+		return at
+	}
+	return Epoch(line)
 }
 
 func ofStamp(line []byte, stamp field.Stamp) Time {
@@ -26,7 +29,10 @@ func ofStamp(line []byte, stamp field.Stamp) Time {
 		return 0
 	}
 	value := line[stamp.Value.Start:stamp.Value.End]
-	at := cmp.Or(parse(value), Epoch(value), Leading(value))
+	at := cmp.Or(parse(value), Epoch(value))
+	if at == 0 {
+		at = Leading(value)
+	}
 	if at > 0 && stamp.Nanoseconds.Found() {
 		nanoseconds := reader{text: line[stamp.Nanoseconds.Start:stamp.Nanoseconds.End]}
 		at += Time(uint(nanoseconds.number())/1e6%1000) << 1

@@ -17,6 +17,9 @@ var weekdays = strings.Fields("Mon Tue Wed Thu Fri Sat Sun Monday Tuesday Wednes
 // brackets or columns are none. Of plain words there may be one, a host's name, or two before a bracket, as an
 // access log has.
 func isHeader(before []byte) bool {
+	if !slices.ContainsFunc(before, isLetter) { // a bracket, or a client's address
+		return !bytes.HasSuffix(bytes.TrimRight(before, `"`), []byte("="))
+	}
 	words, hasLevel := plainWords(before)
 	lead := bytes.TrimRight(before, `"`)
 	switch {
@@ -34,6 +37,8 @@ func isHeader(before []byte) bool {
 		return len(words) == 1 && !bytes.Contains(before, []byte(": "))
 	}
 }
+
+func isLetter(c byte) bool { return c|0x20-'a' < 26 }
 
 // plainWords returns those of a text that are only letters and stand outside brackets, after its last column.
 func plainWords(text []byte) (words []string, hasLevel bool) {

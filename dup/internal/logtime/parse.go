@@ -3,6 +3,7 @@ package logtime
 import (
 	"bytes"
 	"strings"
+	"unicode/utf8"
 )
 
 // This file reads the spellings of a date, a clock and a zone.
@@ -137,6 +138,9 @@ func (r *reader) clock(hour int, date []int, named, wide int) Time {
 
 // halfDay passes AM or PM, in either case, if it stands as a word, and returns the hour from 0 to 23.
 func (r *reader) halfDay(hour int) int {
+	if c := r.peek() | 0x20; c != 'a' && c != 'p' && c < utf8.RuneSelf {
+		return hour
+	}
 	rest := r.text[r.at:]
 	rest = bytes.TrimPrefix(bytes.TrimPrefix(rest, []byte("\u202f")), []byte("\u00a0"))
 	for _, spelling := range []string{"am", "pm", "a.m.", "p.m."} {
