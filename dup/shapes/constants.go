@@ -20,6 +20,7 @@ type constantFinder struct {
 	held   [][]heldValue
 	room   []heldValue
 	isSeen []bool
+	spans  []learn.Span
 }
 
 type heldValue struct {
@@ -44,9 +45,7 @@ func (f *constantFinder) appendConstants(out []byte, d *ledger, lines []lineSpan
 			f.isSeen[e.index] = true
 			f.held[e.index] = f.valuesOf(d.distinct[e.index], start, w)
 		case len(f.held[e.index]) > 0:
-			f.held[e.index] = slices.DeleteFunc(f.held[e.index], func(h heldValue) bool {
-				return !bytes.Equal(h.value, unmasked(w, start, h.Span))
-			})
+			f.held[e.index] = unchanged(f.held[e.index], start, w)
 		}
 	}
 	for _, held := range f.held {
@@ -59,9 +58,24 @@ func (f *constantFinder) appendConstants(out []byte, d *ledger, lines []lineSpan
 	return out
 }
 
+// unchanged keeps the values that the line at start has too.
+func unchanged(held []heldValue, start int, w *tokenize.Workspace) []heldValue {
+	kept := held[:0]
+	for _, h := range held {
+		if bytes.Equal(h.value, unmasked(w, start, h.Span)) {
+			kept = append(kept, h)
+		}
+	}
+	return kept
+}
+
 func (f *constantFinder) valuesOf(masked []byte, start int, w *tokenize.Workspace) []heldValue {
 	first := len(f.room)
-	for _, span := range learn.Placeholders(string(masked)) {
+	f.spans = learn.AppendPlaceholders(f.spans[:0], masked)
+	if cap(f.room)-first < len(f.spans) { // what is held stays in the old room
+		f.room, first = make([]heldValue, 0, 2*cap(f.room)+len(f.spans)), 0
+	}
+	for _, span := range f.spans {
 		if value := unmasked(w, start, span); len(value) > 0 && len(value) <= longestConstant {
 			f.room = append(f.room, heldValue{span, value})
 		}
@@ -97,7 +111,8 @@ func nextConstants(held []heldValue, data []byte) (_ []heldValue, rest []byte) {
 // appendFilled appends a part of a masked line with constants in place of its placeholders, if all have one.
 func appendFilled(out, masked []byte, part learn.Span, constants []heldValue) (_ []byte, isConstant bool) {
 	copied := part.Start
-	for _, span := range learn.Placeholders(string(masked[part.Start:part.End])) {
+	var room [4]learn.Span
+	for _, span := range learn.AppendPlaceholders(room[:0], masked[part.Start:part.End]) {
 		at, found := slices.BinarySearchFunc(constants, part.Start+span.Start, func(h heldValue, start int) int {
 			return h.Start - start
 		})

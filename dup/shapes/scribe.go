@@ -41,6 +41,7 @@ type lineSpan struct {
 // appendLines appends those of a block. A last record that left no symbol has an empty one.
 func appendLines(lines []lineSpan, w *tokenize.Workspace, raw, symbols []byte) []lineSpan {
 	sources := w.Sources(raw)
+	lines = slices.Grow(lines, bytes.Count(symbols, []byte("\n"))+1)
 	for start, end := range w.Lines(symbols) {
 		record := sources.Next()
 		for isInner := false; start <= end; isInner = true {
@@ -78,6 +79,7 @@ func (s *scribe) write(l *Log, text *input.Text) {
 
 func (s *scribe) addEntries(text *input.Text, masksTimes bool) {
 	continuations := text.Continuations
+	s.entries = slices.Grow(s.entries, len(s.lines))
 	for number, line := range s.lines {
 		e := entry{role: isBlank, isInner: line.isInner}
 		masked := text.Symbols[line.start:line.end]

@@ -42,8 +42,11 @@ func (f filling) bracketed() bool {
 // One that ends in capitals has none: it is a constant, which tells of a state or an event.
 func (f filling) family() string {
 	w := f.words[f.from]
+	if w.kind != name || f.to > f.from+1 {
+		return ""
+	}
 	first, _, dotted := strings.Cut(w.text, ".")
-	if last := w.text[strings.LastIndexByte(w.text, '.')+1:]; !dotted || w.kind != name || f.to > f.from+1 || last == strings.ToUpper(last) {
+	if last := w.text[strings.LastIndexByte(w.text, '.')+1:]; !dotted || last == strings.ToUpper(last) {
 		return ""
 	}
 	return first
@@ -108,17 +111,25 @@ func (t *template) placeHashes() func(from, to int) uint64 {
 func places(roots []*template) (all [][]filling) {
 	type hashed struct {
 		place uint64
-		filling
+		index int // in fillings
 	}
-	var fillings []hashed
+	words := 0
+	for _, t := range roots {
+		words += len(t.words)
+	}
+	fillings, hashes := make([]filling, 0, words), make([]hashed, 0, words)
 	for _, t := range roots {
 		hash := t.placeHashes()
+		add := func(f filling) {
+			hashes = append(hashes, hashed{hash(f.from, f.to), len(fillings)})
+			fillings = append(fillings, f)
+		}
 		for from, w := range t.words {
 			if w.kind != fixed {
-				fillings = append(fillings, hashed{hash(from, from+1), filling{t, from, from + 1}})
+				add(filling{t, from, from + 1})
 			}
 			if f := (filling{t, from, t.compoundEnd(from)}); f.to > from+1 && f.kind() != fixed && !f.bracketed() {
-				fillings = append(fillings, hashed{hash(from, f.to), f})
+				add(f)
 			}
 			if w.group == 0 || from > 0 && t.words[from-1].group == w.group {
 				continue
@@ -128,20 +139,28 @@ func places(roots []*template) (all [][]filling) {
 				to++
 			}
 			if f := (filling{t, from, to}); to > from+1 && f.kind() != fixed {
-				fillings = append(fillings, hashed{hash(from, to), f})
+				add(f)
 			}
 		}
 	}
-	slices.SortStableFunc(fillings, func(a, b hashed) int { return cmp.Compare(a.place, b.place) })
+	slices.SortFunc(hashes, func(a, b hashed) int { return cmp.Or(cmp.Compare(a.place, b.place), a.index-b.index) })
 	flat := make([]filling, len(fillings))
-	for start, i := 0, 0; i < len(fillings); i++ {
-		flat[i] = fillings[i].filling
-		if i+1 == len(fillings) || fillings[i+1].place != fillings[i].place {
-			all, start = append(all, flat[start:i+1]), i+1
+	single := make([][]filling, 0, len(fillings)) // nearly all, and they need no more sorting
+	start := 0
+	for i, h := range hashes {
+		flat[i] = fillings[h.index]
+		switch {
+		case i+1 < len(hashes) && hashes[i+1].place == h.place:
+			continue
+		case i == start:
+			single = append(single, flat[i:i+1])
+		default:
+			all = append(all, flat[start:i+1])
 		}
+		start = i + 1
 	}
 	slices.SortStableFunc(all, func(a, b []filling) int { return len(b) - len(a) })
-	return all
+	return slices.Insert(single, 0, all...)
 }
 
 func (m *Model) mergePlaces(roots []*template) (changed bool) {
@@ -182,6 +201,13 @@ func (m *Model) mergePlaces(roots []*template) (changed bool) {
 // semicolon follows the time, the line has columns and the message is the last. Otherwise it follows
 // the first colon or dash after the name of a program, a class or a thread.
 func (t *template) header() int {
+	if !t.knowsHeader {
+		t.headerWords, t.knowsHeader = t.findHeader(), true
+	}
+	return t.headerWords
+}
+
+func (t *template) findHeader() int {
 	timed := slices.IndexFunc(t.gaps[:min(len(t.gaps), 3)], func(gap string) bool { return strings.Contains(gap, "<time>") })
 	if timed < 0 {
 		return 0
@@ -212,11 +238,8 @@ func (m *Model) valuesAmong(place []filling, varying map[[2]string]bool) (chosen
 		return nil
 	}
 	var ordinary, names, bracketed int
-	families := map[string]int{}
+	families := familiesAmong(place)
 	for _, f := range place {
-		if family := f.family(); family != "" {
-			families[family]++
-		}
 		if kind := f.kind(); kind < signal && f.bracketed() {
 			bracketed++
 		}
@@ -237,7 +260,7 @@ func (m *Model) valuesAmong(place []filling, varying map[[2]string]bool) (chosen
 		case remaining == 0 && header > 0 && f.from >= header: // nothing would be left of the message
 		case kind == signal || remaining == 0:
 			isValue = ordinary >= signalFillings
-		case families[f.family()] > 1 && f.from > header:
+		case len(families) > 0 && f.from > header && families[f.family()] > 1:
 			isValue = true
 		case f.bracketed() && (remaining >= max(fewWords, 2*(f.to-f.from)) || f.to <= header && remaining > 1) && (bracketed >= bracketFillings || replaced):
 			isValue = true
@@ -261,6 +284,20 @@ func (m *Model) valuesAmong(place []filling, varying map[[2]string]bool) (chosen
 		}
 	}
 	return chosen
+}
+
+// familiesAmong counts the fillings of each family. Most places have one filling, which has no kin.
+func familiesAmong(place []filling) map[string]int {
+	if len(place) == 1 {
+		return nil
+	}
+	families := map[string]int{}
+	for _, f := range place {
+		if family := f.family(); family != "" {
+			families[family]++
+		}
+	}
+	return families
 }
 
 // without returns the template that has a filling's other words, or nil.

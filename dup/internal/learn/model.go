@@ -11,7 +11,6 @@ package learn
 import (
 	"bytes"
 	"iter"
-	"maps"
 	"slices"
 	"sort"
 	"strings"
@@ -41,6 +40,9 @@ type template struct {
 	// open is set for the gaps that words fell into, and is nil if there are none.
 	open  []bool
 	shape string
+	// headerWords is what header returns, if knowsHeader is set. A change of the gaps clears that.
+	headerWords int
+	knowsHeader bool
 }
 
 // A term is a word of a template.
@@ -126,7 +128,7 @@ func (m *Model) add(matcher *Matcher, line []byte) int {
 		t.absorb(gaps, 1)
 		return 0
 	}
-	t = &template{gaps: gaps, lines: 1}
+	t = &template{words: make([]term, 0, len(words)), gaps: gaps, lines: 1}
 	for _, w := range words {
 		t.words = append(t.words, term{text[w.start:w.end], w.kind, w.group})
 	}
@@ -139,6 +141,7 @@ func (t *template) absorb(gaps []string, lines int) {
 		t.gaps[i] = widen(t.gaps[i], gap)
 	}
 	t.lines += lines
+	t.knowsHeader = false
 }
 
 // trim keeps the templates of several lines, the greatest first, and returns their memory.
@@ -159,10 +162,15 @@ func (m *Model) trim() (used int) {
 }
 
 func (m *Model) roots() (roots []*template) {
-	for _, key := range slices.Sorted(maps.Keys(m.templates)) {
-		if t := m.templates[key]; t.into == nil {
-			roots = append(roots, t)
+	var keys []string
+	for key, t := range m.templates {
+		if t.into == nil {
+			keys = append(keys, key)
 		}
+	}
+	slices.Sort(keys)
+	for _, key := range keys {
+		roots = append(roots, m.templates[key])
 	}
 	return roots
 }

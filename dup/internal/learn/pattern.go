@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strings"
 	"unicode"
+	"unsafe"
 )
 
 // Wildcard stands for what is learned to vary. In a pattern it matches any text, and
@@ -55,14 +56,21 @@ func align(slots []Span, pattern, text string, withMasked bool) (_ []Span, match
 }
 
 func appendPlaceholders(slots []Span, text string, offset int) []Span {
-	for at := range len(text) {
-		if text[at] == '<' {
-			if size := placeholderSize(text[at:]); size > 0 {
-				slots = append(slots, Span{offset + at, offset + at + size})
-			}
+	for at := 0; ; at++ {
+		found := strings.IndexByte(text[at:], '<')
+		if found < 0 {
+			return slots
+		}
+		at += found
+		if size := placeholderSize(text[at:]); size > 0 {
+			slots = append(slots, Span{offset + at, offset + at + size})
 		}
 	}
-	return slots
+}
+
+// AppendPlaceholders is Placeholders for a caller that reuses its memory.
+func AppendPlaceholders(slots []Span, line []byte) []Span {
+	return appendPlaceholders(slots, unsafe.String(unsafe.SliceData(line), len(line)), 0) // which keeps none of it
 }
 
 // Placeholders returns where a shape has them.
