@@ -72,10 +72,17 @@ func (l *Log) sums(ctx context.Context, env *engine.Env, r *ranker) error {
 	return r.endShape()
 }
 
+// lineSortBytes bounds a sorter that holds whole lines, which may be most of the log. They come nearly in order,
+// so more memory would sort them no faster.
+const lineSortBytes = 8 << 20
+
 func (l *Log) rows(ctx context.Context, query Query, visit func(*Shape) error) error {
 	env, err := l.newEnv()
 	if err != nil {
 		return err
+	}
+	if query.EachText != nil {
+		env.SortBytes = min(env.SortBytes, lineSortBytes)
 	}
 	keep := query.Top
 	if query.EachLine != nil || query.EachText != nil {
