@@ -9,8 +9,9 @@ import (
 // A Vocabulary tells which numbers are verdicts, by the words around them. Nearly all are dismissed by a
 // letter or two, since the masks ask about every number of a log.
 type Vocabulary struct {
-	// endings are the longest first. lastLetters has, for the last two letters of each, a bit for the one before.
-	endings     []ending
+	// endings are by their last letter, and the longest first. lastLetters has, for the last two letters of each,
+	// a bit for the one before.
+	endings     [32][]ending
 	lastLetters [32][32]uint32
 	// counted are the words that a number before them counts, and firstLetters their first two.
 	counted      map[string]Usage
@@ -54,9 +55,10 @@ func (v *Vocabulary) addKeys(kind NumberKind, endings string) {
 			before = 1 << (text[size-3] & 31)
 		}
 		v.lastLetters[text[size-2]&31][text[size-1]&31] |= before
-		v.endings = append(v.endings, ending{text, kind})
+		alike := &v.endings[text[size-1]&31]
+		*alike = append(*alike, ending{text, kind})
+		slices.SortStableFunc(*alike, func(a, b ending) int { return len(b.text) - len(a.text) })
 	}
-	slices.SortStableFunc(v.endings, func(a, b ending) int { return len(b.text) - len(a.text) })
 }
 
 func (v *Vocabulary) addCounted(usage Usage, words string) {
@@ -153,7 +155,7 @@ func (v *Vocabulary) endingOf(text []byte, keyEnd int) (_ ending, before string,
 			break
 		}
 	}
-	for _, e := range v.endings {
+	for _, e := range v.endings[letters[len(letters)-1]&31] {
 		from := len(letters) - len(e.text)
 		fits := from >= first && letters[from] == e.text[0] && string(letters[from:]) == e.text
 		if fits && (opens[from] || len(e.text) >= len("status")) {

@@ -198,15 +198,16 @@ func (s scanner) numberedLevel(start, end int) Mark {
 	if c := s.at(end); c != '=' && c != ':' && c != '"' {
 		return Mark{}
 	}
+	for isLetter(s.at(start-1)) || s.at(start-1) == '_' {
+		start--
+	}
+	key := s.line[start:end]
+	if !IsLevelKey(key) {
+		return Mark{}
+	}
 	from, to := s.valueAfter(end)
 	if from == to || !isDigit(s.line[from]) {
 		return Mark{}
 	}
-	for isLetter(s.at(start-1)) || s.at(start-1) == '_' {
-		start--
-	}
-	if key := s.line[start:end]; IsLevelKey(key) {
-		return Mark{start, to, LevelName, ofNumber(key, s.line[from:to])}
-	}
-	return Mark{}
+	return Mark{start, to, LevelName, ofNumber(key, s.line[from:to])}
 }

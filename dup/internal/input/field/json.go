@@ -162,9 +162,11 @@ func scanString(text []byte, at int) int {
 		if at+8 <= len(text) {
 			word := binary.LittleEndian.Uint64(text[at:])
 			special := ((word - ' '*ones) | (word ^ '"'*ones - ones) | (word ^ '\\'*ones - ones)) &^ word & tops
-			if at += bits.TrailingZeros64(special) / 8; special == 0 {
+			if special == 0 { // a branch, so that the next load need not wait for this word
+				at += 8
 				continue
 			}
+			at += bits.TrailingZeros64(special) / 8
 		}
 		switch c := text[at]; {
 		case c == '"':

@@ -40,6 +40,8 @@ type Message struct {
 	// and then the text of any error.
 	Verdicts   string
 	badVerdict bool
+	// Source is the [SourceOf] of a line that starts with a brace, whether or not it has a message.
+	Source uint64
 }
 
 // Alarming reports whether the level is no everyday one, or any verdict is bad.
@@ -55,6 +57,8 @@ func (m Message) IsRelayed() bool { return m.Key == "log" || m.Key == "MESSAGE" 
 type Picker struct {
 	// Older reads lines as for a baseline with masks before version 4.
 	Older bool
+	// FindsSource gives each Message its Source.
+	FindsSource bool
 
 	keys    *keyCache
 	line    []byte
@@ -71,12 +75,26 @@ type Picker struct {
 	// causes are the texts of errors, and errorDepth is how many of their objects are open.
 	causes     []string
 	errorDepth int
+	// source is the sum of the sourcePart of each outermost member, if sawMembers is set.
+	source     uint64
+	sawMembers bool
 }
 
 // Message picks that of a line that ends in a JSON object or is logfmt.
 func (p *Picker) Message(line []byte) Message {
+	if text := view(line); !strings.HasPrefix(text, "{") && !strings.HasSuffix(text, "}") && !startsWithKey(text) {
+		return Message{}
+	}
 	p.reset(line)
-	return p.read()
+	message := p.read()
+	switch {
+	case !p.FindsSource || line[0] != '{':
+	case p.sawMembers: // which spares nearly every line a second parse
+		message.Source = p.source
+	default:
+		message.Source = SourceOf(line)
+	}
+	return message
 }
 
 // Around returns what a line tells outside a value that was chosen as its message.
@@ -87,7 +105,7 @@ func (p *Picker) Around(line []byte, chosen Value) Message {
 }
 
 func (p *Picker) reset(line []byte) {
-	*p = Picker{Older: p.Older, keys: p.keys, levels: p.levels[:0], verdicts: p.verdicts[:0]}
+	*p = Picker{Older: p.Older, FindsSource: p.FindsSource, keys: p.keys, levels: p.levels[:0], verdicts: p.verdicts[:0]}
 	p.line, p.standing = line, noMessage
 }
 
@@ -95,8 +113,8 @@ func (p *Picker) read() Message {
 	text := view(p.line)
 	switch from := objectStart(text); {
 	case from >= 0:
-		p.message.From = from
-		if !checkMembers(p.line, from, func(key []byte, value Value) { p.offerMember(keyOf(key), value, 0, atTop) }) {
+		p.message.From, p.sawMembers = from, true
+		if !checkMembers(p.line, from, p.offerOutermost) {
 			return unreadableLine(from)
 		}
 		if p.isGiven {
@@ -161,6 +179,13 @@ func (p *Picker) readPairs() bool {
 	}
 	p.judgeWords(text[passed:], true)
 	return true
+}
+
+func (p *Picker) offerOutermost(key []byte, value Value) {
+	if p.FindsSource {
+		p.source += sourcePart(p.line, key, value)
+	}
+	p.offerMember(keyOf(key), value, 0, atTop)
 }
 
 // offerMember takes one at some depth, and all within it.

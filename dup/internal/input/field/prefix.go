@@ -1,7 +1,6 @@
 package field
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
@@ -70,8 +69,10 @@ func IsSpelledLike(text, model string) bool {
 
 // firstWord returns a text up to its first space.
 func firstWord(text string) string {
-	word, _, _ := strings.Cut(text, " ")
-	return word
+	if end := strings.IndexByte(text, ' '); end >= 0 {
+		return text[:end]
+	}
+	return text
 }
 
 func timeLayer(line string) (int, string) {
@@ -99,7 +100,10 @@ func timeLayer(line string) (int, string) {
 func hostAndTag(text string) (int, string) {
 	host, rest, _ := strings.Cut(text, " ")
 	tag, isTag := strings.CutSuffix(firstWord(rest), ":")
-	if _, isLevel := verdict.OfName(host); host == "" || tag == "" || !isTag || isLevel || host == "Caused" {
+	if host == "" || tag == "" || !isTag || host == "Caused" {
+		return 0, ""
+	}
+	if _, isLevel := verdict.OfName(host); isLevel {
 		return 0, ""
 	}
 	name := text[:len(host)+1+len(tag)]
@@ -108,8 +112,11 @@ func hostAndTag(text string) (int, string) {
 
 // priority returns syslog's <14>, or nothing.
 func priority(line string) string {
+	if !strings.HasPrefix(line, "<") {
+		return ""
+	}
 	end := strings.IndexByte(line[:min(len(line), len("<191>"))], '>')
-	if end < 0 || line[0] != '<' || !isInteger(line[1:end]) {
+	if end < 0 || !isInteger(line[1:end]) {
 		return ""
 	}
 	return line[:end+1]
@@ -146,13 +153,18 @@ func rfc5424Layer(line string) (int, string) {
 	return len(line) - len(rest) + dataSize, strings.Join(parts[2:5], " ")
 }
 
+var inServiceName = byteSet(letters + digits + "-_.")
+
 func composeLayer(line string) (int, string) {
-	end := 0
-	for end < len(line) && (line[end]|0x20-'a' < 26 || end > 0 && strings.IndexByte(digits+"-_.", line[end]) >= 0) {
+	if line == "" || line[0]|0x20-'a' >= 26 {
+		return 0, ""
+	}
+	end := 1
+	for end < len(line) && inServiceName[line[end]] {
 		end++
 	}
 	rest := strings.TrimLeft(line[end:], " ")
-	if end == 0 || len(rest) == len(line)-end || rest != "|" && !strings.HasPrefix(rest, "| ") {
+	if len(rest) == len(line)-end || rest != "|" && !strings.HasPrefix(rest, "| ") {
 		return 0, ""
 	}
 	if _, isLevel := verdict.OfName(line[:end]); isLevel {
@@ -170,27 +182,40 @@ func kubectlLayer(line string) (int, string) {
 }
 
 func jobLayer(line string) (int, string) {
-	job, rest, _ := strings.Cut(line, "\t")
-	_, rest, _ = strings.Cut(rest, "\t")
-	rest = strings.TrimPrefix(rest, "\ufeff")
-	if job == "" || !IsSpelledLike(rest, "0000-00-00T00:00:00.0000000Z") {
+	tab := strings.IndexByte(line, '\t')
+	if tab <= 0 {
 		return 0, ""
 	}
-	return len(line) - len(rest), job
+	_, rest, _ := strings.Cut(line[tab+1:], "\t")
+	rest = strings.TrimPrefix(rest, "\ufeff")
+	if !IsSpelledLike(rest, "0000-00-00T00:00:00.0000000Z") {
+		return 0, ""
+	}
+	return len(line) - len(rest), line[:tab]
 }
 
-// sourceKeys are those by which journald and the shippers of containers' logs tell whose line it is.
-var sourceKeys = []string{
-	"_HOSTNAME", "_PID", "SYSLOG_IDENTIFIER", "CONTAINER_ID", "PRIORITY",
-	"stream", "source", "host", "container_id", "container_name", "kubernetes", "level",
+// isSourceKey knows the keys by which journald and the shippers of containers' logs tell whose line it is.
+func isSourceKey(key string) bool {
+	switch key {
+	case "_HOSTNAME", "_PID", "SYSLOG_IDENTIFIER", "CONTAINER_ID", "PRIORITY",
+		"stream", "source", "host", "container_id", "container_name", "kubernetes", "level":
+		return true
+	default:
+		return false
+	}
 }
 
 // SourceOf returns the stream of a line of JSON, as [Prefix] has it.
 func SourceOf(line []byte) (stream uint64) {
-	checkMembers(line, 0, func(key []byte, value Value) {
-		if slices.Contains(sourceKeys, view(key)) { // a sum, since journald writes the keys in any order
-			stream += joinStreams(xxhash.Sum64(key), view(line[value.Start:value.End]))
-		}
-	})
+	checkMembers(line, 0, func(key []byte, value Value) { stream += sourcePart(line, key, value) })
 	return stream
+}
+
+// sourcePart returns what a member adds to the stream of its line. The parts are summed, since journald writes
+// the keys in any order.
+func sourcePart(line, key []byte, value Value) uint64 {
+	if !isSourceKey(view(key)) {
+		return 0
+	}
+	return joinStreams(xxhash.Sum64(key), view(line[value.Start:value.End]))
 }

@@ -188,7 +188,7 @@ func (p *Picker) judgeAsText(facts *keyFacts, value Value) {
 // judgeWords shows what is alarming in a text. Unless it is sure to be prose, only one that reads as words
 // with a number among them is worth masking: a time or an address is not.
 func (p *Picker) judgeWords(text string, isProse bool) {
-	if len(text) < 2 { // a letter is a level only in a level's field
+	if len(text) < 2 || !isProse && isHexID(text) { // a letter is a level only in a level's field
 		return
 	}
 	hasSeveralWords := strings.Contains(text, " ") || strings.Contains(text, "=")
@@ -200,6 +200,26 @@ func (p *Picker) judgeWords(text string, isProse bool) {
 			p.showAsText(text[mark.Start:mark.End], mark.Level)
 		}
 	}
+}
+
+var inHexID = byteSet(digits + "abcdef-")
+
+// isHexID knows a hash, a UUID or the ID of a trace. Any word within one is part of a name, and so no verdict.
+func isHexID(text string) bool {
+	const shortest = 16
+	for i := range len(text) {
+		if !inHexID[text[i]] {
+			return false
+		}
+	}
+	return len(text) >= shortest && text[0] != '-' && !strings.Contains(text, "--")
+}
+
+func byteSet(members string) (set [256]bool) {
+	for _, c := range []byte(members) {
+		set[c] = true
+	}
+	return set
 }
 
 var masks = sync.OnceValue(func() *mask.Scanner { return mask.NewScanner(mask.Names(), mask.Version, true) })

@@ -36,9 +36,16 @@ type markedLine struct {
 	class  string
 }
 
+// withRoomForLines returns an empty list that can take an item for each line of a text. One that grew step by step
+// would leave four times its size as garbage.
+func withRoomForLines[T any](list []T, text []byte) []T {
+	return slices.Grow(list[:0], bytes.Count(text, []byte("\n"))+1)
+}
+
 // readEnvelopes notes what the wrapping of a container or of journald says, before that is taken off.
-func readEnvelopes(r *rewriter, w *Workspace) {
-	w.envelopes = w.envelopes[:0]
+// Without a Field, the stream of a line of JSON is left to keepMessages, which parses the line anyway.
+func readEnvelopes(r *rewriter, w *Workspace, options Options) {
+	w.envelopes = withRoomForLines(w.envelopes, r.text)
 	var waiting [2]bool
 	for start, end := range contents(r.text) {
 		line := r.text[start:end]
@@ -47,7 +54,7 @@ func readEnvelopes(r *rewriter, w *Workspace) {
 			if wrapped, isWrapped := w.Framing.Unwrap(line); isWrapped {
 				e.stream, waiting[wrapped.Stream] = uint64(wrapped.Stream)+1, wrapped.Partial
 			}
-		} else if bytes.HasPrefix(line, []byte("{")) {
+		} else if options.Field != "" && bytes.HasPrefix(line, []byte("{")) {
 			e.stream = field.SourceOf(line)
 		}
 		w.envelopes = append(w.envelopes, e)
@@ -64,7 +71,7 @@ func (w *Workspace) envelope(record int) *envelope {
 }
 
 func markLines(r *rewriter, w *Workspace, older bool) {
-	w.marked = w.marked[:0]
+	w.marked = withRoomForLines(w.marked, r.text)
 	breaks, record := w.innerBreaks, 0
 	isInner, afterIndented := false, false
 	for start, end := range contents(r.text) {
@@ -111,6 +118,30 @@ type folder struct {
 	events  []event
 	latest  int // the event of the last line that was not blank, or -1
 	streams map[uint64]streamEnd
+	// emptied are the continuations that are no riders.
+	emptied []field.Span
+	// levels are those of the masked lines that were asked about. The lines of traces recur.
+	levels map[string]verdict.Level
+}
+
+func (f *folder) levelOf(text []byte) verdict.Level {
+	level, isKnown := f.levels[string(text)]
+	if !isKnown {
+		line := string(text)
+		level = verdict.Of(line)
+		f.levels[line] = level
+	}
+	return level
+}
+
+// reset prepares for a block of so many lines, and keeps the memory of the last.
+func (f *folder) reset(options Options, lines int) {
+	if f.streams == nil {
+		f.streams, f.levels = map[uint64]streamEnd{}, map[string]verdict.Level{}
+	}
+	clear(f.streams)
+	clear(f.levels)
+	f.options, f.events, f.latest, f.emptied = options, slices.Grow(f.events[:0], lines), -1, f.emptied[:0]
 }
 
 type streamEnd struct{ event, line int }
@@ -126,15 +157,15 @@ func (f *folder) candidate(line markedLine, number int) int {
 	return -1
 }
 
-// continues decides about a line of some level that may continue an event.
-func (f *folder) continues(e *event, look look, level verdict.Level) bool {
+// continues decides about a line that may continue an event.
+func (f *folder) continues(e *event, look look, text []byte) bool {
 	switch look {
 	case indented:
-		return level == verdict.Info || e.inTrace
+		return e.inTrace || f.levelOf(text) == verdict.Info
 	case withinTrace:
 		return e.inTrace
 	case crash: // it is an event of its own, unless the line above announced it
-		return e.inTrace || mask.IsOlder(f.options.MaskVersion) || verdict.Of(string(e.text)) > verdict.Info
+		return e.inTrace || mask.IsOlder(f.options.MaskVersion) || f.levelOf(e.text) > verdict.Info
 	default:
 		return true
 	}
@@ -142,11 +173,11 @@ func (f *folder) continues(e *event, look look, level verdict.Level) bool {
 
 // add returns the event that a line continues, or nil, and whether the line is a rider.
 func (f *folder) add(text []byte, line markedLine, number, end int) (_ *event, isRider bool) {
-	at, level := -1, verdict.Info
+	at := -1
 	if line.look != opening {
-		at, level = f.candidate(line, number), verdict.Of(string(text))
+		at = f.candidate(line, number)
 	}
-	isHead := at < 0 || !f.continues(&f.events[at], line.look, level)
+	isHead := at < 0 || !f.continues(&f.events[at], line.look, text)
 	if isHead {
 		at = len(f.events)
 		f.events = append(f.events, event{head: number, end: end, text: text})
@@ -164,6 +195,7 @@ func (f *folder) add(text []byte, line markedLine, number, end int) (_ *event, i
 	if line.class != "" && len(e.classes) < mostClasses && !slices.Contains(e.classes, line.class) {
 		e.classes = append(e.classes, line.class)
 	}
+	level := f.levelOf(text)
 	e.worst = max(e.worst, level)
 	// An older baseline has no riders, and a record for each file has no room for them.
 	return e, (level > verdict.Info || line.class != "") && f.options.PerLine && !mask.IsOlder(f.options.MaskVersion)
@@ -186,9 +218,9 @@ func (e *event) suffix(masks *mask.Scanner) string {
 
 // foldEvents empties each continuation but the riders, and puts the event's exception classes after its first line.
 func foldEvents(r *rewriter, w *Workspace, options Options, masks *mask.Scanner) {
-	f := folder{options: options, events: w.events[:0], latest: -1, streams: map[uint64]streamEnd{}}
+	f := &w.folder
+	f.reset(options, len(w.marked))
 	w.Continuations = w.Continuations[:0]
-	var emptied []field.Span
 	number := 0
 	for start, end := range contents(r.text) {
 		if number < len(w.marked) && w.marked[number].look != blank {
@@ -198,11 +230,12 @@ func foldEvents(r *rewriter, w *Workspace, options Options, masks *mask.Scanner)
 				w.Continuations = append(w.Continuations, Continuation{number, e.head})
 			}
 			if e != nil && !isRider {
-				emptied = append(emptied, field.Span{Start: start, End: end})
+				f.emptied = append(f.emptied, field.Span{Start: start, End: end})
 			}
 		}
 		number++
 	}
+	emptied := f.emptied
 	emptyUpTo := func(end int) {
 		for len(emptied) > 0 && emptied[0].Start < end {
 			r.replace(emptied[0].Start, emptied[0].End, "")
@@ -216,17 +249,18 @@ func foldEvents(r *rewriter, w *Workspace, options Options, masks *mask.Scanner)
 		}
 	}
 	emptyUpTo(len(r.text) + 1)
-	w.events = f.events
 }
 
 // lastEvent returns the last place at which whole lines can be cut with no event on both sides.
 // It unwraps the end of the text as the worker will, and more of it until it finds one.
 func (t *Tokenizer) lastEvent(raw []byte, framing field.Framing) int {
 	raw = raw[:bytes.LastIndexByte(raw, '\n')+1]
-	w := Workspace{Framing: framing}
+	w := t.cutters.Get().(*Workspace)
+	defer t.cutters.Put(w)
+	w.Framing = framing
 	for window, start := 16<<10, len(raw); start > 0; window *= 4 {
 		start = bytes.LastIndexByte(raw[:max(len(raw)-window, 0)], '\n') + 1
-		t.run(&w, raw[start:], t.firstMask)
+		t.run(w, raw[start:], t.firstMask)
 		if records := w.recordsBeforeCut(start == 0); records > 0 {
 			for range records {
 				start += bytes.IndexByte(raw[start:], '\n') + 1
@@ -258,7 +292,7 @@ func (w *Workspace) recordsBeforeCut(isAll bool) int {
 
 // endsAllStreams reports whether it is sure that no event before a line goes on after it.
 func endsAllStreams(lines []markedLine, cut int) bool {
-	var open []uint64
+	open := make([]uint64, 0, streamReach)
 	for _, line := range lines[max(cut-streamReach, 0):cut] {
 		if line.stream != 0 && !slices.Contains(open, line.stream) {
 			open = append(open, line.stream)

@@ -73,9 +73,10 @@ func (t *FieldTally) AddNames(names ...string) {
 const stagesBeforeField = 3
 
 func fieldStages(options Options) []stage {
-	envelopes := readEnvelopes
-	if !options.Multiline {
-		envelopes = func(*rewriter, *Workspace) {}
+	envelopes := func(r *rewriter, w *Workspace) {
+		if options.Multiline {
+			readEnvelopes(r, w, options)
+		}
 	}
 	switch {
 	case options.Field != "":
@@ -89,7 +90,9 @@ func fieldStages(options Options) []stage {
 			envelopes, frameRecords,
 			func(r *rewriter, w *Workspace) {
 				w.Fields, w.innerBreaks = FieldTally{Names: w.Fields.Names[:0]}, nil
+				w.picker.FindsSource = options.Multiline && w.Framing == field.Lines
 				keepMessages(r, w, &w.Fields, options)
+				w.picker.FindsSource = false
 			},
 			func(r *rewriter, w *Workspace) {
 				if w.Fields.Found > 0 {
@@ -228,6 +231,9 @@ func keepMessages(r *rewriter, w *Workspace, tally *FieldTally, options Options)
 	number, record, added := 0, 0, 0
 	for start, end := range contents(r.text) {
 		message := w.picker.Message(r.text[start:end])
+		if message.Source != 0 {
+			w.envelope(record).stream = message.Source
+		}
 		if message.Syntax == field.Invalid {
 			tally.Invalid.add(number)
 		}

@@ -3,6 +3,7 @@ package tokenize
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"github.com/reprise/reprise/dup/internal/logtime"
 	"github.com/reprise/reprise/dup/internal/verdict"
@@ -26,18 +27,34 @@ const (
 )
 
 var (
-	frameLeads = []string{
+	frameLeads = newLeads(
 		"Caused by", "Suppressed:", "Traceback (", "During handling of", "The above exception", "goroutine ",
 		"created by ", "Stack trace", "[stacktrace]", "--- End of ", "#011", // which is a tab to rsyslog
-	}
-	indentedFrameLeads = []string{"at ", `File "`}
-	withinTraceLeads   = []string{"...", "#", "[signal ", "exit status "}
-	crashLeads         = []string{"panic:", "fatal error:", "Error:", `Exception in thread "`}
+	)
+	indentedFrameLeads = newLeads("at ", `File "`)
+	withinTraceLeads   = newLeads("...", "#", "[signal ", "exit status ")
+	crashLeads         = newLeads("panic:", "fatal error:", "Error:", `Exception in thread "`)
+	goPackageLeads     = newLeads("main.", "runtime.")
 )
 
-func startsWithAny(line []byte, leads []string) bool {
-	return slices.ContainsFunc(leads, func(lead string) bool {
-		return len(line) >= len(lead) && line[0] == lead[0] && string(line[:len(lead)]) == lead
+// leads are texts that a line may start with. Their first bytes rule out most lines.
+type leads struct {
+	texts   []string
+	isFirst [256]bool
+}
+
+func newLeads(texts ...string) *leads {
+	l := &leads{texts: texts}
+	for _, text := range texts {
+		l.isFirst[text[0]] = true
+	}
+	return l
+}
+
+// startsWithAny takes a line that is not empty.
+func startsWithAny(line []byte, l *leads) bool {
+	return l.isFirst[line[0]] && slices.ContainsFunc(l.texts, func(lead string) bool {
+		return len(line) >= len(lead) && string(line[:len(lead)]) == lead
 	})
 }
 
@@ -48,14 +65,22 @@ func lookOf(line []byte, afterIndented bool) (look, string) {
 	for len(text) > 0 && (text[0] == ' ' || text[0] == '\t') {
 		text = text[1:]
 	}
-	switch {
-	case len(text) == 0:
+	if len(text) == 0 {
 		return indented, ""
-	case opensWithHeader(text):
+	}
+	look, class := lookOfHeadless(line, text, afterIndented)
+	if look != opening && opensWithHeader(text) { // asked last, since reading a time takes longest
 		return opening, ""
+	}
+	return look, class
+}
+
+// lookOfHeadless is lookOf for a line without a header, whose text is what follows its indentation.
+func lookOfHeadless(line, text []byte, afterIndented bool) (look, string) {
+	switch {
 	case len(text) < len(line) && (startsWithAny(text, indentedFrameLeads) || startsWithAny(text, frameLeads)):
 		return frame, ""
-	case len(text) < len(line), len(bytes.Trim(line, `}])";, `)) == 0:
+	case len(text) < len(line), onlyCloses(line):
 		return indented, ""
 	case startsWithAny(line, crashLeads):
 		return crash, exceptionClass(line)
@@ -74,6 +99,11 @@ func lookOf(line []byte, afterIndented bool) (look, string) {
 	}
 }
 
+// onlyCloses knows the last line of a structure that was printed over several, such as "});".
+func onlyCloses(line []byte) bool {
+	return !slices.ContainsFunc(line, func(c byte) bool { return strings.IndexByte(`}])";, `, c) < 0 })
+}
+
 // opensWithHeader reports whether a line starts with a level or a time, so that any indentation is only padding.
 func opensWithHeader(text []byte) bool {
 	const timeReach = 40
@@ -90,8 +120,11 @@ func opensWithHeader(text []byte) bool {
 
 // isCall knows a frame of Go's: main.run(0x1, 0x2).
 func isCall(line []byte) bool {
+	if line[len(line)-1] != ')' {
+		return false
+	}
 	name, _, isOpened := bytes.Cut(line, []byte("("))
-	return line[len(line)-1] == ')' && isOpened && len(name) > 0 && !bytes.ContainsRune(name, ' ')
+	return isOpened && len(name) > 0 && !bytes.ContainsRune(name, ' ')
 }
 
 // isGoFunction knows a frame as Go's loggers write it, without arguments: net/http.(*conn).serve, main.run.
@@ -102,12 +135,12 @@ func isGoFunction(line []byte) bool {
 	slash := bytes.LastIndexByte(line, '/')
 	_, name, _ := bytes.Cut(line[slash+1:], []byte("."))
 	isExported := len(name) > 0 && (name[0] == '(' || name[0]-'A' < 26)
-	return slash > 0 && isExported || len(name) > len("java") && startsWithAny(line, []string{"main.", "runtime."})
+	return slash > 0 && isExported || len(name) > len("java") && startsWithAny(line, goPackageLeads)
 }
 
 // leadingName returns the word that a line starts with, if a colon or nothing follows it.
 func leadingName(line []byte) []byte {
-	end := bytes.IndexAny(line, ": ")
+	end := slices.IndexFunc(line, func(c byte) bool { return c == ':' || c == ' ' })
 	if end < 0 {
 		return line
 	}
@@ -136,10 +169,11 @@ func exceptionClass(line []byte) string {
 		_, line, _ = bytes.Cut(rest, []byte(`" `))
 	}
 	name := leadingName(line)
-	if word, _, _ := bytes.Cut(line, []byte(" ")); name == nil && bytes.ContainsRune(word, '.') {
-		name = word
+	needsPackage := name == nil // a space follows it, as one does a word of a sentence
+	if needsPackage {
+		name = line[:max(bytes.IndexByte(line, ' '), 0)]
 	}
-	if !verdict.EndsTraceback(name) {
+	if !verdict.EndsTraceback(name) || needsPackage && !bytes.ContainsRune(name, '.') {
 		return ""
 	}
 	return string(name)

@@ -129,8 +129,7 @@ func unescapeMessage(r *rewriter, value field.Value, options Options) (lineFeeds
 	var text string
 	switch {
 	case !options.redraws():
-	case value.Syntax == field.Quoted &&
-		(bytes.Contains(written, []byte(`\r`)) || bytes.Contains(written, []byte(`\u000`))):
+	case value.Syntax == field.Quoted && maySpellReturn(written):
 		text = field.Unescaped(written)
 	case value.Syntax == field.Octets:
 		text = field.OctetsOf(written)
@@ -151,4 +150,13 @@ func unescapeMessage(r *rewriter, value field.Value, options Options) (lineFeeds
 	}
 	r.replace(value.Start, value.End, string(bytes.Join(lines, []byte("\n"))))
 	return len(lines) - 1
+}
+
+// maySpellReturn reports whether a string of JSON may hold an escaped carriage return.
+func maySpellReturn(written []byte) bool {
+	first := bytes.IndexByte(written, '\\')
+	if first < 0 {
+		return false
+	}
+	return bytes.Contains(written[first:], []byte(`\r`)) || bytes.Contains(written[first:], []byte(`\u000`))
 }

@@ -1,6 +1,7 @@
 package tokenize
 
 import (
+	"slices"
 	"sort"
 
 	"github.com/reprise/reprise/internal/memory"
@@ -33,6 +34,9 @@ func (r *rewriter) replace(start, end int, with string) {
 	}
 	r.copied, r.changed = end, true
 	if r.traced {
+		if len(r.edits) == cap(r.edits) {
+			r.edits = slices.Grow(r.edits, len(r.edits)) // doubling leaves less garbage than append's small steps
+		}
 		r.edits = append(r.edits, edit{start, end, len(r.out) - len(with), len(r.out)})
 	}
 }
@@ -57,13 +61,23 @@ func (r *rewriter) editsUpTo(offset int) int {
 	return sort.Search(len(r.edits), func(i int) bool { return r.edits[i].outStart > offset })
 }
 
+// origins returns the part of the text that a part of the output stands for.
+func (r *rewriter) origins(outStart, outEnd int) (start, end int) {
+	start, end = r.origin(outStart)
+	if r.near > 0 && outStart < outEnd && outEnd <= r.edits[r.near-1].outEnd { // within one edit, as a placeholder is
+		return start, end
+	}
+	_, end = r.origin(outEnd - 1)
+	return start, max(start, end) // an added separator may stand where an earlier stage dropped something
+}
+
 func (r *rewriter) origin(offset int) (start, end int) {
 	after := r.editsUpTo(offset)
 	r.near = after
 	if after == 0 {
 		return offset, offset + 1
 	}
-	e := r.edits[after-1]
+	e := &r.edits[after-1]
 	if offset < e.outEnd {
 		return e.start, e.end
 	}

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"regexp"
 	"slices"
+	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -60,6 +61,8 @@ type Tokenizer struct {
 	Options
 	stages    []stage
 	firstMask int // the stage
+	// cutters are the Workspaces in which the end of the last event is sought.
+	cutters sync.Pool
 }
 
 type stage func(r *rewriter, w *Workspace)
@@ -67,6 +70,7 @@ type stage func(r *rewriter, w *Workspace)
 // New returns the Tokenizer for some options.
 func New(options Options) *Tokenizer {
 	t := &Tokenizer{Options: options}
+	t.cutters.New = func() any { return new(Workspace) }
 	always := func(rewrite func(r *rewriter)) {
 		t.stages = append(t.stages, func(r *rewriter, _ *Workspace) { rewrite(r) })
 	}
@@ -160,7 +164,7 @@ type Workspace struct {
 	envelopes  []envelope
 	noEnvelope envelope
 	marked     []markedLine
-	events     []event
+	folder     folder
 	values     []field.Value
 	rewriters  []rewriter
 	// outputs are those of the stages that changed the text. Unless it is traced, two take turns.
@@ -251,9 +255,7 @@ func (w *Workspace) traceBack(start, end, stage int) (int, int) {
 func traceBack(rewriters []rewriter, start, end int) (int, int) {
 	for i := len(rewriters) - 1; i >= 0; i-- {
 		if r := &rewriters[i]; r.changed {
-			start, _ = r.origin(start)
-			_, end = r.origin(end - 1)
-			end = max(start, end) // an added separator may stand where an earlier stage dropped something
+			start, end = r.origins(start, end)
 		}
 	}
 	return start, end
