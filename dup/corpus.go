@@ -11,9 +11,8 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// A Corpus is a Source held in memory, at two bits a base on each strand, and
-// one to four bytes for any other symbol.
-// It answers one query at a time.
+// A Corpus is a Source held in memory, at two bits a base on each strand, and one to four bytes for any other
+// symbol. Only [LoadAnySize] may put it on disk. It answers one query at a time.
 type Corpus struct {
 	text *search.Text
 	// env is set if the text may move to disk, and disk once it has.
@@ -24,7 +23,7 @@ type Corpus struct {
 	closed bool
 }
 
-// Load reads source to its end. The caller must close the Corpus.
+// Load reads source to its end, and returns it as a Corpus. The caller must close the Corpus.
 func Load(ctx context.Context, source Source, options Options) (*Corpus, error) {
 	if options.Circular || source.Circular {
 		return nil, errors.New("dup: a Corpus cannot be circular")
@@ -40,7 +39,7 @@ func Load(ctx context.Context, source Source, options Options) (*Corpus, error) 
 	return &Corpus{text: text, unit: source.Unit, fields: source.Fields}, nil
 }
 
-// Close releases the memory, which the garbage collector does not. Results stay valid.
+// Close releases the memory, which the garbage collector would not, and any temporary files. Results stay valid.
 func (c *Corpus) Close() {
 	if c.disk != nil {
 		c.disk.Close()
@@ -74,16 +73,16 @@ func (c *Corpus) checkInMemory() error {
 type Repeat struct {
 	// Text is the fragment as it reads at its first occurrence.
 	Text []byte
-	// Length is its number of symbols.
+	// Length is the number of symbols in the fragment.
 	Length int
 	// Covered is the number of symbols under its occurrences.
 	Covered int64
-	// Period is set by the ranked view if most occurrences stand back to back: it is
-	// then the length of the block that repeats.
+	// Period is the length of the block that repeats, if most occurrences stand back to back. Only the ranked list
+	// of [Corpus.Repeats] sets it.
 	Period int
 	// Occurrences are in input order.
 	Occurrences []Occurrence
-	// Omitted is how many more there are than [RepeatOptions.MaxOccurrences].
+	// Omitted is the number of occurrences that [RepeatOptions.MaxOccurrences] left out.
 	Omitted int64
 }
 
@@ -105,14 +104,14 @@ func (c *Corpus) repeat(found search.Repeat) (Repeat, error) {
 type LongestOptions struct {
 	// MinCount is the least number of occurrences, never below two.
 	MinCount int
-	// MinFiles and MinRecords are how many files and records must hold it.
+	// MinFiles and MinRecords are the least numbers of files and of records that must hold the fragment.
 	MinFiles, MinRecords int
-	// NoOverlap takes occurrences greedily from the left.
+	// NoOverlap counts only occurrences that do not overlap, and chooses them from left to right.
 	NoOverlap bool
 }
 
-// Longest returns the longest fragment that qualifies, the earliest of several, or
-// the zero Repeat.
+// Longest returns the longest fragment that meets the options. Of several that are equally long, it returns the one
+// that occurs first. If there is none, it returns the zero Repeat.
 func (c *Corpus) Longest(ctx context.Context, options LongestOptions) (Repeat, error) {
 	if err := c.checkInMemory(); err != nil {
 		return Repeat{}, err
@@ -132,11 +131,11 @@ func (c *Corpus) Longest(ctx context.Context, options LongestOptions) (Repeat, e
 
 // A RepeatFilter says which fragments count as repeats.
 type RepeatFilter struct {
-	// MinLength defaults to [DefaultMinLength].
+	// MinLength is the least number of symbols. The default is [DefaultMinLength].
 	MinLength int
 	// MinCount is the least number of occurrences, never below two.
 	MinCount int
-	// MinFiles and MinRecords are how many files and records must hold one.
+	// MinFiles and MinRecords are the least numbers of files and of records that must hold a fragment.
 	MinFiles, MinRecords int
 }
 
@@ -171,7 +170,7 @@ func (c *Corpus) rule(filter RepeatFilter) (rule search.Rule, minLength int, err
 // A RepeatOrder is the measure by which repeats are listed, greatest first.
 type RepeatOrder uint8
 
-// The orders of repeats. Ties go to what covers more, is longer, and occurs first.
+// The orders of repeats. A tie goes to the repeat that covers more, then to the longer, and then to the earlier.
 const (
 	MostCovered  = RepeatOrder(search.ByCovered)
 	LongestFirst = RepeatOrder(search.ByLength)
@@ -181,20 +180,19 @@ const (
 // RepeatOptions choose and order repeats.
 type RepeatOptions struct {
 	RepeatFilter
-	// All lists every maximal repeat: one that no extension to the left or right
-	// leaves all its occurrences. Otherwise the list is a ranked selection in which
-	// each row covers mostly what no better row does, and a block that is repeated
-	// back to back is one row.
+	// All lists every maximal repeat, which is one that would lose an occurrence if it were extended to the left or
+	// right. Without All, the list is ranked: each row mostly covers what no better row covers, and a block that is
+	// repeated back to back is one row.
 	All bool
 	// Top limits the rows. The default is 20, or no limit with All.
 	Top   int
 	Order RepeatOrder
-	// MaxOccurrences limits those that a ranked row lists. The default is no limit.
+	// MaxOccurrences limits the occurrences that a row of the ranked list has. The default is no limit.
 	MaxOccurrences int
 }
 
-// Repeats yields repeated fragments of any length. Which ones the ranked view picks
-// is heuristic; their lengths and occurrences are exact.
+// Repeats yields repeated fragments of any length. The ranked list chooses its fragments by a heuristic, but their
+// lengths and occurrences are exact.
 func (c *Corpus) Repeats(ctx context.Context, options RepeatOptions) iter.Seq2[Repeat, error] {
 	return engine.Results(func(emit func(Repeat) error) error {
 		rule, minLength, err := c.rule(options.RepeatFilter)

@@ -1,7 +1,9 @@
 // Package dup finds what repeats in DNA, logs and text.
 //
-// Input is a [Source]: records of symbols, where a symbol is a byte, character, word, line, base
-// or residue. No fragment spans two records or a barrier. Package read makes a Source of files.
+// Input is a [Source], which is a stream of records. A record, such as a sequence or a document, is made of
+// symbols: bytes, characters, words, lines, bases or residues. A fragment is a run of symbols, and a gram is a
+// fragment of a fixed length K, such as a k-mer. No fragment spans two records or a barrier, which is an unknown
+// base or residue such as N. Package read makes a Source of files.
 //
 //   - [Load] reads a Source into a [Corpus], which answers [Corpus.Longest], [Corpus.Repeats],
 //     [Corpus.Regions], [Corpus.Tandems] and [Corpus.Copies].
@@ -9,9 +11,10 @@
 //     [Corpus.Families] and [Corpus.Arrays].
 //   - [CountGrams] streams a Source into a [GramTable], spilling to disk if it must.
 //     Tables can be saved, and summed with [MergeGrams].
-//   - [OpenSets] sets such tables, and Sources, against each other.
+//   - [OpenSets] compares and combines such tables and Sources, and [OpenScreener] screens records against them.
 //   - [Similar] finds the records that are alike.
-//   - [Count] and [Locate] stream a Source past any number of patterns.
+//   - [Count] and [Locate] stream a Source past any number of patterns. A [Search] allows mismatches, an
+//     [EditSearch] gaps too, and an [IdentitySearch] finds local alignments of long patterns.
 //
 // Exact repeats, counts of grams, and matches of patterns are exact: a hash only proposes, and
 // comparing symbols decides. The searches that take a least identity are heuristics. Each of their

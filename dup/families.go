@@ -11,12 +11,12 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// A Family is one real copy, its Text, and the Occurrences that are copies of it or of a part of it.
-// They do not overlap, and their strands are relative to the Text. A copy that an insertion
-// interrupts is listed as its parts. Each base of the Text lies under two Occurrences or more.
+// A Family is a sequence that repeats, and its copies. Its Text is one real copy, and its Occurrences are copies of
+// the Text or of a part of it. The Occurrences do not overlap, and their strands are relative to the Text. A copy
+// that an insertion interrupts is listed as its parts. Each base of the Text aligns with at least two Occurrences.
 type Family struct {
 	Repeat
-	// Identities are those of the Occurrences to the Text.
+	// Identities has the identity of each of the Occurrences to the Text.
 	Identities []float64
 	// Consensus is what most copies have at each place of the Text.
 	Consensus []byte
@@ -27,18 +27,19 @@ type Family struct {
 // FamilyOptions choose and order families, as [RepeatOptions] do repeats.
 type FamilyOptions struct {
 	Likeness
-	// A family is cut to what MinCount of its copies span.
+	// MinCount and MinFiles are the least numbers of copies and of files that a family must have. A family's Text
+	// is trimmed to the part that MinCount of its copies span.
 	MinCount, MinFiles int
 	// Top defaults to 20.
 	Top   int
 	Order RepeatOrder
-	// Cut, if set, is called before the first family if there are more than Top, with their number.
+	// Cut, if set, is called before the first family if Top leaves any out, with the number of all families.
 	Cut func(families int)
 }
 
-// Families yields elements and duplications. An element with thousands of copies is one family, and so
-// is the period of an array. An element that lies in a longer duplication is a family of its own,
-// and its other copies are none of the duplication's.
+// Families yields the families of mobile elements and of duplications. An element with thousands of copies is one
+// family, and so is the block of a tandem array. An element that lies inside a longer duplication is a family of
+// its own, and the element's other copies do not count as copies of the duplication.
 func (c *Corpus) Families(ctx context.Context, options FamilyOptions) iter.Seq2[Family, error] {
 	return engine.Results(func(emit func(Family) error) error {
 		criteria, err := c.criteria(options.Likeness, defaultCopyLength)

@@ -14,9 +14,10 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
-// An EditSearch finds whole patterns within some substitutions, insertions and deletions, in any unit but
-// words and lines. It is exact: every stretch within Edits overlaps a match of that pattern and strand that
-// has no more edits. Matches of one pattern and strand never overlap. The source must not be circular.
+// An EditSearch finds whole patterns with at most Edits substitutions, insertions and deletions, in any unit but
+// words and lines. It is exact: every stretch that is within Edits of a pattern overlaps a match of that pattern
+// and strand that has no more edits than the stretch. Matches of one pattern and strand never overlap. The source
+// must not be circular.
 type EditSearch struct {
 	Patterns [][]byte
 	Edits    int
@@ -30,10 +31,12 @@ type EditSearch struct {
 // Every match is a true alignment, but finding them is a heuristic; docs/search.md says what it misses.
 type IdentitySearch struct {
 	Patterns [][]byte
-	// Identity is from [MinSearchIdentity] to 1. The default is 0.9.
+	// Identity is the least share of an alignment's columns that match, from [MinSearchIdentity] to 1. The default
+	// is 0.9.
 	Identity float64
-	// MinLength is the fewest bases of both the pattern and the source, from [MinSearchLength]. A shorter
-	// pattern has no match, and it is a [PatternError] if all are.
+	// MinLength is the least number of bases that a match spans, in both the pattern and the source. It is at least
+	// [MinSearchLength], and the default is [DefaultSearchLength]. A shorter pattern has no match. If all patterns
+	// are shorter, the search ends with a [*PatternError].
 	MinLength int
 }
 
@@ -51,8 +54,9 @@ type AlignedMatch struct {
 	Match
 	// PatternStart and PatternEnd are the symbols that are aligned, half-open, in the pattern as it was given.
 	PatternStart, PatternEnd int
-	Matches, Columns         int
-	// RecordLength is zero unless [AlignOptions] ask for it.
+	// Columns is the length of the alignment, and Matches the number of columns that match.
+	Matches, Columns int
+	// RecordLength is zero unless [AlignOptions.RecordLengths] is set.
 	RecordLength int64
 
 	cigar align.Cigar // along the source
@@ -64,8 +68,9 @@ func (m AlignedMatch) Edits() int { return m.Columns - m.Matches }
 // Identity returns the share of the columns that match.
 func (m AlignedMatch) Identity() float64 { return float64(m.Matches) / float64(max(m.Columns, 1)) }
 
-// CIGAR spells the columns along the pattern and Text: = for a match, X for a mismatch, I for a symbol of the
-// pattern alone, and D for one of Text. With alongSource, they run along the forward strand, as PAF has them.
+// CIGAR returns the alignment as a CIGAR string that runs along the pattern: = is a match, X a mismatch, I a symbol
+// that only the pattern has, and D one that only Text has. With alongSource, it runs along the forward strand of
+// the source instead, as PAF requires.
 func (m AlignedMatch) CIGAR(alongSource bool) string {
 	return spellCigar(m.cigar, m.Reverse && !alongSource)
 }
@@ -81,27 +86,28 @@ func spellCigar(cigar align.Cigar, backwards bool) string {
 // AlignOptions say how aligned matches are listed. NoOverlap changes nothing.
 type AlignOptions struct {
 	LocateOptions
-	// RecordLengths holds the matches of each record in memory until it ends, to give them its length.
-	// They then have no Text.
+	// RecordLengths sets [AlignedMatch.RecordLength]. The matches of a record then wait in memory until the record
+	// ends, and have no Text.
 	RecordLengths bool
 }
 
-// Count is [Count] for an EditSearch.
+// Count yields the tallies of the matches, grouped as [Count] groups them. NoOverlap changes nothing.
 func (s EditSearch) Count(ctx context.Context, source Source, options CountOptions) iter.Seq2[Tally, error] {
 	return countAligned(ctx, s, len(s.Patterns), source, options)
 }
 
-// Locate is [Locate] for an EditSearch. Each strand has its own matches, unless the pattern is the same on both.
+// Locate yields the matches in input order. Each strand has its own matches, unless the pattern is its own reverse
+// complement.
 func (s EditSearch) Locate(ctx context.Context, source Source, options AlignOptions) iter.Seq2[AlignedMatch, error] {
 	return locateAligned(ctx, s, source, options)
 }
 
-// Count is [Count] for an IdentitySearch.
+// Count yields the tallies of the matches, grouped as [Count] groups them. NoOverlap changes nothing.
 func (s IdentitySearch) Count(ctx context.Context, source Source, options CountOptions) iter.Seq2[Tally, error] {
 	return countAligned(ctx, s, len(s.Patterns), source, options)
 }
 
-// Locate is [Locate] for an IdentitySearch.
+// Locate yields the matches in input order.
 func (s IdentitySearch) Locate(
 	ctx context.Context, source Source, options AlignOptions,
 ) iter.Seq2[AlignedMatch, error] {
@@ -143,7 +149,6 @@ func (s EditSearch) scan(ctx context.Context, scan alignedScan) error {
 const leastPieceScore = 99
 
 func (s IdentitySearch) scan(ctx context.Context, scan alignedScan) error {
-	const defaultIdentity = 0.9
 	options := homology.Options{
 		BothStrands: scan.source.BothStrands, MinScore: leastPieceScore,
 		MinIdentity: cmp.Or(s.Identity, defaultIdentity), MinLength: cmp.Or(s.MinLength, DefaultSearchLength),
@@ -187,7 +192,8 @@ func (s IdentitySearch) checkPatterns(minLength int) error {
 		longest = max(longest, len(pattern))
 	}
 	if len(s.Patterns) > 0 && longest < minLength {
-		return &PatternError{0, fmt.Sprintf("is shorter than the least length of a match, which is %d bases", minLength)}
+		reason := fmt.Sprintf("is shorter than the least length of a match, which is %d bases", minLength)
+		return &PatternError{0, reason}
 	}
 	return nil
 }

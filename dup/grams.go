@@ -26,13 +26,13 @@ const (
 	AllPlaces
 )
 
-// GramOptions say what is tracked besides each gram's total. Each slows DNA counting
-// several times, and a table that uses any cannot be saved.
+// GramOptions say what is tracked besides each gram's total. By, Places and MinFiles each make counting DNA several
+// times slower, and a table that uses any of them cannot be saved.
 type GramOptions struct {
 	Options
 	By     Grouping
 	Places Places
-	// MinFiles lists only grams that occur in that many files. It needs By to be Together.
+	// MinFiles lists only grams that occur in at least that many files. It needs By to be Together.
 	MinFiles int
 }
 
@@ -109,16 +109,16 @@ type Gram struct {
 	Count uint64
 	// Group is the file or record that Count is of; see [Grouping].
 	Group int64
-	// Occurrence is set if the table keeps places. With AllPlaces a gram is yielded once
-	// for each, in input order, so that even a billion need no memory.
+	// Occurrence is set if the table keeps places. With AllPlaces a gram is yielded once for each of its
+	// occurrences, in input order, so that even a billion occurrences need no memory.
 	Occurrence Occurrence
-	// Continued is set on all but the first of those.
+	// Continued is set on every occurrence of a gram but the first.
 	Continued bool
 }
 
 // ListOptions choose and order grams. Groups always come in ascending order.
 type ListOptions struct {
-	// MinCount defaults to two, or to what a saved table kept if that is more.
+	// MinCount defaults to two, or to the [SaveOptions.MinCount] of a saved table if that is more.
 	MinCount uint64
 	// MaxCount defaults to no limit.
 	MaxCount uint64
@@ -171,9 +171,10 @@ type Frequency struct{ Count, Grams uint64 }
 type Spectrum struct {
 	// Histogram is ascending by count and has no empty entry.
 	Histogram []Frequency
-	// Total is the number of windows counted, and Skipped of those over a barrier.
+	// Total is the sum of all counts. Skipped is the number of grams that were not counted since they hold a
+	// barrier.
 	Total, Skipped uint64
-	// Distinct is the number of grams, and Unique of those with count one.
+	// Distinct is the number of different grams, and Unique the number of grams that occur once.
 	Distinct, Unique uint64
 	MaxCount         uint64
 }
@@ -192,7 +193,8 @@ func (t *GramTable) Spectrum(ctx context.Context) (Spectrum, error) {
 		spectrum.Histogram = append(spectrum.Histogram, Frequency(f))
 		spectrum.Total += f.Count * f.Grams
 		spectrum.Distinct += f.Grams
-		if spectrum.MaxCount = f.Count; f.Count == 1 {
+		spectrum.MaxCount = f.Count
+		if f.Count == 1 {
 			spectrum.Unique = f.Grams
 		}
 	}

@@ -8,16 +8,16 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// A GramSelection holds the grams of one list.
+// A GramSelection holds the grams that [SelectGrams] found for one [ListOptions].
 type GramSelection struct {
 	table GramTable
 	query gram.Query
 }
 
-// SelectGrams gives the same grams as [CountGrams] followed by [GramTable.Grams]. Since it knows the list beforehand,
-// it can find the commonest grams, or those with a high MinCount, without counting the others. That takes a fraction
-// of the time and memory, and needs a source that can be read again, such as plain files or [Records].
-// The caller must close the selection.
+// SelectGrams gives the same grams as [CountGrams] followed by [GramTable.Grams]. Since it knows beforehand what
+// will be listed, it can find the commonest grams, or those with a high MinCount, without counting the others. That
+// takes a fraction of the time and memory, if the source can be read again, as plain files and [Records] can. Any
+// other source is counted in full. The caller must close the selection.
 func SelectGrams(
 	ctx context.Context, source Source, k int, options GramOptions, list ListOptions,
 ) (*GramSelection, error) {
@@ -39,7 +39,7 @@ func SelectGrams(
 	return &GramSelection{GramTable{table, source.Unit}, query}, nil
 }
 
-// Grams yields the list.
+// Grams yields the selected grams, in the order that the [ListOptions] asked for.
 func (s *GramSelection) Grams(ctx context.Context) iter.Seq2[Gram, error] {
 	return engine.Results(func(emit func(Gram) error) error {
 		if s.table.table == nil {

@@ -14,16 +14,16 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// MinIdentity is the least identity that can be asked for. Below it, unrelated DNA aligns too well.
+// MinIdentity is the least identity that a [Likeness] takes. Below it, unrelated DNA aligns too well.
 const MinIdentity = 0.75
 
-// A Likeness says which stretches of DNA are copies: those of at least MinLength bases that have an
-// alignment in which the share Identity of the columns match. Such an alignment begins and ends with
-// a match, and never aligns a base with itself. It goes on over an insertion, and over a run of fewer
-// than 10 barriers, which are mismatches, as long as the whole keeps the Identity. A longer run ends it.
+// A Likeness says when two stretches of DNA are copies of each other: both have at least MinLength bases, and they
+// have an alignment in which at least the share Identity of the columns match. Such an alignment begins and ends
+// with a match, and never aligns a base with itself. It goes on over an insertion, and over a run of fewer than 10
+// barriers, which count as mismatches, as long as the whole keeps the Identity. A longer run of barriers ends it.
 //
-// All that is reported rests on an alignment. Finding them is a heuristic, which misses few copies
-// well above the Identity, and more of those at it; docs/search.md has the measured rates.
+// Every result rests on an alignment, but the search is a heuristic. It misses few copies that are well above the
+// Identity, and more of those that barely reach it; docs/search.md has the measured rates.
 type Likeness struct {
 	// Identity is from [MinIdentity] to 1. The default is 0.9.
 	Identity float64
@@ -58,15 +58,16 @@ func (c *Corpus) place(s fulltext.Span) Occurrence {
 	return at
 }
 
-// InexactRegions yields, in input order, the merged intervals under any copy. It finds every exact repeat of MinLength.
-// An insertion of 50 bases or more is not covered by the alignment that goes on over it.
+// InexactRegions yields, in input order and without their Text, the merged intervals that copies cover. It finds
+// every exact repeat of MinLength bases. An alignment does not cover an insertion of 50 bases or more that it goes
+// on over. [Corpus.SelectRegions] has more options.
 func (c *Corpus) InexactRegions(ctx context.Context, likeness Likeness) iter.Seq2[Region, error] {
 	filter, identity := RepeatFilter{MinLength: likeness.MinLength}, cmp.Or(likeness.Identity, defaultIdentity)
 	return c.SelectRegions(ctx, RegionOptions{RepeatFilter: filter, Identity: identity})
 }
 
-// Bases returns those of an occurrence in DNA, as they read on its strand, or nil if there is no such place.
-// A barrier reads as N.
+// Bases returns the bases of an occurrence, as they read on its strand. A barrier reads as N. It returns nil if the
+// Corpus is not DNA, or has no such place.
 func (c *Corpus) Bases(at Occurrence) []byte {
 	length := c.RecordLength(at.Record)
 	if c.unit != DNA || at.Start < 0 || at.Start > at.End || at.End > length || length == 0 {
@@ -81,7 +82,8 @@ func (c *Corpus) Bases(at Occurrence) []byte {
 	return bases
 }
 
-// RecordLength returns the symbols of a record in memory, or zero if there is no such record.
+// RecordLength returns the number of symbols in a record. It returns zero if there is no such record, or if the
+// Corpus is not in memory.
 func (c *Corpus) RecordLength(record int64) int64 {
 	if c.checkInMemory() != nil || record < 0 || record >= int64(len(c.text.Records.Items)) {
 		return 0
@@ -89,8 +91,8 @@ func (c *Corpus) RecordLength(record int64) int64 {
 	return int64(c.text.RecordEnd(int(record)) - c.text.RecordStart(int(record)))
 }
 
-// A Pair is two copies and their alignment. A is never Reverse. It starts first, or with
-// [PairOptions.Against] it is the copy in the later files.
+// A Pair is two copies and their alignment, which has Matches matching columns out of Columns. A is never Reverse.
+// A is the copy that starts first, or with [PairOptions.Against] the copy outside the reference.
 type Pair struct {
 	A, B             Occurrence
 	Matches, Columns int
@@ -100,24 +102,24 @@ type Pair struct {
 // Identity returns the share of the columns that match.
 func (p Pair) Identity() float64 { return float64(p.Matches) / float64(max(p.Columns, 1)) }
 
-// CIGAR spells the columns along A, and along B as it reads on its strand: = for a match, X for a
-// mismatch, I for a base of A alone, and D for one of B. With alongB, they run along B's forward
-// strand instead, as PAF has them.
+// CIGAR returns the alignment as a CIGAR string that runs along A: = is a match, X a mismatch, I a base that only A
+// has, and D one that only B has. With alongB, it runs along the forward strand of B instead, as PAF requires.
 func (p Pair) CIGAR(alongB bool) string { return spellCigar(p.cigar, alongB && p.B.Reverse) }
 
 // PairOptions choose pairs.
 type PairOptions struct {
 	Likeness
-	// MaxPartners is in how many pairs a stretch may be. The default is 50.
+	// MaxPartners limits the number of pairs that one stretch is in. The default is 50.
 	MaxPartners int
-	// Limited, if set, is called before the first pair if that left any out.
+	// Limited, if set, is called before the first pair if MaxPartners left any pair out.
 	Limited func()
-	// Against, if not zero, is a number of first files. Only pairs with one copy in those and one in the others count.
+	// Against, if not zero, takes that many files at the start of the source for a reference. Only pairs with one
+	// copy in the reference and one in the other files are then found.
 	Against int
 }
 
-// Pairs yields pairs of copies, each once, in input order. A tandem array of many copies is one
-// pair: the array, and itself a period on.
+// Pairs yields pairs of copies, each once, in input order. A tandem array of many copies is one pair: the array,
+// and the same array shifted by one period.
 func (c *Corpus) Pairs(ctx context.Context, options PairOptions) iter.Seq2[Pair, error] {
 	return engine.Results(func(emit func(Pair) error) error {
 		criteria, err := c.criteria(options.Likeness, defaultCopyLength)
@@ -143,8 +145,9 @@ func (c *Corpus) pair(p *inexact.Pair) Pair {
 	return Pair{c.place(p.A), c.place(p.B), p.Matches, p.Columns, p.Cigar}
 }
 
-// LongestPair returns the pair with the longest shorter side that is found, the first of several, or the zero Pair.
-// It searches as [Corpus.Pairs] does, but in a million bases or more only for pairs of half the longest exact repeat.
+// LongestPair returns the pair whose shorter copy is longest, the first of several such pairs, or the zero Pair if
+// it finds none. It searches as [Corpus.Pairs] does, but in a million bases or more it looks only for pairs that
+// are at least half as long as the longest exact repeat.
 func (c *Corpus) LongestPair(ctx context.Context, likeness Likeness) (Pair, error) {
 	criteria, err := c.criteria(likeness, defaultCopyLength)
 	if err != nil {

@@ -23,11 +23,11 @@ type PatternError struct {
 
 func (e *PatternError) Error() string { return fmt.Sprintf("dup: pattern %d %s", e.Index, e.Reason) }
 
-// A Search is patterns, and what besides an exact copy counts as an occurrence of one.
+// A Search finds patterns, either exactly or with some mismatches.
 type Search struct {
 	Patterns [][]byte
-	// Mismatches is in how many symbols it may differ, without gaps. A barrier always
-	// differs. Words and lines allow none.
+	// Mismatches is the greatest number of symbols in which an occurrence may differ from its pattern, without
+	// gaps. A barrier is always a mismatch. Words and lines allow no mismatches.
 	Mismatches int
 	// Literal makes every byte of a sequence match itself, in either case: there are
 	// no barriers and no ambiguity codes.
@@ -37,7 +37,7 @@ type Search struct {
 // CountOptions say how occurrences are counted.
 type CountOptions struct {
 	Options
-	// NoOverlap takes each pattern's occurrences greedily from the left.
+	// NoOverlap keeps only occurrences of a pattern that do not overlap, and chooses them from left to right.
 	NoOverlap bool
 	By        Grouping
 }
@@ -62,15 +62,17 @@ type Tally struct {
 	Counts []uint64
 }
 
-// Count yields one Tally for the whole source, or one for each file or record in it. If the source is
-// masked or split into words, pass the patterns through read.Input.Prepare first; only case is folded here.
-// Patterns are literal, of any lengths, and in the source's unit; in DNA an ambiguity
-// code stands for its bases. Memory depends on the patterns and not on the source.
+// Count yields one Tally for the whole source, or one for each file or record in it. Patterns are literal, of any
+// lengths, and in the source's unit; in DNA an ambiguity code stands for its bases. Memory depends on the patterns
+// and not on the source.
+//
+// If the source folds case, Count folds the patterns too. If the source is masked or split into words, pass the
+// patterns through read.Input.Prepare first.
 func Count(ctx context.Context, source Source, patterns [][]byte, options CountOptions) iter.Seq2[Tally, error] {
 	return Search{Patterns: patterns}.Count(ctx, source, options)
 }
 
-// Count is [Count] for a Search.
+// Count yields the tallies of the Search's patterns, as [Count] does.
 func (s Search) Count(ctx context.Context, source Source, options CountOptions) iter.Seq2[Tally, error] {
 	return engine.Results(func(emit func(Tally) error) error {
 		source, matcher, err := s.compile(source, options.Options)
@@ -95,7 +97,7 @@ func (s Search) Count(ctx context.Context, source Source, options CountOptions) 
 // LocateOptions say which occurrences are listed.
 type LocateOptions struct {
 	Options
-	// NoOverlap takes each pattern's occurrences greedily from the left.
+	// NoOverlap is as in [CountOptions].
 	NoOverlap bool
 	// Passed, if set, is told now and then of a place before which no further match
 	// will start, so that a caller can let go of the input. An error ends the search.
@@ -112,7 +114,7 @@ func (o LocateOptions) passed() func(record, offset int64) error {
 // A Match is one occurrence of a pattern.
 type Match struct {
 	Occurrence
-	// Pattern is its place in the list.
+	// Pattern is the index of the pattern that matched.
 	Pattern int
 	// Text is what matched, as it reads on its strand. The next Match overwrites it.
 	Text []byte
@@ -126,13 +128,14 @@ func Locate(ctx context.Context, source Source, patterns [][]byte, options Locat
 	}
 }
 
-// A NearMatch is a Match whose Text differs from the pattern in that many symbols.
+// A NearMatch is a Match, and the number of symbols in which its Text differs from the pattern.
 type NearMatch struct {
 	Match
 	Mismatches int
 }
 
-// Locate is [Locate] for a Search. Of two strands that match, the one with fewer mismatches is yielded.
+// Locate yields the matches of the Search's patterns, as [Locate] does. If both strands match at a place, it yields
+// the strand with fewer mismatches.
 func (s Search) Locate(ctx context.Context, source Source, options LocateOptions) iter.Seq2[NearMatch, error] {
 	return engine.Results(func(emit func(NearMatch) error) error {
 		source, matcher, err := s.compile(source, options.Options)

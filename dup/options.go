@@ -13,22 +13,22 @@ type Options struct {
 	// BothStrands makes a DNA fragment and its reverse complement the same thing.
 	// A place that is its own reverse complement counts once. A Source may ask for this too.
 	BothStrands bool
-	// Circular continues each sequence from its end into its start, for all but a [Corpus].
-	// An occurrence over the join ends past the record's length. A record that is shorter
-	// than a pattern or gram holds none.
+	// Circular continues each sequence from its end into its start. An occurrence over the join ends past the
+	// record's length. A record that is shorter than a pattern or gram has no occurrence of it. A [Corpus], a
+	// [Reference], [Similar] and the searches with gaps refuse circular input.
 	Circular bool
 	// Threads limits the workers. The default is GOMAXPROCS.
 	Threads int
-	// Memory limits the working memory in bytes. The default is three quarters of
-	// what the machine or cgroup allows. See [MemoryNeeded].
+	// Memory limits the working memory in bytes. The default is three quarters of what the machine or cgroup
+	// allows. See [MemoryNeeded].
 	Memory int64
-	// TempDir is where counting spills. The default is [os.TempDir].
+	// TempDir is the directory for what does not fit in Memory. The default is [os.TempDir].
 	TempDir string
-	// NoPrefilter keys every window by its double-modulus fingerprint. Otherwise xxhash takes its
-	// place for short ones. Either way, equal keys are checked by comparing symbols.
+	// NoPrefilter hashes every fragment with the double-modulus fingerprint of package hashing. Without it, short
+	// fragments are hashed with xxhash, which is faster. Either way, equal hashes are checked by comparing symbols.
 	NoPrefilter bool
-	// Progress, if set, is told how far a phase is; total is zero if unknown.
-	// It may be called from several goroutines at once.
+	// Progress, if set, is told how much of a phase of the work is done. The total is zero if it is unknown.
+	// Progress may be called from several goroutines at once.
 	Progress func(phase string, done, total int64)
 	// Trace, if set, is told each step of the work, in words that may change.
 	Trace func(message string)

@@ -12,8 +12,9 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// A Reference is the k-mers of a genome, held as its bases and a sparse index of them. At K = 31
-// that is under two bytes a base, where [Sets] take sixteen a k-mer. It may be shared between goroutines.
+// A Reference holds the k-mers of a genome as its bases and a sparse index of them. At K = 31 that takes under two
+// bytes a base, where [Sets] take sixteen bytes a k-mer. It comes from [OpenScreener], and may be shared between
+// goroutines.
 type Reference struct {
 	index       *reference.Index
 	uncounted   Uncounted
@@ -67,10 +68,10 @@ func (r *Reference) Close() {
 	}
 }
 
-// Uncounted returns what of the genome gave no k-mer.
+// Uncounted returns how many records and windows of the genome gave no k-mer.
 func (r *Reference) Uncounted() Uncounted { return r.uncounted }
 
-// Screen is [Sets.Screen].
+// Screen yields the [Hits] of each record of the sources, as [Sets.Screen] does. The sources must be linear DNA.
 func (r *Reference) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error] {
 	return engine.Results(func(emit func([]Hits) error) error {
 		return inStep(sources, emit, func(source Source, emit func(gram.Hits) error) error {

@@ -7,13 +7,12 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/overflow"
 	"github.com/reprise/reprise/dup/internal/search"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// LoadAnySize is [Load], but bytes or characters that do not fit in memory go to [Options.TempDir].
-// Such a Corpus answers only [Corpus.Cover] and [Corpus.Copies]. It takes about
-// three times its size on disk, and more for a length under 20 or a flood of near-copies.
+// LoadAnySize is like [Load], but moves a source of bytes or characters to [Options.TempDir] if it does not fit in
+// memory. A Corpus on disk answers only [Corpus.Cover] and [Corpus.Copies]. It takes about three times its size
+// there, and more if MinLength is under 20 or the text has very many near-copies.
 func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, error) {
 	if source.Unit != Bytes && source.Unit != Chars || options.Circular || source.Circular {
 		return Load(ctx, source, options)
@@ -32,18 +31,19 @@ func LoadAnySize(ctx context.Context, source Source, options Options) (*Corpus, 
 // A Region is an interval that repeats cover.
 type Region struct {
 	Occurrence
+	// Text is what the interval holds. Some queries leave it nil, and say so.
 	Text []byte
-	// Length is its number of symbols.
+	// Length is the number of symbols in the interval.
 	Length int
 }
 
-// Regions yields, in input order, the intervals under all fragments of
-// filter.MinLength that pass the filter. Those that overlap or touch are merged.
+// Regions yields, in input order, the intervals under all fragments of filter.MinLength symbols that pass the
+// filter. Intervals that overlap or touch are merged.
 func (c *Corpus) Regions(ctx context.Context, filter RepeatFilter) iter.Seq2[Region, error] {
 	return c.regions(ctx, filter, true)
 }
 
-// Cover is Regions without their Text, which takes half the time where most of the input repeats.
+// Cover yields what [Corpus.Regions] does, but without the Text. That takes half the time if most input repeats.
 func (c *Corpus) Cover(ctx context.Context, filter RepeatFilter) iter.Seq2[Region, error] {
 	return c.regions(ctx, filter, false)
 }
@@ -56,7 +56,9 @@ func (c *Corpus) regions(ctx context.Context, filter RepeatFilter, spelled bool)
 		}
 		marking := search.Marking{Length: minLength, Rule: rule}
 		if !spelled {
-			return c.cover(ctx, marking, false, func(found Copy) error { return emit(Region{Occurrence: found.Occurrence, Length: found.Length}) })
+			return c.cover(ctx, marking, false, func(found Copy) error {
+				return emit(Region{Occurrence: found.Occurrence, Length: found.Length})
+			})
 		}
 		if err := c.checkInMemory(); err != nil {
 			return err
@@ -70,28 +72,31 @@ func (c *Corpus) regions(ctx context.Context, filter RepeatFilter, spelled bool)
 
 // CopyOptions say what counts as a later copy.
 type CopyOptions struct {
-	// MinLength is that of the windows. It defaults to [DefaultMinLength].
+	// MinLength is the least number of symbols in a copy. The default is [DefaultMinLength].
 	MinLength int
-	// Against, if not zero, is the number of first files whose windows alone count, and only elsewhere.
+	// Against, if not zero, takes that many files at the start of the source for a reference. Only copies of what
+	// the reference holds are then found, and only in the other files.
 	Against int
-	// MinRecords and MinFiles are how many records and files must hold a window, those of Against included.
+	// MinRecords and MinFiles are the least numbers of records and of files that must hold a passage of MinLength
+	// symbols. The records and files of the reference count too.
 	MinRecords, MinFiles int
 	// Bridge joins two copies in a record if fewer than this many symbols lie between them.
 	Bridge int
-	// FirstPlaces sets [Copy.First], in about twice the time.
+	// FirstPlaces sets [Copy.First], which about doubles the time.
 	FirstPlaces bool
 }
 
-// A Copy is an interval under windows that each also start at an earlier place.
+// A Copy is an interval that is covered by passages of MinLength symbols, each of which has already appeared.
 type Copy struct {
 	Occurrence
-	// Length is its number of symbols.
+	// Length is the number of symbols in the interval.
 	Length int
-	// First has the Record and Start of the earliest copy of its first window.
+	// First has the Record and Start at which the first MinLength symbols of the interval first appeared.
 	First Occurrence
 }
 
-// Copies yields them in input order, merged as Regions are. Without them, the input has each fragment once.
+// Copies yields the later copies in input order, merged where they overlap or touch. The first occurrence of a
+// passage is not a copy, so the copies are what to remove to deduplicate the input.
 func (c *Corpus) Copies(ctx context.Context, options CopyOptions) iter.Seq2[Copy, error] {
 	return engine.Results(func(emit func(Copy) error) error {
 		filter := RepeatFilter{MinLength: options.MinLength, MinFiles: options.MinFiles, MinRecords: options.MinRecords}
@@ -125,10 +130,6 @@ func (c *Corpus) cover(ctx context.Context, marking search.Marking, firsts bool,
 	})
 }
 
-func startOf(at stream.Occurrence) Occurrence {
-	return Occurrence{Record: at.Record, Start: at.Start, End: at.Start + 1}
-}
-
 func (c *Corpus) coverInMemory(ctx context.Context, marking search.Marking, firsts bool, emit func(Copy) error) error {
 	var starts, ends []int
 	err := c.text.Cover(ctx, marking, func(start, end int) error {
@@ -144,7 +145,9 @@ func (c *Corpus) coverInMemory(ctx context.Context, marking search.Marking, firs
 	}
 	places, err := c.text.FirstPlaces(ctx, marking.Length, starts)
 	for i := 0; i < len(starts) && err == nil; i++ {
-		err = emit(Copy{c.text.Place(starts[i], ends[i]), ends[i] - starts[i], startOf(c.text.Place(places[i], places[i]+1))})
+		first := c.text.Place(places[i], places[i]+1)
+		first.End = first.Start + 1
+		err = emit(Copy{c.text.Place(starts[i], ends[i]), ends[i] - starts[i], first})
 	}
 	return err
 }

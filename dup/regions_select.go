@@ -15,19 +15,20 @@ import (
 type RegionOptions struct {
 	// RepeatFilter says what repeats. With Identity or Against, only its MinLength may be set.
 	RepeatFilter
-	// Identity, if not zero, counts the copies of a [Likeness], and MinLength then defaults as it does there.
+	// Identity, if not zero, also counts inexact copies, as [Likeness] defines them. MinLength then defaults to
+	// 250.
 	Identity float64
-	// Against, if not zero, is a number of first files. Only the other files then have regions, and only
-	// a copy in the first ones counts.
+	// Against, if not zero, takes that many files at the start of the source for a reference. Only the other files
+	// then have regions, and only a copy in the reference counts.
 	Against int
-	// Invert yields the intervals under no copy instead. Barriers belong to them.
+	// Invert yields the intervals that no copy covers instead. Barriers lie in those intervals.
 	Invert bool
 	// Spell sets [Region.Text].
 	Spell bool
 }
 
-// SelectRegions yields, in input order, the merged intervals under any copy, or those under none: what is unique in
-// a genome, or with Against what only one strain has. The Corpus must be in memory.
+// SelectRegions yields, in input order, the merged intervals that copies cover. With Invert it yields the others:
+// what is unique in a genome, or with Against what only one strain has. The Corpus must be in memory.
 func (c *Corpus) SelectRegions(ctx context.Context, options RegionOptions) iter.Seq2[Region, error] {
 	return engine.Results(func(emit func(Region) error) error {
 		if err := cmp.Or(c.checkInMemory(), options.check()); err != nil {
@@ -106,7 +107,8 @@ func (c *Corpus) region(start, end int, spell bool) Region {
 	return region
 }
 
-// SymbolsAfter is [Corpus.Symbols] without so many first files. It is zero unless the Corpus is in memory.
+// SymbolsAfter returns the number of symbols that follow the given number of files. With [RegionOptions.Against],
+// that is the total of which the regions are a share. It returns zero unless the Corpus is in memory.
 func (c *Corpus) SymbolsAfter(files int) int64 {
 	if c.checkInMemory() != nil || files < 0 {
 		return 0

@@ -11,13 +11,13 @@ import (
 	"github.com/reprise/reprise/dup/internal/tablefile"
 )
 
-// MaxShards is the greatest number of shares into which a table divides.
+// MaxShards is the greatest number of shards into which the grams of a table can be divided.
 const MaxShards = tablefile.MaxShards
 
 // SaveOptions say what a saved table holds.
 type SaveOptions struct {
-	// MinCount drops rarer grams, though not from the spectrum. Such a table can
-	// only be merged with other shards of itself. The default keeps all.
+	// MinCount leaves out the grams with a lower count, although the [Spectrum] still counts them. Such a table can
+	// only be merged with other shards of itself. The default keeps all grams.
 	MinCount uint64
 	// Label describes how the caller prepared the records, such as by masking. Tables with different
 	// labels are not merged. The default is the label of the Source, or of the tables that were merged.
@@ -38,17 +38,18 @@ func (t *GramTable) Save(ctx context.Context, w io.Writer, options SaveOptions) 
 
 // A SavedTable is what [GramTable.Save] wrote.
 type SavedTable struct {
-	// Name stands in errors.
+	// Name is what errors call the table.
 	Name string
-	// Data must stay readable until the merged table is closed.
+	// Data holds Size bytes. It must stay readable until the GramTable or Sets that read it are closed.
 	Data io.ReaderAt
 	Size int64
 }
 
-// MergeOptions select a share of the grams. BothStrands is taken from the tables.
+// MergeOptions select a shard of the grams. BothStrands is taken from the tables.
 type MergeOptions struct {
 	Options
-	// Shard, from one, is which of Shards disjoint shares is read. The default is all grams.
+	// Shards divides the grams into that many disjoint parts, and Shard, counted from one, is the part that is
+	// read. The default is to read all grams.
 	Shard, Shards int
 }
 

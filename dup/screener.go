@@ -9,15 +9,17 @@ import (
 	"github.com/reprise/reprise/dup/internal/stream"
 )
 
-// A Screener is [Sets] or a [Reference]. It must be closed.
+// A Screener tells how many grams of each record are in some sets. [*Sets] and [*Reference] are Screeners, and
+// document the methods. A Screener must be closed.
 type Screener interface {
 	Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error]
 	Uncounted() Uncounted
 	Close()
 }
 
-// OpenScreener is [OpenSets] for sets that are only screened against. It holds a genome as a [Reference],
-// which is far smaller. Reads repeat their k-mers too often for that.
+// OpenScreener takes the arguments of [OpenSets], and returns the smallest Screener for those sets. That is a
+// [*Reference] for a linear genome, unless there are saved tables or shards, or K is outside the range that a
+// Reference takes. All else becomes [*Sets], including reads, which repeat their k-mers too often for a Reference.
 func OpenScreener(ctx context.Context, tables []SavedTable, source Source, options SetOptions) (Screener, error) {
 	isGenome := !anySaved(tables) && !stream.OriginOf(source).AreReads
 	if isGenome && options.Shards == 0 && fitsReference(source, options.K, options.Options) {

@@ -23,7 +23,7 @@ type TableSettings struct {
 	Label    string
 }
 
-// Settings reads them from the table's directory.
+// Settings returns how the table was counted. It reads none of the grams.
 func (t SavedTable) Settings() (TableSettings, error) {
 	d, err := gram.Saved(t).Describe()
 	if err != nil {
@@ -32,17 +32,17 @@ func (t SavedTable) Settings() (TableSettings, error) {
 	return TableSettings{d.K, d.Unit, d.BothStrands, d.MinCount, d.Label}, nil
 }
 
-// SetOptions say how a Source is counted beside saved tables, and select a share of the grams.
+// SetOptions say how a Source is counted beside saved tables, and select a shard of the grams.
 type SetOptions struct {
 	MergeOptions
 	// K is the length of the grams of a Source. The default is that of the first saved table.
 	K int
-	// Label is as in [SaveOptions], and must be that of the tables. The default is that of the Source.
+	// Label is as in [SaveOptions], and must equal the label of the tables. The default is the label of the Source.
 	Label string
 }
 
-// Sets are several sets of grams, in memory up to [Options.Memory] and on disk beyond.
-// They answer one query at a time. A table that dropped rare grams counts as what it kept.
+// Sets are several sets of grams, in memory up to [Options.Memory] and on disk beyond. They answer one query at a
+// time. The set of a table that was saved with a MinCount has only the grams that were kept.
 type Sets struct {
 	table    *gram.Table
 	circular bool
@@ -51,9 +51,9 @@ type Sets struct {
 	closed     bool
 }
 
-// OpenSets takes each table for a set. One without Data stands for the records of source whose
-// [Piece.File] is its index, which are counted now. It refuses sets that were counted
-// differently. The caller must close the Sets.
+// OpenSets makes a set of each table. A table without Data stands for a file of the source: if it is tables[i], the
+// records whose [Piece.File] is i are counted now. OpenSets refuses sets that were counted differently. The caller
+// must close the Sets.
 func OpenSets(ctx context.Context, tables []SavedTable, source Source, options SetOptions) (*Sets, error) {
 	share, err := options.share()
 	if err != nil {
@@ -98,15 +98,16 @@ func lengthBeside(tables []SavedTable, k int) (int, error) {
 	return settings.K, err
 }
 
-// Close releases memory and temporary files, those of the tables that were made from the Sets too.
+// Close releases memory and temporary files. The tables that were made from the Sets cannot be read afterwards.
 func (s *Sets) Close() {
 	s.table.Close()
 	s.closed = true
 }
 
-// Uncounted is what of a Source gave no gram.
+// Uncounted counts the parts of a Source that gave no gram.
 type Uncounted struct {
-	// Records have symbols, but fewer than K. Windows lie over a barrier.
+	// Records is the number of records that have symbols, but fewer than K. Windows is the number of stretches of K
+	// symbols that hold a barrier.
 	Records, Windows uint64
 }
 
@@ -126,13 +127,13 @@ func (s *Sets) combined(operation gram.Operation) *GramTable {
 // First returns the grams of the first set.
 func (s *Sets) First() *GramTable { return s.combined(gram.First) }
 
-// An Overlap is how many distinct grams two sets have, and how many of them they share.
+// An Overlap says how many distinct grams the sets numbered A and B have, and how many grams they share.
 type Overlap struct {
 	A, B                   int
 	AGrams, BGrams, Shared uint64
 }
 
-// Compare yields every pair with A before B, in order.
+// Compare yields the Overlap of every pair of sets, with A less than B, ordered by A and then by B.
 func (s *Sets) Compare(ctx context.Context) iter.Seq2[Overlap, error] { return s.compare(ctx, 0) }
 
 // compare is Compare, or unless against is zero only its pairs with A before that set and B from it on.
@@ -147,13 +148,14 @@ func (s *Sets) compare(ctx context.Context, against int) iter.Seq2[Overlap, erro
 // A Window is a gram of a Source, and its count in all sets together.
 type Window struct {
 	Occurrence
-	// Text is as it stands there, a sequence in upper case, and is overwritten by the next Window. It is nil
-	// if the Window stands for a record that has symbols, but fewer than K.
+	// Text is the gram as the Source has it, with a sequence in upper case. The next Window overwrites it. A record
+	// that has symbols, but fewer than K, is yielded as one Window whose Text is nil.
 	Text  []byte
 	Count uint64
 }
 
-// Lookup yields each window of source in order. It reads only the sections of the tables that hold them.
+// Lookup yields each gram of source, in order, with its count. Of a saved table it reads only the parts that could
+// hold those grams.
 func (s *Sets) Lookup(ctx context.Context, source Source) iter.Seq2[Window, error] {
 	return engine.Results(func(emit func(Window) error) error {
 		if err := s.checkSource(source); err != nil {
@@ -186,12 +188,15 @@ func (s *Sets) checkSource(source Source) error {
 	}
 }
 
-// Hits are how many of a record's windows are in some set. Those over a barrier are in none.
+// Hits say how much of a record the sets have. Windows is the number of the record's grams, and Found the number of
+// those that are in any set. A gram that holds a barrier is never found.
 type Hits struct{ Record, Found, Windows int64 }
 
-// Screen holds all sets in memory, at 16 bytes a k-mer of up to 32 bases, and streams sources
-// past them concurrently. It yields the hits of the first record of each source, then of the
-// second, and so on; those of a source that has ended have Record -1. The next overwrites them.
+// Screen yields the [Hits] of each record of the sources, which it reads side by side, as mates are read. Each
+// slice has one entry for each source: first for their first records, then for their second, and so on. The entry
+// of a source that has ended has Record -1. The next slice overwrites the last.
+//
+// Screen holds all sets in memory, at 16 bytes for each k-mer of up to 32 bases.
 func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, error] {
 	return engine.Results(func(emit func([]Hits) error) error {
 		index, err := s.table.NewIndex(ctx)
@@ -214,7 +219,9 @@ func (s *Sets) Screen(ctx context.Context, sources ...Source) iter.Seq2[[]Hits, 
 func inStep(sources []Source, emit func([]Hits) error, screen func(Source, func(gram.Hits) error) error) error {
 	nexts, all := make([]func() (gram.Hits, error, bool), len(sources)), make([]Hits, len(sources))
 	for i, source := range sources {
-		next, stop := iter.Pull2(engine.Results(func(emit func(gram.Hits) error) error { return screen(source, joinFields(source, emit)) }))
+		next, stop := iter.Pull2(engine.Results(func(emit func(gram.Hits) error) error {
+			return screen(source, joinFields(source, emit))
+		}))
 		defer stop()
 		nexts[i] = next
 	}

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/reprise/reprise/dup/internal/similar"
-	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/engine"
 )
 
@@ -17,34 +16,37 @@ type SimilarOptions struct {
 	Options
 	// K is the length of the grams. The default is [DefaultK].
 	K int
-	// A pair must reach both of these. Containment is the share of the smaller set that the other
-	// holds. If both are zero, it must share a gram.
+	// A pair must reach both MinJaccard and MinContainment. Containment is the share of the smaller set that the
+	// other set holds. If both are zero, a pair must share at least one gram.
 	MinJaccard, MinContainment float64
 	// ByFile makes one set of the records of each [Piece.File].
 	ByFile bool
-	// Against, if not zero, is a number of first files. Each pair then has a set of those as B, and one
-	// of the other files as A. No pair within either side is visited.
+	// Against, if not zero, takes that many files at the start of the source for a reference. In each pair, B is
+	// then in the reference and A in the other files. Pairs within either side are not visited.
 	Against int
-	// OnTooShort, if set, is told how many records have symbols but fewer than K, and so are only like their equals.
+	// OnTooShort, if set, is called before the first pair if any records have symbols but fewer than K, with their
+	// number. Such a record is only found to be like a record that equals it.
 	OnTooShort func(records int)
-	// Unrelated also yields the pairs that share nothing, if no share is asked for.
+	// Unrelated also yields the pairs that share nothing, if MinJaccard and MinContainment are both zero.
 	Unrelated bool
 }
 
-// DefaultK returns the length of the grams by which sets are compared.
+// DefaultK returns the length of the grams by which [Similar] compares records in that unit, unless K is set.
 func DefaultK(unit Unit) int {
 	return map[Unit]int{DNA: 31, Protein: 7, Words: 5, Lines: 1, Chars: 40, Bytes: 40}[unit]
 }
 
-// Similar yields the pairs of records whose sets of grams are alike, with A before B, in order. It
-// does not visit all pairs, and goes to disk beyond [Options.Memory]. A record of fewer than K
-// symbols is one gram, and an empty one is like no other. Grams are known by a random 61-bit hash:
-// the chance that this miscounts two sets of n grams by one is about n² in 10^18.
-// The fields of a record make one set, which has the number of the first.
+// Similar yields the pairs of records whose sets of grams are alike, ordered by A and then by B. A is less than B,
+// except with Against. Similar does not visit all pairs, and goes to disk beyond [Options.Memory].
+//
+// A record of fewer than K symbols is one gram, and an empty record is like no other. The fields of a record make
+// one set, which has the number of the first field. Grams are told apart by a random 61-bit hash: the chance that
+// this miscounts two sets of n grams by one is about n² in 10^18.
 func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Seq2[Overlap, error] {
 	return engine.Results(func(emit func(Overlap) error) error {
 		source, env, err := options.prepare(source)
-		k, threshold := cmp.Or(options.K, DefaultK(source.Unit)), similar.Threshold{Jaccard: options.MinJaccard, Containment: options.MinContainment}
+		k := cmp.Or(options.K, DefaultK(source.Unit))
+		threshold := similar.Threshold{Jaccard: options.MinJaccard, Containment: options.MinContainment}
 		switch {
 		case err != nil:
 			return err
@@ -59,8 +61,9 @@ func Similar(ctx context.Context, source Source, options SimilarOptions) iter.Se
 		}
 		sets := similar.NewStore(env)
 		defer sets.Close()
-		grams := stream.GramSettings{K: k, Unit: source.Unit, BothStrands: source.BothStrands}
-		settings := similar.Settings{GramSettings: grams, ByFile: options.ByFile, Fields: source.Fields, Seed: rand.Uint64()}
+		settings := similar.Settings{
+			GramSettings: gramSettings(source, k), ByFile: options.ByFile, Fields: source.Fields, Seed: rand.Uint64(),
+		}
 		asideRecords, tooShort := 0, 0
 		settings.OnTooShort = func(records int) { tooShort += records }
 		if err := sets.Load(ctx, countRecords(source, options.Against, &asideRecords), settings); err != nil {

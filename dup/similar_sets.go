@@ -15,18 +15,26 @@ import (
 // CompareOptions say which pairs of sets are wanted.
 type CompareOptions struct {
 	SetOptions
-	// A pair must reach both of these, as in [SimilarOptions]. If both are zero, every pair does.
+	// A pair must reach both MinJaccard and MinContainment, as in [SimilarOptions]. If both are zero, every pair is
+	// yielded.
 	MinJaccard, MinContainment float64
-	// Against, if not zero, is a number of first sets. Each pair then has one of those as B, and another set as A.
+	// Against, if not zero, takes that many sets at the start for a reference. In each pair, B is then in the
+	// reference and A is not.
 	Against int
-	// OnUncounted, if set, is told what of the Source gave no gram.
+	// OnUncounted, if set, is told how many records and windows of the Source gave no gram. It is not called if the
+	// files are compared by [Similar].
 	OnUncounted func(Uncounted)
 }
 
-// CompareSets yields the pairs of the sets of [OpenSets] that are wanted, in order. Given a threshold and
-// small files, it is [Similar] by file, and does not visit all pairs. Otherwise it is [Sets.Compare], since
-// the grams of a table are in no order of files, and those of genomes are counted faster together.
-func CompareSets(ctx context.Context, tables []SavedTable, source Source, options CompareOptions) iter.Seq2[Overlap, error] {
+// CompareSets takes its sets as [OpenSets] does, and yields the pairs that meet the options, ordered by A and then
+// by B.
+//
+// It chooses the faster of two methods. Given a threshold, small files and no saved table, it uses [Similar] by
+// file, which does not visit all pairs. Otherwise it uses [Sets.Compare], since a table's grams are not stored by
+// file, and the grams of genomes are counted faster together.
+func CompareSets(
+	ctx context.Context, tables []SavedTable, source Source, options CompareOptions,
+) iter.Seq2[Overlap, error] {
 	return engine.Results(func(emit func(Overlap) error) error {
 		env, err := options.env()
 		if err != nil || options.Against < 0 {

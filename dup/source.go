@@ -8,7 +8,8 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// A Unit says how the bytes of a record divide into symbols. Lengths count symbols.
+// A Unit says how the bytes of a record divide into symbols. All lengths count symbols. Its String method returns
+// the name of a symbol, such as "word". Its other methods are for this module's own use, and may change.
 type Unit = stream.Unit
 
 const (
@@ -27,7 +28,7 @@ const (
 	Protein = stream.Protein
 )
 
-// A Piece is the next part of a record. Records may be cut into pieces anywhere. Its fields are:
+// A Piece is the next part of a record. Records may be cut into pieces anywhere. A Piece has these fields:
 //
 //	Data      []byte // copied before the next piece is asked for
 //	NewRecord bool   // set on the first piece of each record
@@ -40,13 +41,13 @@ type Piece = stream.Piece
 //	Unit        Unit
 //	Pieces      iter.Seq2[Piece, error]
 //	SizeHint    int64  // about the size of all records in bytes, or zero if that is unknown
-//	BothStrands bool   // as in Options; it holds if either sets it
-//	Circular    bool   // likewise
+//	BothStrands bool   // as in Options; it holds if the Source or the Options set it
+//	Circular    bool   // as in Options; it holds if the Source or the Options set it
 //	Label       string // how text was folded and masked; the default of SaveOptions.Label
-//	Fields      int    // if above one, so many consecutive records are the fields of one
+//	Fields      int    // if above one, the number of fields that each record has
 //
-// No fragment spans two fields, and an [Occurrence] numbers each as a record. They count as one
-// wherever records are counted, compared or screened.
+// Each field is yielded, and numbered in an [Occurrence], as a record of its own, so no fragment spans two fields.
+// The fields of a record count as one record wherever records are counted, compared or screened.
 //
 // Package read makes Sources of files, and of strings that are to be split into words as the
 // command line does. Such a Source is refused by [Sets] that were prepared in another way, unless

@@ -12,7 +12,8 @@ import (
 
 // TandemOptions bound the tandem repeats that are listed.
 type TandemOptions struct {
-	// MinLength is that of the whole stretch. It defaults to 20 for DNA, and otherwise to [DefaultMinLength].
+	// MinLength is the least length of the whole stretch. The default is 20 for DNA, and otherwise
+	// [DefaultMinLength].
 	MinLength int
 	// MinPeriod and MaxPeriod bound the length of the block. They default to 1 and 2,000.
 	MinPeriod, MaxPeriod int
@@ -22,10 +23,10 @@ type TandemOptions struct {
 
 const defaultArrayLength, defaultMaxPeriod = 20, 2000
 
-// A Tandem is a longest stretch in which a block stands back to back at least twice.
+// A Tandem is a stretch in which a block stands back to back at least twice, extended as far as the block repeats.
 type Tandem struct {
 	Region
-	// Block is the start of Text that repeats: the shortest that does. Period is its number of symbols.
+	// Block is the shortest start of Text that repeats throughout it. Period is the number of symbols in Block.
 	Block  []byte
 	Period int
 }

@@ -14,8 +14,8 @@ import (
 // Block is their consensus, and is never a shorter block repeated. It has no Text.
 type Array struct {
 	Tandem
-	// Identity is the share of matches when the array is aligned with its Block, over and over.
-	// One copy's worth of matches is left out, since the Block was made from the copies.
+	// Identity is the share of columns that match when the array is aligned with repetitions of its Block. One
+	// copy's worth of matches is left out, since the Block was made from the copies.
 	Identity float64
 }
 
@@ -31,8 +31,9 @@ type ArrayOptions struct {
 // MaxArrayPeriod is the longest period of an Array.
 const MaxArrayPeriod = 100_000
 
-// Arrays yields them by start. Where several periods within the bounds fit a stretch, it gets the one that
-// describes it best. It leaves out what chance would give, but covers all that [Corpus.Tandems] finds.
+// Arrays yields the inexact tandem arrays, ordered by their starts. Where several periods within the bounds fit a
+// stretch, it gets the period that describes it best. Arrays leaves out what chance would give, but covers all that
+// [Corpus.Tandems] finds.
 func (c *Corpus) Arrays(ctx context.Context, options ArrayOptions) iter.Seq2[Array, error] {
 	return engine.Results(func(emit func(Array) error) error {
 		return c.inexactArrays(ctx, options)(func(found tandem.Array) error {

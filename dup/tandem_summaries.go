@@ -48,14 +48,15 @@ func (c *Corpus) regionsUnder(search arraySearch) iter.Seq2[Region, error] {
 	})
 }
 
-// Motif returns the one spelling of a block of DNA: its least rotation on either strand. It also reports
-// whether that is the reverse strand. TTAGGG, the block of a human telomere, gives AACCCT and true.
+// Motif returns the standard spelling of a block of DNA: of all its rotations on both strands, the first in
+// alphabetical order. It also reports whether that is on the reverse strand. TTAGGG, the block of a human telomere,
+// gives AACCCT and true.
 func Motif(block []byte) (motif []byte, reverse bool) { return tandem.Motif(block) }
 
 // A MotifCount sums up the arrays whose blocks have one [Motif].
 type MotifCount struct {
 	Motif []byte
-	// Arrays is their number, and Bases how many lie under them.
+	// Arrays is the number of arrays, and Bases the number of bases that they cover.
 	Arrays, Bases int64
 	// Longest is the first of the longest arrays.
 	Longest Occurrence

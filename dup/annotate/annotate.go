@@ -1,9 +1,9 @@
 // Package annotate finds the repeats of a genome, builds a library of their families, and writes
 // the masked genome and its annotation.
 //
-// Start with [Genome], and write what you need of its [Annotation]. The search is a heuristic: each copy
-// rests on an alignment that chance would not give, but elements whose copies are too far apart are missed
-// unless [Options.Library] has them. Families are not classified.
+// Start with [Genome], and write what you need of its [Annotation]. The search is a heuristic. Each copy rests on
+// an alignment that chance would not give, but an element whose copies differ too much is missed unless
+// [Options.Library] has it. Families are not classified.
 package annotate
 
 import (
@@ -27,7 +27,7 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// DefaultMinCount leaves out what is only duplicated, as many genes are.
+// DefaultMinCount is the default of [Options.MinCount]. It leaves out what is only duplicated, as many genes are.
 const DefaultMinCount = 3
 
 // Options say which families are looked for. Both strands are always searched.
@@ -35,20 +35,20 @@ type Options struct {
 	dup.Options
 	// MinCount is how many copies a new family needs, at least 2. The default is [DefaultMinCount].
 	MinCount int
-	// Library has known elements, which are searched for first. With LibraryOnly, no others are found.
+	// Library has known elements, which are searched for first. With LibraryOnly, no other families are looked for.
 	Library     []Element
 	LibraryOnly bool
 }
 
-// An Annotation is the repeats of a genome. Its Write methods need the Input to be still open.
+// An Annotation holds the repeats of a genome. Its Write methods need the Input to be still open.
 type Annotation struct {
-	// Families are those that have copies, by the bases that they cover.
+	// Families are the families that have copies. Those that cover the most bases come first.
 	Families []Family
 	// Copies and Arrays are in input order. No two Copies overlap, but an array may overlap anything.
 	Copies []Copy
 	Arrays []Array
-	// Bases is the length of the genome, with its gaps. Masked of them lie in a copy or an array, and InCopies
-	// in a copy.
+	// Bases is the length of the genome, with its gaps. Masked is the number of bases in a copy or an array, and
+	// InCopies the number of bases in a copy.
 	Bases, Masked, InCopies int64
 
 	in *input.Records
@@ -56,35 +56,39 @@ type Annotation struct {
 	lengths []int64
 }
 
-// A Family is an element, and the sums over its copies.
+// A Family is an element, and the totals of its copies.
 type Family struct {
 	Element
 	// Copies counts each part of a copy that an insertion interrupts. Whole counts
 	// the copies that span 90% of the element, in one part or in several.
 	Copies, Whole int
-	Bases         int64
-	// Identity is the share of the columns of all its alignments that match.
+	// Bases is the number of bases in its copies.
+	Bases int64
+	// Identity is the share of matching columns in the alignments of all its copies.
 	Identity float64
 }
 
-// A Copy is a stretch that aligns with the bases of an element from From up to To.
+// A Copy is a stretch of the genome that aligns with an element, or with a part of it.
 type Copy struct {
 	dup.Occurrence
 	// Family is an index of [Annotation.Families].
-	Family   int
+	Family int
+	// From and To are the part of the element's consensus that is aligned. They count from zero and are half-open.
 	From, To int
+	// Identity is the share of the alignment's columns that match, and Score is the alignment's score.
 	Identity float64
 	Score    int
 }
 
-// An Array is a block that stands back to back. Its Occurrence has the strand on which the [dup.Motif] reads.
+// An Array is a stretch in which a block stands back to back. Motif is the block as [dup.Motif] spells it, and the
+// Occurrence has the strand on which it reads so. Identity is as in [dup.Array].
 type Array struct {
 	dup.Occurrence
 	Motif    []byte
 	Identity float64
 }
 
-// Genome annotates assembled DNA. The Input must not have been read.
+// Genome finds the repeats of assembled DNA. The Input must not have been read.
 func Genome(ctx context.Context, source *read.Input, options Options) (*Annotation, error) {
 	if err := options.check(source); err != nil {
 		return nil, err

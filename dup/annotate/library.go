@@ -15,7 +15,7 @@ import (
 
 // An Element is the consensus of a family. Its letters may be in either case, and may have ambiguity codes.
 type Element struct {
-	// Class is as RepeatMasker has it, such as SINE/Alu. That of a new family is Unknown.
+	// Class is written as RepeatMasker writes it, such as SINE/Alu. The class of a new family is Unknown.
 	Name, Class string
 	Consensus   []byte
 }

@@ -17,13 +17,14 @@ type Mask uint8
 
 // The masks.
 const (
-	// Soft writes them in lower case, and all else in upper case.
+	// Soft writes repeats in lower case, and all else in upper case.
 	Soft Mask = iota
-	// Hard writes N for them, and leaves all else as it is.
+	// Hard writes N for each base of a repeat, and leaves all else as it is.
 	Hard
 )
 
-// Compressions returns those of the genome's first file, outermost first, such as gzip.
+// Compressions returns the names of the compressions of the genome's first file, such as gzip, outermost first. It
+// lets the caller compress the masked genome in the same way.
 func (a *Annotation) Compressions() []string {
 	if len(a.lengths) == 0 {
 		return nil
@@ -31,7 +32,8 @@ func (a *Annotation) Compressions() []string {
 	return a.in.Origin(0).Compressions
 }
 
-// WriteMasked writes the genome's files one after the other, unpacked, with their headers and line ends as they came.
+// WriteMasked writes the genome with its repeats masked. The files are written one after the other, decompressed,
+// with their headers and line ends as they came.
 func (a *Annotation) WriteMasked(ctx context.Context, out io.Writer, mask Mask) error {
 	if len(a.lengths) == 0 {
 		return nil

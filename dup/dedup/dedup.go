@@ -1,15 +1,17 @@
-// Package dedup writes an input again without its later copies: of fragments, or of whole records.
+// Package dedup writes an input again without the passages or whole records that have already appeared in it.
 //
-// Start with [Write], on a [read.Input] that keeps all places and has not been read. What stays is
-// byte for byte as it came, in input order. Files that are [read.File.Aside] are not written, and
-// only copies of what they hold go. [WriteMates] is for paired reads, and [Plan] for a corpus that
-// several machines share.
+// Start with [Write], on a [read.Input] that keeps all places and has not been read. What stays is written byte for
+// byte as it came, in input order. [WriteMates] is for paired reads, and [Plan] for a corpus that several machines
+// share.
 //
-// A run is a decision and then a copy. [Duplicates] is the decision for whole records alone, and
-// writing to [io.Discard] gives the [Summary] and the calls of [Options.OnDrop] without a copy.
+// Files that are marked [read.File.Aside] are a reference, such as a test set. They are not written, and if there
+// are any, only copies of what they hold are removed from the other files.
 //
-// Nothing is printed, and no writer is closed but those of [Options.Create]. Calls may run
-// concurrently, each with an input of its own.
+// A run first decides what to remove, and then copies the rest. [Duplicates] makes only the decision, for whole
+// records. Writing to [io.Discard] gives the [Summary] and the calls of [Options.OnDrop] without a copy.
+//
+// Nothing is printed, and only the writers from [Options.Create] are closed. Calls may run concurrently, each with
+// an input of its own.
 package dedup
 
 import (
@@ -29,46 +31,53 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// Options say what goes, and what is left in its place. With the zero value, every passage of
-// the default length that has already appeared is removed, and the first copy stays. Sequences are masked instead.
+// Options say what is removed, and what is left in its place. With the zero value, every passage of the default
+// length that has already appeared is removed, and the first copy stays. In sequences, the later copies are masked
+// instead of removed.
 type Options struct {
 	// Options limit the work, and choose the strands.
 	dup.Options
-	// Fragments are what goes, unless Records says so.
+	// Set either Fragments, to remove passages, or Records, to remove whole records.
 	Fragments
 	Records
 
-	// Marker, if set, returns the note that is left in a text for so many symbols, which first stand there.
+	// Marker, if set, returns the note that is left in a text in place of a removed passage. It is given the length
+	// of the passage, and the place where the passage first appeared.
 	Marker func(symbols int, first read.Place) string
-	// OnDrop, if set, is told of each record that goes whole, in order.
+	// OnDrop, if set, is told of each record that is removed whole, in input order.
 	OnDrop func(Duplicate) error
-	// Create, if set, starts a copy of its own for each file, which had the named compressions,
-	// outermost first. Each is closed before the next is started. A file that goes as one record has none.
+	// Create, if set, returns a writer for the copy of each file. It is told how the file was compressed, outermost
+	// first. Each writer is closed before the next is created. Create is not called for a file that is one record
+	// and is removed.
 	Create func(file read.File, compressions []string) (io.WriteCloser, error)
 }
 
-// Fragments say which parts of records go.
+// Fragments say which passages of records are removed.
 type Fragments struct {
-	// MinLength is that of the windows. The default is 100 bases, characters or bytes, 40 residues, 13 words or 1 line.
+	// MinLength is the least length of a passage that is removed. The default is 100 bases, characters or bytes, 40
+	// residues, 13 words or 1 line.
 	MinLength int
-	// Bridge also removes what is left between two cuts, if it has fewer symbols.
+	// Bridge also removes the text between two removed passages, if it has fewer than Bridge symbols.
 	Bridge int
-	// MinRecords removes only the passages that stand in so many records, those that are set aside included.
+	// MinRecords removes only the passages that stand in at least that many records, including the records of the
+	// files that are set aside.
 	MinRecords int
-	// Drop removes whole records of text in place of fragments: those of which more than the share
-	// DropAbove is in passages that an earlier record holds, which stays.
+	// Drop removes whole records of text instead of passages. A record is removed if more than the share DropAbove
+	// of it lies in passages that an earlier record holds, and that earlier record stays.
 	Drop      bool
 	DropAbove float64
-	// HardMask writes N, or X in protein, in place of lower case. KeepCase leaves the lower case that a sequence has.
+	// A copy in a sequence is written in lower case, and the rest in upper case. HardMask writes N for a copy
+	// instead, or X in protein. KeepCase keeps the lower case that a sequence already has.
 	HardMask, KeepCase bool
 }
 
-// Records say which whole ones go: files of text, their lines or values, or sequences. One that lacks the field stays.
+// Records say which whole records are removed. A record is a sequence, a file of text, or a line or field of such a
+// file. A record that lacks the field always stays.
 type Records struct {
-	// Whole drops one that equals an earlier one, by a 126-bit hash.
+	// Whole removes a record that equals an earlier record. Records are compared by a 126-bit hash.
 	Whole bool
-	// MinJaccard, unless zero, drops one whose grams reach that index with those of an earlier one
-	// that stays. The grams and K are as for [dup.Similar]; text is best read as words.
+	// MinJaccard, unless it is zero, removes a record whose grams have at least that Jaccard index with the grams
+	// of an earlier record that stays. The grams and K are as for [dup.Similar]. Text is best read as words.
 	MinJaccard float64
 	K          int
 }
@@ -77,24 +86,27 @@ func (r Records) goWhole() bool { return r.Whole || r.MinJaccard > 0 }
 
 func (o *Options) dropsRecords() bool { return o.goWhole() || o.Drop }
 
-// A Duplicate is a record that goes whole, and one that stays.
+// A Duplicate is a record that is removed whole, and the record that stays in its place.
 type Duplicate struct {
-	// Kept is the first record that it matches, or with Drop the one that holds its longest copied passage.
+	// Record is removed. Kept is the first record that it matches, or with Drop the record that holds its longest
+	// copied passage.
 	Record, Kept read.Place
-	// Jaccard is the index of the two. With Drop, Share is set instead: how much of the record is copied.
+	// Jaccard is the Jaccard index of the two records. With Drop, Share is set instead, to the share of Record that
+	// is copied.
 	Jaccard, Share float64
 }
 
-// A Summary leaves out the files that were set aside.
+// A Summary says how much was removed. It does not count the files that were set aside.
 type Summary struct {
-	// Removed and Total count symbols, or for [Records] those or their pairs.
+	// Removed and Total count symbols. With [Records] they count records instead, or pairs of mates.
 	Removed, Total int64
-	// Dropped is how many of so many Records went by Drop, or with the whole message of a log.
+	// Dropped is the number of records that Drop removed, or that were removed along with the whole message of a
+	// log. Records is then the number of all records.
 	Dropped, Records int64
 	// Emptied is how many records lost all their symbols to cuts or masks.
 	Emptied int64
-	// TooShort is how many records have symbols, but too few for one window or gram. Only their
-	// equals can be found: with MinJaccard, or among the files that are set aside.
+	// TooShort is the number of records that have symbols, but fewer than MinLength or K. Such a record is removed
+	// only if it equals another, and only with MinJaccard or if the other is in a file that is set aside.
 	TooShort int64
 }
 
@@ -132,14 +144,15 @@ func Write(ctx context.Context, out io.Writer, in *read.Input, options Options) 
 	return c.close(c.run())
 }
 
-// A Pair is a record that goes, and the first that stays of those that it matches. Both are numbered
-// as [dup.Occurrence.Record] numbers their first fields.
+// A Pair is a Record that is removed, and the first record that it matches and that is Kept. Both are numbered as
+// in [dup.Occurrence]. A record of several fields has the number of its first field.
 type Pair struct {
 	Record, Kept int64
 	Jaccard      float64
 }
 
-// Duplicates yields the records of a Source that [Write] would drop, in order.
+// Duplicates yields, in input order, the records of a Source that [Write] would remove. It needs [Records.Whole] or
+// [Records.MinJaccard].
 func Duplicates(ctx context.Context, source dup.Source, limits dup.Options, records Records) iter.Seq2[Pair, error] {
 	return engine.Results(func(emit func(Pair) error) error {
 		options := Options{Options: limits, Records: records}

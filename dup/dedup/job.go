@@ -16,8 +16,8 @@ import (
 	"github.com/reprise/reprise/internal/memory"
 )
 
-// A Stage is one step after the [Plan]. It may start once all jobs of the one before have ended.
-// Each has a job for every shard, but Decide has only one.
+// A Stage is one step of a run that [Plan] has started. It may start once all jobs of the stage before it have
+// ended. Each stage has one job for every shard, except for Decide, which has only one job.
 type Stage uint8
 
 // The stages.
@@ -26,11 +26,11 @@ const (
 	Split Stage = iota + 1
 	// Match finds what recurs in a shard.
 	Match
-	// Gather collects that for a slice.
+	// Gather collects what all shards have found for one slice.
 	Gather
-	// Decide judges the records that may go whole, and calls [Options.OnDrop].
+	// Decide chooses the records that are removed whole, and calls [Options.OnDrop].
 	Decide
-	// Copy writes a slice.
+	// Copy writes what stays of a slice.
 	Copy
 )
 
@@ -39,12 +39,12 @@ func (s Stage) part(shard int) string {
 	return fmt.Sprintf("%s.%d", [...]string{Split: "split", Match: "match", Gather: "gather", Decide: "decide"}[s], shard+1)
 }
 
-// A Job is a share of a run. It may be repeated, and it refuses other settings than the plan's,
-// and a part that is missing or has changed.
+// A Job is the work of one shard in one stage. It may be run again. It refuses settings that differ from the
+// plan's, and fails if a file that an earlier job wrote to Scratch is missing or has changed.
 type Job struct {
 	Scratch string
 	Stage   Stage
-	// Shard is from 1 to Shards, which is that of the plan. Both are zero for Decide.
+	// Shards is the number that was given to [Plan], and Shard is from 1 to Shards. Both are zero for Decide.
 	Shard, Shards int
 }
 
@@ -57,7 +57,7 @@ type worker struct {
 	shards int
 }
 
-// Run does the job. Only Copy writes, as [Write] does, and has a Summary.
+// Run does the job. Only a job of the Copy stage writes to out, as [Write] does, and returns a Summary.
 func (j Job) Run(ctx context.Context, out io.Writer, reading read.Options, options Options) (_ Summary, err error) {
 	w := &worker{shard: max(j.Shard-1, 0)}
 	if w.plan, w.folder, err = loadPlan(j.Scratch, settingsOf(reading, options)); err != nil {

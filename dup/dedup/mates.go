@@ -12,9 +12,10 @@ import (
 	"github.com/reprise/reprise/internal/parallel"
 )
 
-// WriteMates is [Write] with [Records.Whole] for pairs of reads, in two inputs or interleaved in
-// one. A pair goes if both mates equal those of an earlier pair, and a [Duplicate] names the first mates.
-// On both strands the pair (a, b) also equals (b, a), which is the same fragment read from its other end.
+// WriteMates removes duplicate pairs of reads, which are in two inputs or interleaved in one. It needs
+// [Records.Whole]. A pair is removed if both mates equal those of an earlier pair, and a [Duplicate] names the
+// first mates. On both strands the pair (a, b) also equals (b, a), which is the same fragment read from its other
+// end.
 func WriteMates(ctx context.Context, to read.CopyOptions, options Options, inputs ...*read.Input) (Summary, error) {
 	if !options.Whole || options.Create != nil || len(inputs) == 0 || (len(inputs) == 1) != to.Interleaved {
 		return Summary{}, errors.New("dedup: mates go whole and to given writers, from two inputs or one that is interleaved")

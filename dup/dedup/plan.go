@@ -80,9 +80,10 @@ func version() string {
 
 const planName = "plan"
 
-// Plan starts a run that several machines share: it lists the files in the folder scratch, which
-// all must see, and divides them for so many shards. Then a [Job] runs for each [Stage] in turn.
-// The result is that of [Write], byte for byte. The folder's files last for one run of one release.
+// Plan starts a run that several machines share. It lists the files in the directory scratch, which all machines
+// must see, and divides them into one slice for each shard. Then each [Stage] runs in turn, as a [Job] for each
+// shard. The result is the same as that of [Write], byte for byte. The files in scratch serve one run of one
+// release.
 func Plan(ctx context.Context, scratch string, shards int, reading read.Options, options Options, files ...read.File) error {
 	if shards < 1 || shards > dup.MaxShards || options.Marker != nil {
 		return fmt.Errorf("dedup: a plan takes 1 to %d shards, and no Marker", dup.MaxShards)

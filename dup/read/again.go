@@ -7,11 +7,12 @@ import (
 	"github.com/reprise/reprise/dup/internal/input"
 )
 
-// Again returns the records of a text once more, after its Source has ended. The input must keep
-// all places, and may be a pipe.
+// Again returns the records once more, for a second query after the Source has ended. The input must be text and
+// keep [AllPlaces]. It may be a pipe, since the records come from what was kept.
 func (in *Input) Again(ctx context.Context) dup.Source { return in.labelled(in.inner().Again(ctx)) }
 
-// AsWords returns the records of a Source of text as [Words], with the same numbers.
+// AsWords returns a Source of characters or lines with its records split into [dup.Words]. The records keep their
+// numbers, but [Input.Places] does not know the new offsets.
 func AsWords(source dup.Source) dup.Source {
 	if source.Unit == dup.Words {
 		return source

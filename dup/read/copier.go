@@ -15,10 +15,11 @@ import (
 
 // CopyOptions say where a [Copier] writes, and which records are mates.
 type CopyOptions struct {
-	// Kept and Rest take the first and second mates. A missing second is the same as its first,
-	// and a missing first drops its records.
+	// Kept takes the records that are kept, and Rest the others. In each, the first writer takes single records and
+	// first mates, and the second takes second mates. If the second writer is nil, both mates go to the first.
+	// Records that have no writer are dropped.
 	Kept, Rest [2]io.Writer
-	// Interleaved takes the records of one input two at a time. Two inputs are always mates.
+	// Interleaved takes each two records of one input for a pair of mates. Two inputs are always read as mates.
 	Interleaved bool
 	// NoNameCheck accepts mates whose names have nothing in common.
 	NoNameCheck bool
@@ -39,10 +40,11 @@ type Copier struct {
 	done  int64 // records or pairs
 }
 
-// CopyCounts are of records, or of pairs. The parts of a container's line are one, and an empty row of a table is none.
+// CopyCounts count records, or pairs of mates. A line that a container's log splits into parts counts once, and an
+// empty row of a table does not count.
 type CopyCounts struct{ Kept, Total int64 }
 
-// NewCopier prepares one or two inputs that are not read yet. Each line of text becomes a record.
+// NewCopier returns a Copier for one or two inputs that have not been read. Each line of text becomes a record.
 func NewCopier(options CopyOptions, inputs ...*Input) (*Copier, error) {
 	c := &Copier{options: options, mates: len(inputs)}
 	if options.Interleaved {
@@ -84,7 +86,8 @@ func (o CopyOptions) originals(mates int) input.Originals {
 	}
 }
 
-// Next writes the next record or pair to Kept or to Rest. Its Source must have passed its end.
+// Next writes the next record or pair, to Kept if keep is set and otherwise to Rest. The Source must already have
+// been read past the end of that record.
 func (c *Copier) Next(keep bool) error {
 	var names [2]uint64
 	for mate := range c.mates {
@@ -99,7 +102,8 @@ func (c *Copier) Next(keep bool) error {
 			c.count(entry.IsKept)
 		}
 	}
-	if c.done++; c.mates == 1 {
+	c.done++
+	if c.mates == 1 {
 		return nil
 	}
 	if !sequence.AreMates(names[0], names[1]) {
@@ -119,7 +123,7 @@ func (c *Copier) count(isKept bool) {
 	}
 }
 
-// Counts returns how many have been written or dropped so far.
+// Counts returns how many records or pairs Next has handled so far, and how many of them it kept.
 func (c *Copier) Counts() CopyCounts { return c.counts }
 
 // record returns the first of the latest pair in its input.

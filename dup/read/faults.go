@@ -2,8 +2,8 @@ package read
 
 import "github.com/reprise/reprise/dup/internal/fault"
 
-// An Error is a fact about an input that stops the work, with the fields Cause and Text. It comes
-// wrapped in the file's name and any line; find it with [errors.As].
+// An Error is a fact about an input that stops the work. It has the fields Cause and Text. It comes wrapped in an
+// error that names the file and any line, so find it with [errors.As].
 type Error = fault.Error
 
 // A Note is a fact about an input that may bear on an answer, with the fields Cause and Text.
@@ -12,7 +12,7 @@ type Note = fault.Note
 // A Cause is the kind of an [Error] or a [Note]. Later releases may add some.
 type Cause = fault.Cause
 
-// The causes, each with what helps.
+// The causes. The comment on each says what was found, and then which setting helps.
 const (
 	Other           = fault.Other
 	MixedKinds      = fault.MixedKinds      // text beside sequences: Format Text reads all as text

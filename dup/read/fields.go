@@ -7,8 +7,8 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/tokenize"
 )
 
-// Fields returns the [Options.Field] that makes a record of several fields together. No fragment spans
-// two of them; see [dup.Source]. Where lines are masked, as in a log, they are joined into one line instead.
+// Fields returns the value of [Options.Field] that reads several fields as one record. No fragment spans two
+// fields; see [dup.Source]. Where lines are masked, as in a log, the fields are joined into one line instead.
 func Fields(names ...string) string {
 	var distinct []string
 	for _, name := range names {

@@ -14,13 +14,14 @@ import (
 
 // A File is one input, from [Find], [FromReader] or [FromText].
 type File struct {
-	// Name is the path, or "-" for standard input. It may be changed unless the file is on disk.
+	// Name is the path, or "-" for standard input. The caller may change it, unless the file is read from disk.
 	Name string
-	// Info is nil unless the operating system knows the file.
+	// Info describes the file. It is nil for a File from FromReader or FromText.
 	Info fs.FileInfo
-	// Aside marks a file that the others are only compared with. Such files come first.
+	// Aside marks a file that the others are only compared with. Such files must come before all others.
 	Aside bool
-	// Group is the caller's, to know a file again in [Input.Files].
+	// Group is any number that the caller chooses. [Input.Files] returns it, so that the caller can tell which set
+	// each file belongs to even if some files were left out.
 	Group int
 
 	file files.File
@@ -29,12 +30,13 @@ type File struct {
 // FromReader returns a File that reads r once, and does not close it.
 func FromReader(name string, r io.Reader) File { return wrapFile(files.FromReader(name, r)) }
 
-// FromText returns a File that holds a text. Unlike others, it is never refused for looking like a binary format.
+// FromText returns a File that holds a text. Unlike other files, it is never refused for looking like a binary
+// format.
 func FromText(name, text string) File { return File{Name: name, file: files.Literal(text)} }
 
-// A Selection says which files of a directory are read. Hidden ones never are.
+// A Selection says which files of a directory are read. Hidden files are never read.
 type Selection struct {
-	// Include and Exclude are globs. One without a slash is for a name, and any other for the end of a path.
+	// Include and Exclude are globs. A glob without a slash must match a name, and any other the end of a path.
 	Include, Exclude []string
 	// Gitignore leaves out what .gitignore files and .git/info/exclude match, tracked or not.
 	Gitignore bool
@@ -68,7 +70,8 @@ func wrapFiles(found []files.File) []File {
 	return wrapped
 }
 
-// Head returns up to 64 KiB from the start of the file, decompressed and decoded. Even a pipe can still be read afterwards.
+// Head returns up to 64 KiB from the start of the file, decompressed and decoded. The whole file can still be read
+// afterwards, even if it is a pipe.
 func (f File) Head(ctx context.Context) ([]byte, error) {
 	config, err := Options{}.config()
 	if err != nil {

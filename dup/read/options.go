@@ -33,24 +33,25 @@ var formats = [...]sequence.Format{sequence.Auto, sequence.Text, sequence.FASTA,
 // Keep says which places can be asked for. Keeping less saves time and disk.
 type Keep uint8
 
-// The choices.
+// The choices of places to keep.
 const (
 	AllPlaces Keep = iota
-	// RecentPlaces are those since the last [Input.Forget].
+	// RecentPlaces keeps the places that [Input.Forget] has not let go of.
 	RecentPlaces
-	// RecordNames answers only [Input.Record].
+	// RecordNames keeps only what [Input.Record] needs.
 	RecordNames
 	NoPlaces
 )
 
-// Options say how files are read. The zero value detects all, and reads text as characters.
+// Options say how files are read. The zero value detects the format and encoding, and reads text as characters.
 type Options struct {
 	Preparation
 	Format Format
-	// Encoding names a code page. Without it, Unicode's encodings are recognized.
+	// Encoding names the input's encoding, such as latin1. Without it, UTF-8, UTF-16 and UTF-32 are recognized.
 	Encoding string
-	// Field keeps one value of each JSON or logfmt record: a.b is nested, a.0 an array's first entry, a.* all.
-	// In CSV and TSV it names a column. [Fields] names several.
+	// Field reads only one value of each JSON or logfmt record. In the name, a.b is the key b inside a, a.0 is the
+	// first entry of the array a, and a.* is all of its entries. In CSV and TSV, Field names a column. Use [Fields]
+	// to name several.
 	Field string
 	// IDField names each record by that field or column, in place of its line's number. It needs a Field.
 	IDField string
@@ -58,20 +59,22 @@ type Options struct {
 	Records bool
 	// PreferWords reads text as words if the Unit is to be detected, and leaves sequences as they are.
 	PreferWords bool
-	// Verdicts keeps from the masks what tells how things went, such as the class of an HTTP status.
+	// Verdicts keeps the masks from hiding whether something went well. For example, the class of an HTTP status
+	// stays.
 	Verdicts bool
-	// SequencesOnly refuses text. IgnoreGaps does too, and reads past the gaps of an alignment.
+	// SequencesOnly refuses text. IgnoreGaps refuses text too, and reads past the gaps of an alignment.
 	SequencesOnly, IgnoreGaps bool
 	Keep                      Keep
 
 	// Threads limits the workers. The default is GOMAXPROCS.
 	Threads int
-	// Memory limits buffers and what is kept, in bytes; beyond it that goes to TempDir. The default
-	// is an eighth of that of [dup.Options].
+	// Memory limits the buffers and the places that are kept, in bytes. Places that do not fit go to TempDir. The
+	// default is an eighth of the default of [dup.Options.Memory].
 	Memory  int64
 	TempDir string
 
-	// These are optional, and may be called from several goroutines at once. Progress and Trace are as in [dup.Options].
+	// Note is told what is worth knowing about the input. Progress and Trace are as in [dup.Options]. All three are
+	// optional, and may be called from several goroutines at once.
 	Note     func(Note)
 	Progress func(phase string, done, total int64)
 	Trace    func(message string)

@@ -8,24 +8,26 @@ import (
 	"github.com/reprise/reprise/dup/internal/input/places"
 )
 
-// A Place is an occurrence as its file has it.
+// A Place says where an occurrence is in its file.
 type Place struct {
 	File string
-	// Record is the name of a sequence.
+	// Record is the name of a sequence, or the value of [Options.IDField]. See also [Input.Record].
 	Record string
-	// RecordNumber counts the records of the file from one. NameRecurs is set if an earlier one has that name.
+	// RecordNumber counts the records of the file from one. NameRecurs is set if an earlier record has the same
+	// name.
 	RecordNumber int64
 	NameRecurs   bool
-	// Start and End count from zero and are half-open: bases of the record, or bytes of the decompressed file.
+	// Start and End count from zero and are half-open. They count the bases of a sequence, or the bytes of a
+	// decompressed file of text.
 	Start, End int64
 	// Line, Column and EndLine count from one, and are zero in sequences.
 	Line, Column, EndLine int64
 	Reverse               bool
-	// Original is the text there before it was prepared, if that was asked for.
+	// Original is the text at the place as it was before it was prepared. [Input.Places] sets it on request.
 	Original []byte
 }
 
-// String gives record:start-end for a sequence and file:line:column for text, counting from one.
+// String returns record:start-end for a sequence and file:line:column for text, counting from one.
 func (p Place) String() string {
 	if p.Line == 0 {
 		return fmt.Sprintf("%s:%d-%d", p.Record, p.Start+1, p.End)
@@ -33,8 +35,9 @@ func (p Place) String() string {
 	return fmt.Sprintf("%s:%d:%d", p.File, p.Line, p.Column)
 }
 
-// Places returns where occurrences in the Source are. It reads each part of a text once, so many
-// at a time are cheaper than few. Those whose indexes are in quoted get their Original.
+// Places returns the Place of each occurrence in the Source. The quoted numbers are indexes into occurrences, and
+// those places get their Original. One call reads each part of a text once, so a call with many occurrences is
+// cheaper than many calls.
 func (in *Input) Places(ctx context.Context, occurrences []dup.Occurrence, quoted ...int) ([]Place, error) {
 	requests := make([]places.Request, len(occurrences))
 	for i, at := range occurrences {
@@ -60,8 +63,8 @@ func (in *Input) Places(ctx context.Context, occurrences []dup.Occurrence, quote
 	return all, err
 }
 
-// Record returns the file, name and number of a record of the Source. A file of text is named
-// by its path, and a line by its number. It is fastest on ascending records.
+// Record returns the file, name and number of a record of the Source. A file of text is named by its path, and a
+// line by its number or its [Options.IDField]. Record is fastest if it is called in ascending order.
 func (in *Input) Record(record int64) (Place, error) {
 	records := in.inner().Records()
 	if records == nil {
@@ -71,7 +74,8 @@ func (in *Input) Record(record int64) (Place, error) {
 	return Place(place), err
 }
 
-// Forget lets go of what only places before this one need, so that a stream of any size fits in memory.
+// Forget releases what was kept for the places before the given record and offset, which can then no longer be
+// asked for. With [RecentPlaces], this lets a stream of any size fit in memory.
 func (in *Input) Forget(record, offset int64) {
 	if records := in.inner().Records(); records != nil {
 		records.Forget(record, offset)

@@ -76,16 +76,17 @@ func masksNamed(names []string) (m Masks) {
 type Preparation struct {
 	// Unit is [Detected] by default. Set it with [As].
 	Unit UnitChoice
-	// BothStrands requires DNA.
+	// BothStrands makes a fragment and its reverse complement the same thing. It requires DNA.
 	BothStrands bool
 	// IgnoreCase folds the case of text, and Normalize composes its accents (NFC).
 	IgnoreCase, Normalize bool
 	// PerLine makes each line a record.
 	PerLine bool
 	Masks   Masks
-	// MaskVersion is that of the masks' rules. The default is the latest.
+	// MaskVersion chooses the rules of an earlier release for the Masks, to match a saved table. The default is the
+	// latest rules.
 	MaskVersion int
-	// Patterns are masked too, before Masks and within a line.
+	// Patterns are further masks, which are applied before Masks. A match never spans two lines.
 	Patterns []*regexp.Regexp
 
 	// foreign is a label that [Preparation.Label] did not write.
@@ -118,7 +119,8 @@ const (
 	OfLabel
 )
 
-// A Difference is the first aspect in which two preparations differ, and how each has it, in words.
+// A Difference is the first aspect in which two preparations differ. First and Second say in words how each
+// preparation has it.
 type Difference struct {
 	Aspect        Aspect
 	First, Second string
@@ -132,7 +134,7 @@ func (d *Difference) Error() string {
 	return fmt.Sprintf("%s is %s in one and %s in the other", aspect, d.First, d.Second)
 }
 
-// Differs returns nil if grams of the two can be summed or compared.
+// Differs returns the first difference between two preparations, or nil if their grams can be summed or compared.
 func (p Preparation) Differs(other Preparation) *Difference {
 	mine, theirs := p.aspects(), other.aspects()
 	for aspect := range mine {
@@ -175,8 +177,9 @@ func (p Preparation) aspects() [OfLabel + 1]string {
 	}
 }
 
-// Label spells the preparation for [dup.SaveOptions], less the unit and strands, which a table
-// has anyway. Tables are merged only if their labels are equal, so the spelling never changes.
+// Label returns the preparation as the text that is saved with a table. It leaves out the unit and strands, which a
+// table records anyway. The Source of an [Input] carries its label, so Label is needed only for a Source that is
+// made in another way. Tables are merged only if their labels are equal, so the spelling never changes.
 func (p Preparation) Label() string {
 	if p.foreign != "" {
 		return p.foreign
@@ -200,8 +203,8 @@ func (p Preparation) Label() string {
 	return strings.Join(parts, " ")
 }
 
-// PreparationOf is the inverse of [Preparation.Label]. A label that some other program made is
-// kept, so the result differs from that of any input.
+// PreparationOf returns the preparation with which a table was counted. If [Preparation.Label] did not write the
+// table's label, the result keeps that label, and so differs from the preparation of any input.
 func PreparationOf(table dup.TableSettings) Preparation {
 	p := Preparation{Unit: As(table.Unit), BothStrands: table.BothStrands}
 	for rest := table.Label; rest != ""; {
@@ -233,8 +236,8 @@ func PreparationOf(table dup.TableSettings) Preparation {
 	return p
 }
 
-// Applicable returns p with the nearest masks that this release has. It differs from p only for
-// the tables of masks that are no longer kept, or not known yet.
+// Applicable returns p with the nearest MaskVersion that this release has. The result differs from p only if p is
+// from a table whose masks are too old or too new for this release.
 func (p Preparation) Applicable() Preparation {
 	if version := p.maskVersion(); version != 0 {
 		p.MaskVersion = min(max(version, mask.OldestVersion), mask.Version)

@@ -24,13 +24,13 @@ import (
 	"github.com/reprise/reprise/internal/memory"
 )
 
-// An Input is files that are read once, in order. It must be closed. Places and Record may be
-// called from one goroutine while another ranges over the Source; nothing else may overlap.
+// An Input is a list of files that are read once, in order. It must be closed. Places and Record may be called from
+// one goroutine while another ranges over the Source. No other calls may run at the same time.
 type Input input.Handle
 
 func (in *Input) inner() *input.Input { return input.Of((*input.Handle)(in)) }
 
-// Open is [Find] with no selection, and then [OpenFiles].
+// Open finds all files behind the paths, as [Find] does, and opens them with [OpenFiles].
 func Open(ctx context.Context, options Options, paths ...string) (*Input, error) {
 	found, err := Find(Selection{Note: options.Note}, paths...)
 	if err != nil {
@@ -39,9 +39,9 @@ func Open(ctx context.Context, options Options, paths ...string) (*Input, error)
 	return OpenFiles(ctx, options, found...)
 }
 
-// OpenFiles looks at the first file that is not empty to learn what the input is. Of the files
-// that were found in directories it leaves out, with a note, those that are not like the rest.
-// Reading fails once ctx has ended.
+// OpenFiles returns an Input of the files. It looks at the first file that is not empty to learn what kind of input
+// they are. If a file that was found in a directory is of another kind, it is left out with a note. Reading fails
+// once ctx has ended.
 func OpenFiles(ctx context.Context, options Options, files ...File) (*Input, error) {
 	config, err := options.config()
 	if err != nil {
@@ -64,9 +64,9 @@ func OpenFiles(ctx context.Context, options Options, files ...File) (*Input, err
 // Close releases files, memory and disk.
 func (in *Input) Close() { in.inner().Close() }
 
-// Source returns the records, which can be ranged over once: each sequence, each file of text,
-// or each line or value of it. It carries the [Preparation], so a query needs no option for the
-// strands, and a table that is saved from it says how the text was folded and masked.
+// Source returns the records, which can be ranged over once. A record is a sequence, a file of text, or a line or
+// field of such a file. The Source carries the [Preparation], so a query needs no option for the strands, and a
+// table that is saved from it says how the text was folded and masked.
 func (in *Input) Source(ctx context.Context) dup.Source { return in.labelled(in.inner().Source(ctx)) }
 
 func (in *Input) labelled(source dup.Source) dup.Source {
@@ -79,10 +79,12 @@ func (in *Input) labelled(source dup.Source) dup.Source {
 	return stream.WithOrigin(source, origin)
 }
 
-// Strings returns a Source in which each text is a record and a file of its own, prepared as the
-// command line prepares a file. With [Words], for example, any white space or punctuation parts
-// two words. A pattern for it must be spelled as its records are, which [Input.Prepare] does for an Input
-// of [FromText] files. The texts are never taken for FASTA or FASTQ, and their places are not kept.
+// Strings returns a Source in which each text is a record and a file of its own, prepared as the command line
+// prepares a file. In [dup.Words], for example, any white space or punctuation separates two words. The texts are
+// never taken for FASTA or FASTQ, and their places are not kept.
+//
+// A pattern must be prepared as the records are. To search words or masked text, open [FromText] files instead, and
+// use [Input.Prepare].
 func Strings(ctx context.Context, preparation Preparation, texts ...string) (dup.Source, error) {
 	files := make([]File, len(texts))
 	for i, text := range texts {
@@ -96,15 +98,15 @@ func Strings(ctx context.Context, preparation Preparation, texts ...string) (dup
 	return in.Source(ctx), nil
 }
 
-// Files returns those that are read, in the order of [dup.Piece.File].
+// Files returns the files that are read. [dup.Piece.File] is an index into them.
 func (in *Input) Files() []File { return wrapFiles(in.inner().Files) }
 
-// Format returns that of the first file that is not empty, or Auto if there is none.
+// Format returns the format of the first file that is not empty, or Auto if all files are empty.
 func (in *Input) Format() Format {
 	return Format(max(slices.Index(formats[:], in.inner().Format), 0))
 }
 
-// Preparation returns how the input becomes symbols, with nothing left to be detected.
+// Preparation returns how the input becomes symbols. Its Unit is never [Detected].
 func (in *Input) Preparation() Preparation {
 	kind, plan := in.inner().Kind, in.inner().Plan()
 	if kind.IsSequence() {
@@ -120,22 +122,23 @@ func (in *Input) Preparation() Preparation {
 	return p
 }
 
-// Remarks are what reading met that matters to some queries only. A string names the first such
-// file or record, and is empty if there was none.
+// Remarks are facts about the input that matter to some queries only. Each string names the first file or record of
+// which the fact holds, and is empty if there was none.
 type Remarks struct {
-	// Decomposed has accents that [Preparation.Normalize] would compose.
+	// Decomposed names a file with accents that [Preparation.Normalize] would compose.
 	Decomposed string
-	// Gapped has gaps that [Options.IgnoreGaps] would read past.
+	// Gapped names a file with gaps that [Options.IgnoreGaps] would read past.
 	Gapped string
-	// SharedName is the name of several sequences.
+	// SharedName is a name that several sequences have.
 	SharedName string
 	// Unspaced is set if much of the text puts no spaces between its words.
 	Unspaced bool
-	// NamedAny is set once a place or name has been asked for that [Options.IDField] bears on.
+	// NamedAny is set once the name of a record with a Field has been asked for. If it stays false,
+	// [Options.IDField] has had no effect.
 	NamedAny bool
 }
 
-// Remarks are complete once the Source has ended.
+// Remarks returns what has been noticed about the input so far. That is complete once the Source has ended.
 func (in *Input) Remarks() Remarks {
 	records := in.inner().Records()
 	if records == nil {
@@ -150,13 +153,14 @@ type Pattern struct {
 	Text []byte
 	// Name is empty unless a FASTA header or a table's column gives one.
 	Name string
-	// File and Line are where it stands. Line is zero in a FASTA file.
+	// File and Line say where the pattern was read. Line is zero in a FASTA file.
 	File string
 	Line int
 }
 
-// Patterns reads those of a file for a search in some unit: FASTA records or lines, and for
-// sequences also a table with names. Of the options it takes the encoding, the limits and Note.
+// Patterns reads a file of patterns for a search in the given unit. The file holds FASTA records, or one pattern on
+// each line. For DNA and protein it may also be a table of names and sequences. Of the options, only the Encoding,
+// the limits and Note apply.
 func Patterns(ctx context.Context, options Options, unit dup.Unit, file File) ([]Pattern, error) {
 	config, err := options.config()
 	if err != nil {
@@ -175,5 +179,6 @@ func Patterns(ctx context.Context, options Options, unit dup.Unit, file File) ([
 	return patterns, err
 }
 
-// Prepare returns patterns as the Source would spell them, for [dup.Search].
+// Prepare returns the patterns folded, masked and split into words as the input is, so that a [dup.Search] of the
+// Source finds them.
 func (in *Input) Prepare(patterns ...[]byte) [][]byte { return in.inner().Symbols(patterns) }

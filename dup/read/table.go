@@ -19,14 +19,14 @@ import (
 	"github.com/reprise/reprise/internal/tempfile"
 )
 
-// A Table is a file of counted grams: one that [dup.GramTable.Save] wrote, or a list in text. It
-// must be closed, after what reads it. Several queries may read it at once.
+// A Table is a file of counted grams: either one that [dup.GramTable.Save] wrote, or a list in text. Several
+// queries may read it at once. It must be closed, after the GramTables and Sets that read it.
 type Table struct {
 	dup.SavedTable
 	K           int
 	MinCount    uint64
 	Preparation Preparation
-	// Blank is set if its input was empty, so that it suits any preparation.
+	// Blank is set if the table was counted from empty input. It then suits any preparation.
 	Blank bool
 
 	close func()
@@ -35,8 +35,8 @@ type Table struct {
 // Close releases its file.
 func (t *Table) Close() { t.close() }
 
-// OpenTable opens a saved table, and returns nil if the file is none. It also goes by the ending
-// .kgrams, so that a table with a damaged header is never read as text.
+// OpenTable opens a saved table. It returns nil and no error if the file is not a table. A file whose name ends in
+// .kgrams is always taken for a table, so that one with a damaged header is never read as text.
 func OpenTable(file File) (*Table, error) {
 	f := file.file
 	hasMagic, err := f.StartsWith("\x89kgrams\n")
@@ -77,10 +77,11 @@ func describe(saved dup.SavedTable, release func()) (*Table, error) {
 	return &Table{saved, d.K, d.MinCount, preparation, d.Blank, release}, nil
 }
 
-// Strands say which of them a list of DNA k-mers stands for.
+// Strands say whether the k-mers in a list of DNA were counted on one strand or on both.
 type Strands uint8
 
-// The choices. AsCounted is both, unless the list has counts and k-mers that no counter would take for both.
+// The choices of strands. AsCounted means both strands, unless the list has counts, and has k-mers that no counter
+// would print for both strands.
 const (
 	AsCounted Strands = iota
 	BothStrands
@@ -89,18 +90,19 @@ const (
 
 // ListOptions say how a list of grams is read.
 type ListOptions struct {
-	// Options give the unit, DNA by default, and the preparation that the grams have had. Their
-	// BothStrands is not used.
+	// Options give the unit, which is DNA by default, and say how the grams were prepared before they were listed.
+	// Strands takes the place of Options.BothStrands.
 	Options
 	// K is the length that the grams must have. The default is any.
 	K       int
 	Strands Strands
-	// Counting limits the counting, which ends in a temporary file.
+	// Counting limits the work of turning the list into a table, which is kept in a temporary file.
 	Counting dup.Options
 }
 
-// OpenList reads a list of grams, one to a line and with or without counts, as KMC, Jellyfish,
-// meryl and reprise print them. It returns nil if the file is none; even a pipe can still be read then.
+// OpenList reads a list of grams, one to a line and with or without counts, as KMC, Jellyfish, meryl and reprise
+// print them. It returns nil and no error if the file is not such a list. The whole file can then still be read,
+// even if it is a pipe.
 func OpenList(ctx context.Context, file File, options ListOptions) (*Table, error) {
 	config, err := options.config()
 	if err != nil || options.Format == FASTQ || options.Field != "" || options.PerLine && options.Unit.isSequence() || file.file.Fault != nil {

@@ -31,7 +31,9 @@ type Row struct {
 	Continued  bool
 }
 
-// A row is sorted as bytes that order themselves:
+// A row is sorted as bytes that order themselves. It is packed by hand, and is no [spill.Rows], because its fields
+// vary in length and with the query. With a count in one byte, a 31-mer takes 9 bytes where fixed fields would take
+// 16, and there may be billions to sort and spill.
 //
 //	group    8 bytes, if counts are grouped
 //	count    descending, if rows are ordered by count
