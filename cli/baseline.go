@@ -109,7 +109,8 @@ func (r *run) loadSaved(file read.File, earlier []*shapes.Baseline) (*shapes.Bas
 	}
 	saved, err := shapes.LoadBaselineWithin(r.ctx, file, r.options.Memory-taken)
 	if refusal, ok := errors.AsType[*memory.LimitError](err); ok && refusal.Limit == r.options.Memory-taken {
-		return nil, fmt.Errorf("%s: %w", file.Name, &memory.LimitError{Need: refusal.Need + taken, Limit: r.options.Memory})
+		inAll := &memory.LimitError{Need: refusal.Need + taken, Limit: r.options.Memory}
+		return nil, fmt.Errorf("%s: %w", file.Name, inAll)
 	}
 	return saved, err
 }

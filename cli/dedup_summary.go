@@ -24,7 +24,8 @@ func (j *dedupJob) summarize(r *run, s dedup.Summary) {
 		verb = "masked"
 	}
 	noteDropped := func(dropped, all int64) {
-		r.note(fmt.Sprintf("dropped %s of %s (%s)", humanize.Comma(dropped), wording.Count(all, noun, noun+"s"), output.Share(dropped, all)))
+		r.note(fmt.Sprintf("dropped %s of %s (%s)",
+			humanize.Comma(dropped), wording.Count(all, noun, noun+"s"), output.Share(dropped, all)))
 	}
 	switch share := output.Share(s.Removed, s.Total); {
 	case j.dropsRecords():
@@ -32,7 +33,8 @@ func (j *dedupJob) summarize(r *run, s dedup.Summary) {
 	case j.stages.stage.given:
 		r.note(fmt.Sprintf("removed %s of this shard's files", share))
 	default:
-		r.note(fmt.Sprintf("%s %s of the input: %s of %s", verb, share, humanize.Comma(s.Removed), output.Quantity(s.Total, unit)))
+		r.note(fmt.Sprintf("%s %s of the input: %s of %s",
+			verb, share, humanize.Comma(s.Removed), output.Quantity(s.Total, unit)))
 	}
 	if j.dropAbove.given || s.Dropped > 0 {
 		noteDropped(s.Dropped, s.Records)

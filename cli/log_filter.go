@@ -39,7 +39,8 @@ func (l *logFilterFlags) byTime() bool { return l.since.given || l.until.given }
 
 func (l *logFilterFlags) filter() shapes.Filter {
 	return shapes.Filter{
-		Level: l.level.value, Match: l.match.values, Ignore: l.ignore.values, Since: l.since.value, Until: l.until.value,
+		Level: l.level.value, Match: l.match.values, Ignore: l.ignore.values,
+		Since: l.since.value, Until: l.until.value,
 	}
 }
 

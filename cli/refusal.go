@@ -45,8 +45,9 @@ func (r *run) explainRefusal(err error) error {
 	}
 	// The refusal's own words come last, after any file and line, and are of a share of the limit.
 	where := err.Error()[:max(strings.LastIndex(err.Error(), memory.RefusalStart), 0)]
-	return fmt.Errorf("%snot enough memory. How much it takes cannot be told beforehand, but --memory %dM is a safe guess%s; "+
-		"it needs at least --memory %dM, and may use %dM", where, guess>>20, beyond, least>>20+1, r.memory.total>>20)
+	return fmt.Errorf("%snot enough memory. How much it takes cannot be told beforehand, "+
+		"but --memory %dM is a safe guess%s; it needs at least --memory %dM, and may use %dM",
+		where, guess>>20, beyond, least>>20+1, r.memory.total>>20)
 }
 
 // leastFor returns the limit under which a budget would have had what it was asked for.

@@ -102,7 +102,8 @@ func (r *run) configure(job job) (err error) {
 	}
 	r.reading.Threads, r.reading.Memory, r.reading.TempDir = threads, r.memory.input, r.options.TempDir
 	r.reading.Note, r.reading.Progress, r.reading.Trace = r.advise, r.options.Progress, r.options.Trace
-	r.outputs.Limits, r.outputs.TempDir = compress.Limits{Threads: threads, Memory: memory.Packing.Of(r.memory.input)}, r.options.TempDir
+	r.outputs.Limits = compress.Limits{Threads: threads, Memory: memory.Packing.Of(r.memory.input)}
+	r.outputs.TempDir = r.options.TempDir
 	if !r.quiet.on {
 		r.console.showProgress()
 	}

@@ -45,7 +45,8 @@ func (s *stageFlags) check(j *dedupJob, c *common, operands []string) error {
 	case j.marker.on:
 		return usagef("--marker needs a single run, since a job of --stage knows only the places in its own files")
 	case j.mates.hasMates():
-		return usagef("%s needs a single run, since --stage would part the mates' files", given(&j.mates.paired, &j.mates.interleaved))
+		return usagef("%s needs a single run, since --stage would part the mates' files",
+			given(&j.mates.paired, &j.mates.interleaved))
 	}
 	return nil
 }

@@ -272,7 +272,8 @@ func (c *copier) unmask(record int64, letters []byte) {
 	if hadLower && !c.sawSoftMask && record >= c.in.FirstRecordOf(c.asideFiles) {
 		c.sawSoftMask = true
 		place, _ := c.in.RecordPlace(record) // without it the note only lacks the names
-		c.in.Warn(fault.SoftMasked.Notef("%s: %s has lower case already, which becomes upper case where it is no copy", place.File, place.Record))
+		c.in.Warn(fault.SoftMasked.Notef("%s: %s has lower case already, which becomes upper case where it is no copy",
+			place.File, place.Record))
 	}
 }
 

@@ -16,7 +16,8 @@ import (
 type cut struct {
 	from, to int
 	note     string
-	// value is the number of the one that it lies in, if there is a field. isFirst is set on one cut for each passage or line.
+	// value is the number of the one that it lies in, if there is a field. isFirst is set on one cut for each
+	// passage or line.
 	value   int
 	isFirst bool
 }
@@ -29,11 +30,13 @@ type cutter struct {
 	// afterWord is set if the last word of the page before went, and so what follows it goes too.
 	afterWord bool
 	lastFile  int
-	// hasObject is set once the file has had a record that its JSON frames, and keptAny once one of the present array stays.
+	// hasObject is set once the file has had a record that its JSON frames, and keptAny once one of the present
+	// array stays.
 	hasObject, keptAny bool
 	// emptiedValues counts those that lose all their lines, where values are the lines of their file.
 	emptiedValues int64
-	// value is the number of the one that is being cut, in the page, and parts are the page's lines that another completes.
+	// value is the number of the one that is being cut, in the page, and parts are the page's lines that another
+	// completes.
 	value int
 	parts []tokenize.Part
 	// err is set if a cut cannot be made.

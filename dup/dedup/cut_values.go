@@ -33,7 +33,8 @@ func (t *cutter) add(from, to int, g *gap, afterNote string) {
 	entries = entries[sort.Search(len(entries)-1, func(i int) bool { return entries[i].End > from }):]
 	for i := 0; i == 0 || i < len(entries) && entries[i].Start < to; i++ {
 		value := entries[i]
-		within := cut{from: min(max(from, value.Start), value.End), to: max(min(to, value.End), value.Start), value: t.value}
+		within := cut{from: min(max(from, value.Start), value.End), to: max(min(to, value.End), value.Start)}
+		within.value = t.value
 		if i == 0 {
 			within.note, within.isFirst = note, true
 		}
@@ -85,10 +86,12 @@ func (t *cutter) keepValid(c cut, value field.Value) cut {
 
 // standIn returns what must take the place of a cut in a value without quotes.
 func (t *cutter) standIn(c cut, value field.Value) string {
-	if last := len(t.cuts) - 1; last >= 0 && t.cuts[last].to == c.from && t.cuts[last].value == c.value && t.cuts[last].note == "" {
+	last := len(t.cuts) - 1
+	if last >= 0 && t.cuts[last].to == c.from && t.cuts[last].value == c.value && t.cuts[last].note == "" {
 		c.from = t.cuts[last].from
 	}
-	isLine := (c.from == 0 || t.Raw[c.from-1] == '\n') && (c.to == len(t.Raw) || t.Raw[c.to] == '\n' || t.Raw[c.to] == '\r')
+	isLine := (c.from == 0 || t.Raw[c.from-1] == '\n') &&
+		(c.to == len(t.Raw) || t.Raw[c.to] == '\n' || t.Raw[c.to] == '\r')
 	switch {
 	case c.from > value.Start:
 		return ""
@@ -118,7 +121,9 @@ func (t *cutter) keepWrapped(c cut, value field.Value) cut {
 
 // isJoined reports whether a record of the page is the last of several parts. Nothing is cut out of those.
 func (t *cutter) isJoined(record int) bool {
-	_, isLast := slices.BinarySearchFunc(t.parts, record, func(part tokenize.Part, last int) int { return part.Last - last })
+	_, isLast := slices.BinarySearchFunc(t.parts, record, func(part tokenize.Part, last int) int {
+		return part.Last - last
+	})
 	return isLast
 }
 

@@ -31,7 +31,9 @@ type decider struct {
 	lacksField func() bool
 }
 
-var defaultLength = map[dup.Unit]int{dup.Bytes: 100, dup.Chars: 100, dup.Words: 13, dup.Lines: 1, dup.DNA: 100, dup.Protein: 40}
+var defaultLength = map[dup.Unit]int{
+	dup.Bytes: 100, dup.Chars: 100, dup.Words: 13, dup.Lines: 1, dup.DNA: 100, dup.Protein: 40,
+}
 
 // newDecider takes only the preparation of the source, and none of its records.
 func newDecider(ctx context.Context, source dup.Source, options Options) (*decider, error) {
@@ -167,7 +169,9 @@ func (d *decider) laterCopies(source dup.Source, summary *Summary) iter.Seq2[gap
 }
 
 // gaps emits copies in order, with all of each twin in place of its own.
-func (l *ledger) gaps(copies iter.Seq2[dup.Copy, error], eachTwin func(func(twin) error) error, summary *Summary, emit func(gap) error) error {
+func (l *ledger) gaps(
+	copies iter.Seq2[dup.Copy, error], eachTwin func(func(twin) error) error, summary *Summary, emit func(gap) error,
+) error {
 	twins := newList[twin](l.decider)
 	defer twins.Close()
 	if err := eachTwin(appendTo(twins)); err != nil {

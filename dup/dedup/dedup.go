@@ -134,7 +134,10 @@ func (s *Summary) countSymbolsAs(symbols Summary) {
 
 // Write reads the input and writes the copy to out, which may be nil if Options.Create is set.
 func Write(ctx context.Context, out io.Writer, in *read.Input, options Options) (Summary, error) {
-	if err := cmp.Or(options.check(inner(in)), checkFiles(in), options.checkOutput(out), options.checkTables(ctx, inner(in))); err != nil {
+	err := cmp.Or(
+		options.check(inner(in)), checkFiles(in), options.checkOutput(out), options.checkTables(ctx, inner(in)),
+	)
+	if err != nil {
 		return Summary{}, err
 	}
 	c, err := newCopier(ctx, out, in, options.planFor(inner(in)), options)
@@ -183,7 +186,8 @@ func inner(source *read.Input) *input.Input { return input.Of((*input.Handle)(so
 
 func checkFiles(source *read.Input) error {
 	in := inner(source)
-	if aside := asideFiles(in.Kind); aside == len(in.Files) || slices.ContainsFunc(in.Files[aside:], func(file files.File) bool { return file.Aside }) {
+	copied := in.Files[asideFiles(in.Kind):]
+	if len(copied) == 0 || slices.ContainsFunc(copied, func(file files.File) bool { return file.Aside }) {
 		return errors.New("dedup: there must be a file to copy, and those that are set aside must come first")
 	}
 	return nil
@@ -246,12 +250,14 @@ func (o *Options) checkAlone() error {
 	isShare := func(share float64) bool { return share >= 0 && share <= 1 }
 	outOfRange := firstSet(
 		option{"MinLength", o.MinLength < 0}, option{"Bridge", o.Bridge < 0}, option{"MinRecords", o.MinRecords < 0},
-		option{"K", o.K < 0 || o.K > dup.MaxK}, option{"DropAbove", !isShare(o.DropAbove)}, option{"MinJaccard", !isShare(o.MinJaccard)},
+		option{"K", o.K < 0 || o.K > dup.MaxK}, option{"DropAbove", !isShare(o.DropAbove)},
+		option{"MinJaccard", !isShare(o.MinJaccard)},
 	)
 	whole := firstSet(option{"Whole", o.Whole}, option{"MinJaccard", o.MinJaccard > 0})
 	fragments := firstSet(
-		option{"MinLength", o.MinLength != 0}, option{"Bridge", o.Bridge != 0}, option{"MinRecords", o.MinRecords != 0}, option{"Drop", o.Drop},
-		option{"HardMask", o.HardMask}, option{"KeepCase", o.KeepCase}, option{"Marker", o.Marker != nil},
+		option{"MinLength", o.MinLength != 0}, option{"Bridge", o.Bridge != 0}, option{"MinRecords", o.MinRecords != 0},
+		option{"Drop", o.Drop}, option{"HardMask", o.HardMask}, option{"KeepCase", o.KeepCase},
+		option{"Marker", o.Marker != nil},
 	)
 	wrong := firstSet(
 		option{outOfRange + " is out of range", outOfRange != ""},

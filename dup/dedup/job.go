@@ -75,9 +75,12 @@ func (j Job) Run(ctx context.Context, out io.Writer, reading read.Options, optio
 	case j.Stage == Decide:
 		return Summary{}, w.write(Decide, w.shards, steps.decide)
 	case j.Shards != w.shards || j.Shard < 1 || j.Shard > j.Shards:
-		return Summary{}, fmt.Errorf("the plan in %s has %d shards, so there is no shard %d/%d", j.Scratch, w.shards, j.Shard, j.Shards)
+		return Summary{}, fmt.Errorf("the plan in %s has %d shards, so there is no shard %d/%d",
+			j.Scratch, w.shards, j.Shard, j.Shards)
 	case j.Stage == Split:
-		return Summary{}, w.write(Split, w.ownSection()+1, func(part *parts.Writer) error { return w.split(reading, steps, part) })
+		return Summary{}, w.write(Split, w.ownSection()+1, func(part *parts.Writer) error {
+			return w.split(reading, steps, part)
+		})
 	case j.Stage == Match:
 		return Summary{}, w.write(Match, w.shards, steps.match)
 	case j.Stage == Gather:

@@ -17,7 +17,8 @@ import (
 // This file is the stages for fragments. A window's minimizer gives it its shard, so all its
 // copies meet there. A shard searches its pieces in input order, as one run would the whole.
 
-// A piece is consecutive windows of one shard: some bytes of a span of a batch, and so many symbols from a position there.
+// A piece is consecutive windows of one shard: some bytes of a span of a batch, and so many symbols from a
+// position there.
 type piece struct{ shard, span, from, to, position, symbols int }
 
 // A tiling is the pieces of a batch, and how many symbols the next batch does not repeat.
@@ -33,7 +34,8 @@ func (w *worker) splitWindows(c *copier, part *parts.Writer) error {
 	tiles := make([]minimizer.Tile, c.env.Threads)
 	for i := range tiles {
 		tiles[i] = minimizer.NewTile(stream.GramSettings{K: w.length, Unit: c.unit})
-		tiles[i].MerLength = max(min(tiles[i].MerLength, w.length/5), min(w.length, 3)) // shorter ones give longer pieces
+		// Shorter minimizers give longer pieces.
+		tiles[i].MerLength = max(min(tiles[i].MerLength, w.length/5), min(w.length, 3))
 	}
 	passed := 0
 	err := stream.Scan[tiling]{
@@ -127,7 +129,8 @@ func (w *worker) appendPieces(pieces []piece, tile *minimizer.Tile, data []byte,
 	for from, windows := range tile.Over(data[start:]) {
 		for run := range tile.SuperKmers(windows) {
 			base := start + from
-			p := piece{shard: run.Bin() % w.shards, span: span, from: base + tile.Offset(run.First), to: base + tile.Offset(run.End-1+tile.K)}
+			p := piece{shard: run.Bin() % w.shards, span: span}
+			p.from, p.to = base+tile.Offset(run.First), base+tile.Offset(run.End-1+tile.K)
 			if last := len(pieces) - 1; p.from == next && pieces[last].shard == p.shard && pieces[last].to > p.from {
 				pieces[last].to = p.to
 			} else {
@@ -232,7 +235,9 @@ func (w *worker) copyFragments(c *copier) error {
 	eachTwin := func(emit func(twin) error) error {
 		return w.eachDecided(func(record int) error { return emit(twin{record: record}) })
 	}
-	return c.copyWithout(engine.Results(func(emit func(gap) error) error { return l.gaps(inOrder, eachTwin, &c.summary, emit) }))
+	return c.copyWithout(engine.Results(func(emit func(gap) error) error {
+		return l.gaps(inOrder, eachTwin, &c.summary, emit)
+	}))
 }
 
 // countSymbols reads the slice, and gives its intervals their lengths, by which they are bridged.

@@ -68,7 +68,8 @@ func (w *worker) countUnique(part *parts.Writer) error {
 	})
 	seen := census.New(w.env.Budget)
 	defer seen.Free()
-	if err := cmp.Or(err, seen.Reset(min(grams*cellsPerGram, memory.ShardCensus.OfInt(w.env.TextBytes)*census.CellsPerByte))); err != nil {
+	size := min(grams*cellsPerGram, memory.ShardCensus.OfInt(w.env.TextBytes)*census.CellsPerByte)
+	if err := cmp.Or(err, seen.Reset(size)); err != nil {
 		return err
 	}
 	cells := seen.Cells()

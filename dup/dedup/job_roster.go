@@ -111,7 +111,8 @@ func (r *roster) place(number int) (read.Place, error) {
 	}
 	label := tablefile.Decoder{Data: data}
 	file, record := label.Number(), label.Number()
-	return read.Place{File: string(r.w.plan.Files[file].Name), RecordNumber: int64(record), Record: string(label.Data)}, nil
+	name := string(r.w.plan.Files[file].Name)
+	return read.Place{File: name, RecordNumber: int64(record), Record: string(label.Data)}, nil
 }
 
 // writeLedger gives each record of a slice a message with its label, its key and the sizes of its fields.

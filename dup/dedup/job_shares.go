@@ -45,7 +45,8 @@ func (w *worker) findLinks(part *parts.Writer) error {
 	}
 	defer text.Close()
 	rule := search.Rule{MinCount: max(w.MinRecords, 2), MinFiles: w.MinRecords}
-	return text.Links(w.ctx, search.Marking{Length: w.length, Rule: rule, Against: w.against()}, func(link search.Link) error {
+	marking := search.Marking{Length: w.length, Rule: rule, Against: w.against()}
+	return text.Links(w.ctx, marking, func(link search.Link) error {
 		for link.Windows > 0 { // windows of one symbol have links that run over several pieces
 			start, left := place(link.Start)
 			first, firstLeft := place(link.First)
@@ -53,7 +54,7 @@ func (w *worker) findLinks(part *parts.Writer) error {
 			if err := part.Add(start>>sliceBits, nil, start, windows, first); err != nil {
 				return err
 			}
-			link = search.Link{Start: link.Start + windows, Windows: link.Windows - windows, First: link.First + windows}
+			link.Start, link.First, link.Windows = link.Start+windows, link.First+windows, link.Windows-windows
 		}
 		return nil
 	})
@@ -73,7 +74,9 @@ func linkLayout(f *spill.Fields, link *search.Link) {
 func (w *worker) gatherLinks(part *parts.Writer) error {
 	sorted := spill.NewRows(w.env, 0, linkLayout)
 	defer sorted.Close()
-	err := w.readAll(Match, w.shard, func(_ int, message *tablefile.Decoder) error { return sorted.Add(readLink(message)) })
+	err := w.readAll(Match, w.shard, func(_ int, message *tablefile.Decoder) error {
+		return sorted.Add(readLink(message))
+	})
 	if err != nil {
 		return err
 	}

@@ -132,7 +132,8 @@ func (c trial) isBoilerplate(length, records int) func(window string) bool {
 	return func(window string) bool { return len(holders[window]) >= records }
 }
 
-// copied marks the characters of a text that lie under a window which is known, and then learns that window if asked to.
+// copied marks the characters of a text that lie under a window which is known, and then learns that window if
+// asked to.
 func copied(text string, length int, isKnown func(string) bool, learn func(string)) (marks []bool, count int) {
 	marks = make([]bool, len([]rune(text)))
 	for start, window := range windows(text, length) {

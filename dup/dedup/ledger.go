@@ -141,7 +141,8 @@ func (l *ledger) watch(source dup.Source, seed uint64) dup.Source {
 type clerk struct {
 	*ledger
 	keyer *similar.Keyer
-	// isOpen is set while there is a field, which has so many symbols. inSymbol is set if a last one lacks its separator.
+	// isOpen is set while there is a field, which has so many symbols. inSymbol is set if a last one lacks its
+	// separator.
 	isOpen, inSymbol bool
 	size             int
 	isAside          bool

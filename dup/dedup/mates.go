@@ -18,7 +18,8 @@ import (
 // end.
 func WriteMates(ctx context.Context, to read.CopyOptions, options Options, inputs ...*read.Input) (Summary, error) {
 	if !options.Whole || options.Create != nil || len(inputs) == 0 || (len(inputs) == 1) != to.Interleaved {
-		return Summary{}, errors.New("dedup: mates go whole and to given writers, from two inputs or one that is interleaved")
+		return Summary{}, errors.New(
+			"dedup: mates go whole and to given writers, from two inputs or one that is interleaved")
 	}
 	for _, in := range inputs {
 		if err := options.check(inner(in)); err != nil {

@@ -97,7 +97,8 @@ func Plan(ctx context.Context, scratch string, shards int, reading read.Options,
 		return err
 	}
 	if options.spansValues(inner(in).Plan()) {
-		return errors.New("dedup: several machines judge a value only by passages within it, and these run over several; make each value a record, or take passages of one line")
+		return errors.New("dedup: several machines judge a value only by passages within it, " +
+			"and these run over several; make each value a record, or take passages of one line")
 	}
 	p := plan{
 		Version: version(), Settings: settingsOf(reading, options), Seed: rand.Uint64(),
@@ -175,7 +176,8 @@ func (p *plan) open(ctx context.Context, shard int, reading read.Options) (*read
 	if err != nil {
 		return nil, err
 	}
-	if in.Format() != read.Auto && (in.Preparation().Unit != p.Unit || (in.Format() == read.Text) != (p.Format == read.Text)) {
+	isOtherKind := in.Preparation().Unit != p.Unit || (in.Format() == read.Text) != (p.Format == read.Text)
+	if in.Format() != read.Auto && isOtherKind {
 		in.Close()
 		return nil, fmt.Errorf("%s and %s: text and sequence files cannot be read in one run", p.Files[0].Name, files[0].Name)
 	}

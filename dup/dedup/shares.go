@@ -126,7 +126,10 @@ type holding struct{ start, end, at int }
 const nowhere = -1
 
 func (l *ledger) newShareJudge() *shareJudge {
-	return &shareJudge{ledger: l, links: newList[search.Link](l.decider), window: l.length, orphanages: memory.NewArray[orphanage](l.env.Budget)}
+	return &shareJudge{
+		ledger: l, links: newList[search.Link](l.decider), window: l.length,
+		orphanages: memory.NewArray[orphanage](l.env.Budget),
+	}
 }
 
 func (j *shareJudge) close() {
@@ -179,7 +182,8 @@ func (j *shareJudge) dropRecord(verdict drop, isNew bool, emit func(drop) error)
 		verdict.kept = j.holderOfLongestPassage(verdict.record)
 	}
 	if isNew && !j.hasAside { // no window of the input counts otherwise
-		if err := j.orphanages.Append(orphanage{start: j.startOf(verdict.record), end: j.startOf(verdict.record + 1)}); err != nil {
+		dropped := orphanage{start: j.startOf(verdict.record), end: j.startOf(verdict.record + 1)}
+		if err := j.orphanages.Append(dropped); err != nil {
 			return err
 		}
 	}

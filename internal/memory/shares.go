@@ -89,7 +89,8 @@ var (
 	// Marks and Pieces divide a worker's Bins.
 	Marks  = Share{1, 4, 0}
 	Pieces = Share{1, 2, 0}
-	// OneBin and BinsOfACrowd are of a worker's Table: the size that a bin aims at, and the room to divide one that is far larger.
+	// OneBin and BinsOfACrowd are of a worker's Table: the size that a bin aims at, and the room to divide one
+	// that is far larger.
 	OneBin       = Share{1, 3, 2 << 20}
 	BinsOfACrowd = Share{1, 2, 0}
 )
@@ -107,10 +108,12 @@ var (
 	Scratch  = Share{1, 8, 0}
 	// FirstRecords is the table that tells, while records arrive, which earlier one each equals.
 	FirstRecords = Share{1, 4, 0}
-	// Ledger is each list that dedup keeps beside its search, and ShortRecords the keys of those that no search can find.
+	// Ledger is each list that dedup keeps beside its search, and ShortRecords the keys of those that no search
+	// can find.
 	Ledger       = Share{1, 128, 0}
 	ShortRecords = Share{1, 16, 0}
-	// PartBuffers are for the file that a job of several machines writes, and ShardCensus tells which of its grams recur.
+	// PartBuffers are for the file that a job of several machines writes, and ShardCensus tells which of its
+	// grams recur.
 	PartBuffers = Share{1, 8, 0}
 	ShardCensus = Share{3, 4, 0}
 	// SmallFile is the size up to which files are compared by their hashed grams, since a larger one is counted faster.

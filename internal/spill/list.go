@@ -28,7 +28,8 @@ type page[Item any] struct {
 	items, scratch []Item
 }
 
-// pageItems are written and read together. Some pages are kept, since a reader often goes back and forth between a few places.
+// pageItems are written and read together. Some pages are kept, since a reader often goes back and forth between
+// a few places.
 const pageItems, recentPages = 256, 61
 
 // NewList returns an empty one, with the limits of [NewBuffer].

@@ -37,7 +37,8 @@ func (c *Census) Reset(cells int) error {
 // Free releases the memory.
 func (c *Census) Free() { c.words.Free() }
 
-// Cells are those of a Census until its next Reset. They are a value of their own so that a loop keeps them in registers.
+// Cells are those of a Census until its next Reset. They are a value of their own so that a loop keeps them in
+// registers.
 type Cells []uint64
 
 // Cells returns them.

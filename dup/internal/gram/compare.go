@@ -30,7 +30,9 @@ type comparer struct {
 // Compare passes to visit each pair of sets in order, with their distinct grams and those they share.
 // Its time follows the pairs that share something. Sums that do not fit take further walks.
 // Unless against is zero, only the pairs of one of that many first sets with one of the others are visited.
-func (t *Table) Compare(ctx context.Context, against int, visit func(a, b int, aGrams, bGrams, shared uint64) error) error {
+func (t *Table) Compare(
+	ctx context.Context, against int, visit func(a, b int, aGrams, bGrams, shared uint64) error,
+) error {
 	workers := make([]comparer, t.env.Threads)
 	for i := range workers {
 		workers[i].against, workers[i].shared = int32(against), memory.NewArray[uint64](t.env.Budget)

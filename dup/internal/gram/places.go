@@ -51,7 +51,8 @@ func (t *Table) placedRows(ctx context.Context, query Query, visit func(*Row) er
 	}
 	found := spill.NewRows(t.env, 0, matchLayout)
 	defer found.Close()
-	if err := matcher.Locate(ctx, t.recording.Source, false, found.Add, func(int64, int64) error { return nil }); err != nil {
+	passed := func(int64, int64) error { return nil }
+	if err := matcher.Locate(ctx, t.recording.Source, false, found.Add, passed); err != nil {
 		return err
 	}
 	return found.InOrder(ctx, func(m match.Match) error {

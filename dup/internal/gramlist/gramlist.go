@@ -91,7 +91,8 @@ func (l *List) survey(lines [][]byte, k int) bool {
 		if err := p.parse(header, lines[i]); err != nil {
 			// It is a list with a fault, which reading it will name: past the first lines, or if its bases are too many for a word.
 			const enough = 10
-			if rows < enough && !l.admitsFaulty(lines[i]) || l.layout == bare && i == len(lines)-1 || l.layout == fasta {
+			if rows < enough && !l.admitsFaulty(lines[i]) ||
+				l.layout == bare && i == len(lines)-1 || l.layout == fasta {
 				return false
 			}
 			break

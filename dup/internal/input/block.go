@@ -70,7 +70,9 @@ func (r *Records) startReading(ctx context.Context) (*blockCutter, error) {
 		return nil, ErrUsed
 	}
 	r.wasRead = true
-	return &blockCutter{Records: r, budget: memory.ForReading.Budget(r.Memory), unwatch: context.AfterFunc(ctx, r.in.stop)}, nil
+	return &blockCutter{
+		Records: r, budget: memory.ForReading.Budget(r.Memory), unwatch: context.AfterFunc(ctx, r.in.stop),
+	}, nil
 }
 
 func (c *blockCutter) end() {

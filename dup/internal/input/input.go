@@ -119,7 +119,9 @@ func Open(ctx context.Context, config Config) (*Input, error) {
 func openSurveyed(ctx context.Context, config Config) (*Input, error) {
 	config.Threads = max(1, min(config.Threads, int(config.Memory>>20)))
 	in := &Input{config: config}
-	in.Kind = Kind{Files: config.Files, Format: sequence.Empty, Alphabet: config.forcedAlphabet(), BothStrands: config.BothStrands}
+	in.Kind = Kind{
+		Files: config.Files, Format: sequence.Empty, Alphabet: config.forcedAlphabet(), BothStrands: config.BothStrands,
+	}
 	in.blockBytes = min(int(memory.Blocks.Of(config.Memory))/blockCost/parallel.Depth(config.Threads), 256<<10)
 	for _, file := range config.Files {
 		in.totalSize += file.Size()

@@ -51,7 +51,8 @@ func (r *Records) addNames(b *block, lines, records int64) error {
 		if len(n.name) == 0 {
 			line := lines + int64(i)
 			if b.Framing.IsFramed() {
-				lines, passed = lines+int64(bytes.Count(b.raw[passed:b.Records[i].Start], []byte("\n"))), b.Records[i].Start
+				lines += int64(bytes.Count(b.raw[passed:b.Records[i].Start], []byte("\n")))
+				passed = b.Records[i].Start
 				line = lines
 			}
 			if r.IDField != "" { // so that it cannot be taken for the id of another record

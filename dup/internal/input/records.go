@@ -112,7 +112,8 @@ func (r *Records) Warn(note fault.Note) { r.in.config.Warn(note) }
 
 func (r *Records) begin(b *block) {
 	if b.last && b.unclosed {
-		r.Warn(fault.Other.Notef("%s: the empty block that ends a BGZF file is missing, so the file may be truncated", b.stream.Name))
+		r.Warn(fault.Other.Notef("%s: the empty block that ends a BGZF file is missing, so the file may be truncated",
+			b.stream.Name))
 	}
 	if b.first {
 		r.store.BeginFile()

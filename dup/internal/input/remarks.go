@@ -58,20 +58,24 @@ func (r *Records) review(b *block, at places.Position) error {
 		return err
 	}
 	if b.first && s.Hole > 0 {
-		r.Warn(fault.Other.Notef("%s: skipping the %d zero bytes that it starts with, as a log does that was truncated under its writer",
+		r.Warn(fault.Other.Notef(
+			"%s: skipping the %d zero bytes that it starts with, as a log does that was truncated under its writer",
 			s.Name, s.Hole))
 	}
 	if b.Invalid && !remarks.warnedInvalid {
-		r.warnOnce(&remarks.warnedInvalid, fault.StrayBytes.Notef("%s: not valid UTF-8 at byte %d, so each stray byte is read as a character of its own",
+		r.warnOnce(&remarks.warnedInvalid, fault.StrayBytes.Notef(
+			"%s: not valid UTF-8 at byte %d, so each stray byte is read as a character of its own",
 			s.Name, at.Bytes+int64(validPrefix(b.raw))))
 	}
 	if s.Coding.IsLegacy() && !b.Plain && !remarks.warnedUTF8 && hasUTF8Line(b.stored) {
-		r.warnOnce(&remarks.warnedUTF8, fault.WrongEncoding.Notef("%s: some lines look like UTF-8, but are read as %s", s.Name, s.Coding))
+		r.warnOnce(&remarks.warnedUTF8, fault.WrongEncoding.Notef(
+			"%s: some lines look like UTF-8, but are read as %s", s.Name, s.Coding))
 	}
 	if b.Decomposed && !r.Normalize {
 		remarks.Decomposed = cmp.Or(remarks.Decomposed, s.Name)
 	}
-	remarks.textBytes, remarks.unspacedBytes = remarks.textBytes+int64(len(b.raw)), remarks.unspacedBytes+int64(b.Unspaced)
+	remarks.textBytes += int64(len(b.raw))
+	remarks.unspacedBytes += int64(b.Unspaced)
 	for _, id := range b.IDs {
 		if id != "" {
 			remarks.ids++
@@ -162,7 +166,8 @@ func (r *Records) concludeFields() error {
 		return fmt.Sprintf("%s %s (first at %s)", wording.Count(lapse.Lines, "line", "lines"), what, first)
 	}
 	missing := count(remarks.fields.Missing, "without the field "+r.quotedFields(), remarks.firstMissing)
-	invalid := count(remarks.fields.Invalid, fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), remarks.firstInvalid)
+	invalid := count(remarks.fields.Invalid,
+		fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), remarks.firstInvalid)
 	switch {
 	case r.Field == "" && remarks.fields.Found > 0:
 		r.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with what tells how they went",

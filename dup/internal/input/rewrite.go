@@ -36,7 +36,9 @@ func (k *sequenceBlocks) add(b *block) error {
 // RewriteSequences parses the files again, if the plan kept their SequenceBlocks.
 // It lets edit change the letters of each record in
 // place, from an offset there on, and then passes each block to write, as it would be stored.
-func (r *Records) RewriteSequences(ctx context.Context, edit func(record, offset int64, letters []byte), write func(file int, stored []byte) error) error {
+func (r *Records) RewriteSequences(
+	ctx context.Context, edit func(record, offset int64, letters []byte), write func(file int, stored []byte) error,
+) error {
 	file, record, offset := -1, int64(-1), int64(0)
 	parser := sequence.Parser{
 		Alphabet: r.Alphabet, PerLine: r.PerLine, Emit: func(dup.Piece) error { return nil },

@@ -87,7 +87,9 @@ func (in *Input) blockReader(ctx context.Context) stream.BlockReader {
 	if plan := in.Plan(); in.IsSequence() || plan.RecordPerLine() {
 		return nil
 	}
-	return func(query context.Context, threads int, work func(int, stream.Block) error, finish func(stream.Block) error) error {
+	return func(
+		query context.Context, threads int, work func(int, stream.Block) error, finish func(stream.Block) error,
+	) error {
 		records, err := in.recordsAsOpened()
 		if err != nil {
 			return err
@@ -105,7 +107,9 @@ func (in *Input) blockReader(ctx context.Context) stream.BlockReader {
 }
 
 // readBlocks is a [stream.BlockReader].
-func (r *Records) readBlocks(ctx context.Context, threads int, work func(int, stream.Block) error, finish func(stream.Block) error) error {
+func (r *Records) readBlocks(
+	ctx context.Context, threads int, work func(int, stream.Block) error, finish func(stream.Block) error,
+) error {
 	type job struct {
 		block
 		given   stream.Block

@@ -75,7 +75,9 @@ func (in *Input) RefuseTables(ctx context.Context) error {
 	if in.config.Format == sequence.Text || in.IsSequence() || in.IsEmpty() {
 		return nil
 	}
-	at := slices.IndexFunc(in.Files, func(file files.File) bool { return !file.Aside && file.Size() != 0 && table.IsNamed(file.Name) })
+	at := slices.IndexFunc(in.Files, func(file files.File) bool {
+		return !file.Aside && file.Size() != 0 && table.IsNamed(file.Name)
+	})
 	if at < 0 {
 		return nil
 	}
@@ -87,7 +89,8 @@ func (in *Input) RefuseTables(ctx context.Context) error {
 	if layout := table.Guess(wholeLinesOf(head), file.Name); layout != nil {
 		columns = "; its columns are " + layout.Columns()
 	}
-	return file.Blame(fault.CutTable.Errorf("this is a table, whose quotes and separators would be cut out with the text%s", columns))
+	return file.Blame(fault.CutTable.Errorf(
+		"this is a table, whose quotes and separators would be cut out with the text%s", columns))
 }
 
 // checkRows refuses a block in which the rows cannot be told apart.
@@ -95,7 +98,8 @@ func (b *block) checkRows(at places.Position) error {
 	if b.RowFault == nil {
 		return nil
 	}
-	return fmt.Errorf("line %d: %w", at.Lines+int64(bytes.Count(b.raw[:b.RowFault.Offset], []byte("\n")))+1, b.RowFault.Err)
+	line := at.Lines + int64(bytes.Count(b.raw[:b.RowFault.Offset], []byte("\n"))) + 1
+	return fmt.Errorf("line %d: %w", line, b.RowFault.Err)
 }
 
 // rowLapses count the rows of tables that are not as their header is.
@@ -147,14 +151,16 @@ func (r *Records) checkFieldsSeen() error {
 	}
 	for i, name := range r.FieldNames() {
 		if tally.Seen != 0 && tally.Seen&(1<<i) == 0 {
-			return fmt.Errorf("%s: no line has the field %q; the fields seen are %s", r.in.model, name, strings.Join(tally.Names, ", "))
+			return fmt.Errorf("%s: no line has the field %q; the fields seen are %s",
+				r.in.model, name, strings.Join(tally.Names, ", "))
 		}
 	}
 	if r.IDField != "" && r.remarks.ids == 0 {
 		return fmt.Errorf("%s: no line has the field %q, by which the records were to be named", r.in.model, r.IDField)
 	}
 	if lacking := tally.Found - r.remarks.ids; r.IDField != "" && lacking > 0 {
-		r.Warn(fault.Other.Notef(`%s no %q, and so a name such as "line 7"`, wording.Count(lacking, "record has", "records have"), r.IDField))
+		r.Warn(fault.Other.Notef(`%s no %q, and so a name such as "line 7"`,
+			wording.Count(lacking, "record has", "records have"), r.IDField))
 	}
 	return nil
 }

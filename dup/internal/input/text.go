@@ -13,7 +13,8 @@ import (
 func (r *Records) prepareText(b *block) {
 	b.readClaim()
 	b.symbols, b.change = r.tokenizer.Run(&b.Workspace, b.raw), charset.Change{}
-	if r.Unit != dup.Bytes && (b.Controls || b.Invalid || b.stream.Coding != nil || r.Field != "" || b.Fields.Found > 0) {
+	hasFields := r.Field != "" || b.Fields.Found > 0
+	if r.Unit != dup.Bytes && (b.Controls || b.Invalid || b.stream.Coding != nil || hasFields) {
 		b.change = b.stream.Coding.FindChange(b.asStored(), b.last)
 	}
 	if r.Keep < places.KeepRecent {

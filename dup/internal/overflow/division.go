@@ -103,7 +103,10 @@ func (d *Division) fill(ctx context.Context, env *engine.Env, text gramText, bin
 	workers := make([]divider, env.Threads)
 	for i := range workers {
 		d.bins = append(d.bins, spill.NewBins(env))
-		workers[i] = divider{number: i, settle: text.Settle, tile: minimizer.Tile{GramSettings: d.GramSettings, MerLength: m}, ranks: ranks.Items, seen: c.Cells(), bins: d.bins[i], binCount: d.Bins}
+		workers[i] = divider{
+			number: i, settle: text.Settle, tile: minimizer.Tile{GramSettings: d.GramSettings, MerLength: m},
+			ranks: ranks.Items, seen: c.Cells(), bins: d.bins[i], binCount: d.Bins,
+		}
 	}
 	err = text.Read(func(worker int, data []byte, _ int) error {
 		workers[worker].count(data)

@@ -134,7 +134,9 @@ func (s *pieceSet) makeRoom() error {
 }
 
 // join makes a small text with a record for each piece, in input order.
-func (s *pieceSet) join(ctx context.Context, unit stream.Unit, length int, fileOf func(*piece) int) (*search.Text, error) {
+func (s *pieceSet) join(
+	ctx context.Context, unit stream.Unit, length int, fileOf func(*piece) int,
+) (*search.Text, error) {
 	count := len(s.pieces.Items)
 	if err := s.order.Resize(2 * count); err != nil {
 		return nil, err

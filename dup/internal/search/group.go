@@ -34,7 +34,10 @@ type class struct {
 const maxFirstSlots = 1 << 16
 
 func newGrouper(budget *memory.Budget) grouper {
-	return grouper{census.New(budget), memory.NewArray[uint32](budget), memory.NewArray[class](budget), memory.NewArray[int](budget)}
+	return grouper{
+		census.New(budget), memory.NewArray[uint32](budget),
+		memory.NewArray[class](budget), memory.NewArray[int](budget),
+	}
 }
 
 // group sorts the items of all lists, and keeps the classes of least members or more.

@@ -45,7 +45,8 @@ func (t *Text) Links(ctx context.Context, marking Marking, emit func(worker int,
 	return err
 }
 
-// linkPieces links the wanted windows of each piece to the earliest piece that has them, if that is before the boundary.
+// linkPieces links the wanted windows of each piece to the earliest piece that has them, if that is before the
+// boundary.
 func linkPieces(matched []piece, top int, wanted uint64, boundary int, emit func(Link) error) error {
 	type owner struct {
 		windows uint64

@@ -55,7 +55,8 @@ func (s *Store) addRecurring(ctx context.Context, keys *spill.Rows[keyed]) error
 	const cellsPerKey = 16
 	seen := census.New(s.env.Budget)
 	defer seen.Free()
-	if err := seen.Reset(min(s.Sets*cellsPerKey, memory.Rarities.OfInt(s.env.TextBytes)*census.CellsPerByte)); err != nil {
+	size := min(s.Sets*cellsPerKey, memory.Rarities.OfInt(s.env.TextBytes)*census.CellsPerByte)
+	if err := seen.Reset(size); err != nil {
 		return err
 	}
 	cells := seen.Cells()

@@ -45,7 +45,8 @@ func newHasher(env *engine.Env, s Settings) hasher {
 	separator, _ := s.Unit.Separator()
 	h := hasher{
 		Settings: s, base: hashing.Prefilter(binary.LittleEndian.AppendUint64(nil, s.Seed)) % prime, leaving: 1,
-		separators: kernel.NewASCIISet(string(separator)), scratch: memory.NewArray[uint64](env.Budget), keyer: Keyer{Settings: s},
+		separators: kernel.NewASCIISet(string(separator)), scratch: memory.NewArray[uint64](env.Budget),
+		keyer: Keyer{Settings: s},
 	}
 	for range s.K {
 		h.leaving = mulAdd(h.leaving, h.base, 0)

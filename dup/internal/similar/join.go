@@ -194,7 +194,8 @@ func (s *Store) Duplicates(ctx context.Context, jaccard float64, against int, em
 				return j.index.add(it)
 			}
 		}
-		err = j.scan(ctx, scan{phase: "comparing", span: span{from, s.Sets}, length: length, finish: func(p *page) error {
+		rest := span{from, s.Sets}
+		err = j.scan(ctx, scan{phase: "comparing", span: rest, length: length, finish: func(p *page) error {
 			for it := range p.items {
 				if len(it.prefix) == 0 {
 					continue

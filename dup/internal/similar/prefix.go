@@ -50,7 +50,8 @@ type rarities struct {
 func (c *rarities) cell(hash uint64) *uint16 { return &c.cells.Items[hash&c.mask>>c.shift] }
 
 func (s *Store) countRarities(ctx context.Context) (*rarities, error) {
-	width := max(min(bits.Len(uint(s.Grams+min(s.Grams, 1<<20)*2)), bits.Len(uint(memory.Rarities.OfInt(s.env.TextBytes)/2)))-1, 1)
+	wanted, affordable := s.Grams+min(s.Grams, 1<<20)*2, memory.Rarities.OfInt(s.env.TextBytes)/2
+	width := max(bits.Len(uint(min(wanted, affordable)))-1, 1)
 	c := &rarities{memory.NewArray[uint16](s.env.Budget), uint(64-width) & 63, s.env.HashMask}
 	if err := c.cells.Resize(1 << width); err != nil {
 		return c, err
@@ -168,7 +169,8 @@ func (j *join) scan(ctx context.Context, s scan) error {
 		}
 	}()
 	return parallel.Pipeline[page]{
-		Threads: j.env.Threads, Weight: func(p *page) int { return 16 * (p.end - p.start) }, MaxWeight: memory.SetPages.OfInt(j.env.TextBytes),
+		Threads: j.env.Threads, Weight: func(p *page) int { return 16 * (p.end - p.start) },
+		MaxWeight: memory.SetPages.OfInt(j.env.TextBytes),
 		Fill: func(p *page) (bool, error) {
 			if len(blocks) == 0 || blocks[0].firstSet >= s.to {
 				return false, nil

@@ -73,10 +73,12 @@ func Sketch(ctx context.Context, env *engine.Env, source stream.Source, s Settin
 		}
 	}()
 	return parallel.Pipeline[batch]{
-		Threads: env.Threads, Weight: func(b *batch) int { return bytesPerSymbol * len(b.text.Items) }, MaxWeight: memory.Sketching.OfInt(env.TextBytes),
+		Threads: env.Threads, Weight: func(b *batch) int { return bytesPerSymbol * len(b.text.Items) },
+		MaxWeight: memory.Sketching.OfInt(env.TextBytes),
 		Fill: func(b *batch) (bool, error) {
 			if b.records == nil {
-				*b, all = batch{text: memory.NewArray[byte](env.Budget), records: []record{}, block: memory.NewArray[uint64](env.Budget)}, append(all, b)
+				*b = batch{text: memory.NewArray[byte](env.Budget), block: memory.NewArray[uint64](env.Budget)}
+				b.records, all = []record{}, append(all, b)
 			}
 			open, b.text.Items, b.records = b, b.text.Items[:0], b.records[:0]
 			err, more := next()

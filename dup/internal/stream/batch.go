@@ -70,7 +70,9 @@ func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) e
 		batch  Batch
 		result Result
 	}
-	cutter := &cutter{env: env, unit: source.Unit, overlap: s.Overlap, fields: int64(max(source.Fields, 1)), open: Span{Record: -1}}
+	cutter := &cutter{
+		env: env, unit: source.Unit, overlap: s.Overlap, fields: int64(max(source.Fields, 1)), open: Span{Record: -1},
+	}
 	cutter.carried = memory.NewArray[byte](env.Budget)
 	defer cutter.free()
 	if source.Circular {

@@ -22,7 +22,9 @@ type Block struct {
 // A BlockReader reads a source in place of its Pieces. Each worker reads a block and passes it to
 // work while it is still in that core's cache. The calling goroutine is worker zero, and passes all
 // blocks to finish in order.
-type BlockReader func(ctx context.Context, threads int, work func(worker int, block Block) error, finish func(Block) error) error
+type BlockReader func(
+	ctx context.Context, threads int, work func(worker int, block Block) error, finish func(Block) error,
+) error
 
 // maxSeamOverlap keeps the seams, which are searched a second time, small beside a block.
 const maxSeamOverlap = 1024

@@ -21,7 +21,8 @@ type Recording struct {
 
 // Record reads a source to its end. Each piece is kept as its file plus one if it starts a record, its size and its data.
 func Record(ctx context.Context, env *engine.Env, source Source) (*Recording, error) {
-	r := &Recording{Source: source, kept: spill.NewBuffer(env.Budget, memory.Recording.Of(int64(env.BinBytes)), env.TempDir)}
+	kept := spill.NewBuffer(env.Budget, memory.Recording.Of(int64(env.BinBytes)), env.TempDir)
+	r := &Recording{Source: source, kept: kept}
 	r.Pieces = func(yield func(Piece, error) bool) { r.replay(env.BatchBytes, yield) }
 	out := bufio.NewWriterSize(r.kept, 64<<10)
 	var head []byte

@@ -42,7 +42,8 @@ const (
 	Header
 )
 
-// An Entry is the text of a file from Start up to the next Entry. Offsets are in the decoded text of all files together.
+// An Entry is the text of a file from Start up to the next Entry. Offsets are in the decoded text of all files
+// together.
 type Entry struct {
 	Start, end int64
 	// Key is the reader's, and is given back with the verdict.
@@ -88,7 +89,8 @@ type Queue struct {
 	taken     int64
 }
 
-// NewQueue returns a Queue that moves to disk beyond its share of the memory for reading, as a whole chromosome may need.
+// NewQueue returns a Queue that moves to disk beyond its share of the memory for reading, as a whole chromosome
+// may need.
 func NewQueue(forReading int64, tempDir string) *Queue {
 	return &Queue{
 		stored:  spill.NewBuffer(nil, memory.Originals.Of(forReading), tempDir),

@@ -54,5 +54,6 @@ func (p *Reader) Err() error {
 	return p.err
 }
 
-// PassesThrough reports whether all that was looked at has been read, so that the next read is one of the stream itself.
+// PassesThrough reports whether all that was looked at has been read, so that the next read is one of the stream
+// itself.
 func (p *Reader) PassesThrough() bool { return p.head.Len() == 0 && p.err == nil }

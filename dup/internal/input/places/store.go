@@ -83,7 +83,8 @@ const namePageRoom, namePageBytes = 16 << 10, 16<<10 - 256
 
 // NewStore returns an empty Store.
 func NewStore(config Config) *Store {
-	return &Store{config: config, kept: spill.NewBuffer(nil, memory.Pages.Of(config.Memory), config.TempDir), seenNames: map[uint64]int32{}}
+	kept := spill.NewBuffer(nil, memory.Pages.Of(config.Memory), config.TempDir)
+	return &Store{config: config, kept: kept, seenNames: map[uint64]int32{}}
 }
 
 // SetTokenizer changes how pages are tokenized. If there are any, they must be renumbered with a record for each file.

@@ -45,7 +45,8 @@ func (l *Layout) Column(name string) int {
 	if exact := slices.Index(l.Names, name); exact >= 0 {
 		return exact
 	}
-	return slices.IndexFunc(l.Names, func(other string) bool { return strings.EqualFold(other, strings.TrimSpace(name)) })
+	name = strings.TrimSpace(name)
+	return slices.IndexFunc(l.Names, func(other string) bool { return strings.EqualFold(other, name) })
 }
 
 // Columns lists the names for a message.
@@ -146,7 +147,8 @@ func (c *candidate) isBetter(than *candidate) bool {
 	}
 }
 
-// Guess returns the likeliest layout where no name is known, to list the columns, or nil if the file does not look like a table.
+// Guess returns the likeliest layout where no name is known, to list the columns, or nil if the file does not
+// look like a table.
 func Guess(head []byte, path string) *Layout {
 	var best *candidate
 	for _, rows := range candidates(head, path) {

@@ -54,7 +54,8 @@ type Fault struct {
 
 var (
 	errUnclosed = errors.New("a quote opens a cell and is never closed")
-	errStray    = errors.New("a quote opens a cell, but the next one does not end it; a quote within a cell must be doubled")
+	errStray    = errors.New(
+		"a quote opens a cell, but the next one does not end it; a quote within a cell must be doubled")
 )
 
 // A Separator parts the cells of a row.
