@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"sync/atomic"
@@ -131,6 +133,9 @@ func (j *shapesJob) run(r *run) error {
 	return err
 }
 
+// nothingToJudge warns that an empty log passes the gate, since a job that wrote nothing may well have failed.
+const nothingToJudge = "the input has no line, so there was nothing to judge against the baseline"
+
 func (j *shapesJob) list(r *run, log *shapes.Log, hasDetails bool) error {
 	query := shapes.Query{
 		Order: j.sort.value, Top: j.top.value, MinCount: int64(j.minCount.value), MaxCount: int64(j.maxCount.value),
@@ -155,6 +160,8 @@ func (j *shapesJob) list(r *run, log *shapes.Log, hasDetails bool) error {
 	}
 	switch {
 	case err != nil:
+	case log.Lines() == 0 && j.paths.given:
+		r.note(nothingToJudge)
 	case log.Lines() == 0:
 		r.note("the input has no line")
 	case log.Chosen() == 0 && j.lines.flag() != "":
@@ -219,7 +226,8 @@ func (j *shapesJob) followPipe(r *run, baseline *shapes.Baseline) error {
 		return err
 	}
 	r.noteIfOutdated(baseline)
-	for event, err := range baseline.FollowFiltered(r.ctx, pipe, memory.FollowedLines.Of(r.memory.total), j.lines.filter()) {
+	watched, limit := &watchedPipe{Reader: pipe}, memory.FollowedLines.Of(r.memory.total)
+	for event, err := range baseline.FollowFiltered(r.ctx, watched, limit, j.lines.filter()) {
 		if err != nil {
 			return fmt.Errorf("%s: %w", files[0].Name, err)
 		}
@@ -231,5 +239,22 @@ func (j *shapesJob) followPipe(r *run, baseline *shapes.Baseline) error {
 			return err
 		}
 	}
+	if !watched.hadText.Load() {
+		r.note(nothingToJudge)
+	}
 	return nil
+}
+
+// A watchedPipe tells whether anything but white space has come through it.
+type watchedPipe struct {
+	io.Reader
+	hadText atomic.Bool
+}
+
+func (p *watchedPipe) Read(buffer []byte) (int, error) {
+	n, err := p.Reader.Read(buffer)
+	if len(bytes.TrimSpace(buffer[:n])) > 0 {
+		p.hadText.Store(true)
+	}
+	return n, err
 }
