@@ -9,6 +9,7 @@ import (
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/wording"
 )
 
@@ -258,13 +259,10 @@ func (l *setList) source() dup.Source {
 		return dup.Source{Unit: l.prepared.Unit.Symbol()}
 	}
 	source := l.run.in.Source(l.run.ctx)
-	pieces := source.Pieces
-	source.Pieces = func(yield func(dup.Piece, error) bool) {
-		pieces(func(piece dup.Piece, err error) bool {
-			piece.File = l.setOf[piece.File]
-			return yield(piece, err)
-		})
-	}
+	source.Pieces = engine.Changed(source.Pieces, func(piece dup.Piece) dup.Piece {
+		piece.File = l.setOf[piece.File]
+		return piece
+	})
 	return source
 }
 

@@ -86,16 +86,10 @@ func (c *Corpus) exactFamilies(ctx context.Context, options FamilyOptions, lengt
 		RepeatFilter: RepeatFilter{MinLength: length, MinCount: options.MinCount, MinFiles: options.MinFiles},
 		Top:          options.Top, Order: options.Order, MaxOccurrences: listed,
 	}
-	for repeat, err := range c.Repeats(ctx, exact) {
-		if err != nil {
-			return err
-		}
+	return engine.Each(c.Repeats(ctx, exact), func(repeat Repeat) error {
 		identities := slices.Repeat([]float64{1}, len(repeat.Occurrences))
-		if err := emit(Family{repeat, identities, repeat.Text, len(identities) + int(repeat.Omitted)}); err != nil {
-			return err
-		}
-	}
-	return nil
+		return emit(Family{repeat, identities, repeat.Text, len(identities) + int(repeat.Omitted)})
+	})
 }
 
 func (c *Corpus) family(found *family.Family) Family {

@@ -95,14 +95,11 @@ func countRecords(source Source, files int, count *int) Source {
 	if files == 0 {
 		return source
 	}
-	pieces := source.Pieces
-	source.Pieces = func(yield func(Piece, error) bool) {
-		pieces(func(piece Piece, err error) bool {
-			if piece.NewRecord && piece.File < files {
-				*count++
-			}
-			return yield(piece, err)
-		})
-	}
+	source.Pieces = engine.Changed(source.Pieces, func(piece Piece) Piece {
+		if piece.NewRecord && piece.File < files {
+			*count++
+		}
+		return piece
+	})
 	return source
 }

@@ -44,7 +44,7 @@ func CompareSets(
 		hasThreshold := threshold != similar.Threshold{}
 		isSmall := stream.OriginOf(source).LargestFile <= memory.SmallFile.Of(env.Budget.Limit())
 		if hasThreshold && isSmall && !anySaved(tables) && options.Shards == 0 {
-			return eachOverlap(Similar(ctx, source, SimilarOptions{
+			return engine.Each(Similar(ctx, source, SimilarOptions{
 				Options: options.Options, K: options.K, ByFile: true,
 				MinJaccard: options.MinJaccard, MinContainment: options.MinContainment, Against: options.Against,
 			}), emit)
@@ -59,7 +59,7 @@ func CompareSets(
 		}
 		between := spill.NewRows(env, 0, overlapLayout)
 		defer between.Close()
-		err = eachOverlap(sets.compare(ctx, options.Against), func(o Overlap) error {
+		err = engine.Each(sets.compare(ctx, options.Against), func(o Overlap) error {
 			switch {
 			case hasThreshold && !threshold.Reached(int(o.AGrams), int(o.BGrams), int(o.Shared)):
 				return nil
@@ -82,16 +82,4 @@ func overlapLayout(f *spill.Fields, o *Overlap) {
 	f.Uint64(&o.AGrams)
 	f.Uint64(&o.BGrams)
 	f.Uint64(&o.Shared)
-}
-
-func eachOverlap(all iter.Seq2[Overlap, error], visit func(Overlap) error) error {
-	for o, err := range all {
-		if err == nil {
-			err = visit(o)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

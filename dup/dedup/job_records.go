@@ -45,7 +45,7 @@ func (w *worker) deal(part *parts.Writer, record int, set []uint64) error {
 		for size < len(set) && shardOf(set[size]) == shard {
 			size++
 		}
-		if err := part.Add(shard, similar.AsBytes(set[:size]), record, 8*size); err != nil {
+		if err := part.Add(shard, memory.BytesOf(set[:size]), record, 8*size); err != nil {
 			return err
 		}
 		set = set[size:]

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/parts"
-	"github.com/reprise/reprise/dup/internal/similar"
 	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/dup/read"
 	"github.com/reprise/reprise/internal/memory"
@@ -47,13 +46,13 @@ func (l *labeler) append(message []byte, record int) ([]byte, error) {
 
 // appendWords adds some hashes to a message, after their size, and appendHashes takes them out again.
 func appendWords(message []byte, words []uint64) []byte {
-	return append(binary.AppendUvarint(message, uint64(8*len(words))), similar.AsBytes(words)...)
+	return append(binary.AppendUvarint(message, uint64(8*len(words))), memory.BytesOf(words)...)
 }
 
 func appendHashes(words []uint64, hashes []byte) []uint64 {
 	start := len(words)
 	words = slices.Grow(words, len(hashes)/8)[:start+len(hashes)/8]
-	copy(similar.AsBytes(words[start:]), hashes)
+	copy(memory.BytesOf(words[start:]), hashes)
 	return words
 }
 

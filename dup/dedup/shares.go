@@ -10,6 +10,7 @@ import (
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/overflow"
 	"github.com/reprise/reprise/dup/internal/search"
+	"github.com/reprise/reprise/internal/engine"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -71,32 +72,27 @@ func (d *decider) marking(against int) search.Marking {
 
 // withoutBlankLines ends every line of a source of lines, and leaves out the empty ones, which are no symbols.
 func withoutBlankLines(source dup.Source) dup.Source {
-	pieces := source.Pieces
-	source.Pieces = func(yield func(dup.Piece, error) bool) {
-		var text []byte
-		pieces(func(piece dup.Piece, err error) bool {
-			text = text[:0]
-			for line := range bytes.SplitSeq(piece.Data, []byte("\n")) {
-				if len(line) > 0 {
-					text = append(append(text, line...), '\n')
-				}
+	var text []byte
+	source.Pieces = engine.Changed(source.Pieces, func(piece dup.Piece) dup.Piece {
+		text = text[:0]
+		for line := range bytes.SplitSeq(piece.Data, []byte("\n")) {
+			if len(line) > 0 {
+				text = append(append(text, line...), '\n')
 			}
-			piece.Data = text
-			return yield(piece, err)
-		})
-	}
+		}
+		piece.Data = text
+		return piece
+	})
 	return source
 }
 
 // joinedByFile makes one record of those of each file.
 func joinedByFile(source dup.Source) dup.Source {
-	pieces, file := source.Pieces, -1
-	source.Pieces = func(yield func(dup.Piece, error) bool) {
-		pieces(func(piece dup.Piece, err error) bool {
-			piece.NewRecord, file = piece.File != file, piece.File
-			return yield(piece, err)
-		})
-	}
+	file := -1
+	source.Pieces = engine.Changed(source.Pieces, func(piece dup.Piece) dup.Piece {
+		piece.NewRecord, file = piece.File != file, piece.File
+		return piece
+	})
 	return source
 }
 

@@ -25,3 +25,23 @@ func Results[T any](query func(emit func(T) error) error) iter.Seq2[T, error] {
 		}
 	}
 }
+
+// Each is the inverse of Results: it passes the values to visit, and returns the first error of either.
+func Each[T any](results iter.Seq2[T, error], visit func(T) error) error {
+	for value, err := range results {
+		if err == nil {
+			err = visit(value)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Changed yields the results as change returns them. It also sees the value that comes with an error.
+func Changed[T any](results iter.Seq2[T, error], change func(T) T) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		results(func(value T, err error) bool { return yield(change(value), err) })
+	}
+}

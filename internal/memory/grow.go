@@ -23,3 +23,8 @@ func Grow[T any](items []T, n int) []T {
 	preferHugePages(aligned)
 	return append(unsafe.Slice((*T)(unsafe.Pointer(&aligned[0])), size/itemSize)[:0], items...)
 }
+
+// BytesOf returns the memory of some items that hold no pointers, so that they can be written or read as they are.
+func BytesOf[T any](items []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(items))), len(items)*int(unsafe.Sizeof(items[0])))
+}

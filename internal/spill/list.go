@@ -50,7 +50,7 @@ func (l *List[Item]) Len() int { return l.stored + len(l.tail) }
 func (l *List[Item]) Append(item Item) {
 	l.tail = append(l.tail, item)
 	if len(l.tail) == pageItems {
-		_, err := l.buffer.Write(bytesOf(l.tail))
+		_, err := l.buffer.Write(memory.BytesOf(l.tail))
 		l.firsts = append(l.firsts, l.tail[0])
 		l.tail, l.stored, l.err = l.tail[:0], l.stored+pageItems, cmp.Or(l.err, err)
 	}
@@ -90,12 +90,8 @@ func (l *List[Item]) read(p *page[Item], number int) {
 	p.scratch = append(p.scratch[:0], make([]Item, pageItems)...)
 	p.items = p.scratch
 	if l.err == nil {
-		_, l.err = l.buffer.ReadAt(bytesOf(p.items), int64(number*size))
+		_, l.err = l.buffer.ReadAt(memory.BytesOf(p.items), int64(number*size))
 	}
-}
-
-func bytesOf[Item any](items []Item) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(&items[0])), len(items)*int(unsafe.Sizeof(items[0])))
 }
 
 // Strings are a [List] of byte strings.

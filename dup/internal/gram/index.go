@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
+	"github.com/reprise/reprise/dup/internal/probing"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -101,20 +102,6 @@ func (x *Index) hash(head, tail uint64) uint64 {
 	return high*0x9e3779b97f4a7c15 ^ low
 }
 
-func home(hash uint64, size int) int {
-	slot, _ := bits.Mul64(hash, uint64(size))
-	return int(slot)
-}
-
-func sieveBits(hash uint64) uint64 { return 1<<(hash&63) | 1<<(hash>>6&63) | 1<<(hash>>12&63) }
-
-func after(slot, size int) int {
-	if slot+1 == size {
-		return 0
-	}
-	return slot + 1
-}
-
 func (c *packedCounter) width() int {
 	if c.long {
 		return 2
@@ -138,10 +125,10 @@ func (c *packedCounter) copyTo(into *section, store *indexStore) error {
 		k := c.key(entry)
 		into.hasZero = into.hasZero || k.head|k.tail == 0
 		hash := store.index.hash(k.head, k.tail)
-		sieve[home(hash, len(sieve))] |= sieveBits(hash)
-		slot := home(hash, into.size)
+		sieve[probing.Home(hash, len(sieve))] |= probing.SieveBits(hash)
+		slot := probing.Home(hash, into.size)
 		for slots[slot*width]|slots[slot*width+width-1] != 0 {
-			slot = after(slot, into.size)
+			slot = probing.After(slot, into.size)
 		}
 		slots[slot*width+width-1] = k.tail
 		slots[slot*width] = k.head
@@ -161,9 +148,9 @@ func (c *textCounter) copyTo(into *section, store *indexStore) error {
 	for i := 0; i < c.entryCount() && err == nil; i++ {
 		gram := c.text(&c.entries.Items[i])
 		hash := c.table.env.ScreenKey(gram)
-		slot := home(hash, into.size)
+		slot := probing.Home(hash, into.size)
 		for slots[slot] != 0 {
-			slot = after(slot, into.size)
+			slot = probing.After(slot, into.size)
 		}
 		slots[slot] = hash<<textRefBits | uint64(len(store.texts.Items)+1)
 		var size [binary.MaxVarintLen64]byte

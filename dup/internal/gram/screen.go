@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/reprise/reprise/dup/internal/minimizer"
+	"github.com/reprise/reprise/dup/internal/probing"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/dup/internal/tablefile"
 	"github.com/reprise/reprise/internal/engine"
@@ -112,7 +113,7 @@ func (s *screener) addPacked(in *section, p minimizer.SuperKmer, hits *Hits) {
 		tails, hashes, words := s.batch.Tails[from:][:len(heads)], s.hashes[from:][:len(heads)], s.words[from:][:len(heads)]
 		for i, head := range heads {
 			hashes[i] = s.hash(head, tails[i])
-			words[i] = in.sieve + home(hashes[i], in.sieveSize)
+			words[i] = in.sieve + probing.Home(hashes[i], in.sieveSize)
 		}
 		kernel.PrefetchEach(in.store.sieves.Items, words)
 		if s.batch.Size >= minimizer.BatchKmers {
@@ -131,14 +132,14 @@ func (s *screener) flush() {
 		sieves := p.store.sieves.Items
 		for i := p.from; i < p.to; i++ {
 			s.passed[passed].gram, s.passed[passed].piece = int32(i), int32(number)
-			if sieveBits(s.hashes[i])&^sieves[s.words[i]] == 0 {
+			if probing.SieveBits(s.hashes[i])&^sieves[s.words[i]] == 0 {
 				passed++
 			}
 		}
 	}
 	for _, at := range s.passed[:passed] {
 		p := &s.pending[at.piece]
-		kernel.Prefetch(p.store.slots.Items[p.start+home(s.hashes[at.gram], p.size)*width:][:1])
+		kernel.Prefetch(p.store.slots.Items[p.start+probing.Home(s.hashes[at.gram], p.size)*width:][:1])
 	}
 	for _, at := range s.passed[:passed] {
 		p := &s.pending[at.piece]
@@ -151,7 +152,7 @@ func (s *screener) flush() {
 
 func (in *section) has(head, tail, hash uint64, width int) bool {
 	slots := in.store.slots.Items[in.start:]
-	for slot := home(hash, in.size); ; slot = after(slot, in.size) {
+	for slot := probing.Home(hash, in.size); ; slot = probing.After(slot, in.size) {
 		switch heldHead, heldTail := slots[slot*width], slots[slot*width+width-1]*uint64(width-1); {
 		case heldHead|heldTail == 0:
 			return head|tail == 0 && in.hasZero
@@ -170,7 +171,7 @@ func (s *screener) hasText(in *section, gram []byte) bool {
 		}
 	}
 	hash, slots := s.table.env.ScreenKey(gram), in.store.slots.Items[in.start:]
-	for slot := home(hash, in.size); slots[slot] != 0; slot = after(slot, in.size) {
+	for slot := probing.Home(hash, in.size); slots[slot] != 0; slot = probing.After(slot, in.size) {
 		if (slots[slot]^hash<<textRefBits)>>textRefBits != 0 {
 			continue
 		}

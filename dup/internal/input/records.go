@@ -65,9 +65,6 @@ func (r *Records) close() {
 	}
 }
 
-// SymbolUnit returns the unit of the records.
-func (r *Records) SymbolUnit() dup.Unit { return r.UnitUnder(r.Plan) }
-
 // Source returns the records.
 func (r *Records) Source(ctx context.Context) dup.Source { return r.in.Source(ctx) }
 

@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/dup/internal/fulltext"
+	"github.com/reprise/reprise/dup/internal/probing"
 	"github.com/reprise/reprise/internal/kernel"
 	"github.com/reprise/reprise/internal/memory"
 )
@@ -113,7 +114,7 @@ func (x *Index) inner() int { return min(max(x.m-6, 1), 12) }
 
 // sieveWord goes by a seed's minimizer, so that several in a row of a read cost one cache miss.
 func (x *Index) sieveWord(minimizer uint32, hash uint64) int {
-	return home(uint64(minimizer)*0x9e3779b97f4a7c15, len(x.sieve.Items)/lineWords)*lineWords + int(hash>>18%lineWords)
+	return probing.Home(uint64(minimizer)*0x9e3779b97f4a7c15, len(x.sieve.Items)/lineWords)*lineWords + int(hash>>18%lineWords)
 }
 
 // canonical returns the m-mer at the top of a word, on its lesser strand.
@@ -130,20 +131,6 @@ func (x *Index) hash(word uint64) uint64 {
 	return high*0x9e3779b97f4a7c15 ^ low
 }
 
-func home(hash uint64, size int) int {
-	slot, _ := bits.Mul64(hash, uint64(size))
-	return int(slot)
-}
-
-func after(slot, size int) int {
-	if slot+1 == size {
-		return 0
-	}
-	return slot + 1
-}
-
-func sieveBits(hash uint64) uint64 { return 1<<(hash&63) | 1<<(hash>>6&63) | 1<<(hash>>12&63) }
-
 func hasTag(slot, hash uint64) bool { return slot>>positionBits == hash&(1<<(64-positionBits)-1) }
 
 func positionOf(slot uint64) int { return int(slot&positionMask) - 1 }
@@ -151,13 +138,13 @@ func positionOf(slot uint64) int { return int(slot&positionMask) - 1 }
 func (x *Index) add(waiting []seed) error {
 	slots, sieve := x.seeds.Items, x.sieve.Items
 	for _, s := range waiting {
-		kernel.Prefetch(slots[home(s.hash, len(slots)):][:1])
+		kernel.Prefetch(slots[probing.Home(s.hash, len(slots)):][:1])
 		kernel.Prefetch(sieve[s.word:][:1])
 	}
 	for _, s := range waiting {
-		sieve[s.word] |= sieveBits(s.hash)
-		slot, copies := home(s.hash, len(slots)), 0
-		for ; slots[slot] != 0; slot = after(slot, len(slots)) {
+		sieve[s.word] |= probing.SieveBits(s.hash)
+		slot, copies := probing.Home(s.hash, len(slots)), 0
+		for ; slots[slot] != 0; slot = probing.After(slot, len(slots)) {
 			if hasTag(slots[slot], s.hash) {
 				copies++
 			}
@@ -189,7 +176,7 @@ func (x *Index) addCrowded(seed int) error {
 	first, end := seed-(x.K-x.m), min(seed+1, x.SegmentAt(seed).End-x.K+1)
 	for at := first; at < end; at++ {
 		hashes[at-first] = x.kmerHash(x.Data, at)
-		kernel.Prefetch(x.crowded.Items[home(hashes[at-first], len(x.crowded.Items)):][:1])
+		kernel.Prefetch(x.crowded.Items[probing.Home(hashes[at-first], len(x.crowded.Items)):][:1])
 	}
 	for at := first; at < end; at++ {
 		if slot := x.findCrowded(x.Data, at, hashes[at-first]); *slot == 0 {
@@ -209,7 +196,7 @@ func (x *Index) kmerHash(packed []byte, at int) (hash uint64) {
 // findCrowded returns the slot of a k-mer, or the empty one where it belongs.
 func (x *Index) findCrowded(packed []byte, at int, hash uint64) *uint64 {
 	slots := x.crowded.Items
-	for slot := home(hash, len(slots)); ; slot = after(slot, len(slots)) {
+	for slot := probing.Home(hash, len(slots)); ; slot = probing.After(slot, len(slots)) {
 		if held := slots[slot]; held == 0 || hasTag(held, hash) && sameAhead(packed, at, x.Data, positionOf(held), x.K) == x.K {
 			return &slots[slot]
 		}

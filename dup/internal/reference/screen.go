@@ -5,6 +5,7 @@ import (
 
 	"github.com/reprise/reprise/dup/internal/fulltext"
 	"github.com/reprise/reprise/dup/internal/minimizer"
+	"github.com/reprise/reprise/dup/internal/probing"
 	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/kernel"
 )
@@ -58,7 +59,7 @@ func (s *Screener) countTile() (count int) {
 	}
 	passed := s.passed[:0]
 	for at, hash := range hashes {
-		if sieveBits(hash)&^words[at] == 0 {
+		if probing.SieveBits(hash)&^words[at] == 0 {
 			passed = append(passed, seed{at: at, hash: hash})
 		}
 	}
@@ -67,7 +68,7 @@ func (s *Screener) countTile() (count int) {
 		return 0
 	}
 	for _, p := range passed[:min(n, 8)] {
-		kernel.Prefetch(s.seeds.Items[home(p.hash, len(s.seeds.Items)):][:1])
+		kernel.Prefetch(s.seeds.Items[probing.Home(p.hash, len(s.seeds.Items)):][:1])
 	}
 	clear(s.found[:])
 	for _, p := range passed {
@@ -93,7 +94,7 @@ func (s *Screener) lookUp(p seed) {
 	kmers := len(s.bases) - s.K + 1
 	first, end := max(p.at-(s.K-s.m), 0), min(p.at+1, kmers)
 	slots, copies := s.seeds.Items, 0
-	for slot := home(p.hash, len(slots)); ; slot = after(slot, len(slots)) {
+	for slot := probing.Home(p.hash, len(slots)); ; slot = probing.After(slot, len(slots)) {
 		if first = s.firstMissing(first, end); first == end {
 			return
 		}

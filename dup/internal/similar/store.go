@@ -62,13 +62,8 @@ func (s *Store) Add(block Block) error {
 			return errors.New("a record has more than 2,147,483,647 grams")
 		}
 	}
-	_, err := s.kept.Write(AsBytes(block))
+	_, err := s.kept.Write(memory.BytesOf(block))
 	return err
-}
-
-// AsBytes returns the memory of some hashes.
-func AsBytes(words []uint64) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))
 }
 
 // words returns those of one block, in buffer if they must be read.
@@ -79,7 +74,7 @@ func (s *Store) words(start, end int, buffer *memory.Array[uint64]) ([]uint64, e
 	if err := buffer.Resize(end - start); err != nil {
 		return nil, err
 	}
-	_, err := s.kept.ReadAt(AsBytes(buffer.Items), 8*int64(start))
+	_, err := s.kept.ReadAt(memory.BytesOf(buffer.Items), 8*int64(start))
 	return buffer.Items, err
 }
 

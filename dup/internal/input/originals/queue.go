@@ -9,7 +9,6 @@ import (
 	"errors"
 	"slices"
 	"sync"
-	"unsafe"
 
 	"github.com/reprise/reprise/dup/internal/input/charset"
 	"github.com/reprise/reprise/internal/memory"
@@ -132,7 +131,7 @@ func (q *Queue) Start(entries ...Entry) {
 	for _, next := range entries {
 		q.closeLatest(next.Start)
 		if len(q.entries) == shelfEntries {
-			_, err := q.shelved.Write(asBytes(q.entries))
+			_, err := q.shelved.Write(memory.BytesOf(q.entries))
 			q.entries, q.failure = q.entries[:0], cmp.Or(q.failure, err)
 		}
 		q.entries = append(q.entries, next)
@@ -153,10 +152,6 @@ func (q *Queue) closeLatest(end int64) {
 }
 
 const shelfEntries = 4096
-
-func asBytes(entries []Entry) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(&entries[0])), len(entries)*int(unsafe.Sizeof(Entry{})))
-}
 
 // ErrNoRecord is for taking more than has been read.
 var ErrNoRecord = errors.New("no record is left")
@@ -189,7 +184,7 @@ func (q *Queue) refill() error {
 		return q.failure
 	}
 	q.buffer = slices.Grow(q.buffer[:0], shelfEntries)[:shelfEntries]
-	size, err := q.shelved.ReadAt(asBytes(q.buffer), q.unshelved)
+	size, err := q.shelved.ReadAt(memory.BytesOf(q.buffer), q.unshelved)
 	q.unshelved += int64(size)
 	q.shelved.Forget(q.unshelved)
 	q.oldest = q.buffer
