@@ -73,6 +73,14 @@ func (t *Text) Place(start, end int) stream.Occurrence {
 // RecordStart returns the position of a record's first symbol.
 func (t *Text) RecordStart(record int) int { return t.Records.Items[record].Start }
 
+// RecordEnd returns the position after a record's last symbol.
+func (t *Text) RecordEnd(record int) int {
+	if record+1 < len(t.Records.Items) {
+		return t.RecordStart(record + 1)
+	}
+	return t.Forward
+}
+
 // Pieces passes the records on as they came.
 func (t *Text) Pieces(visit func(stream.Piece) error) error {
 	const step = 1 << 16

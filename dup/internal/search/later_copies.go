@@ -21,6 +21,9 @@ func (t *Text) fileStart(file int) int {
 	}
 }
 
+// FileStart returns the position after so many first files.
+func (t *Text) FileStart(files int) int { return max(t.fileStart(files), 0) }
+
 // markLater marks the wanted windows that an earlier piece has too. With a boundary, that must lie
 // before it and they after.
 func (t *Text) markLater(starts *fulltext.Bitmap, matched []piece, wanted uint64, top, length, boundary int) {
