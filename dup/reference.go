@@ -41,10 +41,7 @@ func loadReference(ctx context.Context, source Source, k int, options Options) (
 	}
 	r := &Reference{bothStrands: source.BothStrands}
 	for i, record := range text.Records.Items {
-		length := text.Size - record.Start
-		if i+1 < len(text.Records.Items) {
-			length = text.Records.Items[i+1].Start - record.Start
-		}
+		length := text.RecordEnd(i) - record.Start
 		r.uncounted.Windows += uint64(max(length-k+1, 0))
 		if length > 0 && length < k {
 			r.uncounted.Records++

@@ -126,7 +126,9 @@ func Genome(ctx context.Context, source *read.Input, options Options) (*Annotati
 			humanize.Comma(int64(found.Duplicated)), humanize.Comma(family.LongestElement)))
 	}
 	a := &Annotation{in: records, Bases: int64(text.Forward)}
-	a.addRecords(text)
+	for record := range text.Records.Items {
+		a.lengths = append(a.lengths, int64(text.RecordEnd(record)-text.RecordStart(record)))
+	}
 	a.addFamilies(text, found.Families, options.Library)
 	for _, array := range found.Arrays {
 		at := text.Place(array.Start, array.End)
@@ -150,14 +152,6 @@ func (o *Options) check(in *read.Input) error {
 		return fmt.Errorf("annotate: %s is not assembled DNA", in.Files()[0].Name)
 	default:
 		return nil
-	}
-}
-
-func (a *Annotation) addRecords(text *fulltext.Text) {
-	end := text.Forward
-	a.lengths = make([]int64, len(text.Records.Items))
-	for record := len(a.lengths) - 1; record >= 0; record-- {
-		a.lengths[record], end = int64(end-text.RecordStart(record)), text.RecordStart(record)
 	}
 }
 

@@ -85,10 +85,7 @@ func (t *Text) RecordEnd(record int) int {
 func (t *Text) Pieces(visit func(stream.Piece) error) error {
 	const step = 1 << 16
 	for i, r := range t.Records.Items {
-		end := t.Forward
-		if i+1 < len(t.Records.Items) {
-			end = t.Records.Items[i+1].Start
-		}
+		end := t.RecordEnd(i)
 		for at := r.Start; at == r.Start || at < end; at += step {
 			if err := visit(stream.Piece{Data: t.Spelling(at, min(step, end-at)), NewRecord: at == r.Start, File: r.File}); err != nil {
 				return err

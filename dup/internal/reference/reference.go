@@ -114,7 +114,8 @@ func (x *Index) inner() int { return min(max(x.m-6, 1), 12) }
 
 // sieveWord goes by a seed's minimizer, so that several in a row of a read cost one cache miss.
 func (x *Index) sieveWord(minimizer uint32, hash uint64) int {
-	return probing.Home(uint64(minimizer)*0x9e3779b97f4a7c15, len(x.sieve.Items)/lineWords)*lineWords + int(hash>>18%lineWords)
+	line := probing.Home(uint64(minimizer)*0x9e3779b97f4a7c15, len(x.sieve.Items)/lineWords)
+	return line*lineWords + int(hash>>18%lineWords)
 }
 
 // canonical returns the m-mer at the top of a word, on its lesser strand.
