@@ -51,7 +51,8 @@ func (s sample) copies(options CopyOptions) (all []Copy) {
 }
 
 func randomCopyOptions(random *rand.Rand) CopyOptions {
-	options := CopyOptions{MinLength: 1 + random.IntN([]int{4, 20, 90}[random.IntN(3)]), Against: max(random.IntN(5)-2, 0), FirstPlaces: random.IntN(2) == 0}
+	options := CopyOptions{MinLength: 1 + random.IntN([]int{4, 20, 90}[random.IntN(3)]),
+		Against: max(random.IntN(5)-2, 0), FirstPlaces: random.IntN(2) == 0}
 	switch random.IntN(4) {
 	case 0:
 		options.MinRecords = 2 + random.IntN(3)

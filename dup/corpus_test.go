@@ -140,7 +140,8 @@ func TestRankedRepeatsAreExactDistinctAndStable(t *testing.T) {
 		rows := collect(t, load(t, s.source(random), s.strained(t, random)).Repeats(t.Context(), options), nil)
 		require.Equal(t, rows, collect(t, load(t, s.source(random), Options{BothStrands: s.both}).Repeats(t.Context(), options), nil))
 		require.True(t, slices.IsSortedFunc(rows, compareRepeats(options.Order)))
-		if options.MinCount <= 2 && max(options.MinFiles, options.MinRecords) < 2 && !s.both { // a lone palindrome is a duplicate, but no repeat
+		if options.MinCount <= 2 && max(options.MinFiles, options.MinRecords) < 2 &&
+			!s.both { // a lone palindrome is a duplicate, but no repeat
 			require.Equal(t, s.longest(LongestOptions{}).Length >= options.MinLength, len(rows) > 0)
 		}
 		for i, row := range rows {

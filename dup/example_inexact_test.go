@@ -32,7 +32,8 @@ func ExampleCorpus_Pairs() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Printf("records %d and %d: %d of %d columns match\n", pair.A.Record, pair.B.Record, pair.Matches, pair.Columns)
+		fmt.Printf("records %d and %d: %d of %d columns match\n", pair.A.Record, pair.B.Record, pair.Matches,
+			pair.Columns)
 	}
 	// Output: records 0 and 1: 398 of 400 columns match
 }

@@ -22,7 +22,8 @@ func ExampleSimilar() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Printf("records %d and %d share %d of their %d and %d grams\n", pair.A, pair.B, pair.Shared, pair.AGrams, pair.BGrams)
+		fmt.Printf("records %d and %d share %d of their %d and %d grams\n", pair.A, pair.B, pair.Shared, pair.AGrams,
+			pair.BGrams)
 	}
 	// Output: records 0 and 2 share 5 of their 5 and 7 grams
 }

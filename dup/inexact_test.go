@@ -116,7 +116,8 @@ func replay(t *testing.T, pair Pair, a, b string) {
 		for op := run[2]; length > 0; length, columns = length-1, columns+1 {
 			if op == "=" || op == "X" {
 				isMatch := a[i] == b[j] && strings.IndexByte("ACGT", a[i]) >= 0
-				isItself := pair.A.Record == pair.B.Record && !pair.B.Reverse && pair.A.Start+int64(i) == pair.B.Start+int64(j)
+				isItself := pair.A.Record == pair.B.Record && !pair.B.Reverse &&
+					pair.A.Start+int64(i) == pair.B.Start+int64(j)
 				if isMatch != (op == "=") || isItself {
 					t.Fatalf("column %d of %s is false", columns, pair.CIGAR(false))
 				}

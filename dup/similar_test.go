@@ -76,7 +76,8 @@ func TestSetsAreComparedAlikeByEitherMethod(t *testing.T) {
 		if len(s.records) < 2 {
 			continue
 		}
-		options := CompareOptions{SetOptions: SetOptions{K: k}, MinContainment: 0.5, Against: random.IntN(len(s.records))}
+		options := CompareOptions{SetOptions: SetOptions{K: k}, MinContainment: 0.5,
+			Against: random.IntN(len(s.records))}
 		compare := func(largestFile int64) string {
 			source := stream.WithOrigin(Records(Bytes, s.records...), stream.Origin{LargestFile: largestFile})
 			return fmt.Sprint(listed(t, CompareSets(t.Context(), make([]SavedTable, len(s.records)), source, options)))

@@ -11,7 +11,8 @@ import (
 func TestWhatIsWrongWithACorpusOrAFlagIsSaid(t *testing.T) {
 	t.Parallel()
 	table := writeFile(t, "a.csv", "Title;;\nID;Text;n\n1;\"two\nlines\";1\n2;5\" disk;1\n3;a;b;c\n4;d\n")
-	hosts := writeFile(t, "a.jsonl", `{"host":"a","message":"disk full"}`+"\n"+`{"message":"disk full","host":"b"}`+"\n")
+	hosts := writeFile(t, "a.jsonl",
+		`{"host":"a","message":"disk full"}`+"\n"+`{"message":"disk full","host":"b"}`+"\n")
 	unclosed, chinese := writeFile(t, "b.csv", "n,text\n1,\"a\n2,b\n"), writeFile(t, "c.txt", "今天天气很好\n今天天气不好\n")
 	for line, want := range map[string]string{
 		"dedup " + table:                                                    `its columns are "ID", "Text", "n"; name one with --field`,
@@ -50,7 +51,8 @@ func TestFilterKeepsThePartsOfALineTogether(t *testing.T) {
 	t.Parallel()
 	const time = "2026-03-11T10:00:01.000000000Z stdout "
 	const wanted = time + `P msg="no space` + "\n" + time + `F  left"` + "\n"
-	log, set := writeFile(t, "cri.log", time+"F msg=ok\n"+wanted+time+"F msg=done\n"), writeFile(t, "set.log", "msg=space\n")
+	log, set := writeFile(t, "cri.log", time+"F msg=ok\n"+wanted+time+"F msg=done\n"),
+		writeFile(t, "set.log", "msg=space\n")
 	for _, flags := range [][]string{nil, {"--field", "msg"}} {
 		r := run(t, "", append([]string{"filter", "-k", "5", "-r", set, log}, flags...)...)
 		require.Equal(t, wanted, r.stdout)

@@ -32,14 +32,16 @@ func TestTheFirstAmountThatARefusalNamesIsEnough(t *testing.T) {
 		"count --text a -f":                       strings.ReplaceAll(words[:1<<20], " ", "\n"),
 		"longest-dup":                             words,
 		"dedup --whole --field text":              "{\"text\":\"a\"}\n{\"text\":\"" + words + "\"}\n",
-		"shapes --multiline":                      "10:00:01 ERROR failed\n" + strings.Repeat("\tat a.B.c(B.java:1)\n", 150_000),
+		"shapes --multiline": "10:00:01 ERROR failed\n" +
+			strings.Repeat("\tat a.B.c(B.java:1)\n", 150_000),
 	} {
 		t.Run(query, func(t *testing.T) {
 			t.Parallel()
 			args := append(strings.Fields(query), writeFile(t, "input", content), "--memory")
 			refused := run(t, "", append(args, "16M")...)
 			require.Equal(t, 1, refused.status)
-			require.Regexp(t, `^reprise: (\S+: (line \d+: )?)?not enough memory.*cannot be told beforehand`, refused.stderr)
+			require.Regexp(t, `^reprise: (\S+: (line \d+: )?)?not enough memory.*cannot be told beforehand`,
+				refused.stderr)
 			again := run(t, "", append(args, namedMemory.FindStringSubmatch(refused.stderr)[1])...)
 			require.Zero(t, again.status, again.stderr)
 		})

@@ -94,7 +94,8 @@ func TestReportInABrowser(t *testing.T) {
 		page := openReport(t, browser, writeFile(t, "a.fa", ">a\n"+bases+"\n>b\n"+left[:5]+"T"+left[6:]+right+"\n"))
 		require.Equal(t, "dots tandems ranked density spectrum", sections(page))
 		require.Contains(t, page.MustElement("#dots .legend").MustText(), "90%")
-		require.Regexp(t, `(?s)611 bases, 99.6% identity, direct.* 1 GATTACAGGC.*\n +\|{5} \|+\n +1 GATTATAGGC.* 31 `, chosen(page))
+		require.Regexp(t, `(?s)611 bases, 99.6% identity, direct.* 1 GATTACAGGC.*\n +\|{5} \|+\n +1 GATTATAGGC.* 31 `,
+			chosen(page))
 		require.Len(t, page.MustElements("#chosen .alignment mark"), 4)
 
 		page.MustElement("#ranked tbody tr").MustClick()
@@ -165,7 +166,8 @@ func TestReportInABrowser(t *testing.T) {
 		shared, turned := some(3000), []byte(some(1000))
 		first := ">" + strings.Repeat("long|name|", 9) + "\n" + shared + some(2000) + string(turned) + "\n"
 		slices.Reverse(turned)
-		second := ">b\n" + shared + strings.NewReplacer("A", "T", "C", "G", "G", "C", "T", "A").Replace(string(turned)) + "\n"
+		second := ">b\n" + shared +
+			strings.NewReplacer("A", "T", "C", "G", "G", "C", "T", "A").Replace(string(turned)) + "\n"
 		page := openReport(t, browser, writeFile(t, "a.fa", first), writeFile(t, "b.fa", second))
 		view := func() string {
 			return page.MustEval(`() => [...document.querySelectorAll("#dots input")].map(i => i.value.split(":")[1]).join(" ")`).Str()
@@ -185,7 +187,8 @@ func TestReportInABrowser(t *testing.T) {
 		fitsAPhone(t, page)
 		require.Equal(t, zoomed, view())
 		row := page.MustElement("#inversions tr.chosen").MustClick()
-		coordinates, panel := row.MustElement(".place b").MustShape().Box(), page.MustElement("#chosen").MustShape().Box()
+		coordinates, panel := row.MustElement(".place b").MustShape().Box(),
+			page.MustElement("#chosen").MustShape().Box()
 		require.Less(t, coordinates.X+coordinates.Width, 400.0)
 		require.Less(t, coordinates.Y+coordinates.Height, panel.Y)
 		page.MustElement("#chosen .close").MustClick()
@@ -199,7 +202,8 @@ func TestReportInABrowser(t *testing.T) {
 		page := openReport(t, browser, samples+"/server.log")
 		require.Equal(t, "failures shapes ranked", sections(page))
 		require.Contains(t, page.MustElement("#shapes .moments").MustText(), "Mar 14")
-		require.Regexp(t, `(?s)Began 2026-03-14T09:00:44.* at server.log:94:1.* order 71627 could not`, page.MustElement("#failures .evidence").MustText())
+		require.Regexp(t, `(?s)Began 2026-03-14T09:00:44.* at server.log:94:1.* order 71627 could not`,
+			page.MustElement("#failures .evidence").MustText())
 		page.MustElement("#shapes [role=button]").MustClick()
 		require.Regexp(t, `(?s)Its earliest line.*INFO GET /.*Commonest values.*/`, chosen(page))
 		page.MustElement("#shapes [role=button]").MustFocus()
@@ -215,7 +219,8 @@ func TestReportInABrowser(t *testing.T) {
 		require.Equal(t, "New: no shape fits", page.MustElement("#new .reason").MustText())
 
 		licence := writeFile(t, "LICENSE", "Anyone may use this.\n")
-		require.Equal(t, "failures shapes ranked sharing", sections(openReport(t, browser, licence, samples+"/server.log")))
+		require.Equal(t, "failures shapes ranked sharing",
+			sections(openReport(t, browser, licence, samples+"/server.log")))
 		page = openReport(t, browser, samples+"/server.log", samples+"/auth.log", "--level", "error", "--ignore", "SQL")
 		require.Equal(t, "failures", sections(page))
 		require.Contains(t, page.MustElement("#failures").MustText(), "In auth.log (5)")

@@ -68,7 +68,8 @@ func TestWrongSearchesSayWhatToUse(t *testing.T) {
 func TestALibraryMayHaveShortPatterns(t *testing.T) {
 	t.Parallel()
 	const long = "GATTACAGGCTTAGCCATGCATTGACCGTAAGCTTGGACT"
-	r := run(t, ">a\n"+long+"\n", "count", "-C", "--min-identity", "0.9", "--min-length", "40", "-e", "ACGT", "-e", long)
+	r := run(t, ">a\n"+long+"\n", "count", "-C", "--min-identity", "0.9", "--min-length", "40", "-e", "ACGT", "-e",
+		long)
 	assert.Equal(t, "ACGT\t0\n"+long+"\t1\n", r.stdout)
 	assert.Contains(t, r.stderr, "1 pattern is shorter than --min-length")
 }

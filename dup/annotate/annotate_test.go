@@ -28,8 +28,10 @@ func newSample(seed uint64) (s sample) {
 	some := func(count int) string { return texttest.Bases(random, count) }
 	s.names, s.elements = []string{"chr1", "a;b=c%", "#x>é", "last"}, [2]string{some(900), some(300)}
 	for i := range s.names {
-		s.records = append(s.records, some(random.IntN(500))+texttest.Changed(s.elements[0], 30+i)+strings.ToLower(some(400))+
-			"NNRNN"+strings.Repeat("GATTC", 20)+some(700)+texttest.Changed(s.elements[1], 20+i)+some(random.IntN(2)*300))
+		s.records = append(s.records,
+			some(random.IntN(500))+texttest.Changed(s.elements[0], 30+i)+strings.ToLower(some(400))+
+				"NNRNN"+strings.Repeat("GATTC", 20)+some(700)+texttest.Changed(s.elements[1], 20+i)+
+				some(random.IntN(2)*300))
 	}
 	return s
 }
@@ -83,13 +85,15 @@ func TestTheRowsOfTheGFF3CoverJustWhatIsMasked(t *testing.T) {
 			name, _ := url.PathUnescape(fields[0])
 			start, _ := strconv.Atoi(fields[3])
 			end, _ := strconv.Atoi(fields[4])
-			inSoft, inHard := &wantSoft.records[slices.Index(s.names, name)], &wantHard.records[slices.Index(s.names, name)]
+			inSoft, inHard := &wantSoft.records[slices.Index(s.names, name)],
+				&wantHard.records[slices.Index(s.names, name)]
 			*inSoft = (*inSoft)[:start-1] + strings.ToLower((*inSoft)[start-1:end]) + (*inSoft)[end:]
 			*inHard = (*inHard)[:start-1] + strings.Repeat("N", end-start+1) + (*inHard)[end:]
 			kinds[fields[2]]++
 		}
 		assert.Equal(t, 8, kinds["dispersed_repeat"])
-		assert.GreaterOrEqual(t, strings.Count(gff.String(), "\t+\t.\tmotif=ATTCG;")+strings.Count(gff.String(), "\t-\t.\tmotif=AATCG;"), 4)
+		assert.GreaterOrEqual(t, strings.Count(gff.String(), "\t+\t.\tmotif=ATTCG;")+
+			strings.Count(gff.String(), "\t-\t.\tmotif=AATCG;"), 4)
 		for got, want := range map[*bytes.Buffer]sample{&soft: wantSoft, &hard: wantHard} {
 			files := want.files(50+int(seed), lineEnd)
 			assert.Equal(t, files[0]+"\n"+files[1], got.String())

@@ -87,7 +87,8 @@ func (r result) into(options Options) Options {
 	}
 	if r["removed"] = (&bytes.Buffer{}); options.dropsRecords() {
 		options.OnDrop = func(d Duplicate) error {
-			_, err := fmt.Fprintln(r["removed"], d.Record.File, d.Record.Record, d.Kept.File, d.Kept.Record, d.Jaccard, d.Share)
+			_, err := fmt.Fprintln(r["removed"], d.Record.File, d.Record.Record, d.Kept.File, d.Kept.Record, d.Jaccard,
+				d.Share)
 			return err
 		}
 	}
@@ -133,8 +134,10 @@ func TestJobsGiveTheBytesOfOneRun(t *testing.T) {
 		{"%s\n", read.Options{Preparation: words}, Options{Fragments: Fragments{MinLength: 6, Bridge: 3}}},
 		{"%s\n", read.Options{Preparation: lines}, Options{}},
 		{`{"t":"%s"}` + "\n", read.Options{Field: "t"}, Options{Fragments: Fragments{MinLength: 30, Drop: true, DropAbove: 0.9}}},
-		{`{"t":"%s"}` + "\n", read.Options{Field: "t"}, Options{Fragments: Fragments{MinLength: 8, Drop: true, DropAbove: 0.7, MinRecords: 3}}},
-		{"%s\n", read.Options{Preparation: words, Records: true}, Options{Fragments: Fragments{MinLength: 1, Drop: true, DropAbove: 0.9}}},
+		{`{"t":"%s"}` + "\n", read.Options{Field: "t"},
+			Options{Fragments: Fragments{MinLength: 8, Drop: true, DropAbove: 0.7, MinRecords: 3}}},
+		{"%s\n", read.Options{Preparation: words, Records: true},
+			Options{Fragments: Fragments{MinLength: 1, Drop: true, DropAbove: 0.9}}},
 		{"%s\n", read.Options{Records: true}, Options{Fragments: Fragments{MinLength: 70, Drop: true, DropAbove: 0.5}}},
 		{"%s\n", read.Options{Records: true}, Options{Fragments: Fragments{MinLength: 70}}},
 		{"%s\n", read.Options{Records: true}, Options{Fragments: Fragments{MinLength: 20, MinRecords: 3}}},

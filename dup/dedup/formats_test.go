@@ -114,7 +114,8 @@ func readTable(separator rune) func(*testing.T, string) []row {
 }
 
 func criLine(stream, text string, isLast bool) string {
-	return fmt.Sprintf("2026-03-11T10:00:01.000000000Z %s %s %s\n", stream, map[bool]string{false: "P", true: "F"}[isLast], text)
+	return fmt.Sprintf("2026-03-11T10:00:01.000000000Z %s %s %s\n", stream,
+		map[bool]string{false: "P", true: "F"}[isLast], text)
 }
 
 func criPart(t *testing.T, line string) (stream, text string, isLast bool) {
@@ -124,7 +125,8 @@ func criPart(t *testing.T, line string) (stream, text string, isLast bool) {
 }
 
 func dockerLine(stream, text string, isLast bool) string {
-	return fmt.Sprintf(`{"log":%s,"stream":%q,"time":"2026-03-11T10:00:01Z"}`+"\n", quoted(text+map[bool]string{true: "\n"}[isLast]), stream)
+	return fmt.Sprintf(`{"log":%s,"stream":%q,"time":"2026-03-11T10:00:01Z"}`+"\n",
+		quoted(text+map[bool]string{true: "\n"}[isLast]), stream)
 }
 
 func dockerPart(t *testing.T, line string) (stream, text string, isLast bool) {

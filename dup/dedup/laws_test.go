@@ -63,7 +63,8 @@ func randomRows(random *rand.Rand, count int) (rows []row) {
 func forAllFormats(t *testing.T, check func(c trial)) {
 	for seed := range len(formats) * map[bool]int{false: 40, true: 4}[testing.Short()] {
 		random := rand.New(rand.NewPCG(34, uint64(seed)))
-		c := trial{random: random, format: formats[seed%len(formats)], rows: randomRows(random, 8+random.IntN(25)), hasB: random.IntN(2) == 0}
+		c := trial{random: random, format: formats[seed%len(formats)], rows: randomRows(random, 8+random.IntN(25)),
+			hasB: random.IntN(2) == 0}
 		if random.IntN(3) == 0 {
 			c.aside, c.rows = c.rows[:5], c.rows[5:]
 		}
@@ -86,7 +87,8 @@ func (c trial) open(preparation read.Preparation) *read.Input {
 		files = slices.Insert(files, 0, read.FromText("aside/"+c.format.name, c.format.write(c.random, c.aside)))
 		files[0].Aside = true
 	}
-	options := read.Options{Preparation: preparation, Field: read.Fields(c.fields(row{A: "a", B: "b"})...), IDField: "id"}
+	options := read.Options{Preparation: preparation, Field: read.Fields(c.fields(row{A: "a", B: "b"})...),
+		IDField: "id"}
 	in, err := read.OpenFiles(ctx, options, files...)
 	require.NoError(c, err)
 	c.Cleanup(in.Close)
@@ -163,7 +165,8 @@ func (c trial) known(length int) (known map[string]bool, learnAll func(row)) {
 }
 
 func (c trial) isLeaked(r row, options Options) bool {
-	return options.MinRecords < 2 && slices.ContainsFunc(c.aside, func(other row) bool { return c.key(other) == c.key(r) })
+	return options.MinRecords < 2 &&
+		slices.ContainsFunc(c.aside, func(other row) bool { return c.key(other) == c.key(r) })
 }
 
 func (c trial) size(r row) (size, longest int) {
@@ -227,7 +230,8 @@ func TestARecordGoesOnlyByWhatRecordsThatStayHold(t *testing.T) {
 			size, _ := c.size(r)
 			count := 0
 			for _, text := range c.fields(r) {
-				_, more := copied(text, options.MinLength, func(window string) bool { return known[window] && isBoilerplate(window) }, func(string) {})
+				_, more := copied(text, options.MinLength,
+					func(window string) bool { return known[window] && isBoilerplate(window) }, func(string) {})
 				count += more
 			}
 			if c.isLeaked(r, options) {
@@ -246,7 +250,8 @@ func TestARecordGoesOnlyByWhatRecordsThatStayHold(t *testing.T) {
 			require.Equal(c, share, dropped[0].Share) //nolint:testifylint // it is the same division
 			holder := c.row(dropped[0].Kept.Record)
 			require.Contains(c, slices.Concat(c.aside, want), holder)
-			sharesWindow := slices.ContainsFunc(slices.Concat(windows(r.A, options.MinLength), windows(r.B, options.MinLength)), func(window string) bool {
+			sharesWindow := slices.ContainsFunc(slices.Concat(windows(r.A, options.MinLength),
+				windows(r.B, options.MinLength)), func(window string) bool {
 				return strings.Contains(holder.A, window) || strings.Contains(holder.B, window)
 			})
 			require.True(c, sharesWindow || c.key(holder) == c.key(r))
@@ -286,7 +291,8 @@ func TestEveryUnitLeavesTheFormatValid(t *testing.T) {
 	forAllFormats(t, func(c trial) {
 		options := c.randomFragments()
 		options.MinLength = 1 + c.random.IntN(3)
-		preparation := read.Preparation{Unit: []read.UnitChoice{read.As(dup.Words), read.As(dup.Lines), read.As(dup.Lines), read.As(dup.Chars)}[c.random.IntN(4)]}
+		preparation := read.Preparation{Unit: []read.UnitChoice{read.As(dup.Words), read.As(dup.Lines),
+			read.As(dup.Lines), read.As(dup.Chars)}[c.random.IntN(4)]}
 		preparation.Masks = read.AllMasks * read.Masks(c.random.IntN(2))
 		switch c.random.IntN(3) {
 		case 0:
@@ -312,7 +318,8 @@ func TestEveryUnitLeavesTheFormatValid(t *testing.T) {
 		}
 		for _, d := range dropped { // some line of it that is no blank one stays
 			own := strings.Split(strings.Join(c.fields(c.row(d.Record.Record)), "\n"), "\n")
-			require.True(c, slices.ContainsFunc(own, func(line string) bool { return line != "" && slices.Contains(lines, line) }))
+			require.True(c, slices.ContainsFunc(own,
+				func(line string) bool { return line != "" && slices.Contains(lines, line) }))
 		}
 	})
 }
@@ -373,14 +380,21 @@ func TestTheCasesThatLostOrBrokeARecord(t *testing.T) {
 		options  Options
 		in, want string
 	}{
-		"a copy of what was dropped": {lines, half, "abcdefghij\nabcdefghij KLMNOP\nKLMNOP\nKLMNOP\n", "abcdefghij\nKLMNOP\n"},
-		"a copy of itself":           {lines, half, "ababababababababab\n", "ababababababababab\n"},
-		"a verdict":                  {read.Options{Preparation: log}, Options{}, "status 200\nstatus 500\nstatus 200\n", "status 200\nstatus 500\n"},
-		"a table of one column":      {read.Options{Field: "t"}, Options{Fragments: Fragments{MinLength: 3}}, "t\nabc\nabc\n", "t\nabc\n\"\"\n"},
-		"Docker's line end":          {read.Options{Field: "log"}, Options{Fragments: Fragments{MinLength: 3}}, wrapped("abc") + wrapped("abc"), wrapped("abc") + wrapped("")},
-		"a log's line in parts":      {read.Options{Preparation: log, Field: "msg", Verdicts: true}, Options{}, parts + parts, parts},
-		"a log's rows":               {read.Options{Preparation: log, Field: "m", Verdicts: true}, Options{}, "n,m\n1,\"a\nb\"\n2,\"a\nb\"\n3,c", "n,m\n1,\"a\nb\"\n3,c"},
-		"a log's fields":             {read.Options{Preparation: log, Field: read.Fields("h", "m"), Verdicts: true}, Options{}, "h=a m=x\nh=b m=x\nm=x h=a\n", "h=a m=x\nh=b m=x\n"},
+		"a copy of what was dropped": {lines, half,
+			"abcdefghij\nabcdefghij KLMNOP\nKLMNOP\nKLMNOP\n", "abcdefghij\nKLMNOP\n"},
+		"a copy of itself": {lines, half, "ababababababababab\n", "ababababababababab\n"},
+		"a verdict": {read.Options{Preparation: log}, Options{},
+			"status 200\nstatus 500\nstatus 200\n", "status 200\nstatus 500\n"},
+		"a table of one column": {read.Options{Field: "t"}, Options{Fragments: Fragments{MinLength: 3}},
+			"t\nabc\nabc\n", "t\nabc\n\"\"\n"},
+		"Docker's line end": {read.Options{Field: "log"}, Options{Fragments: Fragments{MinLength: 3}},
+			wrapped("abc") + wrapped("abc"), wrapped("abc") + wrapped("")},
+		"a log's line in parts": {read.Options{Preparation: log, Field: "msg", Verdicts: true}, Options{},
+			parts + parts, parts},
+		"a log's rows": {read.Options{Preparation: log, Field: "m", Verdicts: true}, Options{},
+			"n,m\n1,\"a\nb\"\n2,\"a\nb\"\n3,c", "n,m\n1,\"a\nb\"\n3,c"},
+		"a log's fields": {read.Options{Preparation: log, Field: read.Fields("h", "m"), Verdicts: true},
+			Options{}, "h=a m=x\nh=b m=x\nm=x h=a\n", "h=a m=x\nh=b m=x\n"},
 	} {
 		var out strings.Builder
 		_, err := Write(ctx, &out, open(t, c.reading, c.in), c.options)
@@ -391,7 +405,8 @@ func TestTheCasesThatLostOrBrokeARecord(t *testing.T) {
 
 func TestADroppedRecordNamesTheHolderOfItsLongestPassage(t *testing.T) {
 	const boilerplate = "All rights are reserved, everywhere. "
-	text := boilerplate + "0123456789012345678901234567890123456789x\n" + boilerplate + "Own words.ABCDEFGHIJKLMNOPQRSTUVWXYZ\n" + boilerplate + "Own words.\n"
+	text := boilerplate + "0123456789012345678901234567890123456789x\n" + boilerplate +
+		"Own words.ABCDEFGHIJKLMNOPQRSTUVWXYZ\n" + boilerplate + "Own words.\n"
 	var kept []string
 	options := Options{Fragments: Fragments{MinLength: 5, Drop: true, DropAbove: 0.9}, OnDrop: func(d Duplicate) error {
 		kept = append(kept, d.Kept.Record)

@@ -30,6 +30,7 @@ func Example() {
 
 func ExamplePreparation_Differs() {
 	folded := read.Preparation{Unit: read.As(dup.Words), IgnoreCase: true}
-	fmt.Println(folded.Differs(folded) == nil, folded.Differs(read.Preparation{Unit: read.As(dup.Words)}).Aspect == read.OfCase)
+	fmt.Println(folded.Differs(folded) == nil,
+		folded.Differs(read.Preparation{Unit: read.As(dup.Words)}).Aspect == read.OfCase)
 	// Output: true true
 }

@@ -17,7 +17,8 @@ import (
 func TestALabelGivesItsPreparationBack(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	some := func() Preparation {
-		p := Preparation{Unit: As(dup.Unit(random.IntN(4))), IgnoreCase: random.IntN(2) == 0, Normalize: random.IntN(2) == 0, PerLine: random.IntN(2) == 0}
+		p := Preparation{Unit: As(dup.Unit(random.IntN(4))), IgnoreCase: random.IntN(2) == 0,
+			Normalize: random.IntN(2) == 0, PerLine: random.IntN(2) == 0}
 		if random.IntN(2) == 0 {
 			p.Masks, p.MaskVersion = 1+Masks(random.IntN(int(AllMasks))), 1+random.IntN(3)
 		}
@@ -54,7 +55,8 @@ func open(t *testing.T, options Options, text string) *Input {
 }
 
 func TestAFaultHasItsCause(t *testing.T) {
-	_, err := OpenFiles(t.Context(), Options{Preparation: Preparation{Unit: As(dup.Words)}}, FromText("a.fa", ">a\nACGT\n"))
+	_, err := OpenFiles(t.Context(), Options{Preparation: Preparation{Unit: As(dup.Words)}},
+		FromText("a.fa", ">a\nACGT\n"))
 	fault, ok := errors.AsType[*Error](err)
 	require.True(t, ok, err)
 	assert.Equal(t, NotText, fault.Cause)

@@ -47,11 +47,13 @@ func TestEveryQueryTakesTheStrandsFromTheSource(t *testing.T) {
 	require.NoError(t, err)
 	require.True(t, settings.BothStrands)
 
-	tallies, err := collect(dup.Count(t.Context(), sourceOf(t, both, texts...), [][]byte{[]byte("AAAC")}, dup.CountOptions{}))
+	tallies, err := collect(dup.Count(t.Context(), sourceOf(t, both, texts...), [][]byte{[]byte("AAAC")},
+		dup.CountOptions{}))
 	require.NoError(t, err)
 	require.Equal(t, []uint64{2}, tallies[0].Counts)
 
-	pairs, err := collect(dup.Similar(t.Context(), sourceOf(t, both, texts...), dup.SimilarOptions{K: 4, MinJaccard: 1}))
+	pairs, err := collect(dup.Similar(t.Context(), sourceOf(t, both, texts...),
+		dup.SimilarOptions{K: 4, MinJaccard: 1}))
 	require.NoError(t, err)
 	require.Len(t, pairs, 1)
 
@@ -71,7 +73,8 @@ func TestEveryQueryTakesTheStrandsFromTheSource(t *testing.T) {
 }
 
 func TestATableKnowsHowItsSourceWasFolded(t *testing.T) {
-	folded, plain := read.Preparation{Unit: read.As(dup.Words), IgnoreCase: true}, read.Preparation{Unit: read.As(dup.Words)}
+	folded, plain := read.Preparation{Unit: read.As(dup.Words), IgnoreCase: true},
+		read.Preparation{Unit: read.As(dup.Words)}
 	saved := savedFrom(t, sourceOf(t, folded, "Hello, hello"), 1, dup.SaveOptions{})
 	settings, err := saved.Settings()
 	require.NoError(t, err)
@@ -89,7 +92,8 @@ func TestATableKnowsHowItsSourceWasFolded(t *testing.T) {
 	_, err = dup.OpenSets(t.Context(), []dup.SavedTable{{}, saved}, sourceOf(t, plain, "Hello"), dup.SetOptions{K: 1})
 	require.ErrorContains(t, err, "ignore-case")
 
-	tallies, err := collect(dup.Count(t.Context(), sourceOf(t, folded, "Hello, hello"), [][]byte{[]byte("Hello")}, dup.CountOptions{}))
+	tallies, err := collect(dup.Count(t.Context(), sourceOf(t, folded, "Hello, hello"), [][]byte{[]byte("Hello")},
+		dup.CountOptions{}))
 	require.NoError(t, err)
 	require.Equal(t, []uint64{2}, tallies[0].Counts)
 }
@@ -106,8 +110,10 @@ func TestALabelOfTheCallersOwnIsKeptAndTrusted(t *testing.T) {
 }
 
 func TestStringsAreSplitIntoWordsHoweverTheyAreWrapped(t *testing.T) {
-	texts := []string{"one two three four five six", "one two\nthree four five six", "one\ttwo three,  four five six.", " one two three\r\nfour five six"}
-	pairs, err := collect(dup.Similar(t.Context(), sourceOf(t, read.Preparation{Unit: read.As(dup.Words)}, texts...), dup.SimilarOptions{MinJaccard: 1}))
+	texts := []string{"one two three four five six", "one two\nthree four five six", "one\ttwo three,  four five six.",
+		" one two three\r\nfour five six"}
+	pairs, err := collect(dup.Similar(t.Context(), sourceOf(t, read.Preparation{Unit: read.As(dup.Words)}, texts...),
+		dup.SimilarOptions{MinJaccard: 1}))
 	require.NoError(t, err)
 	require.Len(t, pairs, 6)
 }

@@ -34,7 +34,8 @@ func TestEveryFormatComesBackAndIsTheSameOnAnyThreads(t *testing.T) {
 		for _, data := range [][]byte{{}, sample(1_200_000)} {
 			file := packed(t, name, data, 3)
 			require.True(t, bytes.Equal(file, packed(t, name, data, 1)), name)
-			in, err := read.OpenFiles(t.Context(), read.Options{Preparation: read.Preparation{Unit: read.As(dup.Bytes)}, Format: read.Text}, read.FromReader(name, bytes.NewReader(file)))
+			options := read.Options{Preparation: read.Preparation{Unit: read.As(dup.Bytes)}, Format: read.Text}
+			in, err := read.OpenFiles(t.Context(), options, read.FromReader(name, bytes.NewReader(file)))
 			require.NoError(t, err)
 			var back []byte
 			for piece, err := range in.Source(t.Context()).Pieces {

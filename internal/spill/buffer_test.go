@@ -84,7 +84,8 @@ func TestRowsComeBackInTheOrderOfTheirLayout(t *testing.T) {
 	}
 	rank := map[bool]int{true: 1}
 	slices.SortFunc(want, func(a, b row) int {
-		return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.small, b.small), rank[a.isLate]-rank[b.isLate], cmp.Compare(a.offset, b.offset))
+		return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.small, b.small), rank[a.isLate]-rank[b.isLate],
+			cmp.Compare(a.offset, b.offset))
 	})
 	require.NoError(t, MergeRows(t.Context(), all, func(r row) error { got = append(got, r); return nil }))
 	require.Equal(t, want, got)

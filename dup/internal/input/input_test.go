@@ -27,8 +27,9 @@ import (
 
 func configFor(file files.File, tokens tokenize.Options) Config {
 	return Config{
-		Files: []files.File{file}, Format: sequence.Auto, Plan: Plan{Options: tokens, Keep: places.KeepAll}, Limits: Limits{Threads: 2, Memory: 16 << 20},
-		Warn: func(fault.Note) {}, Trace: func(string) {}, Progress: func(string, int64, int64) {},
+		Files: []files.File{file}, Format: sequence.Auto, Plan: Plan{Options: tokens, Keep: places.KeepAll},
+		Limits: Limits{Threads: 2, Memory: 16 << 20},
+		Warn:   func(fault.Note) {}, Trace: func(string) {}, Progress: func(string, int64, int64) {},
 	}
 }
 
@@ -177,7 +178,8 @@ func TestPlacesPointIntoTheStoredFile(t *testing.T) {
 		in, records, err := readAll(t, config, 4)
 		require.NoError(t, err, name)
 		require.Equal(t, []string{"one 語 two <num> three "}, records, name)
-		found, err := in.Records().Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 8, End: 23}, WantsOriginal: true}})
+		found, err := in.Records().Places(t.Context(),
+			[]places.Request{{Occurrence: dup.Occurrence{Start: 8, End: 23}, WantsOriginal: true}})
 		require.NoError(t, err)
 		place := found[0]
 		require.Equal(t, encode("two 42\r\nthree"), stored[place.Start:place.End], name)
@@ -192,7 +194,8 @@ func TestPlacesOfAPipeSurviveOnDisk(t *testing.T) {
 	in, _, err := readAll(t, config, 1<<14)
 	require.NoError(t, err)
 	require.Positive(t, in.Records().store.Spilled())
-	found, err := in.Records().Places(t.Context(), []places.Request{{Occurrence: dup.Occurrence{Start: 2<<20 - 6, End: 2<<20 - 3}, WantsOriginal: true}})
+	found, err := in.Records().Places(t.Context(),
+		[]places.Request{{Occurrence: dup.Occurrence{Start: 2<<20 - 6, End: 2<<20 - 3}, WantsOriginal: true}})
 	require.NoError(t, err)
 	require.Equal(t, places.Place{File: "(text)", Start: 2<<20 - 6, End: 2<<20 - 3, Line: 1 << 17, Column: 11, EndLine: 1 << 17, Original: []byte("abc")}, found[0])
 }
@@ -206,7 +209,8 @@ func TestAFileThatShrinksOrChangesIsAnError(t *testing.T) {
 	require.NoError(t, os.Truncate(file.Name, 100))
 	records, err := in.recordsAsOpened()
 	require.NoError(t, err)
-	require.ErrorContains(t, records.read(t.Context(), func(dup.Piece) error { return nil }), "truncated while it was read")
+	require.ErrorContains(t, records.read(t.Context(), func(dup.Piece) error { return nil }),
+		"truncated while it was read")
 
 	file = tempFile(t, text)
 	in, _, err = readAll(t, configFor(file, chars), 1<<16)

@@ -40,7 +40,8 @@ func openForTest(t *testing.T, config Config, blockBytes int) *Input {
 // matchesIn lists every match with its text and its place.
 func matchesIn(t *testing.T, in *Input, search dup.Search, threads int) (found []string) {
 	var requests []places.Request
-	for match, err := range search.Locate(t.Context(), in.Source(t.Context()), dup.LocateOptions{Options: dup.Options{Threads: threads}}) {
+	for match, err := range search.Locate(t.Context(), in.Source(t.Context()),
+		dup.LocateOptions{Options: dup.Options{Threads: threads}}) {
 		require.NoError(t, err)
 		found = append(found, fmt.Sprintf("%d %v %q", match.Pattern, match.Occurrence, match.Text))
 		requests = append(requests, places.Request{Occurrence: match.Occurrence})
@@ -56,7 +57,8 @@ func matchesIn(t *testing.T, in *Input, search dup.Search, threads int) (found [
 func TestWorkersThatReadTheirOwnBlocksFindWhatAPipeGives(t *testing.T) {
 	random := rand.New(rand.NewPCG(30, 5))
 	for range 24 {
-		tokens := tokenize.Options{Unit: []dup.Unit{dup.Chars, dup.Bytes}[random.IntN(2)], IgnoreCase: random.IntN(2) == 0}
+		tokens := tokenize.Options{Unit: []dup.Unit{dup.Chars, dup.Bytes}[random.IntN(2)],
+			IgnoreCase: random.IntN(2) == 0}
 		plain, piped := configFor(files.File{}, tokens), configFor(files.File{}, tokens)
 		plain.Files, piped.Files = nil, nil
 		for _, text := range []string{randomLines(random), "", "ab\na", randomLines(random)} {
@@ -64,7 +66,8 @@ func TestWorkersThatReadTheirOwnBlocksFindWhatAPipeGives(t *testing.T) {
 			piped.Files = append(piped.Files, files.FromReader("pipe", strings.NewReader(text)))
 		}
 		plain.Threads = 1 + random.IntN(3)
-		search := dup.Search{Patterns: [][]byte{[]byte("b\na"), []byte("é語"), []byte("\n\n\n"), []byte("b\n" + strings.Repeat("ab", 20))}}
+		search := dup.Search{Patterns: [][]byte{[]byte("b\na"), []byte("é語"), []byte("\n\n\n"),
+			[]byte("b\n" + strings.Repeat("ab", 20))}}
 		if random.IntN(2) == 0 {
 			search = dup.Search{Patterns: [][]byte{[]byte("aa語\né")}, Mismatches: 2}
 		}
@@ -82,7 +85,8 @@ func TestAFileThatShrinksUnderTheWorkersIsNamed(t *testing.T) {
 		in := openForTest(t, configFor(file, chars), 4<<10)
 		require.NoError(t, os.Truncate(file.Name, keep))
 		var failure error
-		for _, err := range dup.Count(t.Context(), in.Source(t.Context()), [][]byte{[]byte("log")}, dup.CountOptions{}) {
+		for _, err := range dup.Count(t.Context(), in.Source(t.Context()), [][]byte{[]byte("log")},
+			dup.CountOptions{}) {
 			failure = err
 		}
 		require.ErrorContains(t, failure, file.Name)

@@ -33,7 +33,8 @@ func readAll(s Separator, text []byte) (rows [][]string, ends map[int]bool, isSt
 
 func FuzzRowsAreThoseOfTheStandardLibrary(f *testing.F) {
 	for _, text := range []string{
-		"a,b\r\n\"x,\"\"y\"\"\r\nz\",\r\n\r\n,\n", "a\n\"\"\n\"b\"", "5\" disk,\"b\"\n", "\"Hello\" she said,b\n\"c\n\"\n", "\"a,b\"c\nd\n", "a,\"b\nc\n",
+		"a,b\r\n\"x,\"\"y\"\"\r\nz\",\r\n\r\n,\n", "a\n\"\"\n\"b\"", "5\" disk,\"b\"\n",
+		"\"Hello\" she said,b\n\"c\n\"\n", "\"a,b\"c\nd\n", "a,\"b\nc\n",
 	} {
 		f.Add([]byte(text), uint8(len(text)-1))
 	}
