@@ -29,6 +29,8 @@ const (
 	crowdExponent = 0.7
 	// A line that names a place in a source file explains more than others do, and one without a word less.
 	positionFactor, emptyFactor = 2.5, 0.7
+	// Still it scores at most contextShare of the best failure within contextReach lines.
+	contextShare, contextReach = 0.9, 30
 	// A line that is a flood itself explains little, and must not come before the failure that it stands under.
 	commonFactor = 0.25
 
@@ -52,6 +54,7 @@ const (
 // rank returns the entries of the candidates that are worth showing, the best first.
 func rank(candidates []candidate) []int64 {
 	scoreFailures(candidates)
+	capContext(candidates)
 	scoreRarities(candidates)
 	scoreEnd(candidates)
 	candidates = withoutRepeats(candidates)
@@ -113,6 +116,33 @@ func scoreFailures(candidates []candidate) {
 			fromBelow = 0
 		}
 	}
+}
+
+// capContext keeps the lines that only explain failures behind the best of those failures. Otherwise the frames of a
+// trace that recurs, which borrow from all its copies and name places too, would come before its message.
+func capContext(candidates []candidate) {
+	for i := range candidates {
+		if candidates[i].alarm != noAlarm {
+			continue
+		}
+		best := float32(0)
+		for j := i - 1; j >= max(i-contextReach, 0) && candidates[j+1].follows; j-- {
+			best = max(best, candidates[j].failureScore())
+		}
+		for j := i + 1; j < min(i+1+contextReach, len(candidates)) && candidates[j].follows; j++ {
+			best = max(best, candidates[j].failureScore())
+		}
+		if best > 0 {
+			candidates[i].score = min(candidates[i].score, contextShare*best)
+		}
+	}
+}
+
+func (c *candidate) failureScore() float32 {
+	if c.alarm == noAlarm {
+		return 0
+	}
+	return c.score
 }
 
 func scoreRarities(candidates []candidate) {

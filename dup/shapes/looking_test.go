@@ -242,3 +242,19 @@ func TestADigestShowsAFloodOnceAndTheNewFirst(t *testing.T) {
 	log := readFiles(t, logs, 0, Options{Baseline: baselineOf(t, lines[:2])})
 	assert.Equal(t, []filedLine{{"0", 401}}, digestOf(t, log, logs, 1))
 }
+
+func TestADigestShowsAFailureBeforeTheFramesThatExplainIt(t *testing.T) {
+	var lines []string
+	for range 30 {
+		lines = append(lines, "ERROR the order was not saved", "java.sql.SQLException: no connection")
+		for _, class := range []string{"Pool", "Orders", "Checkout", "Router", "Server"} {
+			lines = append(lines, "\tat shop."+class+".run("+class+".java:88)")
+		}
+	}
+	logs := [][]string{append(lines, "INFO done")}
+	var texts []string
+	for _, shown := range digestOf(t, readFiles(t, logs, 0, Options{}), logs, 4) {
+		texts = append(texts, logs[0][shown.line-1])
+	}
+	assert.Subset(t, texts, lines[:2])
+}
