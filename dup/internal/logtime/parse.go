@@ -42,10 +42,18 @@ func (r *reader) fraction() (ms int) {
 	if c := r.peek(); c != '.' && c != ',' && c != ':' || r.at+1 == len(r.text) || r.text[r.at+1]-'0' > 9 {
 		return 0
 	}
-	r.at++
-	for scale := 100; r.peek()-'0' <= 9; scale /= 10 {
-		ms, r.at = ms+scale*int(r.peek()-'0'), r.at+1
+	start := r.at + 1
+	end := start
+	for end < len(r.text) && r.text[end]-'0' <= 9 {
+		end++
 	}
+	for at := start; at < start+len("999"); at++ {
+		ms *= 10
+		if at < end {
+			ms += int(r.text[at] - '0')
+		}
+	}
+	r.at = end
 	return ms
 }
 

@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
 func find(name, line string) string {
@@ -80,4 +82,37 @@ func FuzzStringsAreThoseOfTheStandardLibrary(f *testing.F) {
 			require.Equal(t, *want, found)
 		}
 	})
+}
+
+func TestThePickerFindsTheSourceOfAnyLine(t *testing.T) {
+	picker := Picker{FindsSource: true}
+	for _, line := range []string{
+		`{"host":"a","log":"x","kubernetes":{"pod":"p"}}`, `{"host":"a","size":1}`, `{"host":"a","log":"cut`,
+		`{ "host":"a","log":"x"} `,
+	} {
+		require.NotZero(t, SourceOf([]byte(line)), line)
+		assert.Equal(t, SourceOf([]byte(line)), picker.Message([]byte(line)).Source, line)
+	}
+	assert.Zero(t, picker.Message([]byte(`header {"host":"a","log":"x"}`)).Source)
+}
+
+// Fields that hold an ID are not searched, which is sound only while the table has no word that one could show.
+func TestNoWordOfTheTableCountsWithinAHexID(t *testing.T) {
+	const id = "0123456789abcdef"
+	words := []string{"bad", "dead", "e", "f"}
+	for _, rule := range verdict.Rules {
+		words = append(words, strings.Fields(strings.ReplaceAll(rule.Words, "_", "-"))...)
+	}
+	skipped := 0
+	for _, word := range words {
+		for _, joint := range []string{"", "-", "--"} {
+			for _, text := range []string{word + joint + id, id + joint + word, joint + word + joint + id} {
+				if isHexID(text) {
+					skipped++
+					assert.Equal(t, verdict.Info, verdict.Of(text), text)
+				}
+			}
+		}
+	}
+	assert.NotZero(t, skipped)
 }

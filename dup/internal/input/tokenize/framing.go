@@ -24,8 +24,10 @@ func (t Options) Framing(head []byte) field.Framing {
 }
 
 func firstLine(text []byte) []byte {
-	line, _, _ := bytes.Cut(text, []byte("\n"))
-	return line
+	if end := bytes.IndexByte(text, '\n'); end >= 0 {
+		return text[:end]
+	}
+	return text
 }
 
 // Cut returns how much of raw can be handled without what follows.
@@ -169,7 +171,8 @@ func (w *Workspace) Sources(raw []byte) Sources { return Sources{raw, w.Records,
 // Next returns a record without its line feed.
 func (s *Sources) Next() (record []byte) {
 	if !s.framed {
-		record, s.raw, _ = bytes.Cut(s.raw, []byte("\n"))
+		record = firstLine(s.raw)
+		s.raw = s.raw[min(len(record)+1, len(s.raw)):]
 	} else if len(s.records) > 0 {
 		record, s.records = s.raw[s.records[0].Start:s.records[0].End], s.records[1:]
 	}
