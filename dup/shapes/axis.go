@@ -110,19 +110,21 @@ func (f *fileTimes) settle(all *timeRange) logtime.Order {
 	return chosen
 }
 
-// A Time is that of a line, with as much of a date as the line gave. Zero is none.
+// A Time is the time of a line, with as much of a date as the line gave. Zero means that there is no time.
 type Time int64
 
-// UTC takes a Time without a zone as it stands. One without a year or date lies in the first century.
+// UTC converts the Time, and takes one without a zone for UTC. If the line gave no year, the result lies in the first
+// century.
 func (t Time) UTC() time.Time { return logtime.Time(t).UTC() }
 
-// Parts reports which the line gave.
+// Parts reports whether the line gave a date, a year and a zone.
 func (t Time) Parts() (date, year, zone bool) {
 	at := logtime.Time(t)
 	return at.Class() > logtime.Clock, at.Class() == logtime.Dated, at.HasZone()
 }
 
-// String is RFC 3339, as far as the line gave its parts.
+// String spells the Time as RFC 3339 does, less any zone that the line did not give. Without a year it is such as "Mar
+// 14 09:05:00", and without a date such as "09:05:00".
 func (t Time) String() string { return logtime.Time(t).String() }
 
 // An axis is what a log's lines are spread over: time, or else their order.

@@ -22,11 +22,11 @@ import (
 	"github.com/reprise/reprise/internal/memory"
 )
 
-// A Baseline is the shapes of a log that went well. What it knows never changes, so whether a line
-// is new depends on that line alone. It holds nothing to close, and is safe for concurrent use.
+// A Baseline holds the shapes of a log that went well. What it knows never changes, so whether a line is new depends
+// on that line alone. It needs no closing, and is safe for concurrent use.
 //
-// A line is known if it fits a shape, verdicts included, and each value is of the kind that varied
-// there. Where the baseline had a few words again and again, any other word is new.
+// A line is known if it fits a shape, verdicts included, and each value is of the kind that varied there. If the
+// baseline shows only a few words in some position, such as "idle" and "busy", any other word there is new.
 type Baseline struct {
 	Reading
 	gate  *learn.Gate
@@ -38,19 +38,20 @@ type Baseline struct {
 	samples    map[string]Shape
 }
 
-// A Reading is how the lines of a Baseline were read. Input must be read so to be compared with it.
+// A Reading says how the lines of a Baseline were read. Input must be read in the same way to be compared with the
+// Baseline.
 type Reading struct {
 	Preparation        read.Preparation
 	Field              string
 	NoLearn, Multiline bool
 }
 
-// A MismatchError refuses to compare what was read in different ways.
+// A MismatchError says that two logs or baselines cannot be compared, since they were read in different ways.
 type MismatchError struct{ Difference string }
 
 func (e *MismatchError) Error() string { return "they were read differently: " + e.Difference }
 
-// Check returns a [*MismatchError] unless the two are alike.
+// Check returns a [*MismatchError] if the two Readings differ.
 func (r Reading) Check(other Reading) error {
 	switch difference := r.Preparation.Differs(other.Preparation); {
 	case difference != nil:
@@ -88,7 +89,7 @@ func (b *Baseline) gateOrNil() *learn.Gate {
 	return b.gate
 }
 
-// ErrEmptyBaseline refuses a baseline without a line, which is more likely a mistake than a quiet log.
+// ErrEmptyBaseline is returned for a baseline without a line, which is more likely a mistake than a quiet log.
 var ErrEmptyBaseline = errors.New("a baseline needs at least one line")
 
 func newBaseline(reading Reading, known []learn.Known) (*Baseline, error) {
@@ -111,7 +112,7 @@ func newBaseline(reading Reading, known []learn.Known) (*Baseline, error) {
 	return b, nil
 }
 
-// Memory returns about how many bytes it takes. [Read] counts them against its limit.
+// Memory returns about how many bytes the Baseline takes. [Read] counts them against its memory limit.
 func (b *Baseline) Memory() int64 {
 	if b == nil {
 		return 0
@@ -119,8 +120,9 @@ func (b *Baseline) Memory() int64 {
 	return b.size
 }
 
-// IsOutdated reports whether it was saved with older masks. Lines are then read nearly as they were, but one that
-// those hid, in an event or in a field, is new even in the log that it was made from.
+// IsOutdated reports whether the Baseline was saved with an older version of the masks, and should be made again from
+// its log. Such a Baseline still works. But the older rules overlooked some lines within events and some fields, and
+// those count as new even in the log that it was made from.
 func (b *Baseline) IsOutdated() bool { return mask.IsOlder(b.Preparation.MaskVersion) }
 
 // ReadBaseline is [Read] and then [Log.Baseline].
@@ -133,9 +135,11 @@ func ReadBaseline(ctx context.Context, in *read.Input, options Options) (*Baseli
 	return log.Baseline(ctx, false)
 }
 
-// Baseline returns all shapes of a log that was read without one, whatever its Filter.
-// With samples, which need all
-// places, a shape that later vanishes is listed with its example and places; those are never saved.
+// Baseline returns a Baseline of all the log's shapes, whatever the Filter. The Log must have been read without a
+// baseline.
+//
+// With samples, the Baseline keeps an example and the places of each shape, to be listed if the shape later vanishes.
+// That needs an Input that keeps all places. [Baseline.Save] does not write the samples.
 func (l *Log) Baseline(ctx context.Context, samples bool) (*Baseline, error) {
 	switch {
 	case l.closed:
@@ -206,7 +210,7 @@ func (l *Log) countLines(ctx context.Context, add gram.Adder) error {
 	return nil
 }
 
-// Join returns a Baseline that knows what any of these knows. They must have been read alike.
+// Join returns a Baseline that knows every shape of the given ones. They must all have the same [Reading].
 func Join(baselines ...*Baseline) (*Baseline, error) {
 	if len(baselines) == 0 || slices.ContainsFunc(baselines, func(b *Baseline) bool { return b.gateOrNil() == nil }) {
 		return nil, ErrEmptyBaseline
@@ -235,7 +239,8 @@ func (b *Baseline) tokenizer() *tokenize.Tokenizer {
 	}, b.Multiline))
 }
 
-// Judge returns why a line, or an event of several, is new. For many lines, [Read] and [Baseline.Follow] are faster.
+// Judge returns why a line, or an event of several lines, is new. It returns the zero Reason for a known line. For
+// many lines, [Read] and [Baseline.Follow] are faster.
 func (b *Baseline) Judge(line []byte) Reason {
 	if b.gate == nil {
 		return Reason{Why: NoShape}

@@ -10,8 +10,9 @@ import (
 	"github.com/reprise/reprise/dup"
 )
 
-// Blocks ranks the repeated blocks of a corpus that was loaded from [Log.Source]. It leaves out
-// those that are only a better one's lines in another order, or a known trace under another message.
+// Blocks returns the best repeated runs of lines in a corpus that was loaded from [Log.Source]: up to options.Top, or
+// 20 if that is zero. It leaves out a run that mostly has the lines of better ones, such as the same stack trace under
+// another message.
 func Blocks(ctx context.Context, corpus *dup.Corpus, options dup.RepeatOptions) ([]dup.Repeat, error) {
 	const spare, defaultTop = 3, 20
 	top := cmp.Or(options.Top, defaultTop)

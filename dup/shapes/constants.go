@@ -180,7 +180,7 @@ func (g *glimpse) fill(out, text []byte) []byte {
 	return append(out, text[copied:]...)
 }
 
-// HasWords reports whether a shape, or a part of one, has any letter outside its placeholders.
+// HasWords reports whether a shape's text, or a part of it, has any letter outside its placeholders.
 func HasWords(shape []byte) bool {
 	passed := 0
 	for _, span := range learn.Placeholders(string(shape)) {

@@ -23,31 +23,33 @@ import (
 //  3. The lines between the chosen ones are counted by shape.
 //  4. The chosen lines are fetched.
 
-// An Excerpt is a line of a digest, or a gap between two.
+// An Excerpt is a line of a digest, or a gap that stands for lines that were left out.
 type Excerpt struct {
-	// Skipped is how many lines a gap has, and zero for a line.
+	// Skipped is the number of lines in a gap. It is zero if the Excerpt is a line.
 	Skipped int64
-	// File, Line and Text are those of a line, which is as it is stored, less its ending.
+	// File and Line say where a line is.
 	File string
 	Line int64
+	// Text is the line as it is stored, without its line end. For a gap, it is the start of the shape that most of the
+	// gap's lines have.
 	Text []byte
-	// ID and Level are those of a line's shape. A blank line has no ID.
+	// ID and Level are those of a line's shape. A gap has the ID of its commonest shape, and a blank line has no ID.
 	ID    string
 	Level Level
 	// IsNew is set if there is a baseline, and it does not know the line.
 	IsNew bool
-	// Count is how many lines the shape has, on the first that is shown of a shape of which some are not.
-	// For a gap, it is how many of its lines are of the shape that most are, whose ID it has and whose start is its Text.
+	// Count is the number of lines that a line's shape has. It is set only on the first line of the shape that is
+	// shown, and only if some are left out. For a gap, it is how many of its lines have its commonest shape.
 	Count int64
 }
 
-// Digest yields at most that many lines, those that a reader should see first, and the gaps between them. They are
-// in the log's order, and several files are merged by time. The Input must keep all places.
+// Digest yields the lines that a reader should see first, at most as many as given, and the gaps between them. They
+// are in the log's order, and several files are merged by time. The Input must keep all places.
 //
-// It chooses failures and the lines around them, then what is rare or comes back after a silence, and then the end.
-// With a baseline, what is new comes first. A log that fits is given whole, and a larger budget keeps every line that
-// a smaller one did. If the failures (with a baseline, the new ones) have at most a quarter as many shapes as there
-// are lines to give, the earliest line of each is among them.
+// Digest chooses failures and the lines around them, then lines that are rare or come back after a silence, and then
+// the end of the log. With a baseline, new lines are chosen first. A log that fits is yielded whole, and a larger
+// digest has every line of a smaller one. If the shapes of the level Error (with a baseline, the new ones) number at
+// most a quarter of lines, the digest has the earliest line of each.
 func (l *Log) Digest(ctx context.Context, lines int) iter.Seq2[*Excerpt, error] {
 	return engine.Results(func(emit func(*Excerpt) error) error {
 		switch {

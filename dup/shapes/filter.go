@@ -12,7 +12,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/verdict"
 )
 
-// A Level is how bad a line is: the worst that its verdicts say.
+// A Level says how bad a line is. It is the worst level that any verdict of the line gives.
 type Level uint8
 
 // The levels. A warning and a 4xx status give Warn. An error or fatal level, a 5xx status, a failing exit code
@@ -23,25 +23,26 @@ const (
 	Error = Level(verdict.Error)
 )
 
-// String is "info", "warn" or "error".
+// String returns "info", "warn" or "error".
 func (l Level) String() string { return verdict.Level(min(l, Error)).String() }
 
-// LevelOf returns that of a shape, or of any other masked line.
+// LevelOf returns the level of a shape's text, or of any other masked line.
 func LevelOf(masked []byte) Level { return Level(verdict.Of(string(masked))) }
 
-// A Filter chooses the lines that are counted, listed and judged. Shapes are still learned from all
-// lines, so it never changes one. The zero Filter chooses all.
+// A Filter chooses the lines that are counted, listed and judged. Shapes are still learned from all lines, so a Filter
+// never changes a shape's text or ID. The zero Filter chooses all lines.
 type Filter struct {
-	// Level is the least.
+	// Level keeps the lines of this level or worse.
 	Level Level
-	// A line must match one of Match, if there are any, and none of Ignore. Each is tried on the line as it is
-	// stored, and on its message. With Multiline, an event matches if any of its lines does.
+	// A line must match one of Match, if there are any, and none of Ignore. Each expression is tried on the line as it
+	// is stored, and on its unwrapped message. With Multiline, an event matches if any of its lines does.
 	Match, Ignore []*regexp.Regexp
-	// Since and Until are included. A line without a time has that of the line above.
+	// Since and Until keep the lines between them, with both ends included. A line without a time takes the time of
+	// the line above.
 	Since, Until Moment
 }
 
-// IsZero reports whether it chooses all lines.
+// IsZero reports whether the Filter chooses all lines.
 func (f *Filter) IsZero() bool { return f.Level == Info && !f.hasExpressions() && !f.hasTimes() }
 
 func (f *Filter) hasExpressions() bool { return len(f.Match)+len(f.Ignore) > 0 }
@@ -54,7 +55,7 @@ func (f *Filter) check() error {
 	return nil
 }
 
-// ErrNoTimes refuses a Filter by time for a log in which no line has one.
+// ErrNoTimes is what [Read] returns if the Filter has Since or Until, and no line of the log has a time.
 var ErrNoTimes = errors.New("no line has a time that can be read")
 
 // What the expressions find in some text is these bits.

@@ -17,9 +17,10 @@ import (
 	"github.com/reprise/reprise/internal/memory"
 )
 
-// An Event is the first line of a new shape. Its slices last until the next is yielded.
+// An Event is the first line of a new shape, as [Baseline.Follow] yields it. Its slices are valid only until the next
+// Event is yielded.
 type Event struct {
-	// Line is as it came, and Masked as it was judged.
+	// Line is the line as it came, and Masked is the form in which it was judged.
 	Line, Masked []byte
 	// Number counts lines from one. Start is the line's offset in bytes.
 	Number, Start int64
@@ -33,14 +34,16 @@ const (
 	patience = 300 * time.Millisecond
 )
 
-// Follow reads UTF-8 lines as they come, and yields the first of each new shape within a second.
-// It takes about limit bytes, or 64 MiB if that is zero; once that is full, a shape that has
-// not come for long may be yielded again. It ends with r or ctx, and may leave a Read of r behind.
+// Follow reads UTF-8 lines as they come, and yields the first line of each new shape within a second. It takes about
+// limit bytes of memory, or 64 MiB if limit is zero. Once that memory is full, a shape that has not come for a long
+// time may be yielded again.
+//
+// Follow ends when r does or ctx is done. A call of r.Read may then still be waiting in another goroutine.
 func (b *Baseline) Follow(ctx context.Context, r io.Reader, limit int64) iter.Seq2[*Event, error] {
 	return b.FollowFiltered(ctx, r, limit, Filter{})
 }
 
-// FollowFiltered is [Baseline.Follow] for the lines that a Filter keeps. That cannot be one by time.
+// FollowFiltered is [Baseline.Follow] for the lines that a Filter keeps. The Filter must have no Since or Until.
 func (b *Baseline) FollowFiltered(ctx context.Context, r io.Reader, limit int64, filter Filter) iter.Seq2[*Event, error] {
 	return engine.Results(func(emit func(*Event) error) error {
 		switch {

@@ -10,8 +10,9 @@ import (
 	"github.com/reprise/reprise/dup/read"
 )
 
-// IsLog judges an Input that has not been read by the starts of its files, and goes by those that hold most
-// of its bytes. In a log, a good part of the lines have a time that leads them or stands in a field.
+// IsLog reports whether an Input that has not been read looks like a log. A file does if, near its start, at least a
+// fifth of the unindented lines have a time that leads them or stands in a field. Of several files, those that hold
+// most of the bytes decide.
 func IsLog(source *read.Input) bool {
 	in := input.Of((*input.Handle)(source))
 	if in.IsSequence() || in.Unread() != nil {

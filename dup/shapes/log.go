@@ -1,10 +1,15 @@
 // Package shapes counts the kinds of message in a log, and tells which lines are new since a baseline.
 //
-// Start with [Read] on a [read.Input], and range over [Log.Shapes]. For a gate, make a [Baseline]
-// with [ReadBaseline] or [LoadBaseline], and give it to Read or ask it about single lines.
+// Start with [Read] on a [read.Input], and range over [Log.Shapes], or over [Log.Digest] for the lines that a reader
+// should see first. To find what is new, make a [Baseline] with [ReadBaseline] or [LoadBaseline], and give it to Read
+// or ask it about single lines.
 //
-// A shape is a masked line in which <*> stands for what was learned to vary. What tells how things
-// went (a level, the class of an HTTP status, whether an exit code is zero, an outcome) is part of it.
+// A line is first masked: its times, numbers, addresses and paths become placeholders such as <num>. A shape is a
+// masked line in which the placeholder <*> stands for whatever else was learned to vary. A verdict is a part of a line
+// that tells how things went, such as a level, a word of failure, the class of an HTTP status or whether an exit code
+// is zero. No <*> stands for a verdict, so lines with different verdicts have different shapes.
+//
+// Some results say where a line is. They need an Input that was opened to keep [read.AllPlaces].
 package shapes
 
 import (
@@ -32,24 +37,28 @@ import (
 // package learn makes a model. The second gives each line its shape. Workers sum up what they
 // can in memory and pass the sums to a sorter, so any number of shapes and values fits.
 
-// Options say how lines become shapes. The input's Field, Masks (all, if it has none) and
-// folding apply too.
+// Options say how lines become shapes. The Input's own field, masks and case folding apply too. If the Input names no
+// masks, all are used.
 type Options struct {
-	// Options limit the work.
+	// Options limit the memory and the threads.
 	dup.Options
-	// NoLearn uses the masks only.
+	// NoLearn makes each masked line its own shape, so that no shape has a <*>.
 	NoLearn bool
-	// Multiline takes a stack trace or other continuation for a part of the line above it.
+	// Multiline counts a stack trace or other continuation with the line above it. Together they are an event.
 	Multiline bool
-	// Baseline, if set, keeps the lines that it knows out of the learning. It decides NoLearn,
-	// Multiline and the version of the masks, and must have been made from input that was prepared alike.
+	// Baseline, if set, decides which lines are new, and shapes are learned from the new lines alone. Its own NoLearn
+	// and Multiline replace those above. It must have been made from input with the same field, masks and folding, or
+	// Read returns a [*MismatchError].
 	Baseline *Baseline
-	Filter   Filter
-	// KeepValues gives each Shape its Filled and Names, at some cost. With a Filter by time, it needs all places.
+	// Filter chooses the lines that count.
+	Filter Filter
+	// KeepValues sets the Filled and Names of each Shape, which takes a little more time and memory. With a Filter by
+	// time, it needs an Input that keeps all places.
 	KeepValues bool
 }
 
-// A Log is input that has been read once. It must be closed, before its Input, and answers one query at a time.
+// A Log is input that has been read once, and can now be queried. It answers one query at a time. Close the Log before
+// its Input.
 type Log struct {
 	model           *learn.Model
 	axis            axis
@@ -98,7 +107,7 @@ func tokensFor(tokens tokenize.Options, multiline bool) tokenize.Options {
 	return tokens
 }
 
-// Read makes one pass over an Input that has not been read.
+// Read reads an Input to its end and learns the shapes of its lines. The Input must not have been read before.
 func Read(ctx context.Context, source *read.Input, given Options) (*Log, error) {
 	l, err := newLog(source, given)
 	if err != nil {
@@ -197,31 +206,34 @@ func (l *Log) explain(err error) error {
 	return &whole
 }
 
-// Close releases memory and disk.
+// Close releases the Log's memory and temporary files.
 func (l *Log) Close() {
 	l.ledgers.Close()
 	l.closed = true
 }
 
-// Lines returns how many were read that are not blank, or with Multiline how many events.
+// Lines returns the number of lines that are not blank, or with Multiline the number of events. The Filter does not
+// change it.
 func (l *Log) Lines() int64 { return l.axis.Lines }
 
-// Span returns the first and last time of the log, as far as the Filter chooses them,
-// or zeros if too few lines have one.
+// Span returns the period that [Query.Bins] divides: from the log's first time to its last, narrowed to the Filter's
+// Since and Until. It returns zeros if less than a fifth of the lines have a time, or all times are equal.
 func (l *Log) Span() (from, to Time) { return Time(l.axis.From), Time(l.axis.To) }
 
-// Times returns the first and last time of all lines, however few have one, or zeros if none has.
+// Times returns the log's first and last time, whatever the Filter and however few lines have a time. It returns zeros
+// if no line has one.
 func (l *Log) Times() (first, last Time) {
 	return Time(l.axis.first[l.axis.class]), Time(l.axis.last[l.axis.class])
 }
 
-// MixesZones reports whether some times name a zone and others do not. The latter are taken for UTC.
+// MixesZones reports whether some times name a zone and others do not. Times without a zone are taken for UTC.
 func (l *Log) MixesZones() bool { return l.axis.mixesZones }
 
-// Bytes returns the size of the lines as they are stored, less the blank ones.
+// Bytes returns the stored size of all lines that are not blank, after any decompression.
 func (l *Log) Bytes() int64 { return l.size }
 
-// Shown returns a line as a terminal would show it: without its codes, and as it was last redrawn.
+// Shown returns a line as a terminal would show it: without colour codes, and in its last state if carriage returns
+// redrew it.
 func Shown(line []byte) []byte { return tokenize.Shown(line) }
 
 // writeLedgers reads the input, and passes the distinct lines of each block on.
@@ -300,9 +312,9 @@ func (l *Log) load(b *block, d *ledger, buffer *[]byte) error {
 	return nil
 }
 
-// Source gives all the log again, whatever the Filter, with each line as its shape, and a record for each file.
-// The Input must have kept all places, and from now on finds those of this Source.
-// The Log may then be closed.
+// Source returns the whole log again, whatever the Filter, with each line replaced by its shape and with one record
+// for each file. The Input must keep all places, and from now on it finds the places of this Source. The Log answers
+// no more queries, and may be closed before the Source is read.
 func (l *Log) Source(ctx context.Context) dup.Source {
 	if l.closed || l.in.Keep != places.KeepAll {
 		return input.SourceOf(dup.Lines, func(func(dup.Piece) error) error { return errNoPlaces })

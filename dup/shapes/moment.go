@@ -9,7 +9,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/logtime"
 )
 
-// A Moment is a bound of a [Filter]. Zero is none.
+// A Moment is the Since or Until of a [Filter]. The zero Moment is no bound.
 type Moment struct {
 	at time.Time
 	// class says how much of at was given. Without one, ago counts back from the log's end.
@@ -21,10 +21,10 @@ type Moment struct {
 // At returns a time as a Moment. The times of a log that names no zone are taken for UTC.
 func At(t time.Time) Moment { return Moment{at: t.UTC(), class: logtime.Dated, isSet: true} }
 
-// BeforeEnd returns the Moment some time before the last of a log.
+// BeforeEnd returns the Moment that lies d before the last time of a log.
 func BeforeEnd(d time.Duration) Moment { return Moment{ago: d, isSet: true} }
 
-// IsZero reports whether it is no bound.
+// IsZero reports whether the Moment is no bound.
 func (m Moment) IsZero() bool { return !m.isSet }
 
 var layouts = [logtime.Classes][]string{
@@ -36,9 +36,9 @@ var layouts = [logtime.Classes][]string{
 	},
 }
 
-// ParseMoment reads RFC 3339 or a start of it, which stands for its first instant and may have a space for its T,
-// or a duration before the log's end, such as 15m or 2d. It also reads "Mar 27 13:05" and "13:05", which
-// stand for the last such time in the log.
+// ParseMoment reads a time in RFC 3339, with a T or a space before the clock. A start of one, such as "2026-03-14 09",
+// stands for its first instant. "Mar 27 13:05" and "13:05" stand for the last such time in the log. A duration such as
+// "15m" or "2d" counts back from the log's last time.
 func ParseMoment(text string) (Moment, error) {
 	text = strings.Join(strings.Fields(text), " ")
 	if ago, ok := parseDuration(text); ok {

@@ -13,84 +13,109 @@ import (
 	"github.com/reprise/reprise/internal/engine"
 )
 
-// An Order is one of the orders of shapes. Ties go by text.
+// An Order says how shapes are sorted. Shapes that tie are sorted by their text.
 type Order uint8
 
 // The orders.
 const (
+	// Commonest puts the highest Count first.
 	Commonest Order = iota
+	// FirstSeen goes by where each shape's first line is in the input.
 	FirstSeen
+	// Rarest puts the lowest Count first.
 	Rarest
-	// Largest goes by Bytes, and Earliest by Began.
+	// Largest puts the most Bytes first.
 	Largest
+	// Earliest goes by Began, and then by the order of the input. Shapes without a time come last.
 	Earliest
-	// Worst goes by Level, and within one as FirstSeen does.
+	// Worst puts the worst Level first, and sorts the shapes of one level as FirstSeen does.
 	Worst
 )
 
-// Show says which shapes are listed beside a baseline. Without one, all are.
+// Show says which shapes are listed when the Log has a baseline. Without a baseline, all shapes are listed.
 type Show uint8
 
-// The choices. Changed adds to the new shapes those that vanished or whose share moved tenfold,
-// and All those that the baseline knows.
+// The choices.
 const (
+	// OnlyNew lists the shapes that the baseline does not know.
 	OnlyNew Show = iota
+	// Changed also lists the baseline's shapes that vanished, or whose share of the lines rose or fell tenfold.
 	Changed
+	// All lists every shape of the log, new or known.
 	All
 )
 
-// A Query says which shapes are wanted, and what of them.
+// A Query says which shapes are wanted, and what is to be found out about them. The zero Query lists the commonest
+// first.
 type Query struct {
 	Order Order
 	Show  Show
-	// MinCount, MaxCount and Top do not limit if they are zero.
+	// MinCount and MaxCount bound the Count of a listed shape. Zero is no bound.
 	MinCount, MaxCount int64
-	Top                int
-	// Bins is into how many parts [Log.Span] is divided, or the lines if that is empty.
+	// Top is the most shapes that are listed. Zero lists all.
+	Top int
+	// Bins is the length of each [Shape.Bins]: the number of equal parts into which [Log.Span] is divided. If the log
+	// has no span, its lines are divided instead.
 	Bins int
-	// Details are places, examples and variables. They take a second reading, and an Input that keeps all places.
+	// Details sets the places, examples and Variables of each Shape. It reads the log a second time, and needs an
+	// Input that keeps all places.
 	Details bool
-	// EachLine, if set, is told where each line of a shape is, after that was yielded. It implies Details.
+	// EachLine, if set, is called with the place of each line of a shape, after the shape was yielded. It implies
+	// Details.
 	EachLine func(read.Place) error
-	// EachText is EachLine with the line itself, which lasts until it returns.
+	// EachText is like EachLine, but also gets the line, which is valid only during the call.
 	EachText func(place read.Place, line []byte) error
-	// ID, if set, keeps the shapes whose ID starts so.
+	// ID, if set, keeps only the shapes whose ID starts with it.
 	ID string
-	// Values is how many of the commonest a Variable has. The default is five.
+	// Values is the most values that a [Variable] lists. The default is five.
 	Values int
 }
 
 const defaultValues = 5
 
-// A Shape is a kind of line. Its slices last until the next is yielded.
+// A Shape is a kind of line. Its slices are valid only until the next Shape is yielded.
 type Shape struct {
+	// Text is the shape with its placeholders, such as "<time> INFO user <*> logged in".
 	Text []byte
-	// BaselineCount is zero for a shape that is new, and Count for one that vanished.
+	// Count is the number of its lines that the Filter keeps, and is zero for a shape that vanished.
+	// BaselineCount is the number of its lines in the baseline, and is zero for a new shape.
 	Count, BaselineCount int64
-	// Reason is why its first line is new.
-	Reason              Reason
-	Bins                []int64
+	// Reason says why its first line is new.
+	Reason Reason
+	// Bins counts its lines in each part of the log; see [Query.Bins].
+	Bins []int64
+	// FirstTime and LastTime are the earliest and latest time of its lines, or zero if none has a time of its own.
 	FirstTime, LastTime Time
-	// Example is the line at First. A shape that vanished has those of the baseline, if that kept them.
-	Example     []byte
+	// Example is the line at First. For a shape that vanished, the example and the places are the baseline's, if
+	// [Log.Baseline] was asked for samples.
+	Example []byte
+	// First and Last are the places of its first and last line in the input. Like all places and examples, they are
+	// set only with [Query.Details].
 	First, Last read.Place
-	Variables   []Variable
+	// Variables has an entry for each placeholder of Text. It is set only with [Query.Details].
+	Variables []Variable
 
-	// ID is a short hash of Text, the same in every run.
-	ID    string
+	// ID is a short hash of Text, and is the same in every run.
+	ID string
+	// Level is the worst level of its lines.
 	Level Level
-	// Bytes is the size of its lines as stored, with their ends and continuations.
+	// Bytes is the stored size of its lines, with their line ends and continuations.
 	Bytes int64
+	// Files counts its lines in each file that has any.
 	Files []FileCount
-	// Began is FirstTime, or if no line has a time of its own, the earliest that one has from the line above.
+	// Began is FirstTime. If no line has a time of its own, it is the earliest time that a line takes from the
+	// line above.
 	Began Time
-	// Earliest and Latest are the places of the lines at Began and LastTime, or else First and Last.
+	// Earliest and Latest are the places of its earliest and latest line by time. Without times, they are First
+	// and Last.
 	Earliest, Latest read.Place
-	EarliestExample  []byte
+	// EarliestExample is the line at Earliest.
+	EarliestExample []byte
 
-	// With [Options.KeepValues], Filled is Text with its value in place of each placeholder that had only one.
-	// Names are then a few of the words that a <*> stands for in a failure, masked and sorted.
-	Filled       []byte
+	// Filled is Text. With [Options.KeepValues], each placeholder that had only one value is replaced by that value.
+	Filled []byte
+	// Names are up to eight of the words that a <*> stands for in a shape of the level Error, masked and sorted.
+	// They are set only with [Options.KeepValues]. HasMoreNames tells whether any were left out.
 	Names        []string
 	HasMoreNames bool
 }
@@ -101,16 +126,17 @@ type FileCount struct {
 	Count int64
 }
 
-// A Variable is the values behind one placeholder.
+// A Variable sums up the values that one placeholder of a shape stands for.
 type Variable struct {
 	// Start and End are where the placeholder is in the shape's Text.
 	Start, End int
-	// Top are the commonest.
-	Top      []Value
+	// Top are the commonest values, with the commonest first.
+	Top []Value
+	// Distinct is the exact number of different values.
 	Distinct int64
 }
 
-// A Value is a text and how often it stands there.
+// A Value is a text that a placeholder stands for, and the number of lines in which it does.
 type Value struct {
 	Text  []byte
 	Count int64
@@ -119,23 +145,28 @@ type Value struct {
 // A Why is the way in which a line is new.
 type Why uint8
 
-// The ways.
+// The ways in which a line can be new.
 const (
-	NotNew     = Why(learn.NotNew)
-	NoShape    = Why(learn.NoShape)
+	// NotNew is for a line that the baseline knows.
+	NotNew = Why(learn.NotNew)
+	// NoShape is for a line that fits no shape of the baseline.
+	NoShape = Why(learn.NoShape)
+	// NewVerdict is for a line that would fit a shape but for a verdict, such as "failed" in place of "ok".
 	NewVerdict = Why(learn.NewVerdict)
-	NewValue   = Why(learn.NewValue)
+	// NewValue is for a line that fits a shape, but has a value of a kind that the baseline lacks there.
+	NewValue = Why(learn.NewValue)
 )
 
 // A Reason says why a line is new. The zero Reason is that of a known line.
 type Reason struct {
 	Why Why
-	// Text is the verdict or value, masked, and Seen what the baseline has in its place, if that is a few words.
+	// Text is the new verdict or value, masked.
 	Text string
+	// Seen is what the baseline has in that position, if it has only a few words there.
 	Seen []string
 }
 
-// String says it in a few words, and is empty for a known line.
+// String gives the reason in a few words. It is empty for a known line.
 func (r Reason) String() string {
 	const shown = 4
 	if r.Why == NotNew || r.Why == NoShape {
@@ -175,7 +206,7 @@ func decodeReason(data []byte) Reason {
 	return Reason{Why(data[0]), words[0], words[1:]}
 }
 
-// Shapes yields those that the query asks for, in order.
+// Shapes yields the shapes that the query asks for, in its Order.
 func (l *Log) Shapes(ctx context.Context, query Query) iter.Seq2[*Shape, error] {
 	query.Details = query.Details || query.EachLine != nil || query.EachText != nil
 	least := min(query.MinCount, query.MaxCount, int64(query.Top), int64(query.Bins), int64(query.Values))
@@ -192,9 +223,10 @@ func (l *Log) Shapes(ctx context.Context, query Query) iter.Seq2[*Shape, error] 
 	})
 }
 
-// NewShapes returns how many the baseline does not know among the lines that the Filter keeps, listed or not,
-// once Shapes has yielded any or ended.
+// NewShapes returns the number of shapes that the baseline does not know, among the lines that the Filter keeps. It
+// includes those that the query did not list. It is valid once [Log.Shapes] has yielded a shape or ended.
 func (l *Log) NewShapes() int64 { return l.fresh }
 
-// Chosen returns how many lines the Filter keeps, at the same time as NewShapes.
+// Chosen returns the number of lines that the Filter keeps. It is valid once [Log.Shapes] has yielded a shape or
+// ended.
 func (l *Log) Chosen() int64 { return l.chosen }

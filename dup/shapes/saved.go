@@ -64,8 +64,8 @@ func (s savedShape) respelled(spell func(string) string) savedShape {
 	return s
 }
 
-// Save writes the baseline in a form that every later release reads. It holds no example line, and
-// of the values only those of a small set that recurred.
+// Save writes the baseline in a form that every later release reads. It writes no example line. It does write the
+// words of a position where only a few kept recurring, such as "idle" and "busy".
 func (b *Baseline) Save(w io.Writer) error {
 	if b.gate == nil {
 		return ErrEmptyBaseline
@@ -94,15 +94,15 @@ func isSaved(head []byte) bool {
 	return bytes.Contains(first, []byte(`"`+formatName+`"`)) || isCutHeader || hasTrailer
 }
 
-// LoadBaseline reads what [Baseline.Save] wrote, compressed or not. It returns nil if the file is readable
-// text of another kind; even a pipe can still be read then. A file that cannot be read, or that is cut,
-// damaged or newer, is an error.
+// LoadBaseline reads what [Baseline.Save] wrote, compressed or not. If the file is text of another kind, such as a
+// log, it returns nil and no error, and the file can still be read from its start, even if it is a pipe. It returns an
+// error if the file cannot be read, or is a baseline that is cut short, damaged or of a newer format.
 func LoadBaseline(ctx context.Context, file read.File) (*Baseline, error) {
 	return LoadBaselineWithin(ctx, file, memory.DefaultLimit())
 }
 
-// LoadBaselineWithin is [LoadBaseline] for a job that may use limit bytes. It refuses a baseline that
-// would take more than half of them, and [dup.MemoryNeeded] then tells what is enough.
+// LoadBaselineWithin is [LoadBaseline] for a job that may use limit bytes of memory. It refuses a baseline that would
+// take more than half of them, and [dup.MemoryNeeded] then tells what limit is enough.
 func LoadBaselineWithin(ctx context.Context, file read.File, limit int64) (*Baseline, error) {
 	head, err := file.Head(ctx)
 	if err != nil || !isSaved(head) {
