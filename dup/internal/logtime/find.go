@@ -101,7 +101,8 @@ func (f *Finder) inISO(line []byte) Time {
 		at++
 	}
 	r := reader{text: line, at: at + size}
-	if len(line) <= r.at+len(".999Z") || line[at+4] != '-' || line[at+13] != ':' || line[at+16] != ':' || line[r.at]-'0' <= 9 {
+	if len(line) <= r.at+len(".999Z") || line[at+4] != '-' || line[at+13] != ':' || line[at+16] != ':' ||
+		line[r.at]-'0' <= 9 {
 		return 0
 	}
 	ms := r.fraction()

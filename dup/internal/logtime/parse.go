@@ -153,7 +153,8 @@ func (r *reader) halfDay(hour int) int {
 	rest = bytes.TrimPrefix(bytes.TrimPrefix(rest, []byte("\u202f")), []byte("\u00a0"))
 	for _, spelling := range []string{"am", "pm", "a.m.", "p.m."} {
 		size := len(spelling)
-		if len(rest) < size || !bytes.EqualFold(rest[:size], []byte(spelling)) || len(rest) > size && strings.IndexByte(" \t\r,;:|])\"+-", rest[size]) < 0 {
+		if len(rest) < size || !bytes.EqualFold(rest[:size], []byte(spelling)) ||
+			len(rest) > size && strings.IndexByte(" \t\r,;:|])\"+-", rest[size]) < 0 {
 			continue
 		}
 		r.at = len(r.text) - len(rest) + size

@@ -10,7 +10,8 @@ var ipRule = rule{name: "ip", placeholder: "<ip>", starts: digits + letters + ":
 // matchAddressButVersion leaves to the number mask a version of four parts, which one of three would be.
 func matchAddressButVersion(text []byte, start, wordEnd int) int {
 	end := matchAnyAddress(text, start, wordEnd)
-	if end > start && is(text, start, digit) && followsVersionWord(text, start) && int(ipv4(text, cursor(start))) == end {
+	mayBeVersion := end > start && is(text, start, digit) && followsVersionWord(text, start)
+	if mayBeVersion && int(ipv4(text, cursor(start))) == end {
 		return start
 	}
 	return end
