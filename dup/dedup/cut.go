@@ -29,7 +29,9 @@ type cutter struct {
 	cuts []cut
 	// afterWord is set if the last word of the page before went, and so what follows it goes too.
 	afterWord bool
-	lastFile  int
+	// afterSpace is set if the page before ended in white space.
+	afterSpace bool
+	lastFile   int
 	// hasObject is set once the file has had a record that its JSON frames, and keptAny once one of the present
 	// array stays.
 	hasObject, keptAny bool
@@ -66,6 +68,7 @@ func (c *copier) cutText() error {
 		if err := cmp.Or(c.gaps.err, t.err); err != nil {
 			return err
 		}
+		t.afterSpace = endOfLastSpace(page.Raw[max(len(page.Raw)-1, 0):]) > 0
 		return t.writePage()
 	})
 	if c.in.Field != "" && !c.in.RecordPerLine() && err == nil {
@@ -131,7 +134,8 @@ func (t *cutter) lineAround(at int) (start, end int) {
 // cutRecord handles the symbols from start to end, which are a record's from an offset on.
 func (t *cutter) cutRecord(record, offset int64, start, end int) {
 	if t.afterWord {
-		t.cuts, t.afterWord = append(t.cuts, cut{to: t.startOfNext(start, end)}), start == end
+		t.cuts = append(t.cuts, cut{to: t.endOfCut(start, end)})
+		t.afterWord = start == end
 	}
 	for at := start; at < end; {
 		g := t.gaps.at(record, offset+int64(at-start))
@@ -145,7 +149,7 @@ func (t *cutter) cutRecord(record, offset int64, start, end int) {
 			t.cutLines(g, from, at)
 		case dup.Words:
 			first, _ := t.Origin(from)
-			t.add(first, t.startOfNext(at, end), g, " ")
+			t.add(first, t.endOfCut(at, end), g, " ")
 			t.afterWord = at == end
 		default:
 			t.cutChars(g, from, at, start)
@@ -153,13 +157,42 @@ func (t *cutter) cutRecord(record, offset int64, start, end int) {
 	}
 }
 
-// startOfNext returns where the word at a symbol starts in the decoded text, or else where its record's text ends.
-func (t *cutter) startOfNext(at, recordEnd int) int {
+// endOfCut returns where a cut of the words before a symbol ends in the decoded text. It takes the punctuation that
+// follows those words, but leaves what clings to the next word, such as the sign of -40.
+func (t *cutter) endOfCut(at, recordEnd int) int {
 	if at == recordEnd && at == len(t.Symbols) {
 		return len(t.Raw)
 	}
-	start, _ := t.Origin(at)
-	return start
+	next, _ := t.Origin(at)
+	if at == recordEnd {
+		return next
+	}
+	between := 0
+	if at > 0 {
+		_, between = t.Origin(at - 2) // the last letter before the separator
+	}
+	between = min(between, next)
+	switch space := endOfLastSpace(t.Raw[between:next]); {
+	case space > 0:
+		return between + space
+	case at == 0 && t.afterSpace:
+		return 0
+	default:
+		return next
+	}
+}
+
+// spaces are the spellings of white space. Between two words, a letter can only be that of an escape.
+var spaces = [...]string{" ", "\t", "\n", `\t`, `\n`, `\u0020`, `\u0009`, `\u000a`, `\u000A`}
+
+// endOfLastSpace returns zero if the text between two words has no white space.
+func endOfLastSpace(between []byte) (end int) {
+	for _, space := range spaces {
+		if at := bytes.LastIndex(between, []byte(space)); at >= 0 {
+			end = max(end, at+len(space))
+		}
+	}
+	return end
 }
 
 // cutLines leaves the blank lines between them, which are no symbols.

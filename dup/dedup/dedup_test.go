@@ -192,3 +192,29 @@ func TestAJobRefusesWhatIsNotOfItsPlan(t *testing.T) {
 	require.NoError(t, os.WriteFile(files[1].Name, []byte("other"), 0o600))
 	refused(Job{scratch, Split, 1, 1}, Options{}, "has changed since the plan")
 }
+
+func TestACutLeavesWhatClingsToTheNextWord(t *testing.T) {
+	words := read.Options{Preparation: read.Preparation{Unit: read.As(dup.Words)}}
+	inField := words
+	inField.Field = "t"
+	var endless, endlessLeft strings.Builder // one line of many blocks
+	for i := range 60_000 {
+		fmt.Fprintf(&endless, "a b c: -%d ", i)
+		fmt.Fprintf(&endlessLeft, "-%d ", i)
+	}
+	for _, c := range []struct {
+		reading  read.Options
+		in, want string
+	}{
+		{words, "a b c. x a b c: -40", "a b c. x -40"},
+		{words, "a b c. x a b c.\n($3)", "a b c. x ($3)"},
+		{words, "a b c. x a b c-40", "a b c. x 40"},
+		{words, endless.String(), "a b c: " + endlessLeft.String()},
+		{inField, `{"t":"a b c. x a b c:\n\u00a33 y a b c, \"z\""}`, `{"t":"a b c. x \u00a33 y \"z\""}`},
+	} {
+		var out strings.Builder
+		_, err := Write(ctx, &out, open(t, c.reading, c.in), Options{Fragments: Fragments{MinLength: 3}})
+		require.NoError(t, err)
+		require.Equal(t, c.want, out.String())
+	}
+}

@@ -268,7 +268,11 @@ func (t *Tokenizer) cutLines(raw []byte) int {
 	if t.Unit == dup.Lines || t.Masked() || t.Field != "" || t.Unit == dup.Words && bytes.ContainsAny(raw, "\x1b\b") {
 		return 0
 	}
-	for end := len(raw) - utf8.UTFMax; end > 0; end-- {
+	last := max(len(raw)-utf8.UTFMax, 0)
+	if t.Unit == dup.Words && bytes.IndexByte(raw[:last], ' ') >= 0 {
+		last = bytes.LastIndexByte(raw[:last], ' ') + 1 // so that a word stays with the punctuation that clings to it
+	}
+	for end := last; end > 0; end-- {
 		before, _ := utf8.DecodeLastRune(raw[:end])
 		startsChar := utf8.RuneStart(raw[end]) || end >= 3 && !slices.ContainsFunc(raw[end-3:end], utf8.RuneStart)
 		joined := before == '\r' || !norm.NFC.Properties(raw[end:]).BoundaryBefore() || bytes.HasPrefix(raw[end:], []byte(utf8Mark))
