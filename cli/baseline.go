@@ -22,6 +22,10 @@ func (b *baselineFlags) bind(f *flagSet) {
 			"repeatable")
 }
 
+func (b *baselineFlags) bindMultiline(f *flagSet) {
+	f.toggle(&b.multiline, "multiline", "count a stack trace or other continuation with the line above it")
+}
+
 // load returns the options for reading the log. Flags that are not given follow a saved baseline.
 func (b *baselineFlags) load(r *run, samples bool) (options shapes.Options, err error) {
 	options = shapes.Options{Options: r.options, NoLearn: b.noLearn.on, Multiline: b.multiline.on}

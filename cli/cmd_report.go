@@ -41,6 +41,7 @@ func (j *reportJob) bind(f *flagSet) {
 	f.number(&j.top, "top", "show the top `N` repeats, at most 100 (default: 20)", 1)
 	f.k(&j.k, "the length `K` for the k-mer spectrum (default: 21 for DNA, 7 for protein)")
 	j.baseline.bind(f)
+	j.baseline.bindMultiline(f)
 	j.repeatFlags.bind(f, "100 bases, or 250 for inexact copies")
 	j.identity.bind(f, identityHelp+" (default: 0.9, and 0.8 for tandem arrays)")
 	j.lines.bind(f)
@@ -49,7 +50,8 @@ func (j *reportJob) bind(f *flagSet) {
 }
 
 func (j *reportJob) check(c *common, _ []string) error {
-	c.input.forLog, c.input.verdicts = given(&j.baseline.paths, &j.lines), true
+	c.input.forLog, c.input.verdicts = given(&j.baseline.paths, &j.baseline.multiline, &j.lines), true
+	c.input.spansLines = j.baseline.multiline.on
 	switch {
 	case !c.output.given:
 		return usagef("-o is required, as in: reprise report FILE -o page.html")

@@ -218,6 +218,12 @@ func TestReportInABrowser(t *testing.T) {
 		require.NotContains(t, page.MustElement("#new").MustText(), "opened")
 		require.Equal(t, "New: no shape fits", page.MustElement("#new .reason").MustText())
 
+		local := writeFile(t, "gc.log", "2026-03-14 10:00:05 pause\n2026-03-14 10:00:09 pause\n")
+		page = openReport(t, browser, "--multiline", samples+"/server.log", local)
+		require.Len(t, page.MustElements("#failures [role=button]"), 1, "a failure and its trace are one row")
+		require.Contains(t, page.MustElement(".warning").MustText(), "Some times name a zone")
+		require.NotContains(t, page.MustElement("#failures p").MustText(), "UTC")
+
 		licence := writeFile(t, "LICENSE", "Anyone may use this.\n")
 		require.Equal(t, "failures shapes ranked sharing",
 			sections(openReport(t, browser, licence, samples+"/server.log")))

@@ -21,14 +21,15 @@ const (
 // logShapes are the kinds of message in a log.
 type logShapes struct {
 	// From and To are milliseconds since 1970, or zero if the bins are over the lines' order.
-	From     int64 `json:"from"`
-	To       int64 `json:"to"`
-	HasDate  bool  `json:"hasDate"`
-	HasYear  bool  `json:"hasYear"`
-	HasZone  bool  `json:"hasZone"`
-	Lines    int64 `json:"lines"`
-	Compared bool  `json:"compared"`
-	Filtered bool  `json:"filtered"`
+	From       int64 `json:"from"`
+	To         int64 `json:"to"`
+	HasDate    bool  `json:"hasDate"`
+	HasYear    bool  `json:"hasYear"`
+	HasZone    bool  `json:"hasZone"`
+	MixesZones bool  `json:"mixesZones"`
+	Lines      int64 `json:"lines"`
+	Compared   bool  `json:"compared"`
+	Filtered   bool  `json:"filtered"`
 	// Bins count all lines that were chosen.
 	Bins     []int64  `json:"bins"`
 	New      []*shape `json:"fresh"`
@@ -74,6 +75,7 @@ func (b *builder) addShapes() error {
 	if from, to := b.Log.Span(); from != 0 {
 		s.From, s.To = from.UTC().UnixMilli(), to.UTC().UnixMilli()
 		s.HasDate, s.HasYear, s.HasZone = from.Parts()
+		s.MixesZones = b.Log.MixesZones()
 	}
 	fresh, failures, rare := shortlist{most: maxNew}, shortlist{most: maxFailures}, shortlist{most: maxRare}
 	all := 0

@@ -62,9 +62,10 @@ function shapeSection(id, title, caption, shapes, ...lead) {
 }
 
 function logSections() {
-  const { fresh, failures, common, rare, compared, bins, from, hasYear, hasZone } = page.shapes;
-  const when = from ? `when its lines came${hasYear ? `, in ${new Date(from).getUTCFullYear()}` : ""}${hasZone ? " (UTC)" : ""}` : "where its lines are, since too few have a time";
+  const { fresh, failures, common, rare, compared, bins, from, hasYear, hasZone, mixesZones } = page.shapes;
+  const when = from ? `when its lines came${hasYear ? `, in ${new Date(from).getUTCFullYear()}` : ""}${hasZone && !mixesZones ? " (UTC)" : ""}` : "where its lines are, since too few have a time";
   return [
+    mixesZones ? html("p", { class: "warning" }, "Some times name a zone and are shown in UTC, while others name none and are shown as written. Lines of one moment may therefore lie hours apart.") : null,
     compared ? shapeSection("new", "New since the baseline", fresh ? "The baseline has no line of these shapes. Each says why." : "No shape is new.", fresh ?? []) : null,
     failures ? shapeSection("failures", "Failures", `The kinds of message that tell of a failure, in the order in which they began. The bars under each show ${when}.`, failures) : null,
     common ? shapeSection("shapes", from ? "Shapes over time" : "Shapes along the log",
