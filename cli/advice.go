@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"unicode/utf8"
 
@@ -143,3 +144,13 @@ func (r *run) seeksBarriers(pattern read.Pattern) bool {
 	}
 	return !bytes.ContainsAny(pattern.Text, "ACGTUacgtu") || bytes.Contains(bytes.ToUpper(pattern.Text), []byte("NNNNNNNNNN"))
 }
+
+// noteJSONAsText says what follows if files that are named as JSON lines are read without a field.
+func (r *run) noteJSONAsText(paths []string, consequence string) {
+	at := slices.IndexFunc(paths, jsonLinesName.MatchString)
+	if in := &r.input; at >= 0 && given(&in.field, &in.format) == "" && !in.readsLog() {
+		r.note(paths[at] + " holds JSON lines, but without --field " + consequence)
+	}
+}
+
+var jsonLinesName = regexp.MustCompile(`(?i)\.(jsonl|ndjson)(\.(gz|bgz|zst|xz|lzma|bz2))*$`)

@@ -94,6 +94,7 @@ func (j *compareJob) run(r *run) error {
 		return err
 	}
 	list.noteIdleFlags()
+	r.noteJSONAsText(slices.Concat(j.against.values, r.operands), "each file is compared as one plain text")
 	style, err := r.startTable(list.prepared.Unit.Symbol())
 	if err != nil {
 		return err
@@ -146,7 +147,8 @@ func (j *compareJob) compareRecords(r *run) error {
 		MinJaccard: j.minJaccard.value, MinContainment: j.minContainment.value, Unrelated: !j.ranks(r),
 	}
 	options.OnTooShort = func(records int) {
-		r.note(wording.Count(records, "record was", "records were") + " too short to be checked for more than an equal; -k sets the length")
+		r.note(wording.Count(records, "record was", "records were") +
+			" too short to be checked" + onlyIfEqual + "; -k sets the length")
 	}
 	options.BothStrands = r.unit() == dup.DNA && !j.forwardOnly.on
 	if err := checkSides(&j.against, options.Against, len(r.in.Files())); err != nil {
@@ -190,7 +192,7 @@ func (j *compareJob) write(r *run, w *output.OverlapWriter, all iter.Seq2[dup.Ov
 		rows++
 	}
 	if rows == 0 && j.hasThreshold() {
-		r.note("no pair is so alike; try a lower " + given(&j.minJaccard, &j.minContainment) + " or -k")
+		r.note("no pair reaches the threshold; try a lower " + given(&j.minJaccard, &j.minContainment) + " or -k")
 	} else if rows == 0 && j.ranks(r) {
 		r.note("no two sets share a gram; try a lower -k")
 	}

@@ -34,7 +34,7 @@ reprise dedup --field text -i --min-jaccard 0.8 corpus.jsonl -o clean.jsonl --re
 reprise dedup --field text --unit word --min-records 50 corpus.jsonl -o clean.jsonl
 reprise dedup --whole -C reads.fq.gz -o unique.fq.gz
 reprise dedup --field text corpus/ --output-dir clean/
-reprise dedup --field text --against test.jsonl --drop-above 0.5 train.jsonl -o clean.jsonl.zst
+reprise dedup --field text --unit word --against test.jsonl --drop-above 0 train.jsonl -o out.zst
 reprise dedup -C genome.fa.gz -o masked.fa.gz`,
 	job: func() job { return &dedupJob{} },
 }
@@ -47,6 +47,8 @@ type dedupJob struct {
 	outputDir, removed                text
 	mates                             mateFlags
 	stages                            stageFlags
+	// unwritten are the targets under --output-dir that have got no copy so far.
+	unwritten map[string]bool
 }
 
 func (j *dedupJob) bind(f *flagSet) {
@@ -78,6 +80,7 @@ func (j *dedupJob) bind(f *flagSet) {
 		"remove only what also occurs in `FILE`, such as a test set; may be a directory; repeatable")
 	f.path(&j.outputDir, "output-dir",
 		"write each file under `DIR`, with the same path and compression; required for several files")
+	f.outputInstead = &j.outputDir
 	f.toggle(&f.dryRun, "dry-run", "print the summary and write --removed, but write no copy")
 	j.stages.bind(f)
 	f.inputs(0)
@@ -92,7 +95,8 @@ func (j *dedupJob) check(c *common, operands []string) error {
 	c.input.wholeRecords = j.dropsRecords() && given(&c.input.field, &c.input.perLine) != ""
 	fragments := []setting{&j.minLength, &j.minRecords, &j.bridge, &j.marker, &j.dropAbove, &j.hardMask, &j.keepCase}
 	if j.removed.given && !j.dropsRecords() && !j.dropAbove.given {
-		return usagef("--removed makes no sense without --whole, --min-jaccard or --drop-above")
+		return usagef("--removed makes no sense without --whole, --min-jaccard or --drop-above, which drop records; " +
+			"--marker shows where passages were cut")
 	}
 	return cmp.Or(
 		excludes(&j.outputDir, &c.output), excludes(&j.dropAbove, &j.marker), excludes(&j.hardMask, &j.keepCase),
@@ -116,7 +120,11 @@ func (j *dedupJob) options(r *run) dedup.Options {
 	}
 	if j.marker.on {
 		options.Marker = func(symbols int, first read.Place) string {
-			return fmt.Sprintf("[%s removed, first at %s:%d]", output.Quantity(int64(symbols), r.unit()), output.Escape(first.File), first.Line)
+			place := fmt.Sprintf("%s:%d", output.Escape(first.File), first.Line)
+			if r.input.idField.given && first.Record != "" {
+				place += "(" + output.Escape(first.Record) + ")"
+			}
+			return fmt.Sprintf("[%s removed, first at %s]", output.Quantity(int64(symbols), r.unit()), place)
 		}
 	}
 	if j.outputDir.given && !r.dryRun.on {
@@ -125,6 +133,7 @@ func (j *dedupJob) options(r *run) dedup.Options {
 			if err := cmp.Or(err, r.outputs.MakeDirectory(filepath.Dir(target))); err != nil {
 				return nil, err
 			}
+			delete(j.unwritten, target)
 			return r.outputs.Create(target, compressions)
 		}
 	}
@@ -132,7 +141,7 @@ func (j *dedupJob) options(r *run) dedup.Options {
 }
 
 func (j *dedupJob) run(r *run) error {
-	r.outputDir, r.byRecord = j.outputDir.value, j.removed.given
+	r.outputDir, r.byRecord = j.outputDir.value, j.removed.given || j.marker.on
 	options, write := j.options(r), j.write
 	if j.stages.stage.given {
 		write = j.runStage
@@ -174,7 +183,11 @@ func (j *dedupJob) open(r *run) error {
 	case countsRecords && len(files) == 1 && !r.isSequence() && !isEmpty(r.in) && given(&r.input.perLine, &r.input.field) == "":
 		r.note("a file of text is one record, so nothing goes; --per-line or --field makes more")
 	}
+	if !j.dropsRecords() && r.unit() != dup.Lines {
+		r.noteJSONAsText(r.operands, "it is cut as plain text, and the copy may not be valid JSON")
+	}
 	taken := map[string]string{}
+	j.unwritten = map[string]bool{}
 	for i := first; i < len(files) && j.outputDir.given; i++ {
 		target, err := mirror(r, files[i])
 		if other, clash := taken[target]; clash || err != nil {
@@ -184,6 +197,7 @@ func (j *dedupJob) open(r *run) error {
 			return usagef("%s and --removed would both be written to %s", files[i].Name, target)
 		}
 		taken[target] = files[i].Name
+		j.unwritten[target] = true
 	}
 	return nil
 }
@@ -195,6 +209,7 @@ func (j *dedupJob) write(r *run, options dedup.Options) error {
 	summary, err := dedup.Write(r.ctx, r.out, r.in, options)
 	if err == nil {
 		j.summarize(r, summary)
+		j.noteStaleCopies(r)
 	}
 	return err
 }

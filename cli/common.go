@@ -20,6 +20,8 @@ type common struct {
 	quiet, verbose toggle
 	// dryRun sends the results nowhere.
 	dryRun toggle
+	// outputInstead is a flag of the command that takes the results in place of standard output, if it has one.
+	outputInstead *text
 
 	threads     number
 	memoryFlag  text

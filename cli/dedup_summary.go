@@ -2,6 +2,9 @@ package cli
 
 import (
 	"fmt"
+	"maps"
+	"os"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
@@ -51,6 +54,18 @@ func (j *dedupJob) summarize(r *run, s dedup.Summary) {
 	}
 }
 
+// noteStaleCopies tells of dropped files that an earlier run has left under --output-dir.
+func (j *dedupJob) noteStaleCopies(r *run) {
+	stale := slices.DeleteFunc(slices.Sorted(maps.Keys(j.unwritten)), func(target string) bool {
+		_, err := os.Lstat(target)
+		return err != nil
+	})
+	if len(stale) > 0 && !r.dryRun.on {
+		r.note(fmt.Sprintf("%s there from an earlier run (first: %s); use an empty --output-dir",
+			wording.Count(len(stale), "dropped file is still", "dropped files are still"), stale[0]))
+	}
+}
+
 // gentlerWays names the flags that cut less.
 func (j *dedupJob) gentlerWays(unit dup.Unit) (advice string) {
 	if !j.minRecords.given {
@@ -62,12 +77,15 @@ func (j *dedupJob) gentlerWays(unit dup.Unit) (advice string) {
 	return advice
 }
 
+// onlyIfEqual follows "too short to be checked" where a record is still found if another equals it.
+const onlyIfEqual = ", except for being an exact copy"
+
 func (j *dedupJob) whyTooShort() string {
 	switch {
 	case j.minJaccard.given:
-		return " for more than an equal; -k sets the length"
+		return onlyIfEqual + "; -k sets the length"
 	case j.against.given && j.minRecords.value < 2:
-		return " for more than an equal; --min-length sets the length"
+		return onlyIfEqual + "; --min-length sets the length"
 	default:
 		return "; --min-length sets the length"
 	}

@@ -27,7 +27,8 @@ func (c *common) outputPath() string {
 
 func (c *common) checkTargets() error {
 	flags := map[string]string{}
-	if !c.output.given && !c.save.given && !c.dryRun.on {
+	goesElsewhere := c.outputInstead != nil && c.outputInstead.given
+	if !c.output.given && !c.save.given && !c.dryRun.on && !goesElsewhere {
 		flags["-"] = "--output"
 	}
 	for _, target := range c.targets {

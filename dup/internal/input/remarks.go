@@ -30,10 +30,36 @@ type Remarks struct {
 	fields                                  tokenize.FieldTally
 	firstMissing, firstInvalid              string
 	rows                                    rowLapses
+	// compared and aside tell whether the field was found on each side of a comparison.
+	compared, aside side
 	// ids counts the records that have the IDField.
 	ids int
 	// guess is the first file as a table, if it looks like one and has given no value.
 	guess *table.Layout
+}
+
+// A side is the files that are set aside, or all the others.
+type side struct {
+	hasField bool
+	// lacking is the first file with a line that lacks the field.
+	lacking string
+}
+
+func (s *side) add(tally *tokenize.FieldTally, file string) {
+	s.hasField = s.hasField || tally.Found > 0
+	if tally.Missing.Lines > 0 {
+		s.lacking = cmp.Or(s.lacking, file)
+	}
+}
+
+// sideWithoutField returns a file of a side that has lines but no record, so that nothing can be found on it.
+func (r *Remarks) sideWithoutField() string {
+	for _, s := range []side{r.aside, r.compared} {
+		if !s.hasField && s.lacking != "" {
+			return s.lacking
+		}
+	}
+	return ""
 }
 
 // Unspaced reports whether much of the text is in scripts that put no spaces between words.
@@ -83,6 +109,11 @@ func (r *Records) review(b *block, at places.Position) error {
 	}
 	if b.first && b.file == 0 && r.Field != "" && b.Fields.Found == 0 {
 		remarks.guess = table.Guess(b.raw, s.Name)
+	}
+	if s.Aside {
+		remarks.aside.add(&b.Fields, s.Name)
+	} else {
+		remarks.compared.add(&b.Fields, s.Name)
 	}
 	remarks.addFields(&b.Fields, s.Name, func(record int) int64 {
 		if b.Framing.IsFramed() {
@@ -170,7 +201,7 @@ func (r *Records) concludeFields() error {
 		fmt.Sprintf("of cut, invalid or over %d levels deep JSON or logfmt", field.MaxDepth), remarks.firstInvalid)
 	switch {
 	case r.Field == "" && remarks.fields.Found > 0:
-		r.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with what tells how they went",
+		r.Warn(fault.PickedField.Notef("reading the field %s of structured lines, with their level, status and error",
 			strings.Join(remarks.fields.Names, " or ")))
 		if invalid != "" {
 			r.Warn(fault.Other.Notef("taking %s as plain text", invalid))
@@ -182,6 +213,9 @@ func (r *Records) concludeFields() error {
 	case remarks.fields.Found == 0 && !r.Partial && missing != "":
 		return fmt.Errorf("%s: no line has the field %s; the fields seen are %s",
 			r.in.model, r.quotedFields(), strings.Join(remarks.fields.Names, ", "))
+	case remarks.sideWithoutField() != "" && !r.Partial && !r.PickMessage:
+		return fmt.Errorf("%s: no line has the field %s, so the two sides cannot be compared; "+
+			"if they name their text differently, give both fields", remarks.sideWithoutField(), r.quotedFields())
 	case missing != "" || invalid != "":
 		lapses := slices.DeleteFunc([]string{missing, invalid}, func(part string) bool { return part == "" })
 		verb := "skipping"

@@ -159,7 +159,7 @@ func (r *Records) checkFieldsSeen() error {
 		return fmt.Errorf("%s: no line has the field %q, by which the records were to be named", r.in.model, r.IDField)
 	}
 	if lacking := tally.Found - r.remarks.ids; r.IDField != "" && lacking > 0 {
-		r.Warn(fault.Other.Notef(`%s no %q, and so a name such as "line 7"`,
+		r.Warn(fault.Other.Notef(`%s no %q; such a record is named by its line, as in "line 7"`,
 			wording.Count(lacking, "record has", "records have"), r.IDField))
 	}
 	return nil
