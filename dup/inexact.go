@@ -106,6 +106,30 @@ func (p Pair) Identity() float64 { return float64(p.Matches) / float64(max(p.Col
 // has, and D one that only B has. With alongB, it runs along the forward strand of B instead, as PAF requires.
 func (p Pair) CIGAR(alongB bool) string { return spellCigar(p.cigar, alongB && p.B.Reverse) }
 
+// Pieces yields, in order, the parts of the pair that lie between its gaps of 50 bases or more. Such a gap lowers
+// the identity of the whole pair, while the identity of a piece says how alike the aligned bases are.
+func (p Pair) Pieces() iter.Seq[Pair] {
+	return func(yield func(Pair) bool) {
+		whole := align.Alignment{Matches: p.Matches, Columns: p.Columns, Cigar: p.cigar}
+		whole.A.End, whole.B.End = int(p.A.End-p.A.Start), int(p.B.End-p.B.Start)
+		for _, piece := range whole.Pieces() {
+			if !yield(Pair{partOf(p.A, piece.A), partOf(p.B, piece.B), piece.Matches, piece.Columns, piece.Cigar}) {
+				return
+			}
+		}
+	}
+}
+
+// partOf returns a part of an occurrence, whose bounds count along the occurrence's strand.
+func partOf(at Occurrence, part fulltext.Span) Occurrence {
+	if at.Reverse {
+		at.Start, at.End = at.End-int64(part.End), at.End-int64(part.Start)
+	} else {
+		at.Start, at.End = at.Start+int64(part.Start), at.Start+int64(part.End)
+	}
+	return at
+}
+
 // PairOptions choose pairs.
 type PairOptions struct {
 	Likeness

@@ -42,6 +42,13 @@ func truePairs(t *testing.T, corpus *Corpus, records [][]byte, options PairOptio
 		require.GreaterOrEqual(t, pair.Identity(), options.Identity)
 		require.GreaterOrEqual(t, min(len(a), len(b)), options.MinLength)
 		require.NotContains(t, a+" "+b, strings.Repeat("N", 10))
+		matches := 0
+		for piece := range pair.Pieces() {
+			replay(t, piece, basesAt(records, piece.A), basesAt(records, piece.B))
+			require.NotRegexp(t, `([5-9]\d|\d{3})[ID]`, piece.CIGAR(false))
+			matches += piece.Matches
+		}
+		require.Equal(t, pair.Matches, matches)
 	}
 	return pairs
 }

@@ -49,8 +49,23 @@ func (p *pairPrinter) Place(row *Row, index uint64, b *read.Place) {
 			p.bedPlace(place, func() { p.raw("pair").int(row.Number) })
 		}
 	default:
-		p.painted(green, func() { p.textPlace(a).raw("\t").textPlace(b) }).raw("\t").raw(Quantity(a.End-a.Start, p.Unit)).raw("\t").raw(Percent(pair.Identity())).raw("\n")
+		p.painted(green, func() { p.textPlace(a).raw("\t").textPlace(b) })
+		p.raw("\t").raw(Quantity(a.End-a.Start, p.Unit))
+		p.raw("\t").raw(Percent(pair.Identity())).raw(besideLongGaps(pair)).raw("\n")
 	}
+}
+
+// besideLongGaps gives the identity of a pair's pieces, lest an insertion make two close copies look distant.
+func besideLongGaps(pair *dup.Pair) string {
+	var aligned dup.Pair
+	for piece := range pair.Pieces() {
+		aligned.Matches += piece.Matches
+		aligned.Columns += piece.Columns
+	}
+	if aligned.Columns == pair.Columns {
+		return ""
+	}
+	return " (" + Percent(aligned.Identity()) + " without its long gaps)"
 }
 
 func (p *pairPrinter) pafSide(place *read.Place, at dup.Occurrence) *Writer {

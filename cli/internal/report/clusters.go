@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -51,8 +50,7 @@ func (b *builder) addClusters() error {
 		return nil
 	}
 	records := len(b.layout.starts) / max(words.Fields, 1)
-	b.addFact(humanize.Comma(dropped), fmt.Sprintf("of %s nearly repeat an earlier one (Jaccard index %g or more)",
-		plural(records, "record"), clusterJaccard))
+	b.addFact(humanize.Comma(dropped), "of "+plural(records, "record")+" nearly repeat an earlier one")
 	b.Clusters = slices.SortedFunc(maps.Values(found), func(x, y *cluster) int {
 		return cmp.Or(cmp.Compare(y.Size, x.Size), cmp.Compare(x.Jaccard, y.Jaccard), cmp.Compare(x.members[0], y.members[0]))
 	})[:min(len(found), maxClusters)]

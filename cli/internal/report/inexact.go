@@ -103,12 +103,18 @@ func (b *builder) addFamilies(corpus *dup.Corpus) error {
 	return err
 }
 
-// addPairs adds the longest to the dot plot.
+// addPairs adds the longest to the dot plot. A pair is drawn as its pieces, so that an insertion shows as a break.
 func (b *builder) addPairs(corpus *dup.Corpus) error {
 	options := dup.PairOptions{Likeness: b.copies(), MaxPartners: plotPartners}
 	options.MinLength = max(options.MinLength, int(b.Size/plotResolution))
-	pairs, err := collect(corpus.Pairs(b.ctx, options))
-	slices.SortStableFunc(pairs, func(x, y dup.Pair) int { return cmp.Compare(y.Columns, x.Columns) })
+	var pairs []dup.Pair
+	for pair, err := range corpus.Pairs(b.ctx, options) {
+		if err != nil {
+			return err
+		}
+		pairs = slices.AppendSeq(pairs, pair.Pieces())
+	}
+	slices.SortStableFunc(pairs, func(x, y dup.Pair) int { return cmp.Compare(y.A.End-y.A.Start, x.A.End-x.A.Start) })
 	pairs = pairs[:min(len(pairs), maxPlotPairs)]
 	shown := min(alignmentBytes/max(len(pairs), 1), maxColumns)
 	for _, pair := range pairs {
@@ -121,7 +127,7 @@ func (b *builder) addPairs(corpus *dup.Corpus) error {
 	}
 	b.leaveOut("The dot plot has at most the %s longest pairs of %s or more, and pairs a stretch with at most %d others. Alignments are spelled for their first %s.",
 		humanize.Comma(maxPlotPairs), output.Quantity(int64(options.MinLength), b.unit), plotPartners, plural(shown, "column"))
-	return err
+	return nil
 }
 
 // head returns the start of an occurrence, as it reads on its strand.

@@ -88,6 +88,7 @@ function dotSections() {
   const plot = new DotPlot();
   const marks = page.identity ? "align. Click one for its alignment" : "have the same sequence. Click one for its coordinates";
   const caption = `A mark joins two places that ${marks}, drag to pan, and double-click or turn the wheel to zoom; ` +
-    "by keyboard, use + and −, the arrows and Enter. The track below has the longest tandem repeats over the density of all.";
+    `by keyboard, use + and −, the arrows and Enter. ${page.identity ? "A line breaks where one copy has 50 bases or more that the other lacks. " : ""}` +
+    "The track below shows where the tandem repeats lie.";
   return [section("dots", "Dot plot", caption, plot.element), inversionSection(plot), tandemSection(plot)];
 }
