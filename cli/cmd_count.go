@@ -3,6 +3,7 @@ package cli
 import (
 	"slices"
 
+	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
 )
@@ -91,6 +92,16 @@ func (j *countJob) run(r *run) error {
 	}
 	j.noteShort(r, search)
 	noteOneStrand(r, search)
+	if anyFound {
+		j.noteParts(r, search)
+	} else {
+		j.noteIfLong(r, search)
+	}
+	isNamed := func(pattern read.Pattern) bool { return pattern.Name != "" }
+	showsNames := r.format.value == output.JSON || j.identity.given
+	if !showsNames && len(patterns) > 1 && slices.ContainsFunc(patterns, isNamed) {
+		r.note("the rows are in the order of the patterns; --format json also gives their names")
+	}
 	if !anyFound && r.unit() == dup.Lines {
 		r.note("a pattern must be a whole line here; without --log or --unit line, it may be any part of one")
 	}

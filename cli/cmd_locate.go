@@ -74,7 +74,11 @@ func (j *locateJob) listMatches(r *run, search dup.Search) error {
 			return err
 		}
 	}
-	return r.finish(listing, "no match")
+	err := r.finish(listing, "no match")
+	if err == nil && listing.Rows() == 0 {
+		j.noteIfLong(r, search)
+	}
+	return err
 }
 
 func (j *locateJob) listAlignments(r *run, search gappedSearch, patterns [][]byte) error {

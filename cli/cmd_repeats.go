@@ -63,14 +63,16 @@ func (j *repeatsJob) bind(f *flagSet) {
 	j.identity.bind(f, identityHelp)
 	f.learn()
 	f.group("Views")
-	f.number(&j.top, "top", "list the first `N` (default: 20, or no limit with --all)", 1)
+	f.number(&j.top, "top",
+		"list the first `N`, or with --regions the N longest (default: 20 ranked repeats, and no limit in other views)", 1)
 	choose(f, &j.sort, "sort",
 		"rank by how much the copies cover, by length or by count",
 		"covered|length|count", dup.MostCovered, dup.LongestFirst, dup.MostFrequent)
 	f.toggle(&j.all, "all", "list every repeat that cannot be extended; with --min-identity, list every pair of copies")
 	f.number(&j.maxPartners, "max-partners", "with --all and --min-identity, pair a stretch with at most `N` others (default: 50)", 1)
 	f.toggle(&j.regions, "regions", "list the intervals of the input that lie in any repeat")
-	f.toggle(&j.invert, "invert, v", "with --regions, list the intervals that lie in no repeat")
+	f.toggle(&j.invert, "invert, v",
+		"with --regions, list the intervals that lie in no repeat; --min-length is still that of the repeats")
 	f.list(&j.against, "against",
 		"find only what the input shares with `FILE`; needs --regions, or --all and --min-identity; repeatable")
 	j.tandemFlags.bind(f)
@@ -89,7 +91,7 @@ func (j *repeatsJob) check(c *common, _ []string) error {
 		return usagef("--against needs --regions, or --all and --min-identity")
 	}
 	return cmp.Or(
-		excludes(&j.regions, &j.all, &j.top, &j.sort, &c.maxOccurrences),
+		excludes(&j.regions, &j.all, &j.sort, &c.maxOccurrences),
 		needs(&j.tandem, "--tandem", &j.minPeriod, &j.maxPeriod, &j.byMotif),
 		needs(&j.regions, "--regions", &j.invert),
 		excludes(&j.against, &j.minCount, &j.minFiles, &j.minRecords),
@@ -124,9 +126,9 @@ func (j *repeatsJob) run(r *run) error {
 	case isSelective:
 		return j.selectRegions(r, corpus, ifEmpty)
 	case j.regions.on && r.format.value == output.FASTA:
-		return listRegions(r, corpus, corpus.Regions(r.ctx, filter), ifEmpty)
+		return j.listRegions(r, corpus, corpus.Regions(r.ctx, filter), ifEmpty)
 	case j.regions.on:
-		return listRegions(r, corpus, corpus.Cover(r.ctx, filter), ifEmpty)
+		return j.listRegions(r, corpus, corpus.Cover(r.ctx, filter), ifEmpty)
 	default:
 		return j.listRepeats(r, corpus, filter, ifEmpty)
 	}

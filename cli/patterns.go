@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -129,6 +130,14 @@ func noteOneStrand(r *run, search dup.Search) {
 	}
 }
 
+// noteIfLong follows a search without a match. The copies of a gene are hardly ever exact.
+func (p *patternFlags) noteIfLong(r *run, search dup.Search) {
+	isLong := func(pattern []byte) bool { return len(pattern) >= dup.DefaultSearchLength }
+	if r.unit() == dup.DNA && !p.identity.given && slices.ContainsFunc(search.Patterns, isLong) {
+		r.note("the whole pattern had to match; --min-identity 0.8 also finds copies that differ, and parts of them")
+	}
+}
+
 // differsByStrand reports whether a pattern is other than its reverse complement, as GAATTC is not.
 func differsByStrand(pattern []byte) bool {
 	const codes, complements = "ACGTURYKMBVDHSWNI", "TGCAAYRMKVBHDSWNN"
@@ -157,11 +166,13 @@ func (p *patternFlags) blamePattern(r *run, err error) error {
 	if len(pattern.Text) == 0 {
 		return usagef("%sthe pattern named %s is empty", where, pattern.Name)
 	}
-	switch {
+	switch _, err := os.Stat(string(pattern.Text)); {
+	case err == nil && pattern.File == "":
+		fault.Reason += "; to read the patterns from that file, put -f before it"
 	case strings.Contains(fault.Reason, "neither a base") && !p.identity.given:
 		fault.Reason += "; --literal searches for it as it is"
 	case strings.Contains(fault.Reason, "least length"):
 		fault.Reason += "; lower --min-length, or use --edits N for a short pattern"
 	}
-	return usagef("%sthe pattern '%s', read as the input is, %s", where, output.Shorten(pattern.Text, 60), fault.Reason)
+	return usagef("%sthe pattern '%s' %s", where, output.Shorten(pattern.Text, 60), fault.Reason)
 }

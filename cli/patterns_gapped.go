@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
@@ -100,6 +101,15 @@ func (g *gapFlags) noteShort(r *run, search dup.Search) {
 	if g.identity.given && short > 0 {
 		r.note(fmt.Sprintf("%s shorter than --min-length, which is %d, and cannot match",
 			wording.Count(short, "pattern is", "patterns are"), least))
+	}
+}
+
+// noteParts warns that a count is of parts, if some pattern is long enough to match in two.
+func (g *gapFlags) noteParts(r *run, search dup.Search) {
+	least := cmp.Or(g.minLength.value, dup.DefaultSearchLength)
+	if g.identity.given && slices.ContainsFunc(search.Patterns, func(p []byte) bool { return len(p) >= 2*least }) {
+		r.note(fmt.Sprintf("any %d bases of a pattern count as a match, so a distant copy may count once for each "+
+			"part; locate shows the parts, and a --min-length near the pattern's counts whole copies", least))
 	}
 }
 

@@ -58,7 +58,7 @@ func (j *repeatsJob) selectRegions(r *run, corpus *dup.Corpus, ifEmpty string) e
 		Identity: j.identity.value, Against: asideFiles(r), Invert: j.invert.on,
 		Spell: r.format.value == output.FASTA,
 	}
-	summary := regionSummary{lead: "repeats cover", ifEmpty: ifEmpty, total: corpus.SymbolsAfter(options.Against)}
+	summary := j.summary(corpus.SymbolsAfter(options.Against), ifEmpty)
 	switch {
 	case j.invert.on:
 		summary.lead, summary.ifEmpty = "regions without a copy make up", "all of the input lies under copies"
@@ -68,27 +68,46 @@ func (j *repeatsJob) selectRegions(r *run, corpus *dup.Corpus, ifEmpty string) e
 	return summary.list(r, corpus.SelectRegions(r.ctx, options))
 }
 
-func listRegions(r *run, corpus *dup.Corpus, regions iter.Seq2[dup.Region, error], ifEmpty string) error {
-	return regionSummary{lead: "repeats cover", ifEmpty: ifEmpty, total: corpus.Symbols()}.list(r, regions)
+func (j *repeatsJob) listRegions(
+	r *run, corpus *dup.Corpus, regions iter.Seq2[dup.Region, error], ifEmpty string,
+) error {
+	return j.summary(corpus.Symbols(), ifEmpty).list(r, regions)
+}
+
+func (j *repeatsJob) summary(total int64, ifEmpty string) regionSummary {
+	return regionSummary{lead: "repeats cover", ifEmpty: ifEmpty, total: total, top: j.top.value}
 }
 
 // A regionSummary is the note under a list of regions, which gives their share of all symbols.
 type regionSummary struct {
 	lead, ifEmpty string
 	total         int64
+	// top, if not zero, lists only so many of the longest regions. The note is still of all.
+	top int
 }
 
 func (s regionSummary) list(r *run, regions iter.Seq2[dup.Region, error]) error {
 	w := r.writer()
 	listing, covered := r.listing(w, w.Regions()), int64(0)
+	add := func(region dup.Region) error {
+		return listing.Add(&output.Row{Length: region.Length, Text: region.Text}, region.Occurrence)
+	}
+	var longest []dup.Region
 	for region, err := range regions {
 		if err != nil {
 			return err
 		}
-		if err := listing.Add(&output.Row{Length: region.Length, Text: region.Text}, region.Occurrence); err != nil {
+		covered += int64(region.Length)
+		if s.top > 0 {
+			longest = s.offer(longest, region)
+		} else if err := add(region); err != nil {
 			return err
 		}
-		covered += int64(region.Length)
+	}
+	for _, region := range s.longestOf(longest) {
+		if err := add(region); err != nil {
+			return err
+		}
 	}
 	if err := r.finish(listing, s.ifEmpty); err != nil {
 		return err
@@ -96,4 +115,18 @@ func (s regionSummary) list(r *run, regions iter.Seq2[dup.Region, error]) error 
 	r.note(fmt.Sprintf("%s %s of the input: %s of %s", s.lead, output.Share(covered, s.total),
 		humanize.Comma(covered), output.Quantity(s.total, w.Unit)))
 	return nil
+}
+
+// offer adds a region to those that may be among the longest, and thins them out when they have doubled.
+func (s regionSummary) offer(longest []dup.Region, region dup.Region) []dup.Region {
+	if len(longest)/2 >= s.top {
+		longest = s.longestOf(longest)
+	}
+	region.Text = slices.Clone(region.Text)
+	return append(longest, region)
+}
+
+func (s regionSummary) longestOf(regions []dup.Region) []dup.Region {
+	slices.SortStableFunc(regions, func(a, b dup.Region) int { return b.Length - a.Length })
+	return regions[:min(len(regions), s.top)]
 }

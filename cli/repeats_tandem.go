@@ -35,8 +35,8 @@ func (j *repeatsJob) checkTandem(c *common) error {
 		return usagef("--format %s lists pairs, so it makes no sense with --tandem", format)
 	case j.byMotif.given && format == output.BED:
 		return usagef("--format bed lists places, so it makes no sense with --by motif")
-	case j.top.given && !j.byMotif.given:
-		return usagef("--top makes no sense with --tandem, which lists by place, unless --by motif is given")
+	case j.top.given && !j.byMotif.given && !j.regions.on:
+		return usagef("--top makes no sense with --tandem, which lists by place, unless --by motif or --regions is given")
 	default:
 		return cmp.Or(
 			excludes(&j.tandem, &j.all, &j.sort, &c.maxOccurrences, &j.minFiles, &j.maxPartners),
@@ -66,9 +66,9 @@ func (j *repeatsJob) runTandem(r *run) error {
 	case j.byMotif.given:
 		return j.listMotifs(r, corpus, exact, inexact)
 	case j.regions.on && j.identity.given:
-		return listRegions(r, corpus, corpus.ArrayRegions(r.ctx, inexact), j.noTandems())
+		return j.listRegions(r, corpus, corpus.ArrayRegions(r.ctx, inexact), j.noTandems())
 	case j.regions.on:
-		return listRegions(r, corpus, corpus.TandemRegions(r.ctx, exact), j.noTandems())
+		return j.listRegions(r, corpus, corpus.TandemRegions(r.ctx, exact), j.noTandems())
 	case j.identity.given:
 		return j.listArrays(r, corpus, inexact)
 	default:

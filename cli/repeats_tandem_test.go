@@ -24,7 +24,7 @@ func TestTandemViewsOfReads(t *testing.T) {
 		"--min-count 11":                   "try a lower --min-count",
 		"--by motif --format bed":          "makes no sense with --by motif",
 		"--by motif --regions":             "--regions makes no sense with --by",
-		"--top 1":                          "unless --by motif is given",
+		"--top 1":                          "unless --by motif or --regions is given",
 		"--by motif --input text":          "--by motif is for DNA",
 		"--min-identity 0.8 --regions -v":  "makes no sense with --tandem",
 		"--min-period 10 --max-period 9":   "is above --max-period",
