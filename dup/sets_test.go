@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 type setCase struct {
@@ -106,7 +108,7 @@ func TestSetsEqualMaps(t *testing.T) {
 			w.Text = slices.Clone(w.Text)
 			if s.unit >= DNA && w.Text != nil {
 				require.Equal(t, bytes.ToUpper(asked.records[w.Record][w.Start:w.End]), bytes.ToUpper(w.Text))
-				s.unit.Fold(w.Text)
+				stream.Fold(s.unit, w.Text)
 			}
 		}), 0
 		for record, data := range asked.records {

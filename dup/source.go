@@ -9,7 +9,7 @@ import (
 )
 
 // A Unit says how the bytes of a record divide into symbols. All lengths count symbols. Its String method returns
-// the name of a symbol, such as "word". Its other methods are for this module's own use, and may change.
+// the name of a symbol, such as "word".
 type Unit = stream.Unit
 
 const (

@@ -13,6 +13,7 @@ import (
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/originals"
 	"github.com/reprise/reprise/dup/internal/input/places"
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/dup/read"
 )
 
@@ -221,7 +222,7 @@ func (c *copier) copyWithout(all iter.Seq2[gap, error]) (err error) {
 }
 
 func separatorBytes(unit dup.Unit) int64 {
-	if _, isSeparated := unit.Separator(); isSeparated {
+	if _, isSeparated := stream.SeparatorOf(unit); isSeparated {
 		return 1
 	}
 	return 0
@@ -249,7 +250,7 @@ func (c *copier) maskLetters(record, offset int64, letters []byte) {
 const lowerCase = 0x20
 
 func (c *copier) mask(letters []byte) {
-	unknown, _ := c.unit.Barrier()
+	unknown, _ := stream.BarrierOf(c.unit)
 	for i := range letters {
 		if c.HardMask {
 			letters[i] = unknown

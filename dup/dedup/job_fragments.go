@@ -79,12 +79,12 @@ func (t *tiling) measure(batch *stream.Batch, unit dup.Unit) {
 		passed := span.From
 		for ; len(pieces) > 0 && pieces[0].span == number; pieces = pieces[1:] {
 			p := &pieces[0]
-			position, passed = position+unit.Count(batch.Data[passed:p.from]), p.from
-			p.position, p.symbols = position, unit.Count(batch.Data[p.from:p.to])
+			position, passed = position+stream.Count(unit, batch.Data[passed:p.from]), p.from
+			p.position, p.symbols = position, stream.Count(unit, batch.Data[p.from:p.to])
 		}
-		position += unit.Count(batch.Data[passed:span.To])
+		position += stream.Count(unit, batch.Data[passed:span.To])
 	}
-	t.own = position - unit.Count(batch.Data[batch.Own:])
+	t.own = position - stream.Count(unit, batch.Data[batch.Own:])
 }
 
 // holderOf returns an even number for a piece that is set aside, and else an odd one. It differs
@@ -276,12 +276,12 @@ func (w *worker) countSymbols(c *copier, source dup.Source, keep func(dup.Copy) 
 			from := span.From
 			for ; more && failure == nil && at.record == span.Record && at.offset-span.Offset <= int64(span.To-span.From); at, failure, more = next() {
 				to := span.From + int(at.offset-span.Offset)
-				symbols, from = symbols+source.Unit.Count(batch.Data[from:to]), to
+				symbols, from = symbols+stream.Count(source.Unit, batch.Data[from:to]), to
 				if err := pass(at); err != nil {
 					return err
 				}
 			}
-			symbols += source.Unit.Count(batch.Data[from:span.To])
+			symbols += stream.Count(source.Unit, batch.Data[from:span.To])
 		}
 		return failure
 	}}.Run(w.ctx, c.env, source)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/internal/similar"
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -161,8 +162,8 @@ func (c *clerk) add(piece dup.Piece) error {
 	if len(piece.Data) == 0 {
 		return nil
 	}
-	c.size += c.unit.Count(piece.Data)
-	if separator, isSeparated := c.unit.Separator(); isSeparated {
+	c.size += stream.Count(c.unit, piece.Data)
+	if separator, isSeparated := stream.SeparatorOf(c.unit); isSeparated {
 		c.inSymbol = piece.Data[len(piece.Data)-1] != separator
 	}
 	if c.keys != nil && (c.size < c.length || c.fields > 1) {
@@ -176,7 +177,7 @@ func (c *clerk) endField() error {
 		return nil
 	}
 	if c.inSymbol {
-		separator, _ := c.unit.Separator()
+		separator, _ := stream.SeparatorOf(c.unit)
 		c.size, c.text = c.size+1, append(c.text, separator)
 	}
 	c.starts.Append(c.end() + c.size)

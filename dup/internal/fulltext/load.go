@@ -49,10 +49,10 @@ func build(ctx context.Context, env *engine.Env, unit stream.Unit, sizeHint int,
 	}
 	if t.Unit == stream.DNA {
 		t.Packing = BasePacking
-	} else if !t.Unit.OneByte() {
+	} else if !stream.IsOneByte(t.Unit) {
 		t.Lexicon = newLexicon(env, t.Unit)
 	}
-	if _, separated := t.Unit.Separator(); separated {
+	if _, separated := stream.SeparatorOf(t.Unit); separated {
 		sizeHint = 0 // it says little about the number of words or lines
 	}
 	strands := 1
@@ -163,7 +163,7 @@ func (t *Text) addToRecord(data []byte) error {
 	if err := add(data); err != nil {
 		return err
 	}
-	for from, to := range t.Unit.Stretches(data) {
+	for from, to := range stream.Stretches(t.Unit, data) {
 		if err := t.addSegment(Span{start + from, start + to}); err != nil {
 			return err
 		}
@@ -213,7 +213,7 @@ func (t *Text) addNumbered(data []byte) error {
 		}
 		count := 0
 		for ; count < len(ahead) && len(data) > 0 && !isASCII(); count++ {
-			symbol := data[:t.Unit.First(data)]
+			symbol := data[:stream.FirstSize(t.Unit, data)]
 			ahead[count].symbol, ahead[count].hash, data = symbol, t.Env.ScreenKey(symbol), data[len(symbol):]
 		}
 		for _, next := range ahead[:count] {

@@ -26,7 +26,7 @@ func (t *Text) Spelling(start, length int) (text []byte) {
 			text = append(text, t.Lexicon.Spelling(number)...)
 		}
 	}
-	return t.Unit.Trim(text)
+	return stream.Trim(t.Unit, text)
 }
 
 // Locate returns the record of a forward position and its byte offset there.
@@ -64,7 +64,7 @@ func (t *Text) byteOffset(position int) int {
 func (t *Text) Place(start, end int) stream.Occurrence {
 	record, offset := t.Locate(start)
 	size := t.byteOffset(end) - t.byteOffset(start)
-	if _, separated := t.Unit.Separator(); separated {
+	if _, separated := stream.SeparatorOf(t.Unit); separated {
 		size--
 	}
 	return stream.Occurrence{Record: record, Start: offset, End: offset + int64(size)}

@@ -80,10 +80,10 @@ func readOrRefuse(t *testing.T, file []byte) {
 	if err == nil {
 		err = table.Rows(context.Background(), Query{MinCount: 1, MaxCount: math.MaxUint64, ByCount: true}, func(row *Row) error {
 			text := row.Text
-			if separator, ok := table.Unit.Separator(); ok {
+			if separator, ok := stream.SeparatorOf(table.Unit); ok {
 				text = append(text, separator)
 			}
-			require.Equal(t, table.K, table.Unit.Count(text))
+			require.Equal(t, table.K, stream.Count(table.Unit, text))
 			return nil
 		})
 	}

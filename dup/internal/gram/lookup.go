@@ -49,7 +49,7 @@ func (t *Table) Lookup(ctx context.Context, source stream.Source, visit func(*Wi
 	var folded []byte // the batches keep their letters, in upper case
 	err := stream.Scan[struct{}]{Overlap: t.K - 1, Fold: func([]byte) {}, Finish: func(batch *stream.Batch, _ *struct{}) error {
 		folded = append(minimizer.Resized(folded, len(batch.Data))[:0], batch.Data...)
-		t.Unit.Fold(folded)
+		stream.Fold(t.Unit, folded)
 		for i, c := range batch.Data {
 			if c-'a' < 26 && folded[i] != c {
 				batch.Data[i] = c &^ 0x20
@@ -87,7 +87,7 @@ func (l *lookup) ask(tile *minimizer.Tile, span stream.Span, data, typed []byte)
 		}
 	}
 	base, first := len(l.texts.Items), len(l.questions.Items)
-	windows := max(l.Unit.Count(data)-l.K+1, 0)
+	windows := max(stream.Count(l.Unit, data)-l.K+1, 0)
 	if windows == 0 {
 		if len(data) > 0 && span.Record != l.answered {
 			l.unanswered = span.Record
@@ -99,12 +99,12 @@ func (l *lookup) ask(tile *minimizer.Tile, span stream.Span, data, typed []byte)
 		return err
 	}
 	asked := l.questions.Items[first:]
-	for i := 0; i < windows && l.Unit.OneByte(); i++ { // those over a barrier stay so
+	for i := 0; i < windows && stream.IsOneByte(l.Unit); i++ { // those over a barrier stay so
 		asked[i] = question{record: span.Record, start: span.Offset + int64(i), offset: int32(base + i), size: int32(l.K), bin: -1}
 	}
 	done := 0
 	for from, grams := range tile.Over(data) {
-		if l.Unit.OneByte() {
+		if stream.IsOneByte(l.Unit) {
 			done = from
 		}
 		for p := range tile.SuperKmers(grams) {
@@ -148,7 +148,7 @@ func (l *lookup) answer(ctx context.Context, visit func(*Window) error) error {
 		q := &questions[i]
 		window = Window{Occurrence: stream.Occurrence{Record: q.record, Start: q.start}, Count: q.count}
 		if q.size > 0 {
-			window.Text = l.Unit.Trim(l.text(q))
+			window.Text = stream.Trim(l.Unit, l.text(q))
 		}
 		window.End = q.start + int64(len(window.Text))
 		if err := visit(&window); err != nil {
@@ -182,7 +182,7 @@ func (l *lookup) answerBin(ctx context.Context, s *solver, bin int, asked []int3
 			q = &questions[i]
 			q.entry = 0
 			gram = append(gram[:0], l.text(q)...)
-			l.Unit.Fold(gram)
+			stream.Fold(l.Unit, gram)
 			if err := s.addGram(gram); err != nil {
 				return err
 			}

@@ -108,10 +108,10 @@ type partitioner struct {
 
 func (p *partitioner) addBatch(batch *stream.Batch) error {
 	t := p.table
-	_, hasBarriers := t.Unit.Barrier()
+	_, hasBarriers := stream.BarrierOf(t.Unit)
 	for _, span := range batch.Spans {
 		data := batch.Data[span.From:span.To]
-		if span.Offset == 0 && span.To <= batch.Own && len(data) > 0 && (len(data) < t.K || !t.Unit.OneByte() && t.countsShort && t.Unit.Count(data) < t.K) {
+		if span.Offset == 0 && span.To <= batch.Own && len(data) > 0 && (len(data) < t.K || !stream.IsOneByte(t.Unit) && t.countsShort && stream.Count(t.Unit, data) < t.K) {
 			p.short++
 		}
 		if len(data) < t.K {

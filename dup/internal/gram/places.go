@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/reprise/reprise/dup/internal/match"
+	"github.com/reprise/reprise/dup/internal/stream"
 	"github.com/reprise/reprise/internal/memory"
 	"github.com/reprise/reprise/internal/spill"
 )
@@ -33,7 +34,7 @@ func (t *Table) placedRows(ctx context.Context, query Query, visit func(*Row) er
 	err := t.counted(ctx, NoPlaces, func(table *Table) error {
 		return table.Rows(ctx, query, func(row *Row) error {
 			pattern := bytes.Clone(row.Text)
-			if separator, separated := t.Unit.Separator(); separated {
+			if separator, separated := stream.SeparatorOf(t.Unit); separated {
 				pattern = append(pattern, separator)
 			}
 			rows, patterns = append(rows, Row{Text: pattern[:len(row.Text)], Count: row.Count}), append(patterns, pattern)

@@ -60,7 +60,7 @@ func (w *rowWriter) wants(count uint64) bool { return count >= w.Query.MinCount 
 // addText takes a gram with its last separator.
 func (w *rowWriter) addText(group int64, gram []byte, count uint64, at *stream.Occurrence) error {
 	if w.Unit != stream.DNA {
-		return w.add(group, w.Unit.Trim(gram), count, at)
+		return w.add(group, stream.Trim(w.Unit, gram), count, at)
 	}
 	w.bases = minimizer.Resized(w.bases, (w.K+3)/4)
 	kernel.PackBases(w.bases, gram)

@@ -57,7 +57,7 @@ func ScreenBy(ctx context.Context, env *engine.Env, source stream.Source, k int,
 		Work: func(worker int, batch *stream.Batch, hits *[]Hits) error {
 			*hits = zeroed(*hits, len(batch.Spans))
 			for i, span := range batch.Spans {
-				(*hits)[i] = Hits{Record: span.Record, Windows: int64(max(source.Unit.Count(batch.Data[span.From:span.To])-k+1, 0))}
+				(*hits)[i] = Hits{Record: span.Record, Windows: int64(max(stream.Count(source.Unit, batch.Data[span.From:span.To])-k+1, 0))}
 			}
 			find(worker, batch, *hits)
 			return nil

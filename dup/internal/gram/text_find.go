@@ -20,7 +20,7 @@ const longK = 129
 func (c *textCounter) findGrams(piece *textPiece) error {
 	t, data, kept, known := c.table, piece.data, len(c.texts.Items), len(c.entries.Items)
 	grams := len(data) - t.K + 1
-	if c.starts = t.Unit.AppendStarts(c.starts[:0], data); len(c.starts) > 0 {
+	if c.starts = stream.AppendStarts(t.Unit, c.starts[:0], data); len(c.starts) > 0 {
 		grams = len(c.starts) - t.K
 	}
 	// The piece is copied first, with its other strand, and taken back if it brings nothing new.

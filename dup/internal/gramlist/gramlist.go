@@ -98,7 +98,7 @@ func (l *List) survey(lines [][]byte, k int) bool {
 			break
 		}
 		countRecurs, counts[p.count] = countRecurs || counts[p.count], true
-		l.K, ascending = l.Unit.Count(p.gram), ascending && (rows == 0 || p.count == before+1)
+		l.K, ascending = stream.Count(l.Unit, p.gram), ascending && (rows == 0 || p.count == before+1)
 		if l.Unit == stream.DNA {
 			canonical[0], canonical[1] = canonical[0] && isCanonical(p.gram, "ACGT"), canonical[1] && isCanonical(p.gram, "ACTG") // the second is meryl's
 		}

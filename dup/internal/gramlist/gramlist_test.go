@@ -45,7 +45,7 @@ func FuzzRows(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, unit uint8) {
 		if list, isList := Recognize([]byte(text), true, stream.Unit(unit)%(stream.Protein+1), true, 0); isList {
 			_, _ = (&parser{List: &list}).addLines([]byte(text+"\n"), func(gram []byte, _ uint64) error { // a later line may be refused
-				require.Equal(t, list.K, list.Unit.Count(gram))
+				require.Equal(t, list.K, stream.Count(list.Unit, gram))
 				return nil
 			})
 		}

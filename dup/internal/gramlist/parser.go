@@ -95,18 +95,18 @@ func (p *parser) parse(header, line []byte) error {
 
 func (p *parser) setGram(text []byte) error {
 	p.gram = append(p.gram[:0], text...)
-	if barrier, isSequence := p.Unit.Barrier(); isSequence {
-		p.Unit.Fold(p.gram)
+	if barrier, isSequence := stream.BarrierOf(p.Unit); isSequence {
+		stream.Fold(p.Unit, p.gram)
 		if at := bytes.IndexByte(p.gram, barrier); at >= 0 {
 			return fmt.Errorf("%w: %q is no %s letter that can match", errNoGram, text[at], p.Unit)
 		}
 	} else if p.layout != json {
 		p.gram = unescape(p.gram)
 	}
-	if separator, separated := p.Unit.Separator(); separated {
+	if separator, separated := stream.SeparatorOf(p.Unit); separated {
 		p.gram = append(p.gram, separator)
 	}
-	if length := p.Unit.Count(p.gram); p.K != 0 && length != p.K {
+	if length := stream.Count(p.Unit, p.gram); p.K != 0 && length != p.K {
 		return fmt.Errorf("%w is %d, and theirs %d", errLength, length, p.K)
 	}
 	return nil

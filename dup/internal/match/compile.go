@@ -88,13 +88,13 @@ func Compile(env *engine.Env, unit stream.Unit, patterns [][]byte, options Optio
 	}
 	for i, given := range patterns {
 		pattern, reason := m.normalize(given)
-		if reason == "" && m.Mismatches > 0 && m.Mismatches >= unit.Count(given) {
+		if reason == "" && m.Mismatches > 0 && m.Mismatches >= stream.Count(unit, given) {
 			reason = "is no longer than the number of mismatches, so it would match everywhere"
 		}
 		if reason != "" {
 			return nil, &PatternError{i, reason}
 		}
-		m.patterns[i], m.overlap = pattern, max(m.overlap, unit.Count(pattern)-1)
+		m.patterns[i], m.overlap = pattern, max(m.overlap, stream.Count(unit, pattern)-1)
 		before := len(m.uses)
 		m.addStrand(pattern, use{pattern: int32(i)})
 		if other := reverseCodes(pattern, m.BothStrands); other != nil && !bytes.Equal(other, pattern) {

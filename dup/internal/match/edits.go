@@ -69,7 +69,7 @@ func CompileEdits(env *engine.Env, unit stream.Unit, patterns [][]byte, options 
 	m := &EditMatcher{EditOptions: options, alphabet: alphabet{spelling: spellingOf(unit, options.Literal)}, env: env}
 	for i, given := range patterns {
 		pattern, reason := m.normalize(given)
-		if reason == "" && m.Edits >= unit.Count(given) {
+		if reason == "" && m.Edits >= stream.Count(unit, given) {
 			reason = "is no longer than the number of edits, so it would match everywhere; allow fewer"
 		}
 		if reason != "" {

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 // A place that differs from a pattern in at most M symbols equals one of M+1 parts of it,
@@ -39,7 +41,7 @@ func (m *Matcher) parts(pattern []byte) (parts, tolerant int) {
 
 func (m *Matcher) addParts(pattern []byte, u use) {
 	parts, tolerant := m.parts(pattern)
-	length, rest := m.unit.Count(pattern), pattern
+	length, rest := stream.Count(m.unit, pattern), pattern
 	u.conditional = true
 	for i := range parts {
 		u.part, u.offset = int32(i), int32(i*length/parts)
@@ -70,7 +72,7 @@ func (m *Matcher) sample(pattern []byte, last bool) (sample uint64, end int32) {
 	if last {
 		end = int32(len(pattern))
 	}
-	if len(pattern) < sampleBytes || !m.unit.OneByte() || m.hasCodes() && slices.ContainsFunc(pattern[end-sampleBytes:end], isAmbiguous) {
+	if len(pattern) < sampleBytes || !stream.IsOneByte(m.unit) || m.hasCodes() && slices.ContainsFunc(pattern[end-sampleBytes:end], isAmbiguous) {
 		return 0, 0
 	}
 	return binary.LittleEndian.Uint64(pattern[end-sampleBytes:]), end
@@ -88,23 +90,23 @@ func (m *Matcher) differsInSample(u *use, window []byte) bool {
 
 // size returns the bytes of the first symbols of text, or -1 if it has too few.
 func (m *Matcher) size(text []byte, symbols int) (size int) {
-	if m.unit.OneByte() && symbols <= len(text) {
+	if stream.IsOneByte(m.unit) && symbols <= len(text) {
 		return symbols
 	}
 	for ; symbols > 0; symbols-- {
 		if size == len(text) {
 			return -1
 		}
-		size += m.unit.First(text[size:])
+		size += stream.FirstSize(m.unit, text[size:])
 	}
 	return size
 }
 
 // differences yields the numbers of the symbols in which a window differs from a pattern on one strand.
 func (m *Matcher) differences(pattern, window []byte, reverse bool, yield func(symbol int) bool) {
-	if !m.unit.OneByte() {
+	if !stream.IsOneByte(m.unit) {
 		for i := 0; len(pattern) > 0; i++ {
-			wanted, found := m.unit.First(pattern), m.unit.First(window)
+			wanted, found := stream.FirstSize(m.unit, pattern), stream.FirstSize(m.unit, window)
 			if !bytes.Equal(pattern[:wanted], window[:found]) && !yield(i) {
 				return
 			}
@@ -112,7 +114,7 @@ func (m *Matcher) differences(pattern, window []byte, reverse bool, yield func(s
 		}
 		return
 	}
-	barrier, hasBarrier := m.unit.Barrier()
+	barrier, hasBarrier := stream.BarrierOf(m.unit)
 	hasBarrier = hasBarrier && !m.literal
 	hasCodes := m.hasCodes()
 	for i, found := range window {
@@ -154,7 +156,7 @@ func (m *Matcher) accepts(u *use, window []byte) bool {
 
 func (m *Matcher) firstPartPassed(pattern, window []byte, reverse bool) (part int) {
 	parts, tolerant := m.parts(pattern)
-	length, inPart := m.unit.Count(pattern), 0
+	length, inPart := stream.Count(m.unit, pattern), 0
 	m.differences(pattern, window, reverse, func(symbol int) bool {
 		if symbol < part*length/parts {
 			return true

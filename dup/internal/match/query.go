@@ -71,7 +71,7 @@ func (e *expander) expand(span stream.Span, batch []byte, hits []hit, visit func
 			pattern := e.patterns[u.pattern]
 			size, mismatches := len(pattern), 0
 			if e.Mismatches > 0 {
-				size = e.size(batch[h.start:span.To], e.unit.Count(pattern))
+				size = e.size(batch[h.start:span.To], stream.Count(e.unit, pattern))
 				mismatches = e.distance(pattern, batch[h.start:h.start+size], u.reverse, e.Mismatches)
 			}
 			if span.Length > 0 && (start >= span.Length || int64(size) > span.Length) {
@@ -80,7 +80,7 @@ func (e *expander) expand(span stream.Span, batch []byte, hits []hit, visit func
 			if e.taken != nil && !e.taken[u.pattern].take(span, start, start+int64(size)) {
 				continue
 			}
-			text := e.unit.Trim(batch[h.start : h.start+size])
+			text := stream.Trim(e.unit, batch[h.start:h.start+size])
 			at := stream.Occurrence{Record: span.Record, Start: start, End: start + int64(len(text)), Reverse: u.reverse}
 			if err := visit(Match{int(u.pattern), at, text, mismatches}); err != nil {
 				return err

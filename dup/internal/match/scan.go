@@ -81,7 +81,7 @@ func (s *scanner) appendHits(hits []hit, batch *stream.Batch) []hit {
 				spans = spans[1:]
 			}
 			span := &spans[0]
-			if !s.unit.OneByte() && !s.unit.StartsAt(batch.Data[span.From:span.To], at-span.From) {
+			if !stream.IsOneByte(s.unit) && !stream.StartsAt(s.unit, batch.Data[span.From:span.To], at-span.From) {
 				continue
 			}
 			id := s.longestAt(at, span.To)
@@ -198,7 +198,7 @@ func (s *scanner) charWindow(u *use, record []byte, at int) (start, size int) {
 		}
 		at -= last
 	}
-	return at, s.size(record[at:], s.unit.Count(s.patterns[u.pattern]))
+	return at, s.size(record[at:], stream.Count(s.unit, s.patterns[u.pattern]))
 }
 
 // An echo is the last verdict on a long window. In a run or tandem repeat the next

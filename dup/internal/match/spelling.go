@@ -20,7 +20,7 @@ func spellingOf(unit stream.Unit, literal bool) spelling {
 
 // normalize folds a pattern, and ends it like the symbols of a batch. A fault completes a sentence about it.
 func (s spelling) normalize(given []byte) (pattern []byte, fault string) {
-	switch separator, separated := s.unit.Separator(); {
+	switch separator, separated := stream.SeparatorOf(s.unit); {
 	case len(given) == 0:
 		return nil, "is empty"
 	case len(given) > MaxPatternBytes:
@@ -53,7 +53,7 @@ func (s spelling) fold(data []byte) {
 	if s.literal {
 		s.foldLetters(data)
 	} else {
-		s.unit.Fold(data)
+		stream.Fold(s.unit, data)
 	}
 }
 

@@ -59,13 +59,13 @@ func NewTile(s stream.GramSettings) Tile { return Tile{GramSettings: s, MerLengt
 func (t *Tile) load(data []byte) (grams int) {
 	symbols := max(tileGrams, t.K) + t.K - 1
 	t.Data, t.starts = data[:min(symbols, len(data))], t.starts[:0]
-	if t.Unit.OneByte() || t.Unit == stream.Chars && stream.ASCIIPrefix(t.Data) == len(t.Data) {
+	if stream.IsOneByte(t.Unit) || t.Unit == stream.Chars && stream.ASCIIPrefix(t.Data) == len(t.Data) {
 		return len(t.Data) - t.K + 1
 	}
 	// It takes a guess of the bytes, or more until they hold a gram.
 	for size := max(t.guess, symbols); len(t.starts) <= t.K && (len(t.starts) == 0 || len(t.Data) < len(data)); size *= 2 {
 		t.Data = data[:min(size, len(data), math.MaxInt32)]
-		if t.starts = t.Unit.AppendStarts(t.starts[:0], t.Data); len(t.Data) < len(data) && t.Unit == stream.Chars {
+		if t.starts = stream.AppendStarts(t.Unit, t.starts[:0], t.Data); len(t.Data) < len(data) && t.Unit == stream.Chars {
 			t.starts = t.starts[:max(len(t.starts)-utf8.UTFMax, 1)] // the last may be cut
 		}
 		if t.guess = size; len(t.starts) <= 1 && len(t.Data) == len(data) || size >= math.MaxInt32 {
@@ -83,7 +83,7 @@ func (t *Tile) load(data []byte) (grams int) {
 // Over loads in turn the tiles that hold the grams of some data, and yields where each starts and its grams.
 func (t *Tile) Over(data []byte) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
-		for from, to := range t.Unit.Stretches(data) {
+		for from, to := range stream.Stretches(t.Unit, data) {
 			for grams := t.load(data[from:to]); grams > 0; grams = t.load(data[from:to]) {
 				if !yield(from, grams) {
 					return

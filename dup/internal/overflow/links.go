@@ -168,13 +168,13 @@ func (s *scale) measure() error {
 		for data := piece.Data; len(data) > 0 && err == nil; {
 			part := data
 			if len(part) > stepBytes {
-				part = part[:stream.Chars.Whole(part[:stepBytes])]
+				part = part[:stream.WholeSize(stream.Chars, part[:stepBytes])]
 			}
 			// A stray byte that starts a record must not be counted together with the end of the one before.
 			if at.bytes+len(part) > last.bytes+stepBytes || !utf8.RuneStart(part[0]) {
 				last, err = at, s.steps.Append(at)
 			}
-			at, data = step{at.bytes + len(part), at.symbols + stream.Chars.Count(part)}, data[len(part):]
+			at, data = step{at.bytes + len(part), at.symbols + stream.Count(stream.Chars, part)}, data[len(part):]
 		}
 		if err != nil || readErr != nil {
 			return cmp.Or(err, readErr)
@@ -193,5 +193,5 @@ func (s *scale) symbolAt(offset int) int {
 	between := s.buffer[:offset-from.bytes]
 	_, err := s.data.ReadAt(between, int64(from.bytes))
 	s.err = cmp.Or(s.err, err)
-	return from.symbols + stream.Chars.Count(between)
+	return from.symbols + stream.Count(stream.Chars, between)
 }

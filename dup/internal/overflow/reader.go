@@ -29,11 +29,11 @@ func (r *reader) bytes(start, end int) ([]byte, error) {
 	if len(data) >= end-start {
 		return data[:end-start], nil
 	}
-	return data[:r.unit.Whole(data)], nil
+	return data[:stream.WholeSize(r.unit, data)], nil
 }
 
 func (r *reader) count(start, end int) (symbols int, err error) {
-	if r.unit.OneByte() {
+	if stream.IsOneByte(r.unit) {
 		return end - start, nil
 	}
 	for start < end {
@@ -41,7 +41,7 @@ func (r *reader) count(start, end int) (symbols int, err error) {
 		if err != nil {
 			return 0, err
 		}
-		start, symbols = start+len(data), symbols+r.unit.Count(data)
+		start, symbols = start+len(data), symbols+stream.Count(r.unit, data)
 	}
 	return symbols, nil
 }

@@ -32,7 +32,7 @@ func (x *Index) NewScreener() *Screener { return &Screener{Index: x} }
 
 // Count returns how many windows of some folded letters the reference has.
 func (s *Screener) Count(letters []byte) (count int) {
-	for from, to := range stream.DNA.Stretches(letters) {
+	for from, to := range stream.Stretches(stream.DNA, letters) {
 		for ; from+s.K <= to; from += tileKmers {
 			s.bases = letters[from:min(from+tileKmers+s.K-1, to)]
 			count += s.countTile()

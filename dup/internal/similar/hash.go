@@ -42,7 +42,7 @@ type hasher struct {
 }
 
 func newHasher(env *engine.Env, s Settings) hasher {
-	separator, _ := s.Unit.Separator()
+	separator, _ := stream.SeparatorOf(s.Unit)
 	h := hasher{
 		Settings: s, base: hashing.Prefilter(binary.LittleEndian.AppendUint64(nil, s.Seed)) % prime, leaving: 1,
 		separators: kernel.NewASCIISet(string(separator)), scratch: memory.NewArray[uint64](env.Budget),
@@ -59,7 +59,7 @@ func (h *hasher) hash(b *batch) error {
 	if b.block.Items = b.block.Items[:0]; h.Whole {
 		return h.keyer.hashWhole(b)
 	}
-	h.Unit.Fold(b.text.Items)
+	stream.Fold(h.Unit, b.text.Items)
 	b.tooShort = 0
 	for first, end := 0, 1; first < len(b.records); first, end = end, end+1 {
 		for end < len(b.records) && !b.records[end].startsSet {
@@ -95,10 +95,10 @@ func (h *hasher) hash(b *batch) error {
 
 // appendGrams adds those of a record, or with orShort the record itself if it has fewer than K symbols.
 func (h *hasher) appendGrams(dst *memory.Array[uint64], text []byte, orShort bool) error {
-	for from, to := range h.Unit.Stretches(text) {
+	for from, to := range stream.Stretches(h.Unit, text) {
 		stretch := text[from:to]
 		short := orShort && len(stretch) == len(text)
-		if err := dst.Grow(h.Unit.Count(stretch) + 2); err != nil {
+		if err := dst.Grow(stream.Count(h.Unit, stretch) + 2); err != nil {
 			return err
 		}
 		grams := h.grams(dst.Items[len(dst.Items):], stretch, short)
@@ -149,10 +149,10 @@ func (h *hasher) appendValues(values []uint64, text []byte) []uint64 {
 		return hashing.Prefilter(text[start:end])>>4 + 1<<57
 	}
 	start := 0
-	if _, separated := h.Unit.Separator(); !separated {
+	if _, separated := stream.SeparatorOf(h.Unit); !separated {
 		for end := 1; start < len(text); start, end = end, end+1 {
 			if h.Unit == stream.Chars && text[start] >= 0x80 {
-				end = start + h.Unit.First(text[start:])
+				end = start + stream.FirstSize(h.Unit, text[start:])
 				values = append(values, value(start, end))
 			} else {
 				values = append(values, uint64(text[start])+1)

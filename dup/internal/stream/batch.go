@@ -79,7 +79,7 @@ func (s Scan[Result]) Run(ctx context.Context, env *engine.Env, source Source) e
 		source.Pieces = cutter.startOver(source.Pieces, cmp.Or(s.Shortest, s.Overlap+1))
 	}
 	if s.Fold == nil {
-		s.Fold = source.Unit.Fold
+		s.Fold = func(data []byte) { Fold(source.Unit, data) }
 	}
 	next, stop := iter.Pull(cutter.fill(source.Pieces))
 	defer stop()
@@ -201,7 +201,7 @@ func (c *cutter) endRecord() {
 		return
 	}
 	data := &c.batch.buffer.Items
-	separator, separated := c.unit.Separator()
+	separator, separated := SeparatorOf(c.unit)
 	if separated && len(*data) > c.open.From && (*data)[len(*data)-1] != separator {
 		*data = append(*data, separator)
 	}
@@ -213,7 +213,7 @@ func (c *cutter) endRecord() {
 func (c *cutter) cut() error {
 	b, from := c.batch, c.open.From
 	data := b.buffer.Items
-	c.open.To = from + c.unit.Whole(data[from:])
+	c.open.To = from + WholeSize(c.unit, data[from:])
 	b.Spans = append(b.Spans, c.open)
 	b.Data = data[:c.open.To]
 	b.Own = from + c.unit.tail(b.Data[from:], c.overlap)

@@ -14,6 +14,7 @@ import (
 )
 
 // A Unit is a way to divide bytes into symbols. The values are stored in saved tables.
+// Package dup exports this type, so what is only for the engines is a function and not a method.
 type Unit uint8
 
 // The units.
@@ -33,8 +34,8 @@ func (u Unit) String() string {
 	return [...]string{"byte", "char", "word", "line", "DNA", "protein"}[u]
 }
 
-// Separator returns the byte that ends each word or line.
-func (u Unit) Separator() (separator byte, ok bool) {
+// SeparatorOf returns the byte that ends each word or line.
+func SeparatorOf(u Unit) (separator byte, ok bool) {
 	switch u {
 	case Words:
 		return ' ', true
@@ -45,8 +46,8 @@ func (u Unit) Separator() (separator byte, ok bool) {
 	}
 }
 
-// Barrier returns the byte that, after Fold, stands for all that matches nothing.
-func (u Unit) Barrier() (barrier byte, ok bool) {
+// BarrierOf returns the byte that, after Fold, stands for all that matches nothing.
+func BarrierOf(u Unit) (barrier byte, ok bool) {
 	switch u {
 	case DNA:
 		return 'N', true
@@ -57,11 +58,11 @@ func (u Unit) Barrier() (barrier byte, ok bool) {
 	}
 }
 
-// OneByte reports whether every symbol is a single byte.
-func (u Unit) OneByte() bool { return u == Bytes || u == DNA || u == Protein }
+// IsOneByte reports whether every symbol is a single byte.
+func IsOneByte(u Unit) bool { return u == Bytes || u == DNA || u == Protein }
 
 // Fold rewrites sequence letters to upper case and barriers to one byte.
-func (u Unit) Fold(data []byte) {
+func Fold(u Unit, data []byte) {
 	switch u {
 	case DNA:
 		kernel.FoldBases(data)
@@ -76,9 +77,9 @@ func (u Unit) Fold(data []byte) {
 	}
 }
 
-// First returns the size of the first symbol of data, separator included.
-func (u Unit) First(data []byte) int {
-	if separator, ok := u.Separator(); ok {
+// FirstSize returns the size of the first symbol of data, separator included.
+func FirstSize(u Unit, data []byte) int {
+	if separator, ok := SeparatorOf(u); ok {
 		return bytes.IndexByte(data, separator) + 1
 	}
 	if u == Chars && data[0] >= utf8.RuneSelf {
@@ -89,8 +90,8 @@ func (u Unit) First(data []byte) int {
 }
 
 // Count returns the number of symbols in data.
-func (u Unit) Count(data []byte) int {
-	if separator, ok := u.Separator(); ok {
+func Count(u Unit, data []byte) int {
+	if separator, ok := SeparatorOf(u); ok {
 		return bytes.Count(data, []byte{separator})
 	}
 	count := len(data)
@@ -106,15 +107,15 @@ func (u Unit) Count(data []byte) int {
 }
 
 // AppendStarts adds where each symbol of up to 2 GiB starts, and then the end. It adds nothing if each is a byte.
-func (u Unit) AppendStarts(starts []int32, data []byte) []int32 {
-	separator, separated := u.Separator()
+func AppendStarts(u Unit, starts []int32, data []byte) []int32 {
+	separator, separated := SeparatorOf(u)
 	if !separated && (u != Chars || ASCIIPrefix(data) == len(data)) {
 		return starts
 	}
 	starts = append(starts, 0)
 	if !separated {
 		for at := 0; at < len(data); {
-			at += u.First(data[at:])
+			at += FirstSize(u, data[at:])
 			starts = append(starts, int32(at))
 		}
 		return starts
@@ -152,11 +153,11 @@ func (u Unit) AppendStarts(starts []int32, data []byte) []int32 {
 }
 
 // StartsAt reports whether a symbol of data starts at i, which may be len(data).
-func (u Unit) StartsAt(data []byte, i int) bool {
+func StartsAt(u Unit, data []byte, i int) bool {
 	if i == 0 || i == len(data) {
 		return true
 	}
-	if separator, ok := u.Separator(); ok {
+	if separator, ok := SeparatorOf(u); ok {
 		return data[i-1] == separator
 	}
 	if u != Chars || utf8.RuneStart(data[i]) {
@@ -164,24 +165,24 @@ func (u Unit) StartsAt(data []byte, i int) bool {
 	}
 	for start := i - 1; start >= max(0, i-3); start-- {
 		if utf8.RuneStart(data[start]) {
-			return start+u.First(data[start:]) <= i
+			return start+FirstSize(u, data[start:]) <= i
 		}
 	}
 	return true
 }
 
 // Trim removes the separator that ends a fragment.
-func (u Unit) Trim(fragment []byte) []byte {
-	if _, ok := u.Separator(); ok {
+func Trim(u Unit, fragment []byte) []byte {
+	if _, ok := SeparatorOf(u); ok {
 		return fragment[:len(fragment)-1]
 	}
 	return fragment
 }
 
 // Stretches yields the bounds of the parts of folded data that hold no barrier.
-func (u Unit) Stretches(data []byte) iter.Seq2[int, int] {
+func Stretches(u Unit, data []byte) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
-		barrier, hasBarrier := u.Barrier()
+		barrier, hasBarrier := BarrierOf(u)
 		for from := 0; from < len(data); {
 			to := len(data)
 			if hasBarrier {
@@ -201,9 +202,9 @@ func (u Unit) Stretches(data []byte) iter.Seq2[int, int] {
 	}
 }
 
-// Whole returns how much of data is symbols that more bytes cannot change.
-func (u Unit) Whole(data []byte) int {
-	if separator, ok := u.Separator(); ok {
+// WholeSize returns how much of data is symbols that more bytes cannot change.
+func WholeSize(u Unit, data []byte) int {
+	if separator, ok := SeparatorOf(u); ok {
 		return bytes.LastIndexByte(data, separator) + 1
 	}
 	for start := len(data) - 1; u == Chars && start >= max(0, len(data)-3); start-- {
@@ -216,7 +217,7 @@ func (u Unit) Whole(data []byte) int {
 
 // tail returns where the last n symbols of data start.
 func (u Unit) tail(data []byte, n int) int {
-	if u.OneByte() {
+	if IsOneByte(u) {
 		return max(0, len(data)-n)
 	}
 	for ; n > 0 && len(data) > 0; n-- {
@@ -224,7 +225,7 @@ func (u Unit) tail(data []byte, n int) int {
 			_, size := utf8.DecodeLastRune(data)
 			data = data[:len(data)-size]
 		} else {
-			data = data[:u.Whole(data[:len(data)-1])]
+			data = data[:WholeSize(u, data[:len(data)-1])]
 		}
 	}
 	return len(data)

@@ -9,17 +9,17 @@ import (
 func TestUnitsDivideTheSameBytesDifferently(t *testing.T) {
 	data := []byte("né \xff \n")
 	for unit, count := range map[Unit]int{Bytes: 7, Chars: 6, Lines: 1} {
-		assert.Equal(t, count, unit.Count(data), unit)
+		assert.Equal(t, count, Count(unit, data), unit)
 	}
-	assert.Equal(t, []int32{0, 1, 3, 4, 5, 6, 7}, Chars.AppendStarts(nil, data))
-	assert.Equal(t, 1, Chars.Whole(data[:2]), "half a character waits for its rest")
+	assert.Equal(t, []int32{0, 1, 3, 4, 5, 6, 7}, AppendStarts(Chars, nil, data))
+	assert.Equal(t, 1, WholeSize(Chars, data[:2]), "half a character waits for its rest")
 }
 
 func TestBasesFoldAndBarriersPartThem(t *testing.T) {
 	data := []byte("acguRT-A")
-	DNA.Fold(data)
+	Fold(DNA, data)
 	var stretches []string
-	for start, end := range DNA.Stretches(data) {
+	for start, end := range Stretches(DNA, data) {
 		mirror := make([]byte, end-start)
 		ReverseComplement(mirror, data[start:end])
 		stretches = append(stretches, string(data[start:end]), string(mirror))

@@ -158,6 +158,6 @@ func DecodeTextBlock(block []byte, s stream.GramSettings, visit func(gram []byte
 }
 
 func wellFormed(gram []byte, s stream.GramSettings) bool {
-	separator, separated := s.Unit.Separator()
-	return s.Unit.Count(gram) == s.K && (!separated || gram[len(gram)-1] == separator)
+	separator, separated := stream.SeparatorOf(s.Unit)
+	return stream.Count(s.Unit, gram) == s.K && (!separated || gram[len(gram)-1] == separator)
 }
