@@ -15,10 +15,9 @@ func (j *repeatsJob) listFamilies(
 ) error {
 	var families []dup.Family
 	var repeats []dup.Repeat
-	top, total := cmp.Or(j.top.value, defaultTop), 0
+	top := cmp.Or(j.top.value, defaultTop)
 	options := dup.FamilyOptions{
 		Likeness: likeness, MinCount: j.minCount.value, MinFiles: j.minFiles.value, Top: top, Order: j.sort.value,
-		Cut: func(families int) { total = families },
 	}
 	for family, err := range corpus.Families(r.ctx, options) {
 		if err != nil {
@@ -38,7 +37,8 @@ func (j *repeatsJob) listFamilies(
 	if err := r.finish(listing, ifEmpty); err != nil {
 		return err
 	}
-	if total > top {
+	if len(families) > 0 && families[0].Unlisted > 0 {
+		total := top + families[0].Unlisted
 		r.note(fmt.Sprintf("listed %s of %s families; --top %d lists all",
 			humanize.Comma(int64(top)), humanize.Comma(int64(total)), total))
 	}

@@ -22,6 +22,8 @@ type Family struct {
 	Consensus []byte
 	// Whole is the number of copies that span 90% of the Text, in one part or in several.
 	Whole int
+	// Unlisted is how many families [FamilyOptions.Top] leaves out. It is the same in all of them.
+	Unlisted int
 }
 
 // FamilyOptions choose and order families, as [RepeatOptions] do repeats.
@@ -33,8 +35,6 @@ type FamilyOptions struct {
 	// Top defaults to 20.
 	Top   int
 	Order RepeatOrder
-	// Cut, if set, is called before the first family if Top leaves any out, with the number of all families.
-	Cut func(families int)
 }
 
 // Families yields the families of mobile elements and of duplications. An element with thousands of copies is one
@@ -68,11 +68,10 @@ func (c *Corpus) Families(ctx context.Context, options FamilyOptions) iter.Seq2[
 		case MostCovered:
 		}
 		top := min(len(found), cmp.Or(options.Top, 20))
-		if top < len(found) && options.Cut != nil {
-			options.Cut(len(found))
-		}
 		for i := range top {
-			if err := emit(c.family(&found[i])); err != nil {
+			listed := c.family(&found[i])
+			listed.Unlisted = len(found) - top
+			if err := emit(listed); err != nil {
 				return err
 			}
 		}
@@ -88,7 +87,8 @@ func (c *Corpus) exactFamilies(ctx context.Context, options FamilyOptions, lengt
 	}
 	return engine.Each(c.Repeats(ctx, exact), func(repeat Repeat) error {
 		identities := slices.Repeat([]float64{1}, len(repeat.Occurrences))
-		return emit(Family{repeat, identities, repeat.Text, len(identities) + int(repeat.Omitted)})
+		whole := len(identities) + int(repeat.Omitted)
+		return emit(Family{Repeat: repeat, Identities: identities, Consensus: repeat.Text, Whole: whole})
 	})
 }
 
