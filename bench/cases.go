@@ -152,6 +152,10 @@ var patternCases = []comparison{
 		agree: `while read -r word; do printf '%s\t%d\n' $word $(rg --count-matches -F $word gosrc.txt); done < words.txt | cmp - count.txt`,
 	},
 	{
+		name: "count, 1,000 literals, beside ugrep", ours: "reprise count -j2 --no-overlap -f words.txt gosrc.txt > count.txt",
+		against: ugrep, theirs: "ugrep -a -c -o -F -f words.txt gosrc.txt > ugrep.txt",
+	},
+	{
 		name: "count, a million 31-mers in chrX", ours: "reprise count -j2 -f million.txt chrX.fa > count.txt",
 		against: yardstick("its own one pattern"), theirs: "reprise count -j2 GAATTC chrX.fa", agree: "test $(wc -l < count.txt) = 1000000",
 	},

@@ -40,6 +40,7 @@ var (
 	shellPipeline = peer{name: "a pipeline of coreutils", pack: "coreutils", threads: 2}
 	tantan        = peer{name: "tantan", pack: "tantan", threads: 1}
 	trf           = peer{name: "TRF", pack: "trf", threads: 1}
+	ugrep         = peer{name: "ugrep", pack: "ugrep", threads: 1}
 	vmatch        = peer{name: "Vmatch", pack: "vmatch", threads: 1}
 	windowMasker  = peer{name: "WindowMasker", pack: "ncbi-blast+", threads: 1}
 	xz            = peer{name: "xz", pack: "xz-utils", threads: 1}
