@@ -311,3 +311,45 @@ func TestALineWithoutTheFieldIsJudgedAsPlainText(t *testing.T) {
 		log.Close()
 	}
 }
+
+func TestTheClassOfATraceIsAVerdictWhateverItsName(t *testing.T) {
+	const head = "10:00:01 INFO app: request ended"
+	for kind, trace := range map[string]string{
+		"python":         head + "|Traceback (most recent call last):|  File \"a.py\", line 3, in f|    run()|db2.errors.%s: x",
+		"python, bare":   head + "|Traceback (most recent call last):|  File \"a.py\", line 3, in f|    run()|%s",
+		"java":           head + "|com.shop.%s: x|\tat a.B.c(B.java:1)",
+		"java, cause":    head + "|java.io.IOException: x|\tat a.B.c(B.java:1)|Caused by: com.shop.%s: x",
+		"java, uncaught": head + "|Exception in thread \"main\" com.shop.%s: x|\tat a.B.c(B.java:1)",
+	} {
+		random := rand.New(rand.NewPCG(1, 2))
+		event := func() []string { return strings.Split(fmt.Sprintf(trace, "No"+name(random)), "|") }
+		const classes = 30
+		var lines []string
+		for range classes {
+			lines = append(lines, event()...)
+		}
+		rows := listed(t, lines, Options{Multiline: true})
+		assert.GreaterOrEqual(t, len(rows), classes, kind)
+		assert.NotContains(t, strings.Join(rows, "\n"), "<*>", kind)
+		baseline := readBaseline(t, lines, true)
+		assert.Empty(t, newLevels(t, baseline, lines), kind)
+		assert.Contains(t, newLevels(t, baseline, event()), Error, kind)
+		assert.Contains(t, followed(t, baseline, event()), Error, kind)
+	}
+}
+
+func TestADottedNameHeadsATraceOnlyAboveAFrame(t *testing.T) {
+	var lines []string
+	for range 3000 {
+		lines = append(lines, "INFO a", "com.shop.Rejected: x", "\tat a.B.c(B.java:1)", "INFO b", "com.shop.Logger: y")
+	}
+	for _, memory := range []int64{0, smallBlocks} {
+		counts := map[string]int64{}
+		for shape, err := range readFiles(t, [][]string{lines}, memory, Options{Multiline: true}).Shapes(t.Context(), Query{}) {
+			require.NoError(t, err)
+			counts[string(shape.Text)] = shape.Count
+		}
+		want := map[string]int64{"INFO a [raised com.shop.Rejected]": 3000, "INFO b": 3000, "com.shop.Logger: y": 3000}
+		assert.Equal(t, want, counts)
+	}
+}

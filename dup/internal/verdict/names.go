@@ -87,6 +87,18 @@ func (s scanner) exception(start, end int) Mark {
 	return Mark{end - len(name), end, Exception, Error}
 }
 
+// raised judges the word [Raised], which takes in the class after it.
+func (s scanner) raised(start, end int) Mark {
+	if s.at(start-1) != '[' || s.at(end) != ' ' {
+		return Mark{}
+	}
+	last := end + 1 + strings.IndexAny(s.line[end+1:], " ]")
+	if last <= end+1 || s.line[last] != ']' {
+		return Mark{}
+	}
+	return Mark{start, last, Exception, Error}
+}
+
 func hasExceptionEnding(word string) bool {
 	return slices.ContainsFunc(exceptionEndings, func(ending string) bool { return strings.HasSuffix(word, ending) })
 }

@@ -139,6 +139,9 @@ func (s scanner) word(start, end int) Mark {
 	if len(word) == 1 {
 		return s.letter(start)
 	}
+	if word == Raised {
+		return s.raised(start, end)
+	}
 	if mark := s.exception(start, end); mark.Kind != 0 {
 		return mark
 	}

@@ -86,6 +86,10 @@ var exceptionEndings = []string{"Exception", "Error", "Throwable"}
 // traceEndings do so too where a name opens a line of a trace: KeyboardInterrupt, ReadTimeout.
 var traceEndings = []string{"Interrupt", "Timeout"}
 
+// Raised opens the name of a class that only its place in a trace shows to be an exception. An event's shape
+// then has it in brackets: "[raised shop.Order.DoesNotExist]".
+const Raised = "raised"
+
 // testNames open the name of a test, which may end as a class does: TestParseError.
 var testNames = []string{"Test", "Benchmark", "Example", "Fuzz", "Should"}
 

@@ -36,6 +36,21 @@ type markedLine struct {
 	class  string
 }
 
+// settle decides about a line that starts with a dotted name, once the next line is known. The last line of a text
+// stays named, so that no block ends before it.
+func (m *markedLine) settle(name string, headsTrace bool) {
+	if headsTrace {
+		m.class = name
+	}
+	switch {
+	case m.look != named:
+	case headsTrace:
+		m.look = frame
+	default:
+		m.look = opening
+	}
+}
+
 // withRoomForLines returns an empty list that can take an item for each line of a text. One that grew step by step
 // would leave four times its size as garbage.
 func withRoomForLines[T any](list []T, text []byte) []T {
@@ -73,7 +88,8 @@ func (w *Workspace) envelope(record int) *envelope {
 func markLines(r *rewriter, w *Workspace, older bool) {
 	w.marked = withRoomForLines(w.marked, r.text)
 	breaks, record := w.innerBreaks, 0
-	isInner, afterIndented := false, false
+	isInner, above := false, linesAbove{isOlder: older}
+	namedAbove := "" // the name that the last line starts with, if its look was named
 	for start, end := range contents(r.text) {
 		line, e := r.text[start:end], w.envelope(record)
 		marked := markedLine{stream: e.stream}
@@ -82,8 +98,16 @@ func markLines(r *rewriter, w *Workspace, older bool) {
 			prefix := field.PrefixOf(line)
 			line, marked.stream = line[prefix.End:], marked.stream+prefix.Stream<<2
 		}
-		marked.look, marked.class = lookOf(line, afterIndented && !older)
-		afterIndented = marked.look == indented || marked.look == frame
+		marked.look, marked.class = lookOf(line, above)
+		above.pass(line, marked.look)
+		if namedAbove != "" {
+			last := &w.marked[len(w.marked)-1]
+			last.settle(namedAbove, marked.look == frame && isJavaFrame(line) && marked.stream == last.stream)
+		}
+		namedAbove = ""
+		if marked.look == named {
+			namedAbove, marked.class = marked.class, ""
+		}
 		switch {
 		case len(bytes.TrimSpace(r.text[start:end])) == 0 && !isInner:
 			marked.look = blank
@@ -174,7 +198,7 @@ func (f *folder) continues(e *event, look look, text []byte) bool {
 // add returns the event that a line continues, or nil, and whether the line is a rider.
 func (f *folder) add(text []byte, line markedLine, number, end int) (_ *event, isRider bool) {
 	at := -1
-	if line.look != opening {
+	if line.look != opening && line.look != named {
 		at = f.candidate(line, number)
 	}
 	isHead := at < 0 || !f.continues(&f.events[at], line.look, text)
@@ -189,6 +213,10 @@ func (f *folder) add(text []byte, line markedLine, number, end int) (_ *event, i
 	e := &f.events[at]
 	e.inTrace = e.inTrace || line.class != "" || line.look == frame
 	if isHead {
+		opensTrace := line.class != "" && (line.look == frame || line.look == crash)
+		if opensTrace && !mask.IsOlder(f.options.MaskVersion) && !speaksForItself(line.class) {
+			e.classes = append(e.classes, line.class)
+		}
 		return nil, false
 	}
 	const mostClasses = 4 // the rest are riders all the same
@@ -202,18 +230,39 @@ func (f *folder) add(text []byte, line markedLine, number, end int) (_ *event, i
 }
 
 // suffix returns what an event's first line must show of the rest: its exceptions, and its level if that is worse.
-func (e *event) suffix(masks *mask.Scanner) string {
+func (e *event) suffix(masks *mask.Scanner, older bool) string {
 	if len(e.classes) == 0 && e.worst == verdict.Info {
 		return ""
 	}
-	suffix := ""
-	if len(e.classes) > 0 {
+	suffix := spellClasses(e.classes)
+	if older && len(e.classes) > 0 {
 		suffix = " [" + masks.Apply(strings.Join(e.classes, " ")) + "]"
 	}
 	if e.worst > verdict.Of(string(e.text)+suffix) {
 		suffix += " [" + e.worst.String() + "]"
 	}
 	return suffix
+}
+
+// speaksForItself reports whether a class is a verdict wherever it stands, as KeyError is.
+func speaksForItself(class string) bool { return verdict.Of(class) == verdict.Error }
+
+// spellClasses puts classes in brackets so that each is a verdict. They are not masked, since a placeholder in
+// them would stand for nothing in the event's first line.
+func spellClasses(classes []string) string {
+	var plain []string
+	raised := ""
+	for _, class := range classes {
+		if speaksForItself(class) {
+			plain = append(plain, class)
+		} else {
+			raised += " [" + verdict.Raised + " " + class + "]"
+		}
+	}
+	if len(plain) == 0 {
+		return raised
+	}
+	return " [" + strings.Join(plain, " ") + "]" + raised
 }
 
 // foldEvents empties each continuation but the riders, and puts the event's exception classes after its first line.
@@ -243,7 +292,7 @@ func foldEvents(r *rewriter, w *Workspace, options Options, masks *mask.Scanner)
 		}
 	}
 	for i := range f.events {
-		if suffix := f.events[i].suffix(masks); suffix != "" {
+		if suffix := f.events[i].suffix(masks, mask.IsOlder(options.MaskVersion)); suffix != "" {
 			emptyUpTo(f.events[i].end)
 			r.replace(f.events[i].end, f.events[i].end, suffix)
 		}

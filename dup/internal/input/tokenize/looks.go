@@ -24,7 +24,33 @@ const (
 	crash
 	// inMessage is a later line of a structured record's message.
 	inMessage
+	// named starts with a dotted name, such as "shop.OrderRejected: no stock". If a frame of Java's follows, it
+	// is the head of that trace, and otherwise it opens an event.
+	named
 )
+
+// A linesAbove is what the lines above tell of the next.
+type linesAbove struct {
+	// isOlder is set for a baseline with masks before version 4, to which they told nothing.
+	isOlder    bool
+	isIndented bool
+	// pythonReach is for how many more lines a frame of Python's may go on, with its source and carets.
+	pythonReach int
+}
+
+// pass takes in a line.
+func (a *linesAbove) pass(line []byte, look look) {
+	const longestFrame = 16
+	a.isIndented = !a.isOlder && (look == indented || look == frame)
+	switch {
+	case !a.isIndented || len(line) == 0 || line[0] > ' ':
+		a.pythonReach = 0
+	case look == frame && bytes.HasPrefix(bytes.TrimLeft(line, " \t"), []byte(`File "`)):
+		a.pythonReach = longestFrame
+	default:
+		a.pythonReach = max(a.pythonReach-1, 0)
+	}
+}
 
 var (
 	frameLeads = newLeads(
@@ -58,9 +84,9 @@ func startsWithAny(line []byte, l *leads) bool {
 	})
 }
 
-// lookOf also returns the class of an exception that the line names. One that follows an indented line
-// may end a traceback of Python's, whatever its name.
-func lookOf(line []byte, afterIndented bool) (look, string) {
+// lookOf also returns the class of an exception that the line names. A name that ends a traceback of Python's, or
+// follows "Caused by", is such a class however it is spelled.
+func lookOf(line []byte, above linesAbove) (look, string) {
 	text := line
 	for len(text) > 0 && (text[0] == ' ' || text[0] == '\t') {
 		text = text[1:]
@@ -68,7 +94,7 @@ func lookOf(line []byte, afterIndented bool) (look, string) {
 	if len(text) == 0 {
 		return indented, ""
 	}
-	look, class := lookOfHeadless(line, text, afterIndented)
+	look, class := lookOfHeadless(line, text, above)
 	if look != opening && opensWithHeader(text) { // asked last, since reading a time takes longest
 		return opening, ""
 	}
@@ -76,26 +102,32 @@ func lookOf(line []byte, afterIndented bool) (look, string) {
 }
 
 // lookOfHeadless is lookOf for a line without a header, whose text is what follows its indentation.
-func lookOfHeadless(line, text []byte, afterIndented bool) (look, string) {
+func lookOfHeadless(line, text []byte, above linesAbove) (look, string) {
 	switch {
 	case len(text) < len(line) && (startsWithAny(text, indentedFrameLeads) || startsWithAny(text, frameLeads)):
 		return frame, ""
 	case len(text) < len(line), onlyCloses(line):
 		return indented, ""
 	case startsWithAny(line, crashLeads):
-		return crash, exceptionClass(line)
+		return crash, exceptionClass(line, above.isOlder)
 	}
-	class := exceptionClass(line)
+	class := exceptionClass(line, above.isOlder)
 	isUnindentedFrame := bytes.HasPrefix(line, []byte("at ")) && line[len(line)-1] == ')'
 	switch {
 	case class != "", startsWithAny(line, frameLeads), isGoFunction(line), isUnindentedFrame:
 		return frame, class
+	case above.pythonReach > 0 && isClassName(leadingName(line)):
+		return withinTrace, string(leadingName(line))
 	case isCall(line), startsWithAny(line, withinTraceLeads) && !bytes.HasPrefix(line, []byte("##")):
 		return withinTrace, ""
-	case afterIndented && isDottedName(leadingName(line)):
-		return withinTrace, string(leadingName(line))
-	default:
+	}
+	switch name := leadingName(line); {
+	case above.isOlder || !isDottedName(name):
 		return opening, ""
+	case above.isIndented:
+		return withinTrace, string(name)
+	default:
+		return named, string(name)
 	}
 }
 
@@ -157,18 +189,34 @@ func isDottedName(name []byte) bool {
 	return endsInClass && name[0]|0x20-'a' < 26 && !bytes.ContainsAny(name, "/[(=")
 }
 
+// isClassName knows such as StopIteration and __main__.Empty, but not INFO.
+func isClassName(name []byte) bool {
+	class := name[bytes.LastIndexByte(name, '.')+1:]
+	hasLower := slices.ContainsFunc(class, func(c byte) bool { return c-'a' < 26 })
+	return hasLower && class[0]-'A' < 26 && !bytes.ContainsAny(name, "/[](=")
+}
+
+// isJavaFrame takes a line that has the look of a frame.
+func isJavaFrame(line []byte) bool {
+	return bytes.HasPrefix(bytes.TrimLeft(line, " \t"), []byte("at "))
+}
+
 // exceptionClass returns the one that a line starts with, or nothing.
-func exceptionClass(line []byte) string {
+func exceptionClass(line []byte, older bool) string {
 	for _, lead := range []string{"panic:", "fatal error:"} {
 		if bytes.HasPrefix(line, []byte(lead)) {
 			return lead[:len(lead)-1]
 		}
 	}
+	whole := len(line)
 	line = bytes.TrimPrefix(line, []byte("Caused by: "))
 	if rest, ok := bytes.CutPrefix(line, []byte(`Exception in thread "`)); ok {
 		_, line, _ = bytes.Cut(rest, []byte(`" `))
 	}
 	name := leadingName(line)
+	if isAnnounced := len(line) < whole; isAnnounced && !older && isDottedName(name) {
+		return string(name)
+	}
 	needsPackage := name == nil // a space follows it, as one does a word of a sentence
 	if needsPackage {
 		name = line[:max(bytes.IndexByte(line, ' '), 0)]
