@@ -81,7 +81,7 @@ func (s *Scanner) verdictOf(text []byte, words *wordMap, start, end int) string 
 	}
 	isTally := kind == verdict.Code || kind == verdict.Tally ||
 		verdict.IsAssignment(text[keyEnd:start]) && s.verdicts.NamesTally(text[:keyEnd])
-	if isTally && !hasUnit(text, end) || byteAt(text, start-1) != '_' && s.failuresFollow(text, words, end) {
+	if isTally && !hasUnit(text, end) || byteAt(text, start-1) != '_' && s.failuresFollow(text, words, start, end) {
 		return zeroOrNot(text[start:end])
 	}
 	return numberPlaceholder

@@ -76,6 +76,13 @@ func (v *Vocabulary) Counted(word []byte) Usage {
 	return v.counted[string(word)]
 }
 
+// IsVerbAfter reports whether a counted word is the verb of a sentence in which a number only names something, as
+// in "epoch 36 fails to send". The subject is the word before the number.
+func (v *Vocabulary) IsVerbAfter(subject, word []byte) bool {
+	return v.isToday && string(word) == "fails" && len(subject) > 0 && !IsLinking(string(subject)) &&
+		ruleOf(string(subject)) == nil
+}
+
 // MayEndKey is a quick test of the letters before keyEnd. Only if it passes need NumberAfter be asked.
 func (v *Vocabulary) MayEndKey(text []byte, keyEnd int) bool {
 	if keyEnd < 2 || !isLetter(text[keyEnd-1]) {
