@@ -47,7 +47,7 @@ type shapesJob struct {
 
 func (j *shapesJob) bind(f *flagSet) {
 	f.group("Shapes")
-	f.toggle(&j.multiline, "multiline", "count a stack trace or other continuation with the line above it")
+	j.bindMultiline(f)
 	f.toggle(&j.noLearn, "no-learn", "replace only times, numbers and the like, and never use <*>")
 	f.number(&j.top, "top", "list the first `N` shapes; with --show, list N values of each placeholder", 1)
 	f.number(&j.minCount, "min-count", "keep what occurs at least `M` times (default: 1)", 1)
@@ -164,14 +164,29 @@ func (j *shapesJob) list(r *run, log *shapes.Log, hasDetails bool) error {
 		r.note(nothingToJudge)
 	case log.Lines() == 0:
 		r.note("the input has no line")
+	case log.Chosen() == 0 && j.lines.flag() != "" && j.paths.given:
+		r.note("0 shapes are new: " + j.lines.leftNothing(log))
 	case log.Chosen() == 0 && j.lines.flag() != "":
 		r.note(j.lines.leftNothing(log))
 	case j.paths.given:
-		r.note(wording.Count(log.NewShapes(), "shape is", "shapes are") + " new")
+		r.note(j.countNew(log.NewShapes(), w.NewRows))
 	case w.Rows == 0:
 		r.note("no shape passes " + given(&j.minCount, &j.maxCount))
 	}
 	return err
+}
+
+// countNew says how many shapes are new, and why the gate may fail on some that have no row.
+func (j *shapesJob) countNew(all, listed int64) string {
+	note := wording.Count(all, "shape is", "shapes are") + " new"
+	if listed == all {
+		return note
+	}
+	note += fmt.Sprintf("; %s leaves %d out of the list", given(&j.minCount, &j.maxCount, &j.top), all-listed)
+	if j.failOnNew.on {
+		note += ", but --fail-on-new counts all"
+	}
+	return note
 }
 
 func (j *shapesJob) saveBaseline(r *run, options shapes.Options) error {

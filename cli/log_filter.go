@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/reprise/reprise/dup/shapes"
+	"github.com/reprise/reprise/internal/wording"
 )
 
 // logFilterFlags choose the lines of a log.
@@ -67,9 +68,10 @@ func (l *logFilterFlags) leftNothing(log *shapes.Log) string {
 			names = append(names, s.flag())
 		}
 	}
-	note := "no line passes " + strings.Join(names, " and ")
+	note := "the log has " + wording.Count(log.Lines(), "line", "lines") + ", and none is chosen by " +
+		strings.Join(names, " and ")
 	if first, last := log.Times(); l.byTime() {
-		note += fmt.Sprintf("; the log runs from %s to %s", first, last)
+		note += fmt.Sprintf("; it runs from %s to %s", first, last)
 	}
 	return note
 }

@@ -63,8 +63,9 @@ type Query struct {
 	// EachLine, if set, is called with the place of each line of a shape, after the shape was yielded. It implies
 	// Details.
 	EachLine func(read.Place) error
-	// EachText is like EachLine, but also gets the line, which is valid only during the call.
-	EachText func(place read.Place, line []byte) error
+	// EachText is like EachLine, but also gets the line. With Multiline, continuation has the later lines of the
+	// event as they are stored, each with a line feed. Both are valid only during the call.
+	EachText func(place read.Place, line, continuation []byte) error
 	// ID, if set, keeps only the shapes whose ID starts with it.
 	ID string
 	// Values is the most values that a [Variable] lists. The default is five.

@@ -157,12 +157,12 @@ func (c *coder) glimpse(g *glimpse) {
 // placeKeySize is that of what makes the records of places sort in input order.
 const placeKeySize = 1 + 4 + 8
 
-// appendPlace writes a spot, and after it the text of its line, if that is wanted.
-func appendPlace(out []byte, at spot, text []byte) []byte {
+// appendPlace writes a spot. If the text is wanted, the size of its line, the line and any continuation follow.
+func appendPlace(out []byte, at spot) []byte {
 	out = binary.BigEndian.AppendUint32(append(out, placeRecord), uint32(at.file))
 	c := coder{data: binary.BigEndian.AppendUint64(out, uint64(at.start))}
 	c.spot(&at)
-	return append(c.data, text...)
+	return c.data
 }
 
 func readPlace(record []byte) (at spot, text []byte) {

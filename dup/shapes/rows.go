@@ -57,6 +57,7 @@ func (l *Log) newEnv() (*engine.Env, error) {
 // sums passes the records of all shapes to a ranker, those of each together.
 func (l *Log) sums(ctx context.Context, env *engine.Env, r *ranker) error {
 	l.fresh = 0
+	// The records hold texts of any length, so they cannot be spill.Rows, whose fields have fixed widths.
 	sorters := make([]*spill.Sorter, env.Threads)
 	for i := range sorters {
 		sorters[i] = spill.NewSorter(env, 0)
@@ -141,7 +142,8 @@ func (q *Query) tellLine(place read.Place, text []byte) error {
 		}
 	}
 	if q.EachText != nil {
-		return q.EachText(place, text)
+		size, start := uvarint(text, 0)
+		return q.EachText(place, text[start:start+int(size)], text[start+int(size):])
 	}
 	return nil
 }

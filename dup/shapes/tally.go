@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/binary"
 	"slices"
 	"strings"
 
 	"github.com/reprise/reprise/dup/internal/input"
 	"github.com/reprise/reprise/dup/internal/input/places"
+	"github.com/reprise/reprise/dup/internal/input/tokenize"
 	"github.com/reprise/reprise/dup/internal/learn"
 	"github.com/reprise/reprise/dup/internal/logtime"
 	"github.com/reprise/reprise/internal/engine"
@@ -48,6 +50,8 @@ type tally struct {
 	spans     []lineSpan
 	keeper    constantFinder
 	held      []heldValue
+	// continuations are the later lines of each event, by its first, if the query wants their text.
+	continuations map[int][]int
 
 	buffer, record []byte
 }
@@ -215,6 +219,18 @@ func (t *tally) trace(page *places.Page) {
 	if len(t.spans) == 0 {
 		page.Tokenize(true)
 		t.spans = appendLines(t.spans, &page.Workspace, page.Raw, page.Symbols)
+		if t.EachText != nil {
+			t.groupContinuations(page.Continuations)
+		}
+	}
+}
+
+func (t *tally) groupContinuations(all []tokenize.Continuation) {
+	t.continuations = map[int][]int{}
+	for _, c := range all {
+		if !t.spans[c.Line].isInner { // an inner line is shown with its record
+			t.continuations[c.Head] = append(t.continuations[c.Head], c.Line)
+		}
 	}
 }
 
@@ -245,15 +261,23 @@ func (t *tally) addDetails(page *places.Page, known *knownLine, line int, entry 
 	if s.latest.entry == entry {
 		s.latestSpot = s.last
 	}
-	var text []byte
-	switch {
-	case t.EachText != nil:
-		text = page.Raw[from:to]
-	case t.EachLine == nil:
+	if t.EachText == nil && t.EachLine == nil {
 		return nil
 	}
-	t.record = appendPlace(append(t.record[:0], known.key...), s.last, text)
+	t.record = appendPlace(append(t.record[:0], known.key...), s.last)
+	if t.EachText != nil {
+		t.record = append(binary.AppendUvarint(t.record, uint64(to-from)), page.Raw[from:to]...)
+		t.record = t.appendContinuation(t.record, line)
+	}
 	return t.sorter.Add(t.record)
+}
+
+// appendContinuation appends the records that continue the event which a line opens.
+func (t *tally) appendContinuation(out []byte, head int) []byte {
+	for _, line := range t.continuations[head] {
+		out = append(append(out, bytes.TrimRight(t.spans[line].record, "\r")...), '\n')
+	}
+	return out
 }
 
 // addGlimpses takes the constants of the lines that were counted. The first pass knew no times, so where those

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -25,7 +26,8 @@ type ShapeWriter struct {
 	InFull bool
 	// In text, BySize adds the bytes, and ByLevel where each shape is and what its names are.
 	BySize, ByLevel bool
-	Rows            int64
+	// Rows counts the shapes that were written, and NewRows those of them that are new.
+	Rows, NewRows int64
 
 	// leadCells and tailCells are those of the latest row of TSV, around its place and example.
 	leadCells, tailCells, example []byte
@@ -55,6 +57,9 @@ func (w *ShapeWriter) row(row *shapes.Shape) error {
 		w.header()
 	}
 	w.Rows, w.places = w.Rows+1, 0
+	if row.Reason.Why != shapes.NotNew {
+		w.NewRows++
+	}
 	switch {
 	case w.Format == JSON:
 		w.jsonRow(row)
@@ -86,15 +91,20 @@ func (w *ShapeWriter) Place(at read.Place) error {
 	return w.Err()
 }
 
-// Line is Place with the line's text.
-func (w *ShapeWriter) Line(place read.Place, text []byte) error {
+// Line is Place with the line's text, and with the later lines of its event.
+func (w *ShapeWriter) Line(place read.Place, text, continuation []byte) error {
 	switch {
 	case w.Format == JSON:
-		w.raw(","[:min(w.places, 1)]).raw("{").jsonPlace(&place).raw(",").jsonText("text", text).raw("}")
+		w.raw(","[:min(w.places, 1)]).raw("{").jsonPlace(&place).raw(",").jsonText("text", text)
+		if len(continuation) > 0 {
+			w.raw(",").jsonText("continuation", bytes.TrimSuffix(continuation, []byte("\n")))
+		}
+		w.raw("}")
 	case w.Format == TSV:
 		w.tsvRow(&place, text)
 	case w.places < w.allPlaces():
 		w.realLine(&place, text)
+		w.continuation(continuation)
 	}
 	w.places++
 	return w.Err()

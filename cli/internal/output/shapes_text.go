@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
@@ -133,6 +134,24 @@ func (w *Writer) realLine(place *read.Place, line []byte) {
 	w.raw(" ").raw(LogLine(line, longLine)).raw("\n")
 }
 
+// continuation writes the later lines of an event. Of a long trace it keeps both ends, since Java names the
+// exception at the start and Python at the end.
+func (w *Writer) continuation(text []byte) {
+	const keptAtEachEnd = 10
+	lines := slices.Collect(bytes.Lines(text))
+	write := func(lines [][]byte) {
+		for _, line := range lines {
+			w.raw("    ").raw(LogLine(bytes.TrimSuffix(line, []byte("\n")), longLine)).raw("\n")
+		}
+	}
+	if leftOut := len(lines) - 2*keptAtEachEnd; leftOut > 1 {
+		write(lines[:keptAtEachEnd])
+		w.raw("    … ").raw(wording.Count(leftOut, "more line", "more lines")).raw(" …\n")
+		lines = lines[keptAtEachEnd+leftOut:]
+	}
+	write(lines)
+}
+
 // longLine is the most of a real line that is shown.
 const longLine = 400
 
@@ -154,7 +173,11 @@ func (w *ShapeWriter) names(row *shapes.Shape) {
 	}
 	w.raw(underRow).raw("<*> is ")
 	for i, name := range row.Names {
-		w.raw(", "[:2*min(i, 1)]).raw(Shorten([]byte(name), previewWidth))
+		shown := Shorten([]byte(name), previewWidth)
+		if strings.Contains(name, ",") { // or it would read as several
+			shown = `"` + shown + `"`
+		}
+		w.raw(", "[:2*min(i, 1)]).raw(shown)
 	}
 	if row.HasMoreNames {
 		w.raw(" and more; --show ").raw(row.ID).raw(" lists the lines")
@@ -207,7 +230,8 @@ func (w *ShapeWriter) inFull(row *shapes.Shape) {
 
 func (w *Writer) heading(text string) { w.raw("\n").painted(bold, func() { w.raw(text) }).raw("\n") }
 
-// VariableName returns a placeholder of a shape with the few words before it, escaped.
+// VariableName returns a placeholder of a shape with the few words before it, escaped. Where no word stands
+// before it, it says which placeholder it is.
 func VariableName(row *shapes.Shape, variable int) string {
 	const lead = 24
 	at, from := row.Variables[variable], 0
@@ -218,5 +242,24 @@ func VariableName(row *shapes.Shape, variable int) string {
 	if _, rest, isCut := bytes.Cut(name, []byte(" ")); isCut && at.Start-lead > from {
 		name = rest
 	}
-	return Escape(bytes.TrimLeft(name, " "))
+	placeholder := row.Text[at.Start:at.End]
+	before := bytes.TrimLeftFunc(bytes.TrimSuffix(name, placeholder), func(c rune) bool { return !unicode.IsLetter(c) })
+	switch {
+	case len(before) > 0:
+		return Escape(slices.Concat(before, placeholder, closerOf(before, row.Text[at.End:])))
+	case len(row.Variables) == 1:
+		return string(placeholder)
+	default:
+		return fmt.Sprintf("%s, placeholder %d", placeholder, variable+1)
+	}
+}
+
+// closerOf returns the bracket or quote that a text after a placeholder starts with, if the text before opens it.
+func closerOf(before, after []byte) []byte {
+	const openers, closers = `[({"'`, `])}"'`
+	opener := strings.IndexByte(openers, before[len(before)-1])
+	if opener < 0 || len(after) == 0 || after[0] != closers[opener] {
+		return nil
+	}
+	return after[:1]
 }
