@@ -247,11 +247,11 @@ func TestEventsAreFoundBehindPrefixesAndWithinStreams(t *testing.T) {
 		"1 ERROR job crashed [java.io.IOException]|1 INFO served": {
 			stamp + " stderr F ERROR job crashed", stamp + " stdout F INFO served", stamp + " stderr F java.io.IOException: gone",
 		},
-		"1 info lost it [KeyError]":           {journal + `"lost it"}`, journal + `"KeyError: a"}`, journal + `"  more"}`},
-		"1 <time> INFO a|1 <time> WARN b":     {stamp + " INFO a", stamp + "  WARN b"},
-		"1 INFO up|1 panic: no memory":        {"INFO up", "panic: no memory", "", "goroutine 1 [running]:", "main.main()", "\t/a/b.go:7"},
-		"1 a | up|1 b | step":                 {"a | up", "b |   step"},
-		"1 ERROR x [shop.DoesNotExist]|1 bye": {"ERROR x", "Traceback (last):", `  File "a.py", line 1`, "shop.DoesNotExist: no", "bye"},
+		"1 info lost it [KeyError]":                  {journal + `"lost it"}`, journal + `"KeyError: a"}`, journal + `"  more"}`},
+		"1 <time> INFO a|1 <time> WARN b":            {stamp + " INFO a", stamp + "  WARN b"},
+		"1 INFO up|1 panic: no memory":               {"INFO up", "panic: no memory", "", "goroutine 1 [running]:", "main.main()", "\t/a/b.go:7"},
+		"1 a | up|1 b | step":                        {"a | up", "b |   step"},
+		"1 ERROR x [raised shop.DoesNotExist]|1 bye": {"ERROR x", "Traceback (last):", `  File "a.py", line 1`, "shop.DoesNotExist: no", "bye"},
 	} {
 		assert.Equal(t, want, strings.Join(listed(t, lines, Options{Multiline: true}), "|"))
 	}
@@ -314,9 +314,10 @@ func TestALineWithoutTheFieldIsJudgedAsPlainText(t *testing.T) {
 
 func TestTheClassOfATraceIsAVerdictWhateverItsName(t *testing.T) {
 	const head = "10:00:01 INFO app: request ended"
+	const python = head + "|Traceback (most recent call last):|  File \"a.py\", line 3, in f|    run()"
 	for kind, trace := range map[string]string{
-		"python":         head + "|Traceback (most recent call last):|  File \"a.py\", line 3, in f|    run()|db2.errors.%s: x",
-		"python, bare":   head + "|Traceback (most recent call last):|  File \"a.py\", line 3, in f|    run()|%s",
+		"python":         python + "|db2.errors.%s: x",
+		"python, bare":   python + "|%s",
 		"java":           head + "|com.shop.%s: x|\tat a.B.c(B.java:1)",
 		"java, cause":    head + "|java.io.IOException: x|\tat a.B.c(B.java:1)|Caused by: com.shop.%s: x",
 		"java, uncaught": head + "|Exception in thread \"main\" com.shop.%s: x|\tat a.B.c(B.java:1)",
@@ -338,6 +339,17 @@ func TestTheClassOfATraceIsAVerdictWhateverItsName(t *testing.T) {
 	}
 }
 
+func TestWithoutMultilineAQualifiedClassIsNotLearned(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var lines []string
+	for range 30 {
+		lines = append(lines, "shop.models.No"+name(random)+": see the log")
+	}
+	baseline := readBaseline(t, lines, false)
+	assert.Equal(t, []Level{Info}, newLevels(t, baseline, []string{"shop.models.Gone: see the log"}))
+	assert.Equal(t, []Level{Error}, newLevels(t, baseline, []string{"psycopg2.errors.DiskFull: see the log"}))
+}
+
 func TestADottedNameHeadsATraceOnlyAboveAFrame(t *testing.T) {
 	var lines []string
 	for range 3000 {
@@ -345,7 +357,8 @@ func TestADottedNameHeadsATraceOnlyAboveAFrame(t *testing.T) {
 	}
 	for _, memory := range []int64{0, smallBlocks} {
 		counts := map[string]int64{}
-		for shape, err := range readFiles(t, [][]string{lines}, memory, Options{Multiline: true}).Shapes(t.Context(), Query{}) {
+		log := readFiles(t, [][]string{lines}, memory, Options{Multiline: true})
+		for shape, err := range log.Shapes(t.Context(), Query{}) {
 			require.NoError(t, err)
 			counts[string(shape.Text)] = shape.Count
 		}

@@ -70,6 +70,16 @@ func (s scanner) exception(start, end int) Mark {
 	if last := word[len(word)-1]; last != 'n' && last != 'r' && last != 'e' || !hasExceptionEnding(word) {
 		return Mark{}
 	}
+	first := s.nameStart(start)
+	name := strings.TrimLeft(s.line[first:end], ".")
+	if !IsException(name) || s.at(first-1) == '/' || s.at(first-1) == '-' || s.joinedAfter(start, end) {
+		return Mark{}
+	}
+	return Mark{end - len(name), end, Exception, Error}
+}
+
+// nameStart returns where the dotted name starts that some letters are a part of.
+func (s scanner) nameStart(start int) int {
 	first := start
 	for {
 		if c := s.at(first - 1); (isAlphanumeric(c) || c == '.' || c == '$' || c == '_') && !s.isEscape(first-2) {
@@ -80,11 +90,30 @@ func (s scanner) exception(start, end int) Mark {
 			break
 		}
 	}
-	name := strings.TrimLeft(s.line[first:end], ".")
-	if !IsException(name) || s.at(first-1) == '/' || s.at(first-1) == '-' || s.joinedAfter(start, end) {
+	return first
+}
+
+// qualifiedClass judges letters that may end a class which opens a message, as in "shop.OrderRejected: no stock".
+// A line alone does not show whether that is an exception or a logger, so it gives a level only if its package is one
+// of exceptions. Any other is just kept apart, unless it follows a level or a thread, as a logger does.
+func (s scanner) qualifiedClass(start, end int) Mark {
+	if s.at(end) != ':' || s.at(end+1) > ' ' {
 		return Mark{}
 	}
-	return Mark{end - len(name), end, Exception, Error}
+	first := s.nameStart(start)
+	name := s.line[first:end]
+	dot := strings.LastIndexByte(name, '.')
+	if dot <= 0 || !isCapital(name[dot+1]) || isCapital(name[len(name)-1]) || !s.endsHeader(first) {
+		return Mark{}
+	}
+	endsPackage := func(ending string) bool { return strings.HasSuffix(name[:dot], ending) }
+	if slices.ContainsFunc(exceptionPackages, endsPackage) {
+		return Mark{first, end, Exception, Error}
+	}
+	if lead := strings.TrimRight(s.line[:first], " \t"); lead != "" && strings.IndexByte(">|:", lead[len(lead)-1]) < 0 {
+		return Mark{}
+	}
+	return Mark{first, end, Exception, Info}
 }
 
 // raised judges the word [Raised], which takes in the class after it.

@@ -145,6 +145,9 @@ func (s scanner) word(start, end int) Mark {
 	if mark := s.exception(start, end); mark.Kind != 0 {
 		return mark
 	}
+	if mark := s.qualifiedClass(start, end); mark.Kind != 0 {
+		return mark
+	}
 	if mark := s.numberedLevel(start, end); mark.Kind != 0 || !s.mayHave(word) {
 		return mark
 	}

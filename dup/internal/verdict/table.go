@@ -77,7 +77,7 @@ var Rules = []Rule{
 	{Failure, Error, Anywhere, "no_route_to_host network_is_down host_is_down", "connect: no route to host"},
 	{Failure, Error, Anywhere, "no_such_host name_or_service_not_known", "lookup db: no such host"},
 	{Failure, Error, Anywhere, "certificate_has_expired certificate_expired not_yet_valid", "tls: certificate expired"},
-	{Failure, Error, Anywhere, "certificate_revoked expired_certificate unknown_authority", "signed by unknown authority"},
+	{Failure, Error, Anywhere, "certificate_revoked expired_certificate unknown_authority", "tls: unknown authority"},
 	{Failure, Error, Anywhere, "certificate_is_not_valid wrong_version_number", "SSL routines: wrong version number"},
 	{Failure, Error, Unspaced, "✗ ✘ ✕ ✖ ❌ 失败 失敗 错误 錯誤 エラー 실패 오류", "连接数据库失败"},
 
@@ -96,6 +96,9 @@ var exceptionEndings = []string{"Exception", "Error", "Throwable"}
 
 // traceEndings do so too where a name opens a line of a trace: KeyboardInterrupt, ReadTimeout.
 var traceEndings = []string{"Interrupt", "Timeout"}
+
+// exceptionPackages end the name of a package whose classes are all exceptions: psycopg2.errors.DiskFull.
+var exceptionPackages = []string{".errors", ".exceptions", ".exc"}
 
 // Raised opens the name of a class that only its place in a trace shows to be an exception. An event's shape
 // then has it in brackets: "[raised shop.Order.DoesNotExist]".

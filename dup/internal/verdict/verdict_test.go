@@ -33,7 +33,7 @@ func TestLevels(t *testing.T) {
 			"INFO job failed", "errors=0 failed=1", "GET /a 503", "Error:", "# fail 2", "Error: null",
 			"error: 0 tests found", "Deploy failed: 0 replicas up", "✓ 3 passed, 2 failed", "error ✓ saved", "info E   assert 1",
 			"open /data/x: read-only file system", "x509: certificate has expired or is not yet valid",
-			"epoch 0 fails to send", "INFO x [raised shop.Gone]",
+			"epoch 0 fails to send", "INFO x [raised shop.Gone]", "psycopg2.errors.DiskFull: see log",
 		},
 		verdict.Warn: {"GET /a 404", "W0311 10:00:01.5 7 a.go:1] slow", "levelno=30", "Warning: old key"},
 		verdict.Info: {
@@ -43,7 +43,9 @@ func TestLevels(t *testing.T) {
 			"use std::error", "test error::parse ... ok", "ERROR_LIMIT=5", "console.error(x)", "the critical path",
 			"battery_level=50", "test_parse[invalid] PASSED", "24 dead rows", "exit code 0", "plan F", "level=30",
 			"# fail 0", "  ✓ retries on a server error (6 ms)", "test a::b - should panic ... ok", "web | ✔ returns 500 Internal",
-			"ended with 0 fails", "9 passes, 0 fails", "9 ok 0 fails", "raised the limit", "[raised the limit]", "[raised ]",
+			"ended with 0 fails", "9 passes, 0 fails", "9 ok 0 fails",
+			"raised the limit", "[raised the limit]", "[raised ]",
+			"INFO org.shop.Orders: saved", "calls shop.errors.New: twice",
 		},
 	} {
 		for _, line := range lines {
@@ -53,7 +55,8 @@ func TestLevels(t *testing.T) {
 }
 
 func TestANumberThatNamesWhatFailsIsNoCount(t *testing.T) {
-	assert.Equal(t, "epoch <num> fails to send, with <nonzero> fails", masks.Apply("epoch 36 fails to send, with 2 fails"))
+	masked := masks.Apply("epoch 36 fails to send, with 2 fails")
+	assert.Equal(t, "epoch <num> fails to send, with <nonzero> fails", masked)
 }
 
 func FuzzMarksLieWithinTheLine(f *testing.F) {
