@@ -32,7 +32,8 @@ func TestShowPrintsWholeEventsOfTheirOwnStream(t *testing.T) {
 	type row struct {
 		Occurrences []struct{ Text, Continuation string }
 	}
-	event := decodeLines[row](t, succeed(t, "shapes", "--multiline", "--show", id, "--format", "json", log))[0].Occurrences
+	text = succeed(t, "shapes", "--multiline", "--show", id, "--format", "json", log)
+	event := decodeLines[row](t, text)[0].Occurrences
 	require.Len(t, event, 1)
 	assert.Equal(t, lines[0], event[0].Text)
 	assert.Equal(t, strings.Join(trace, "\n"), event[0].Continuation)
@@ -46,7 +47,8 @@ func TestShowHeadsEachListOfValuesAndNamesOtherMatches(t *testing.T) {
 		assert.Contains(t, r.stdout, "\n"+heading+"  (2 values)\n")
 	}
 	other := commonestID(t, log, "--match", "nothing")
-	assert.Equal(t, "reprise: --match also chooses lines of 1 other shape, not counted here: "+other+" (1 line)\n", r.stderr)
+	const note = "reprise: --match also chooses lines of 1 other shape, not counted here: "
+	assert.Equal(t, note+other+" (1 line)\n", r.stderr)
 }
 
 func TestTheGateExplainsAnEmptyList(t *testing.T) {
@@ -61,10 +63,10 @@ func TestTheGateExplainsAnEmptyList(t *testing.T) {
 
 func TestANameWithACommaIsQuoted(t *testing.T) {
 	t.Parallel()
-	var lines []string
+	lines := []string{"ERROR could not fetch the partition [logs] from its leader\n"}
 	for _, topic := range []string{"orders", "users", "carts", "mails"} {
-		lines = append(lines, "ERROR could not fetch the partition ["+topic+",eu] from its leader\n")
+		lines = append(lines, "ERROR could not fetch the partition ["+topic+",7] from its leader\n")
 	}
 	text := succeed(t, "shapes", "--level", "error", writeFile(t, "a.log", strings.Join(lines, "")))
-	assert.Contains(t, text, `<*> is "carts,eu", "mails,eu", "orders,eu", "users,eu"`)
+	assert.Contains(t, text, `<*> is "carts,<num>", logs, "mails,<num>", "orders,<num>", "users,<num>"`)
 }
