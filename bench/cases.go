@@ -152,7 +152,8 @@ var patternCases = []comparison{
 		agree: `while read -r word; do printf '%s\t%d\n' $word $(rg --count-matches -F $word gosrc.txt); done < words.txt | cmp - count.txt`,
 	},
 	{
-		name: "count, 1,000 literals, beside ugrep", ours: "reprise count -j2 --no-overlap -f words.txt gosrc.txt > count.txt",
+		name:    "count, 1,000 literals, beside ugrep",
+		ours:    "reprise count -j2 --no-overlap -f words.txt gosrc.txt > count.txt",
 		against: ugrep, theirs: "ugrep -a -c -o -F -f words.txt gosrc.txt > ugrep.txt",
 	},
 	{

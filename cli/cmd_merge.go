@@ -58,8 +58,7 @@ func (j *mergeJob) run(r *run) error {
 	saved := make([]dup.SavedTable, len(files))
 	for i, table := range tables {
 		if info := files[i].Info; table == nil && (info == nil || !info.Mode().IsRegular()) {
-			return fmt.Errorf("%s: not a list of k-mers; a saved table is read in parts, so it must be a file and not a pipe",
-				files[i].Name)
+			return fmt.Errorf("%s: not a list of k-mers; a saved table must be a file and not a pipe", files[i].Name)
 		}
 		if table == nil {
 			return fmt.Errorf("%s: not a saved k-gram table or a list of k-mers, or its header is damaged", files[i].Name)

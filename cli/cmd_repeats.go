@@ -64,7 +64,7 @@ func (j *repeatsJob) bind(f *flagSet) {
 	f.learn()
 	f.group("Views")
 	f.number(&j.top, "top",
-		"list the first `N`, or with --regions the N longest (default: 20 ranked repeats, and no limit in other views)", 1)
+		"list the first `N`, or with --regions the N longest (default: 20 if ranked, otherwise all)", 1)
 	choose(f, &j.sort, "sort",
 		"rank by how much the copies cover, by length or by count",
 		"covered|length|count", dup.MostCovered, dup.LongestFirst, dup.MostFrequent)

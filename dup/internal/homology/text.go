@@ -37,10 +37,7 @@ func lettersOf(text *fulltext.Text) stream.Source {
 	const pieceBases = 1 << 16
 	return stream.Source{Unit: stream.DNA, Pieces: func(yield func(stream.Piece, error) bool) {
 		for i, record := range text.Records.Items {
-			end := text.Forward
-			if i+1 < len(text.Records.Items) {
-				end = text.RecordStart(i + 1)
-			}
+			end := text.RecordEnd(i)
 			for at := record.Start; at == record.Start || at < end; at += pieceBases {
 				letters := Letters(text, fulltext.Span{Start: at, End: min(at+pieceBases, end)})
 				if !yield(stream.Piece{Data: letters, NewRecord: at == record.Start}, nil) {

@@ -4,23 +4,17 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/stream"
+	"github.com/reprise/reprise/dup/internal/align"
 )
 
 // Motif returns the least rotation of a block of bases on either strand, and whether that is the reverse one.
 // A block that reads the same on both, such as AT, counts as forward.
 func Motif(block []byte) (motif []byte, reverse bool) {
-	forward, backward := leastRotation(block), leastRotation(reverseComplement(block))
+	forward, backward := leastRotation(block), leastRotation(align.OtherStrand(block))
 	if bytes.Compare(backward, forward) < 0 {
 		return backward, true
 	}
 	return forward, false
-}
-
-func reverseComplement(bases []byte) []byte {
-	other := make([]byte, len(bases))
-	stream.ReverseComplement(other, bases)
-	return other
 }
 
 // rotated returns a copy of a block that starts at a column.
