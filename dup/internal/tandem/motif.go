@@ -4,17 +4,24 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/reprise/reprise/dup/internal/align"
+	"github.com/reprise/reprise/dup/internal/stream"
 )
 
 // Motif returns the least rotation of a block of bases on either strand, and whether that is the reverse one.
 // A block that reads the same on both, such as AT, counts as forward.
 func Motif(block []byte) (motif []byte, reverse bool) {
-	forward, backward := leastRotation(block), leastRotation(align.OtherStrand(block))
+	forward, backward := leastRotation(block), leastRotation(reverseComplement(block))
 	if bytes.Compare(backward, forward) < 0 {
 		return backward, true
 	}
 	return forward, false
+}
+
+// reverseComplement gives a base for an N, where align.OtherStrand would put that N into a consensus.
+func reverseComplement(bases []byte) []byte {
+	other := make([]byte, len(bases))
+	stream.ReverseComplement(other, bases)
+	return other
 }
 
 // rotated returns a copy of a block that starts at a column.

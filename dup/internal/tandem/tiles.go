@@ -15,7 +15,7 @@ import (
 const unknown = 'N'
 
 // unknownComplement is what the complement of letters makes of it.
-var unknownComplement = align.OtherStrand([]byte{unknown})[0]
+var unknownComplement = reverseComplement([]byte{unknown})[0]
 
 // A contig is a part of a record without an assembly gap. It is read on the strand that comes first in the
 // alphabet, so a record and its reverse complement are searched alike, down to how ties are broken.
@@ -55,7 +55,7 @@ func (c contig) offsetsOf(where span) span {
 // onItsStrand turns bases of the text into those of the contig as it is read, and back.
 func (c contig) onItsStrand(bases []byte) []byte {
 	if c.flipped {
-		return align.OtherStrand(bases)
+		return reverseComplement(bases)
 	}
 	return bases
 }
