@@ -18,7 +18,8 @@ func selfAlignmentCase(name, file string) comparison {
 		ours:    alikeAt90 + "--min-length 1000 --all --format paf " + file + " > pairs.paf",
 		against: minimap2,
 		theirs:  fmt.Sprintf("minimap2 -t2 -c -DP -k19 -w19 -m200 %[1]s %[1]s > self.paf 2> minimap.log", file),
-		remark: `awk '$4 - $3 >= 1000 && $9 - $8 >= 1000' self.paf > minimap.paf; ` +
+		// Beside a tandem array, minimap2 still slips onto the diagonal, and aligns a stretch with itself.
+		remark: `awk '$4 - $3 >= 1000 && $9 - $8 >= 1000 && ($1 != $6 || $3 != $8 && $4 != $9)' self.paf > minimap.paf; ` +
 			minimapShare + `; echo "% of its bases"`,
 	}
 }
