@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"unicode/utf8"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
+	"github.com/reprise/reprise/internal/compress"
 )
 
 // This file words what the library has found, with the flags that would help.
@@ -147,10 +147,13 @@ func (r *run) seeksBarriers(pattern read.Pattern) bool {
 
 // noteJSONAsText says what follows if files that are named as JSON lines are read without a field.
 func (r *run) noteJSONAsText(paths []string, consequence string) {
-	at := slices.IndexFunc(paths, jsonLinesName.MatchString)
+	at := slices.IndexFunc(paths, isNamedJSONLines)
 	if in := &r.input; at >= 0 && given(&in.field, &in.format) == "" && !in.readsLog() {
 		r.note(paths[at] + " holds JSON lines, but without --field " + consequence)
 	}
 }
 
-var jsonLinesName = regexp.MustCompile(`(?i)\.(jsonl|ndjson)(\.(gz|bgz|zst|xz|lzma|bz2))*$`)
+func isNamedJSONLines(path string) bool {
+	ending := compress.FormatEnding(path)
+	return ending == ".jsonl" || ending == ".ndjson"
+}

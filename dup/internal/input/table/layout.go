@@ -2,9 +2,10 @@ package table
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/reprise/reprise/internal/compress"
 )
 
 // A Layout is how one file has its table.
@@ -25,18 +26,13 @@ const (
 func IsNamed(path string) bool { return namedSeparator(path) != 0 }
 
 func namedSeparator(path string) Separator {
-	path = strings.ToLower(path)
-	for {
-		switch ending := filepath.Ext(path); ending {
-		case ".csv":
-			return ','
-		case ".tsv":
-			return '\t'
-		case ".gz", ".bgz", ".zst", ".xz", ".lzma", ".bz2":
-			path = strings.TrimSuffix(path, ending)
-		default:
-			return 0
-		}
+	switch compress.FormatEnding(path) {
+	case ".csv":
+		return ','
+	case ".tsv":
+		return '\t'
+	default:
+		return 0
 	}
 }
 
