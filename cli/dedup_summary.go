@@ -56,11 +56,14 @@ func (j *dedupJob) summarize(r *run, s dedup.Summary) {
 
 // noteStaleCopies tells of dropped files that an earlier run has left under --output-dir.
 func (j *dedupJob) noteStaleCopies(r *run) {
+	if r.dryRun.on {
+		return
+	}
 	stale := slices.DeleteFunc(slices.Sorted(maps.Keys(j.unwritten)), func(target string) bool {
 		_, err := os.Lstat(target)
 		return err != nil
 	})
-	if len(stale) > 0 && !r.dryRun.on {
+	if len(stale) > 0 {
 		r.note(fmt.Sprintf("%s there from an earlier run (first: %s); use an empty --output-dir",
 			wording.Count(len(stale), "dropped file is still", "dropped files are still"), stale[0]))
 	}

@@ -90,9 +90,11 @@ func (g *gapFlags) withGaps(search dup.Search) gappedSearch {
 	}
 }
 
+func (g *gapFlags) leastLength() int { return cmp.Or(g.minLength.value, dup.DefaultSearchLength) }
+
 // noteShort says how many patterns of a library had no chance.
 func (g *gapFlags) noteShort(r *run, search dup.Search) {
-	least, short := cmp.Or(g.minLength.value, dup.DefaultSearchLength), int64(0)
+	least, short := g.leastLength(), int64(0)
 	for _, pattern := range search.Patterns {
 		if len(pattern) < least {
 			short++
@@ -106,7 +108,7 @@ func (g *gapFlags) noteShort(r *run, search dup.Search) {
 
 // noteParts warns that a count is of parts, if some pattern is long enough to match in two.
 func (g *gapFlags) noteParts(r *run, search dup.Search) {
-	least := cmp.Or(g.minLength.value, dup.DefaultSearchLength)
+	least := g.leastLength()
 	if g.identity.given && slices.ContainsFunc(search.Patterns, func(p []byte) bool { return len(p) >= 2*least }) {
 		r.note(fmt.Sprintf("any %d bases of a pattern count as a match, so a distant copy may count once for each "+
 			"part; locate shows the parts, and a --min-length near the pattern's counts whole copies", least))

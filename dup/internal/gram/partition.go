@@ -111,7 +111,8 @@ func (p *partitioner) addBatch(batch *stream.Batch) error {
 	_, hasBarriers := stream.BarrierOf(t.Unit)
 	for _, span := range batch.Spans {
 		data := batch.Data[span.From:span.To]
-		if span.Offset == 0 && span.To <= batch.Own && len(data) > 0 && (len(data) < t.K || !stream.IsOneByte(t.Unit) && t.countsShort && stream.Count(t.Unit, data) < t.K) {
+		isWholeRecord := span.Offset == 0 && span.To <= batch.Own
+		if isWholeRecord && len(data) > 0 && t.isShort(data) {
 			p.short++
 		}
 		if len(data) < t.K {
@@ -202,3 +203,11 @@ func (p *partitioner) begin(set int) error {
 }
 
 func (p *partitioner) finish() error { return cmp.Or(p.begin(p.set), p.bins.Seal()) }
+
+// isShort reports whether a record has fewer than K symbols. Those of several bytes are counted only on request.
+func (t *Table) isShort(record []byte) bool {
+	if len(record) < t.K {
+		return true
+	}
+	return t.countsShort && !stream.IsOneByte(t.Unit) && stream.Count(t.Unit, record) < t.K
+}

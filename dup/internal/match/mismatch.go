@@ -72,10 +72,14 @@ func (m *Matcher) sample(pattern []byte, last bool) (sample uint64, end int32) {
 	if last {
 		end = int32(len(pattern))
 	}
-	if len(pattern) < sampleBytes || !stream.IsOneByte(m.unit) || m.hasCodes() && slices.ContainsFunc(pattern[end-sampleBytes:end], isAmbiguous) {
+	if len(pattern) < sampleBytes || !stream.IsOneByte(m.unit) {
 		return 0, 0
 	}
-	return binary.LittleEndian.Uint64(pattern[end-sampleBytes:]), end
+	sampled := pattern[end-sampleBytes : end]
+	if m.hasCodes() && slices.ContainsFunc(sampled, isAmbiguous) {
+		return 0, 0
+	}
+	return binary.LittleEndian.Uint64(sampled), end
 }
 
 // differsInSample turns most windows away in one step, by the end of the pattern that lies far from the part that was found.
