@@ -13,7 +13,7 @@ import (
 	"github.com/reprise/reprise/cli/internal/output"
 	"github.com/reprise/reprise/dup"
 	"github.com/reprise/reprise/dup/read"
-	"github.com/reprise/reprise/internal/compress"
+	"github.com/reprise/reprise/internal/filename"
 )
 
 // This file words what the library has found, with the flags that would help.
@@ -154,6 +154,6 @@ func (r *run) noteJSONAsText(paths []string, consequence string) {
 }
 
 func isNamedJSONLines(path string) bool {
-	ending := compress.FormatEnding(path)
+	ending := filename.FormatEnding(path)
 	return ending == ".jsonl" || ending == ".ndjson"
 }

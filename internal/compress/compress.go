@@ -150,16 +150,3 @@ func (f format) pack(out io.Writer, source *io.PipeReader, limits Limits) error 
 	_, err = io.WriteString(out, f.trailer)
 	return err
 }
-
-// FormatEnding returns the ending of a file's name under those of any compressions, in lower case.
-func FormatEnding(path string) string {
-	path = strings.ToLower(path)
-	for {
-		switch ending := filepath.Ext(path); ending {
-		case ".gz", ".bgz", ".zst", ".xz", ".lzma", ".bz2":
-			path = strings.TrimSuffix(path, ending)
-		default:
-			return ending
-		}
-	}
-}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/reprise/reprise/internal/compress"
+	"github.com/reprise/reprise/internal/filename"
 )
 
 // A Layout is how one file has its table.
@@ -26,7 +26,7 @@ const (
 func IsNamed(path string) bool { return namedSeparator(path) != 0 }
 
 func namedSeparator(path string) Separator {
-	switch compress.FormatEnding(path) {
+	switch filename.FormatEnding(path) {
 	case ".csv":
 		return ','
 	case ".tsv":
